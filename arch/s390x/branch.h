@@ -1,0 +1,20 @@
+/* Branches, resolved by arithmetic. */
+#ifndef T390_ARCH_BRANCH_H
+#define T390_ARCH_BRANCH_H
+
+#include "arch/s390x/insn.h"
+
+enum s390_outcome {
+    S390_FALLS_THROUGH,
+    S390_TAKEN,
+    S390_UNRESOLVED, /* BIC's operand cannot be read; `regs` is unchanged */
+};
+
+/* Does to `regs` what the CPU does for this branch. */
+enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s390_regs *regs,
+                                      const struct s390_storage *storage);
+
+/* Whether it saves a return address. */
+bool s390_is_call(const struct s390_insn *insn);
+
+#endif

@@ -1,0 +1,58 @@
+/* The system calls of Linux on s390x, in both ABIs. */
+#ifndef T390_ARCH_SYSCALLS_H
+#define T390_ARCH_SYSCALLS_H
+
+#include "arch/s390x/insn.h"
+
+enum { S390_SYSCALL_ARGS = 6, S390_MAX_ERRNO = 4095 };
+
+/* Results that only a tracer sees: the kernel restarts the call, or makes them EINTR. */
+enum {
+    S390_ERESTARTSYS = 512,
+    S390_ERESTARTNOINTR = 513,
+    S390_ERESTARTNOHAND = 514,
+    S390_ERESTART_RESTARTBLOCK = 516,
+};
+
+enum s390_syscall_trait {
+    S390_CALL_GIVES_ADDRESS = 1,
+    S390_CALL_MAPS = 2, /* may change the address space */
+    S390_CALL_FORKS = 4,
+    S390_CALL_EXECS = 8,
+    S390_CALL_EXITS = 16,
+    S390_CALL_RESTORES = 32,       /* loads all registers from a signal frame */
+    S390_CALL_SETS_ACTION = 64,    /* of the signal in its first argument */
+    S390_CALL_NEVER_RESTARTS = 128 /* can give EINTR although no handler runs: see signal(7) */
+};
+
+/*
+ * `arguments` has a letter for each: d int, l long, u unsigned, x hexadecimal, o octal, g signal,
+ * s string, b bytes as many as the next argument says, B bytes as many as the result says.
+ * "M" stands for mmap's six, which lie in storage at the first.
+ */
+struct s390_syscall {
+    uint16_t number, number31;
+    uint8_t traits;
+    const char *name;
+    const char *arguments;
+};
+
+/* Never NULL: an unknown call has no name, and six arguments. */
+const struct s390_syscall *s390_syscall(unsigned number, bool is_31_bit);
+
+/* The call's argument letters, with "M" spelled out. */
+static inline const char *s390_syscall_letters(const struct s390_syscall *call)
+{
+    return call->arguments[0] == 'M' ? "xuxxdx" : call->arguments;
+}
+
+/* The call that this SVC makes. */
+unsigned s390_syscall_number(const struct s390_insn *svc, const struct s390_regs *regs);
+
+static inline bool s390_is_restart(int64_t result)
+{
+    return result == -S390_ERESTART_RESTARTBLOCK ||
+           (result <= -S390_ERESTARTSYS && result >= -S390_ERESTARTNOHAND);
+}
+
+#endif

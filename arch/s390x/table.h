@@ -1,0 +1,142 @@
+/*
+ * The instruction table: one row an instruction, in the files under table/. A row's format says
+ * where its operands lie, and its roles say what the instruction does with each.
+ */
+#ifndef T390_ARCH_TABLE_H
+#define T390_ARCH_TABLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { S390_MAX_OPERANDS = 6 };
+
+enum s390_access { S390_R = 1, S390_W = 2, S390_RW = 3 };
+
+enum s390_format {
+#define FORMAT(name, ...) S390_FORMAT_##name,
+#include "arch/s390x/formats.def"
+#undef FORMAT
+};
+
+/* What an operand's field holds. All but the first two have a base and a displacement. */
+enum s390_field_kind {
+    S390_FIELD_NONE,
+    S390_FIELD_BITS,
+    S390_FIELD_BD,
+    S390_FIELD_XBD, /* with an index register */
+    S390_FIELD_LBD, /* with a length */
+    S390_FIELD_RBD, /* with a register that holds the length */
+    S390_FIELD_VBD, /* with a vector register, one element of which is the index */
+};
+
+struct s390_field {
+    uint8_t kind;
+    uint8_t position, width; /* of the bits, or of the index or length */
+    uint8_t base;            /* position of the base register; the displacement follows it */
+    bool is_long;            /* the displacement has 20 bits and a sign */
+};
+
+enum s390_class {
+    S390_CLASS_NONE,
+    S390_CLASS_GR,
+    S390_CLASS_AR,
+    S390_CLASS_FR,
+    S390_CLASS_VR,
+    S390_CLASS_CR,
+    S390_CLASS_UNSIGNED,
+    S390_CLASS_SIGNED,
+    S390_CLASS_CC_MASK,  /* selects condition codes */
+    S390_CLASS_CS_MASK,  /* its last bit asks for the condition code to be set */
+    S390_CLASS_ADDRESS,  /* base and displacement */
+    S390_CLASS_RELATIVE, /* halfwords from the instruction */
+};
+
+/* Which part of a 64-bit register is used. */
+enum s390_part {
+    S390_LOW = 1,
+    S390_HIGH = 2,
+    S390_WHOLE = 3,
+    S390_ADDR = 4, /* whole in the 64-bit addressing mode, else low */
+};
+
+/* How many registers, or how much storage, an operand stands for. */
+enum s390_extent {
+    S390_ONE,          /* one register, or `size` bytes */
+    S390_UNLESS_0,     /* one register; number 0 means none */
+    S390_PAIR,         /* `access` for the named register and `partner` for the other */
+    S390_RANGE,        /* from this operand to the next, wrapping round */
+    S390_BY_L,         /* the instruction's length field */
+    S390_BY_RANGE,     /* `size` bytes for each register of the range */
+    S390_BY_MASK,      /* a byte for each bit of operand 2 */
+    S390_BY_ELEMENT,   /* the element size in operand 3 */
+    S390_BY_BOUNDARY,  /* 16 bytes, or up to the boundary in operand 3 */
+    S390_BY_REGISTER,  /* the highest index is in the register of operand 2; 16 bytes at most */
+    S390_BY_IMMEDIATE, /* the highest index is operand 3 */
+};
+
+/* With no `access`, the operand is only named, or is left to the row's rule. */
+struct s390_role {
+    uint8_t class;
+    uint8_t access, partner;
+    uint8_t extent;
+    uint8_t size;  /* bytes of storage, or a register's enum s390_part */
+    bool optional; /* not written when it comes last and is zero */
+};
+
+enum s390_kind {
+    S390_KIND_PLAIN,
+    S390_KIND_BRANCH,
+    S390_KIND_EXECUTE,
+    S390_KIND_SUPERVISOR_CALL,
+    S390_KIND_SET_MODE,    /* faults unless its own address fits the new addressing mode */
+    S390_KIND_TRANSACTION, /* begins a transaction, inside which nothing can stop */
+    S390_KIND_LINKAGE,     /* linkage stack and address spaces, which Linux does not set up */
+    S390_KIND_PRIVILEGED,
+};
+
+/* A branch's target is always its last operand. */
+enum s390_branch {
+    S390_BRANCH_NONE,
+    S390_BRANCH_ON_CONDITION,
+    S390_BRANCH_ON_COUNT,
+    S390_BRANCH_ON_INDEX_HIGH,
+    S390_BRANCH_ON_INDEX_LOW_OR_EQUAL,
+    S390_BRANCH_COMPARE,
+    S390_BRANCH_COMPARE_LOGICAL,
+    S390_BRANCH_AND_LINK,
+    S390_BRANCH_AND_SAVE,
+    S390_BRANCH_AND_SAVE_AND_SET_MODE,
+    S390_BRANCH_AND_SET_MODE,
+};
+
+struct s390_rule;
+
+struct s390_row {
+    const char *mnemonic;
+    const char *alias;                /* its extended mnemonics, as a pattern: see alias.h */
+    void (*rule)(struct s390_rule *); /* adds the effects that roles cannot express */
+    uint16_t opcode;                  /* 8, 12 or 16 bits, as the architecture writes it */
+    uint8_t format;
+    uint8_t kind;
+    uint8_t branch;
+    uint8_t implicit; /* bit n: it reads general register n without naming it */
+    uint8_t fpc;      /* its access to the floating-point control register */
+    uint8_t unit;     /* for the rule: bytes in a character of the source, if not 1 */
+    bool leftward;    /* for the rule: it works from right to left */
+    bool ieee;        /* it obeys the FPC and may set flags in it */
+    bool traps;       /* it may raise a data exception other than an IEEE one */
+    bool sets_cc, uses_cc;
+    bool conditional; /* it writes, and touches storage, only if its CC mask is met */
+    struct s390_role roles[S390_MAX_OPERANDS];
+};
+
+extern const struct s390_row s390_rows[];
+extern const size_t s390_row_count;
+
+const struct s390_field *s390_fields(const struct s390_row *row);
+
+/* NULL for an opcode that the table lacks. */
+const struct s390_row *s390_row_for(unsigned opcode);
+
+#endif

@@ -1,0 +1,148 @@
+/*
+ * What an engine reports, and all that anything downstream sees. An event only borrows what it
+ * points to: a sink that keeps one must copy it (see wire.h).
+ */
+#ifndef T390_EVENT_EVENT_H
+#define T390_EVENT_EVENT_H
+
+#include "arch/s390x/effects.h"
+#include "arch/s390x/syscalls.h"
+#include "base/buffer.h"
+
+enum {
+    EVENT_MAX_DATA = 0x10000, /* of one storage operand */
+    EVENT_MAX_FRAMES = 64,
+};
+
+enum event_type {
+    EVENT_INSN,
+    EVENT_SYSCALL,
+    EVENT_SIGNAL,
+    EVENT_MAP,
+    EVENT_THREAD,
+    EVENT_EXIT,
+    EVENT_CRASH,
+};
+
+/* A register as it is afterwards. */
+struct event_reg {
+    uint8_t reg;
+    bool written;
+    uint8_t value[S390_REG_MAX_SIZE];
+};
+
+/* `data` is what was fetched or, if there was a store, what is there afterwards. */
+struct event_span {
+    uint64_t address, length;
+    uint8_t access;
+    struct bytes data; /* may stop short of `length` */
+};
+
+enum event_flag {
+    EVENT_TAKEN = 1,      /* a branch, taken */
+    EVENT_HAS_TARGET = 2, /* EX or EXRL */
+    EVENT_FAULTED = 4,    /* it raised a signal, and execution goes on behind it */
+    EVENT_PARTIAL = 8,    /* it was interrupted, and will be executed again for the rest */
+    EVENT_INCOMPLETE = 16 /* it may have used more than the event lists */
+};
+
+struct event_insn {
+    uint64_t seq; /* from 1, among the instructions traced */
+    uint8_t bytes[S390_MAX_LENGTH];
+    uint8_t amode; /* in which it was fetched */
+    uint8_t space_mode;
+    uint8_t cc;
+    uint8_t flags;
+    uint64_t next; /* the PSW address afterwards */
+    uint64_t target_address;
+    uint8_t target[S390_MAX_LENGTH]; /* as modified */
+};
+
+struct event_syscall {
+    uint16_t number;
+    bool is_31_bit;
+    bool returned; /* else there is no result */
+    int64_t result;
+    uint64_t args[S390_SYSCALL_ARGS];
+    struct bytes texts[S390_SYSCALL_ARGS]; /* what string and buffer arguments point to */
+    uint8_t has_text, text_is_cut;         /* a bit for each argument */
+};
+
+enum signal_outcome { SIGNAL_HANDLED, SIGNAL_IGNORED, SIGNAL_STOPS, SIGNAL_KILLS };
+
+struct event_siginfo {
+    int32_t number, code;
+    uint64_t address; /* for a fault */
+    int32_t sender;   /* for a signal from a process, or about a child */
+    int32_t value;    /* the queued value, or the child's status */
+};
+
+/* The registers are those that the kernel set for the handler. */
+struct event_signal {
+    struct event_siginfo info;
+    uint8_t outcome;
+    uint64_t handler;
+};
+
+enum module_role { MODULE_LIBRARY, MODULE_PROGRAM, MODULE_LOADER };
+
+/* A file with executable code comes or goes. */
+struct event_map {
+    bool loaded;
+    uint8_t role;
+    uint64_t start, end;
+    const char *path;   /* as the process knows it */
+    const char *file;   /* where its contents can be read; empty if nowhere */
+    struct bytes image; /* the contents, for the vDSO */
+};
+
+/* A thread comes into the trace, with all its general and access registers, or leaves it. */
+struct event_thread {
+    bool starts;
+    uint32_t ordinal; /* from 1, in the order in which threads were born or found */
+};
+
+struct event_exit {
+    int32_t status;
+    int32_t signal; /* 0 unless one ended the process */
+};
+
+/* With all registers, and the storage that the failing instruction was to use. */
+struct event_crash {
+    struct event_siginfo info;
+    uint64_t psw_mask, psw_address;
+    bool has_insn; /* there is an instruction at the event's address */
+    uint8_t bytes[S390_MAX_LENGTH];
+    uint32_t frame_count;
+    const uint64_t *frames; /* an address in each frame's current instruction, innermost first */
+};
+
+struct event {
+    uint8_t type;
+    bool hidden; /* a sink keeps track of it, but shows nothing */
+    int32_t pid, tid;
+    uint64_t pc;
+    uint32_t reg_count, span_count;
+    const struct event_reg *regs;
+    const struct event_span *spans;
+    union {
+        struct event_insn insn;
+        struct event_syscall syscall;
+        struct event_signal signal;
+        struct event_map map;
+        struct event_thread thread;
+        struct event_exit exit;
+        struct event_crash crash;
+    };
+};
+
+/* The next stage of the stream. False from either means that it can take no more. */
+struct sink {
+    bool (*put)(struct sink *sink, const struct event *event);
+    bool (*flush)(struct sink *sink);
+};
+
+/* Whether the kernel raised this for an instruction, so that it has an address. */
+bool event_is_fault(const struct event_siginfo *info);
+
+#endif

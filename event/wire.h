@@ -1,0 +1,36 @@
+/* Events as bytes: how they cross from the guest, and how a sink keeps them. Never stored. */
+#ifndef T390_EVENT_WIRE_H
+#define T390_EVENT_WIRE_H
+
+#include "event/event.h"
+
+/* A decoded event. Its strings and data still point into the bytes that it came from. */
+struct wire_event {
+    struct event event;
+    struct event_reg regs[S390_REG_COUNT];
+    struct event_span spans[S390_MAX_SPANS];
+    uint64_t frames[EVENT_MAX_FRAMES];
+};
+
+void wire_encode(struct buffer *out, const struct event *event);
+bool wire_decode(struct bytes in, struct wire_event *decoded);
+
+/* A sink that writes events to `fd`, one a frame. */
+struct wire_sender {
+    struct sink sink;
+    int fd;
+    struct buffer pending;
+};
+
+void wire_sender_init(struct wire_sender *sender, int fd);
+
+/* Takes the sender's bytes in pieces of any size, and passes the events on. */
+struct wire_receiver {
+    struct sink *next;
+    struct buffer pending;
+    bool damaged;
+};
+
+bool wire_receive(struct wire_receiver *receiver, struct bytes piece);
+
+#endif
