@@ -1,0 +1,154 @@
+/* The crash report. All its lines but the first are indented, to set them off from the listing. */
+#include <inttypes.h>
+#include <signal.h>
+
+#include "base/escape.h"
+#include "output/describe.h"
+#include "output/view.h"
+
+static bool is_storage_fault(const struct event_siginfo *info)
+{
+    return event_is_fault(info) && (info->number == SIGSEGV || info->number == SIGBUS);
+}
+
+/* The hardware reports only the page of an access that failed. */
+uint64_t crash_address(const struct event *crash, const struct event_span **operand)
+{
+    uint64_t page = crash->crash.info.address;
+    *operand = NULL;
+    if (!is_storage_fault(&crash->crash.info))
+        return page;
+    if (!crash->crash.has_insn)
+        return crash->pc - page < S390_PAGE_SIZE ? crash->pc : page;
+    for (unsigned i = 0; i < crash->span_count; i++) {
+        const struct event_span *span = &crash->spans[i];
+        bool starts_there = span->address - page < S390_PAGE_SIZE;
+        if ((starts_there || page - span->address < span->length) &&
+            (!*operand || span->access & S390_W))
+            *operand = span;
+    }
+    return *operand && (*operand)->address > page ? (*operand)->address : page;
+}
+
+static void put_place(struct view *view, const struct event *event, uint64_t shown,
+                      uint64_t address)
+{
+    struct place place = modules_locate(view->modules, event->pid, address);
+    place.offset += shown - address;
+    place.module_offset += shown - address;
+    buffer_hex(view->out, shown, 16);
+    buffer_puts(view->out, place.module ? "  " : "  (no file)");
+    escape_text(view->out, view_place(view, &place));
+    listing_source(view->out, &place);
+    buffer_putc(view->out, '\n');
+}
+
+static void put_failure(struct view *view, const struct event *event)
+{
+    static const char *const verbs[] = {
+        [S390_R] = "fetch", [S390_W] = "store", [S390_RW] = "update"};
+    struct buffer *out = view->out;
+    const struct event_crash *crash = &event->crash;
+    buffer_puts(out, event_is_fault(&crash->info) ? "  failing instruction:\n    "
+                                                  : "  next instruction:\n    ");
+    put_place(view, event, event->pc, event->pc);
+    if (!crash->has_insn) {
+        buffer_puts(out, "    no instruction can be fetched there\n");
+    } else {
+        struct s390_insn insn;
+        struct s390_text text;
+        s390_decode(crash->bytes, &insn);
+        s390_disassemble(&view->disassembler, &insn, event->pc, &text);
+        buffer_puts(out, "    ");
+        buffer_hex_bytes(out, insn.bytes, insn.length, true);
+        buffer_printf(out, "  %s %s\n", text.mnemonic, text.operands);
+    }
+
+    const struct event_span *operand;
+    uint64_t address = crash_address(event, &operand);
+    if (!is_storage_fault(&crash->info))
+        return;
+    buffer_printf(out, "  failing address: 0x%" PRIx64, address);
+    if (operand)
+        buffer_printf(out, ", in a %s of %" PRIu64 " byte%s at 0x%" PRIx64, verbs[operand->access],
+                      operand->length, operand->length == 1 ? "" : "s", operand->address);
+    buffer_putc(out, '\n');
+}
+
+/* The branch that led straight to an address with no instruction. */
+static void put_wild_branch(struct view *view, const struct event *event)
+{
+    struct wire_event last;
+    if (event->crash.has_insn || !history_get(&view->history, event->tid, 0, &last) ||
+        !(last.event.insn.flags & EVENT_TAKEN) || last.event.insn.next != event->pc)
+        return;
+    buffer_puts(view->out, "  the branch that jumped there:\n    ");
+    put_place(view, event, last.event.pc, last.event.pc);
+    buffer_puts(view->out, "    ");
+    listing_insn(view, &last.event);
+}
+
+static void put_registers(struct buffer *out, const struct event *event)
+{
+    enum { LINE_WIDTH = 96, INDENT = 4, NAME_WIDTH = 3 };
+    struct s390_regs psw = {.mask = event->crash.psw_mask};
+    buffer_printf(out,
+                  "  registers:\n    psw=%016" PRIX64 " %016" PRIX64 "  cc=%u  %u-bit addresses",
+                  psw.mask, event->crash.psw_address, s390_cc(&psw), s390_amode(&psw));
+    size_t line = 0;
+    for (unsigned i = 0; i < event->reg_count; i++) {
+        const struct event_reg *reg = &event->regs[i];
+        const char *name = s390_reg_name(reg->reg);
+        if (!i || name[0] != s390_reg_name(reg[-1].reg)[0] ||
+            out->size - line + 2 * s390_reg_size(reg->reg) + NAME_WIDTH + 3 > LINE_WIDTH) {
+            buffer_putc(out, '\n');
+            line = out->size;
+            buffer_pad_to(out, line + INDENT - 2);
+        }
+        buffer_pad_to(out, out->size + 2 + NAME_WIDTH - strlen(name));
+        listing_register(out, reg);
+    }
+    buffer_putc(out, '\n');
+}
+
+static void put_stack(struct view *view, const struct event *event)
+{
+    buffer_puts(view->out, "  stack:\n");
+    for (unsigned i = 0; i < event->crash.frame_count; i++) {
+        /* An odd address is the last byte of a call: show where it returns, as debuggers do. */
+        uint64_t address = event->crash.frames[i];
+        buffer_printf(view->out, "    #%-2u ", i);
+        put_place(view, event, i ? address + address % 2 : address, address);
+    }
+    if (event->crash.frame_count == EVENT_MAX_FRAMES)
+        buffer_puts(view->out, "    (deeper frames are not shown)\n");
+}
+
+static void put_history(struct view *view, const struct event *event)
+{
+    struct wire_event past;
+    if (history_get(&view->history, event->tid, 0, &past))
+        buffer_puts(view->out, "  the instructions that led there:\n");
+    for (unsigned age = HISTORY_LENGTH; age-- > 0;) {
+        if (history_get(&view->history, event->tid, age, &past)) {
+            buffer_puts(view->out, "    ");
+            listing_insn(view, &past.event);
+        }
+    }
+}
+
+void crash_report(struct view *view, const struct event *event)
+{
+    struct event_siginfo info = event->crash.info;
+    const struct event_span *operand;
+    info.address = crash_address(event, &operand);
+    buffer_printf(view->out, "crash in thread %d of process %d: %s: ", event->tid, event->pid,
+                  strsignal(info.number));
+    describe_siginfo(view->out, &info);
+    buffer_putc(view->out, '\n');
+    put_failure(view, event);
+    put_wild_branch(view, event);
+    put_registers(view->out, event);
+    put_stack(view, event);
+    put_history(view, event);
+}

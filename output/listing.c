@@ -1,0 +1,226 @@
+/* The listing: a line for each instruction, in fixed columns. */
+#include "base/escape.h"
+#include "base/io.h"
+#include "output/describe.h"
+#include "output/view.h"
+
+enum {
+    ADDRESS_WIDTH = 16,
+    CODE_WIDTH = 2 * S390_MAX_LENGTH,
+    MNEMONIC_WIDTH = 7,
+    OPERANDS_WIDTH = 24,
+    THREAD_WIDTH = 10,
+    SHOWN_DATA = 16,
+};
+
+/* An address has as many digits as its addressing mode gives it. */
+static void put_address(struct buffer *out, uint64_t address, unsigned amode)
+{
+    buffer_hex(out, address, (amode + 3) / 4);
+}
+
+static void put_padded(struct buffer *out, const char *text, size_t width)
+{
+    size_t start = out->size;
+    buffer_puts(out, text);
+    buffer_pad_to(out, start + width);
+}
+
+static void begin_line(struct view *view, const struct event *event)
+{
+    if (!view->shows_threads)
+        return;
+    size_t start = view->out->size;
+    buffer_putc(view->out, '[');
+    buffer_decimal(view->out, event->tid);
+    buffer_putc(view->out, ']');
+    buffer_pad_to(view->out, start + THREAD_WIDTH);
+}
+
+static void end_line(struct buffer *out)
+{
+    while (out->data[out->size - 1] == ' ')
+        out->size--;
+    buffer_putc(out, '\n');
+}
+
+void listing_source(struct buffer *out, const struct place *place)
+{
+    if (!place->file)
+        return;
+    buffer_puts(out, "  ");
+    escape_text(out, io_base_name(place->file));
+    buffer_putc(out, ':');
+    buffer_decimal(out, place->line);
+}
+
+void listing_register(struct buffer *out, const struct event_reg *reg)
+{
+    buffer_puts(out, s390_reg_name(reg->reg));
+    buffer_putc(out, '=');
+    buffer_hex_bytes(out, reg->value, s390_reg_size(reg->reg), true);
+}
+
+static void put_heading(struct view *view, const struct event *event)
+{
+    struct place place = modules_locate(view->modules, event->pid, event->pc);
+    const struct place *last = &view->heading;
+    if (event->tid == view->heading_tid && place.module == last->module &&
+        place.symbol == last->symbol && place.file == last->file && place.line == last->line)
+        return;
+    view->heading_tid = event->tid;
+    view->heading = place;
+
+    begin_line(view, event);
+    place.offset = 0;
+    if (!place.module)
+        buffer_puts(view->out, "(no file)");
+    else
+        escape_text(view->out,
+                    place.symbol && place.in_program ? place.symbol : view_place(view, &place));
+    listing_source(view->out, &place);
+    buffer_putc(view->out, '\n');
+}
+
+static const char *arrow(const struct event *event)
+{
+    if (!(event->insn.flags & EVENT_TAKEN))
+        return "    ";
+    if (event->insn.next == event->pc)
+        return " <> ";
+    return event->insn.next > event->pc ? " -> " : " <- ";
+}
+
+static void put_span(struct buffer *out, const struct event_span *span, unsigned amode)
+{
+    size_t shown = span->data.size < SHOWN_DATA ? span->data.size : SHOWN_DATA;
+    buffer_puts(out, "  [");
+    put_address(out, span->address, amode);
+    buffer_puts(out, "]=");
+    buffer_hex_bytes(out, span->data.data, shown, true);
+    if (shown < span->length) {
+        buffer_puts(out, shown ? "...(" : "?(");
+        buffer_decimal(out, (int64_t)span->length);
+        buffer_putc(out, ')');
+    }
+}
+
+static void put_effects(struct view *view, const struct event *event,
+                        const struct view_insn *decoded)
+{
+    struct buffer *out = view->out;
+    unsigned flags = event->insn.flags;
+    if (flags & EVENT_HAS_TARGET)
+        buffer_printf(out, "  {%s%s%s}", decoded->target_text.mnemonic,
+                      *decoded->target_text.operands ? " " : "", decoded->target_text.operands);
+    for (unsigned i = 0; i < event->reg_count; i++) {
+        buffer_puts(out, "  ");
+        listing_register(out, &event->regs[i]);
+    }
+    for (unsigned i = 0; i < event->span_count; i++)
+        put_span(out, &event->spans[i], event->insn.amode);
+    if (decoded->is_call) {
+        struct place callee = modules_locate_callee(view->modules, event->pid, event->insn.next);
+        buffer_puts(out, "  ");
+        escape_text(out, view_place(view, &callee));
+    }
+    if (flags & EVENT_FAULTED)
+        buffer_puts(out, "  (faulted)");
+    else if (flags & EVENT_PARTIAL)
+        buffer_puts(out, "  (interrupted)");
+    else if (flags & EVENT_INCOMPLETE)
+        buffer_puts(out, "  (may use more)");
+}
+
+void listing_insn(struct view *view, const struct event *event)
+{
+    struct buffer *out = view->out;
+    const struct event_insn *insn = &event->insn;
+    struct view_insn decoded;
+    view_decode(view, event, &decoded);
+
+    buffer_pad_to(out, out->size + ADDRESS_WIDTH - (insn->amode + 3U) / 4);
+    put_address(out, event->pc, insn->amode);
+    buffer_add(out, (char[]){' ', (char)insn->space_mode, ' '}, 3);
+    size_t code = out->size;
+    buffer_hex_bytes(out, insn->bytes, decoded.insn.length, true);
+    buffer_pad_to(out, code + CODE_WIDTH + 1);
+    buffer_hex(out, s390_cc_bit(insn->cc), 1);
+    buffer_puts(out, arrow(event));
+
+    size_t text = out->size;
+    put_padded(out, decoded.text.mnemonic, MNEMONIC_WIDTH);
+    buffer_putc(out, ' ');
+    buffer_puts(out, decoded.text.operands);
+    buffer_pad_to(out, text + MNEMONIC_WIDTH + 1 + OPERANDS_WIDTH);
+    put_effects(view, event, &decoded);
+    end_line(out);
+}
+
+static void put_signal(struct view *view, const struct event *event)
+{
+    static const char *const outcomes[] = {[SIGNAL_HANDLED] = "handled by ",
+                                           [SIGNAL_IGNORED] = "ignored",
+                                           [SIGNAL_STOPS] = "stops the process",
+                                           [SIGNAL_KILLS] = "ends the process"};
+    buffer_puts(view->out, "signal ");
+    describe_siginfo(view->out, &event->signal.info);
+    buffer_printf(view->out, ": %s", outcomes[event->signal.outcome]);
+    if (event->signal.outcome != SIGNAL_HANDLED)
+        return;
+    struct place handler = modules_locate(view->modules, event->pid, event->signal.handler);
+    if (handler.module)
+        escape_text(view->out, view_place(view, &handler));
+    else
+        buffer_0x(view->out, event->signal.handler);
+}
+
+static void put_note(struct view *view, const struct event *event)
+{
+    struct buffer *out = view->out;
+    if (event->type == EVENT_SYSCALL) {
+        buffer_puts(out, "syscall ");
+        describe_syscall(out, &event->syscall);
+    } else if (event->type == EVENT_SIGNAL) {
+        put_signal(view, event);
+    } else if (event->type == EVENT_MAP) {
+        buffer_puts(out, event->map.loaded ? "map " : "unmap ");
+        buffer_hex(out, event->map.start, ADDRESS_WIDTH);
+        buffer_putc(out, '-');
+        buffer_hex(out, event->map.end - 1, ADDRESS_WIDTH);
+        buffer_putc(out, ' ');
+        escape_text(out, event->map.path);
+    } else if (event->type == EVENT_THREAD) {
+        buffer_printf(out, "thread %u of process %d %s", event->thread.ordinal, event->pid,
+                      event->thread.starts ? "joins the trace" : "ends");
+    } else if (event->exit.signal) {
+        buffer_puts(out, "killed by ");
+        describe_signal(out, event->exit.signal);
+    } else {
+        buffer_printf(out, "exit %d", event->exit.status);
+    }
+}
+
+void listing_print(struct view *view, const struct event *event)
+{
+    if (event->type == EVENT_THREAD && !view->first_tid)
+        view->first_tid = event->tid;
+    view->shows_threads |= event->type == EVENT_THREAD && event->tid != view->first_tid;
+    /* What was there from the start, and the only thread, go without saying. */
+    if (event->hidden || (event->type == EVENT_MAP && !view->has_listed) ||
+        (event->type == EVENT_THREAD && !view->shows_threads))
+        return;
+
+    if (event->type == EVENT_CRASH) {
+        crash_report(view, event);
+    } else if (event->type == EVENT_INSN) {
+        view->has_listed = true;
+        put_heading(view, event);
+        begin_line(view, event);
+        listing_insn(view, event);
+    } else {
+        begin_line(view, event);
+        put_note(view, event);
+        buffer_putc(view->out, '\n');
+    }
+}

@@ -1,0 +1,112 @@
+#include "symbols/executable.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <gelf.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/io.h"
+
+static const char *machine_name(unsigned machine)
+{
+    static const struct {
+        unsigned machine;
+        const char *name;
+    } names[] = {
+        {EM_X86_64, "x86-64"}, {EM_386, "32-bit x86"}, {EM_AARCH64, "AArch64"}, {EM_ARM, "Arm"},
+        {EM_PPC64, "POWER"},   {EM_PPC, "PowerPC"},    {EM_RISCV, "RISC-V"},    {EM_MIPS, "MIPS"},
+    };
+    for (size_t i = 0; i < COUNT(names); i++)
+        if (names[i].machine == machine)
+            return names[i].name;
+    return "another machine";
+}
+
+static bool wrong_machine(const char *path, unsigned machine, const char *sysroot,
+                          struct error *error)
+{
+    SCOPED char *twin = alloc_printf("%s%s", sysroot ? sysroot : "", path);
+    if (sysroot && path[0] == '/' && access(twin, X_OK) == 0 && !io_is_same_file(twin, path))
+        return fail_as(error, STATUS_CANNOT_RUN, "%s is a program for %s, not s390x; try %s", path,
+                       machine_name(machine), twin);
+    return fail_as(error, STATUS_CANNOT_RUN,
+                   "%s is a program for %s, not s390x; build it with s390x-linux-gnu-gcc", path,
+                   machine_name(machine));
+}
+
+static bool inspect_elf(Elf *elf, int fd, const char *sysroot, struct executable *executable,
+                        struct error *error)
+{
+    const char *path = executable->path;
+    GElf_Ehdr header;
+    if (!gelf_getehdr(elf, &header))
+        return fail_as(error, STATUS_CANNOT_RUN,
+                       "%s is not an ELF program; t390 traces s390x Linux executables", path);
+    executable->is_foreign = header.e_machine != EM_S390;
+    if (executable->is_foreign)
+        return wrong_machine(path, header.e_machine, sysroot, error);
+    if (header.e_type == ET_REL)
+        return fail_as(error, STATUS_CANNOT_RUN, "%s is an object file; link it first", path);
+    if ((header.e_type != ET_EXEC && header.e_type != ET_DYN) || !header.e_entry)
+        return fail_as(error, STATUS_CANNOT_RUN,
+                       "%s is a %s, not a program; trace a program instead", path,
+                       header.e_type == ET_DYN ? "library" : "core file");
+
+    uint64_t size = (uint64_t)lseek(fd, 0, SEEK_END);
+    for (int i = 0; i < header.e_phnum; i++) {
+        GElf_Phdr segment;
+        if (!gelf_getphdr(elf, i, &segment) ||
+            (segment.p_filesz && segment.p_offset + segment.p_filesz > size))
+            return fail_as(error, STATUS_CANNOT_RUN, "%s is cut short; build or copy it again",
+                           path);
+        if (segment.p_type == PT_INTERP && segment.p_filesz < sizeof executable->interpreter &&
+            pread(fd, executable->interpreter, segment.p_filesz, (off_t)segment.p_offset) < 0)
+            return fail_as(error, STATUS_CANNOT_RUN, "cannot read %s: %s", path, strerror(errno));
+    }
+    return true;
+}
+
+static bool inspect_file(const char *sysroot, struct executable *executable, struct error *error)
+{
+    const char *path = executable->path;
+    SCOPED_FD int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat status;
+    if (fd < 0 || fstat(fd, &status) != 0)
+        return fail_as(error, errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN,
+                       "cannot run %s: %s; check the path", path, strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return fail_as(error, STATUS_CANNOT_RUN, "%s is %s; name a program", path,
+                       S_ISDIR(status.st_mode) ? "a directory" : "not a regular file");
+
+    char line[128] = "";
+    if (read(fd, line, sizeof line - 1) > 2 && strncmp(line, "#!", 2) == 0)
+        return fail_as(error, STATUS_CANNOT_RUN,
+                       "%s is a script for '%.*s'; trace the s390x program that it starts, or an "
+                       "s390x interpreter with the script as its argument",
+                       path, (int)strcspn(line + 2, "\r\n"), line + 2);
+    elf_version(EV_CURRENT);
+    Elf *elf = elf_begin(fd, ELF_C_READ, NULL);
+    bool good = inspect_elf(elf, fd, sysroot, executable, error);
+    elf_end(elf);
+    if (good && access(path, X_OK) != 0)
+        return fail_as(error, STATUS_CANNOT_RUN, "%s is not executable; run: chmod +x %s", path,
+                       path);
+    return good;
+}
+
+bool executable_inspect(const char *name, const char *sysroot, struct executable *executable,
+                        struct error *error)
+{
+    memset(executable, 0, sizeof *executable);
+    SCOPED char *path = io_find_program(name);
+    if (!path && access(name, F_OK) == 0)
+        return fail_as(error, STATUS_NOT_FOUND, "%s was not found on PATH; did you mean ./%s?",
+                       name, name);
+    if (!path)
+        return fail_as(error, STATUS_NOT_FOUND, "%s was not found on PATH; give the program's path",
+                       name);
+    snprintf(executable->path, sizeof executable->path, "%s", path);
+    return inspect_file(sysroot, executable, error);
+}

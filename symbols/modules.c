@@ -1,0 +1,174 @@
+#include "symbols/modules.h"
+
+#include <sys/stat.h>
+
+#include "base/io.h"
+
+/* A file or an image, shared by all the modules that map it. */
+struct source {
+    char *path, *file;
+    struct stat status; /* a file may be replaced, and loaded again, while a program runs */
+    struct bytes image;
+    bool opened;
+    struct object *object;
+};
+
+struct modules {
+    char *sysroot;
+    ARRAY(struct source *) sources;
+    ARRAY(struct module) loaded;
+};
+
+struct modules *modules_new(const char *sysroot)
+{
+    struct modules *modules = alloc_zeroed(sizeof *modules);
+    modules->sysroot = alloc_string(sysroot ? sysroot : "");
+    return modules;
+}
+
+void modules_free(struct modules *modules)
+{
+    array_each(source, &modules->sources) {
+        object_close((*source)->object);
+        free((*source)->path);
+        free((*source)->file);
+        free((void *)(*source)->image.data);
+        free(*source);
+    }
+    free(modules->sources.items);
+    free(modules->loaded.items);
+    free(modules->sysroot);
+    free(modules);
+}
+
+static bool is_same_source(const struct source *a, const struct source *b)
+{
+    return strcmp(a->path, b->path) == 0 && strcmp(a->file, b->file) == 0 &&
+           a->status.st_ino == b->status.st_ino && a->status.st_size == b->status.st_size &&
+           a->status.st_mtim.tv_sec == b->status.st_mtim.tv_sec &&
+           a->status.st_mtim.tv_nsec == b->status.st_mtim.tv_nsec &&
+           a->image.size == b->image.size &&
+           (!a->image.size || memcmp(a->image.data, b->image.data, a->image.size) == 0);
+}
+
+static struct source *source_for(struct modules *modules, const char *path, const char *file,
+                                 struct bytes image)
+{
+    struct source wanted = {.path = (char *)path, .file = (char *)file, .image = image};
+    if (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode))
+        wanted.file = "";
+    array_each(source, &modules->sources)
+        if (is_same_source(*source, &wanted))
+            return *source;
+
+    struct source *source = alloc_copy(&wanted, sizeof wanted);
+    source->path = alloc_string(wanted.path);
+    source->file = alloc_string(wanted.file);
+    source->image.data = image.size ? alloc_copy(image.data, image.size) : NULL;
+    array_add(&modules->sources, source);
+    return source;
+}
+
+static struct object *open_source(struct modules *modules, struct source *source)
+{
+    if (!source->opened && source->image.size)
+        source->object = object_open_image(source->path, source->image);
+    else if (!source->opened && *source->file)
+        source->object = object_open(source->file, modules->sysroot);
+    source->opened = true;
+    return source->object;
+}
+
+void modules_follow(struct modules *modules, const struct event *event)
+{
+    if (event->type != EVENT_MAP && event->type != EVENT_EXIT)
+        return;
+    for (size_t i = modules->loaded.count; i-- > 0;) {
+        const struct module *module = &modules->loaded.items[i];
+        if (module->pid == event->pid &&
+            (event->type == EVENT_EXIT || module->start == event->map.start))
+            array_remove(&modules->loaded, i);
+    }
+    if (event->type != EVENT_MAP || !event->map.loaded)
+        return;
+    const struct event_map *map = &event->map;
+    struct source *source = source_for(modules, map->path, map->file, map->image);
+    array_add(&modules->loaded, (struct module){event->pid, map->role, map->start, map->end,
+                                                source->path, io_base_name(source->path), source});
+}
+
+const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address)
+{
+    array_each(module, &modules->loaded)
+        if (module->pid == pid && address >= module->start && address < module->end)
+            return module;
+    return NULL;
+}
+
+struct object *modules_open(struct modules *modules, const char *file)
+{
+    return open_source(modules, source_for(modules, file, file, (struct bytes){0}));
+}
+
+struct object *modules_object(struct modules *modules, const struct module *module)
+{
+    return open_source(modules, module->source);
+}
+
+uint64_t module_bias(const struct module *module, const struct object *object)
+{
+    return module->start - object_base(object);
+}
+
+static struct symbol *locate(struct modules *modules, int32_t pid, uint64_t address,
+                             struct place *place)
+{
+    *place = (struct place){0};
+    const struct module *module = modules_find(modules, pid, address);
+    if (!module)
+        return NULL;
+    place->module = module->name;
+    place->in_program = module->role == MODULE_PROGRAM;
+    place->module_offset = address - module->start;
+    struct object *object = modules_object(modules, module);
+    if (!object)
+        return NULL;
+
+    address -= module_bias(module, object);
+    if (!object_line_at(object, address, &place->file, &place->line))
+        place->file = NULL, place->line = 0;
+    struct symbol *symbol = object_symbol_at(object, address);
+    if (symbol) {
+        place->symbol = object_symbol_name(symbol);
+        place->offset = address - symbol->address;
+    }
+    return symbol;
+}
+
+struct place modules_locate(struct modules *modules, int32_t pid, uint64_t address)
+{
+    struct place place;
+    locate(modules, pid, address, &place);
+    return place;
+}
+
+struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address)
+{
+    struct place place;
+    struct symbol *symbol = locate(modules, pid, address, &place);
+    if (!symbol || !symbol->is_plt || place.offset)
+        return place;
+
+    const struct module *definer = NULL;
+    array_each(module, &modules->loaded) {
+        struct object *object = module->pid == pid ? modules_object(modules, module) : NULL;
+        if (!object || !object_exports(object, symbol->name))
+            continue;
+        if (definer)
+            return place;
+        definer = module;
+    }
+    if (!definer)
+        return place;
+    return (struct place){.module = definer->name, .symbol = object_callee_name(symbol)};
+}

@@ -1,0 +1,50 @@
+/* Which files each process has mapped, and so what lies at any of its addresses. */
+#ifndef T390_SYMBOLS_MODULES_H
+#define T390_SYMBOLS_MODULES_H
+
+#include "event/event.h"
+#include "symbols/object.h"
+
+struct modules;
+
+struct module {
+    int32_t pid;
+    enum module_role role;
+    uint64_t start, end;
+    const char *path, *name;
+    struct source *source;
+};
+
+/* What is not known is NULL. The strings last as long as the module table. */
+struct place {
+    const char *module;
+    bool in_program;
+    uint64_t module_offset;
+    const char *symbol;
+    uint64_t offset;
+    const char *file;
+    int line;
+};
+
+struct modules *modules_new(const char *sysroot);
+void modules_free(struct modules *modules);
+
+/* Takes note of a map or exit event, and ignores any other. */
+void modules_follow(struct modules *modules, const struct event *event);
+
+/* Valid until the next event. */
+const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address);
+
+/* The contents of a file, which is opened only once. NULL if it cannot be read. */
+struct object *modules_open(struct modules *modules, const char *file);
+struct object *modules_object(struct modules *modules, const struct module *module);
+
+/* What to add to an address in the module's object. */
+uint64_t module_bias(const struct module *module, const struct object *object);
+
+struct place modules_locate(struct modules *modules, int32_t pid, uint64_t address);
+
+/* As modules_locate, but a PLT stub stands for its function if just one module defines that. */
+struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address);
+
+#endif

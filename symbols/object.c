@@ -1,0 +1,136 @@
+/* Opening an object, and what its ELF headers say. */
+#include "symbols/object_private.h"
+
+/* libdw asks for the ELF of a module that was reported without a file. */
+static int find_image(Dwfl_Module *module, void **user, const char *name, Dwarf_Addr base,
+                      char **file_name, Elf **elf)
+{
+    (void)module, (void)name, (void)base, (void)file_name;
+    struct object *object = *user;
+    *elf = elf_memory(object->image, object->image_size);
+    return -1;
+}
+
+static struct object *begin(const char *sysroot)
+{
+    struct object *object = alloc_zeroed(sizeof *object);
+    object->debug_path =
+        alloc_printf(":.debug:%s/usr/lib/debug:/usr/lib/debug", sysroot ? sysroot : "");
+    object->callbacks = (Dwfl_Callbacks){.find_elf = find_image,
+                                         .find_debuginfo = dwfl_standard_find_debuginfo,
+                                         .debuginfo_path = &object->debug_path};
+    object->dwfl = dwfl_begin(&object->callbacks);
+    return object;
+}
+
+static bool load_segment(const struct object *object, size_t *cursor, GElf_Phdr *segment)
+{
+    while (gelf_getphdr(object->elf, (int)(*cursor)++, segment))
+        if (segment->p_type == PT_LOAD)
+            return true;
+    return false;
+}
+
+static struct object *finish(struct object *object)
+{
+    Dwarf_Addr bias;
+    GElf_Ehdr header;
+    GElf_Phdr segment;
+    size_t cursor = 0;
+    if (!object->module || dwfl_report_end(object->dwfl, NULL, NULL) != 0 ||
+        !(object->elf = dwfl_module_getelf(object->module, &bias)) ||
+        !gelf_getehdr(object->elf, &header) || header.e_machine != EM_S390 ||
+        !load_segment(object, &cursor, &segment)) {
+        object_close(object);
+        return NULL;
+    }
+    object->base = segment.p_vaddr & ~UINT64_C(0xfff);
+    return object;
+}
+
+struct object *object_open(const char *path, const char *sysroot)
+{
+    struct object *object = begin(sysroot);
+    if (object->dwfl)
+        object->module = dwfl_report_elf(object->dwfl, path, path, -1, 0, true);
+    return finish(object);
+}
+
+struct object *object_open_image(const char *name, struct bytes image)
+{
+    struct object *object = begin(NULL);
+    object->image = alloc_copy(image.data, image.size);
+    object->image_size = image.size;
+    if (object->dwfl && (object->module = dwfl_report_module(object->dwfl, name, 0, image.size))) {
+        void **user;
+        dwfl_module_info(object->module, &user, NULL, NULL, NULL, NULL, NULL, NULL);
+        *user = object;
+    }
+    return finish(object);
+}
+
+void object_close(struct object *object)
+{
+    if (!object)
+        return;
+    array_each(symbol, &object->symbols) {
+        free(symbol->demangled);
+        free(symbol->stub_name);
+        free(symbol->own_name);
+    }
+    free(object->symbols.items);
+    free(object->index.items);
+    free(object->units.items);
+    dwfl_end(object->dwfl);
+    free(object->image);
+    free(object->debug_path);
+    free(object);
+}
+
+uint64_t object_base(const struct object *object)
+{
+    return object->base;
+}
+
+struct bytes object_code(const struct object *object, uint64_t address)
+{
+    size_t size;
+    const uint8_t *file = (const uint8_t *)elf_rawfile(object->elf, &size);
+    GElf_Phdr segment;
+    for (size_t cursor = 0; file && load_segment(object, &cursor, &segment);) {
+        uint64_t offset = address - segment.p_vaddr;
+        if (segment.p_flags & PF_X && offset < segment.p_filesz && segment.p_offset <= size &&
+            segment.p_filesz <= size - segment.p_offset)
+            return (struct bytes){file + segment.p_offset + offset, segment.p_filesz - offset};
+    }
+    return (struct bytes){0};
+}
+
+static bool has_dynamic_symbol(struct object *object, const char *name, bool defined)
+{
+    GElf_Shdr header;
+    GElf_Sym symbol;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(object->elf, section));) {
+        if (!gelf_getshdr(section, &header) || header.sh_type != SHT_DYNSYM)
+            continue;
+        Elf_Data *data = elf_getdata(section, NULL);
+        for (int i = 1; gelf_getsym(data, i, &symbol); i++) {
+            if ((symbol.st_shndx != SHN_UNDEF) != defined)
+                continue;
+            const char *found = elf_strptr(object->elf, header.sh_link, symbol.st_name);
+            if (found && strcmp(found, name) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+bool object_exports(struct object *object, const char *name)
+{
+    return has_dynamic_symbol(object, name, true);
+}
+
+bool object_imports(struct object *object, const char *name)
+{
+    return has_dynamic_symbol(object, name, false);
+}

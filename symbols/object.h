@@ -1,0 +1,70 @@
+/*
+ * One ELF file's symbols and source lines, with those of its separate debug file. Addresses are
+ * the file's own, as linked. Each kind of table is read when it is first needed, and the strings
+ * that come out live as long as the object.
+ */
+#ifndef T390_SYMBOLS_OBJECT_H
+#define T390_SYMBOLS_OBJECT_H
+
+#include "base/buffer.h"
+
+struct object;
+
+struct symbol {
+    uint64_t address, size;
+    const char *name; /* as in the file, less any version */
+    bool is_code;
+    bool is_function;
+    bool is_exported;
+    bool is_indirect; /* a resolver, which returns the address of the real function */
+    bool is_plt;      /* a stub that leads to the function of this name */
+    char *own_name, *demangled, *stub_name; /* the object's storage for names */
+};
+
+struct addresses {
+    uint64_t *items;
+    size_t count, capacity;
+};
+
+/* NULL if it is not an s390 ELF file. Debug files are also looked for under `sysroot`, if given. */
+struct object *object_open(const char *path, const char *sysroot);
+struct object *object_open_image(const char *name, struct bytes image);
+void object_close(struct object *object);
+
+/* The address of its first page. */
+uint64_t object_base(const struct object *object);
+
+/* The file's bytes from `address` to the end of their executable segment; none outside one. */
+struct bytes object_code(const struct object *object, uint64_t address);
+
+/* The symbol that covers `address`: never just the nearest. */
+struct symbol *object_symbol_at(struct object *object, uint64_t address);
+
+/* Demangled, and with "@plt" for a stub. */
+const char *object_symbol_name(struct symbol *symbol);
+
+/* Demangled, and for a stub the name of the function that it leads to. */
+const char *object_callee_name(struct symbol *symbol);
+
+/*
+ * The next definition of `name` from `*cursor`, which starts at 0. A C++ name may be mangled, or
+ * written out with or without its parameters.
+ */
+const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor);
+
+bool object_exports(struct object *object, const char *name);
+bool object_imports(struct object *object, const char *name);
+
+/* Calls `visit` with each code symbol's name as a user would type it. */
+void object_each_name(struct object *object, void (*visit)(void *context, const char *name),
+                      void *context);
+
+bool object_line_at(struct object *object, uint64_t address, const char **file, int *line);
+
+/*
+ * Adds the addresses at which `line` begins, or else the next line that has code. Returns whether
+ * the object has lines from a file whose path ends in `file`.
+ */
+bool object_find_line(struct object *object, const char *file, int line, struct addresses *found);
+
+#endif

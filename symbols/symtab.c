@@ -1,0 +1,190 @@
+/* An object's symbols, by name and by address. */
+#include <libiberty/demangle.h>
+
+#include "symbols/object_private.h"
+
+static void add_symbol(struct object *object, int number)
+{
+    GElf_Sym raw;
+    GElf_Addr address;
+    GElf_Word section;
+    Elf *elf;
+    GElf_Shdr header;
+    const char *name =
+        dwfl_module_getsym_info(object->module, number, &raw, &address, &section, &elf, NULL);
+    if (!name || !*name || strncmp(name, ".L", 2) == 0 || raw.st_shndx == SHN_UNDEF ||
+        !gelf_getshdr(elf_getscn(elf, raw.st_shndx == SHN_XINDEX ? section : raw.st_shndx),
+                      &header))
+        return;
+    unsigned type = GELF_ST_TYPE(raw.st_info);
+    if (type != STT_FUNC && type != STT_GNU_IFUNC && type != STT_OBJECT && type != STT_NOTYPE)
+        return;
+
+    struct symbol symbol = {
+        .address = address,
+        .size = raw.st_size,
+        .name = name,
+        .is_code = header.sh_flags & SHF_EXECINSTR && type != STT_OBJECT,
+        .is_function = raw.st_size && type != STT_OBJECT && header.sh_flags & SHF_EXECINSTR,
+        .is_exported = GELF_ST_BIND(raw.st_info) != STB_LOCAL,
+        .is_indirect = type == STT_GNU_IFUNC,
+    };
+    /* An assembler label has no size: it reaches to the next symbol, or the end of its section. */
+    if (!symbol.size && symbol.is_code && address - header.sh_addr < header.sh_size)
+        symbol.size = header.sh_addr + header.sh_size - address;
+    const char *version = strchr(name, '@');
+    if (version) {
+        symbol.own_name = alloc_printf("%.*s", (int)(version - name), name);
+        symbol.name = symbol.own_name;
+    }
+    array_add(&object->symbols, symbol);
+}
+
+static void read_symbols(struct object *object)
+{
+    if (object->has_symbols)
+        return;
+    object->has_symbols = true;
+    int count = dwfl_module_getsymtab(object->module);
+    for (int i = 1; i < count; i++)
+        add_symbol(object, i);
+}
+
+/* Of several names for one address, the one that programs call: `puts` before `_IO_puts`. */
+static long obscurity(const struct symbol *symbol)
+{
+    return !symbol->is_function * 1000000L + (long)strspn(symbol->name, "_") * 10000 +
+           !symbol->is_exported * 1000L + (long)strnlen(symbol->name, 999);
+}
+
+static int by_address(const void *left, const void *right)
+{
+    const struct symbol *a = *(struct symbol *const *)left;
+    const struct symbol *b = *(struct symbol *const *)right;
+    if (a->address != b->address)
+        return a->address < b->address ? -1 : 1;
+    long difference = obscurity(a) - obscurity(b);
+    return difference ? (int)difference : strcmp(a->name, b->name);
+}
+
+static void add_stub(void *context, uint64_t address, uint64_t size, const char *name,
+                     uint64_t resolver)
+{
+    struct object *object = context;
+    const struct symbol *best = NULL;
+    for (size_t i = 0; !name && i < object->symbols.count; i++) {
+        const struct symbol *symbol = &object->symbols.items[i];
+        if (symbol->is_indirect && symbol->address == resolver &&
+            (!best || obscurity(symbol) < obscurity(best)))
+            best = symbol;
+    }
+    if (name || best)
+        array_add(&object->symbols, (struct symbol){.address = address,
+                                                    .size = size,
+                                                    .name = name ? name : best->name,
+                                                    .is_code = true,
+                                                    .is_function = true,
+                                                    .is_plt = true});
+}
+
+static void build_index(struct object *object)
+{
+    read_symbols(object);
+    plt_each(object->elf, add_stub, object);
+    object->has_index = true;
+    array_each(symbol, &object->symbols)
+        if (symbol->size)
+            array_add(&object->index, symbol);
+    if (!object->index.count)
+        return;
+    qsort(object->index.items, object->index.count, sizeof(struct symbol *), by_address);
+
+    size_t kept = 1;
+    for (size_t i = 1; i < object->index.count; i++) {
+        struct symbol *symbol = object->index.items[i];
+        const struct symbol *previous = object->index.items[kept - 1];
+        bool is_inner_label = previous->is_function && !symbol->is_function &&
+                              symbol->address - previous->address < previous->size;
+        if (symbol->address != previous->address && !is_inner_label)
+            object->index.items[kept++] = symbol;
+    }
+    object->index.count = kept;
+}
+
+struct symbol *object_symbol_at(struct object *object, uint64_t address)
+{
+    enum { NESTING = 4 }; /* a function may have further entry points inside it */
+    if (!object->has_index)
+        build_index(object);
+    size_t low = 0;
+    for (size_t high = object->index.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (object->index.items[middle]->address <= address)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    for (size_t back = 1; back <= NESTING && back <= low; back++) {
+        struct symbol *symbol = object->index.items[low - back];
+        if (address - symbol->address < symbol->size && (back == 1 || symbol->is_function))
+            return symbol;
+    }
+    return NULL;
+}
+
+/* NULL for a name that is not mangled. */
+static char *demangle(const char *name, bool with_parameters)
+{
+    if (name[0] != '_' || (name[1] != 'Z' && name[1] != 'R'))
+        return NULL;
+    return cplus_demangle(name, DMGL_AUTO | DMGL_ANSI | (with_parameters ? DMGL_PARAMS : 0));
+}
+
+const char *object_callee_name(struct symbol *symbol)
+{
+    if (!symbol->demangled)
+        symbol->demangled = demangle(symbol->name, true);
+    return symbol->demangled ? symbol->demangled : symbol->name;
+}
+
+const char *object_symbol_name(struct symbol *symbol)
+{
+    if (symbol->is_plt && !symbol->stub_name)
+        symbol->stub_name = alloc_printf("%s@plt", object_callee_name(symbol));
+    return symbol->is_plt ? symbol->stub_name : object_callee_name(symbol);
+}
+
+const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
+{
+    read_symbols(object);
+    bool with_parameters = strchr(name, '(');
+    /* Demangling is slow, and a mangled name spells out an identifier that its user ends with. */
+    const char *last = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
+    bool is_spelled = !strpbrk(name, "(<~ ") && !strstr(name, "operator");
+    while (*cursor < object->symbols.count) {
+        const struct symbol *symbol = &object->symbols.items[(*cursor)++];
+        if (symbol->is_plt)
+            continue;
+        if (strcmp(symbol->name, name) == 0)
+            return symbol;
+        if (symbol->name[0] != '_' || (is_spelled && !strstr(symbol->name, last)))
+            continue;
+        SCOPED char *demangled = demangle(symbol->name, with_parameters);
+        /* A compiler's outlined part of a function demangles to the function's own name. */
+        if (demangled && strcmp(demangled, name) == 0 && !strstr(symbol->name, ".cold"))
+            return symbol;
+    }
+    return NULL;
+}
+
+void object_each_name(struct object *object, void (*visit)(void *context, const char *name),
+                      void *context)
+{
+    read_symbols(object);
+    array_each(symbol, &object->symbols) {
+        if (!symbol->is_code || symbol->is_plt)
+            continue;
+        SCOPED char *demangled = demangle(symbol->name, false);
+        visit(context, demangled ? demangled : symbol->name);
+    }
+}
