@@ -1,0 +1,80 @@
+#include "tracer/breakpoints.h"
+
+#include "tracer/report.h"
+#include "tracer/signals.h"
+
+static bool is_point(const struct director *director, int32_t pid, uint64_t address)
+{
+    array_each(point, &director->points)
+        if (point->pid == pid && point->address == address)
+            return true;
+    return false;
+}
+
+/* Processes that share an address space share its breakpoints. */
+static bool is_wanted(const struct tracer *tracer, const struct space *space, uint64_t address)
+{
+    array_each(thread, &tracer->threads)
+        if ((*thread)->process && (*thread)->process->space == space &&
+            is_point(tracer->director, (*thread)->process->pid, address))
+            return true;
+    return false;
+}
+
+void breakpoints_update(struct tracer *tracer, struct thread *thread)
+{
+    static const uint8_t trap[S390_BREAKPOINT_LENGTH] = {S390_BREAKPOINT >> 8,
+                                                         S390_BREAKPOINT & 0xff};
+    const struct director *director = tracer->director;
+    struct space *space = thread->process->space;
+    if (tracer->pace != PACE_FREE || (space->points_version == director->points_version &&
+                                      space->points_space_version == space->version))
+        return;
+    space->points_version = director->points_version;
+    space->points_space_version = space->version;
+
+    array_each(patch, &space->patches)
+        if (patch->in_place && patch->is_breakpoint && !is_wanted(tracer, space, patch->address))
+            space_unpatch(space, patch);
+    array_each(point, &director->points) {
+        const struct mapping *mapping = space_mapping(space, point->address);
+        /* Through a shared mapping a breakpoint would reach other processes, or the file. */
+        if (point->pid == thread->process->pid && mapping && mapping->executable &&
+            !mapping->shared)
+            space_patch(space, point->address, trap, sizeof trap, true);
+    }
+}
+
+void breakpoints_remove_all(struct space *space)
+{
+    array_each(patch, &space->patches)
+        if (patch->in_place && patch->is_breakpoint)
+            space_unpatch(space, patch);
+}
+
+void breakpoints_lift(struct space *space, uint64_t address)
+{
+    struct patch *patch = space_find_patch(space, address);
+    if (patch && patch->is_breakpoint) {
+        space_unpatch(space, patch);
+        space->points_space_version = 0;
+    }
+}
+
+void breakpoints_visit(struct tracer *tracer, struct thread *thread)
+{
+    const struct s390_regs *regs = &thread->tracee.regs;
+    if (is_point(tracer->director, thread->process->pid, regs->pc))
+        tracer->director->reached(tracer->director, thread->process->pid, regs,
+                                  thread->is_selected);
+}
+
+void breakpoints_hit(struct tracer *tracer, struct thread *thread, uint64_t address)
+{
+    signals_note_trap(thread);
+    thread->tracee.regs.pc = address;
+    thread->at_breakpoint = true;
+    thread->process->space->is_stale = true;
+    report_modules(tracer, thread);
+    breakpoints_visit(tracer, thread);
+}

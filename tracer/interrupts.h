@@ -1,0 +1,21 @@
+/* The signals that t390 itself gets while it traces. They interrupt waitpid. */
+#ifndef T390_TRACER_INTERRUPTS_H
+#define T390_TRACER_INTERRUPTS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* `child` is a launched program, to which signals meant for it are passed on; or else 0. */
+void interrupts_begin(int32_t child);
+void interrupts_end(void);
+
+void interrupts_set_ticking(bool on);
+bool interrupts_take_tick(void);
+
+/* Whether the user wants t390 to let go. While a launched program lives, that is its business. */
+bool interrupts_want_end(bool child_lives);
+
+/* The launched program has stopped. If the terminal stopped the whole job, t390 stops too. */
+void interrupts_share_stop(void);
+
+#endif

@@ -1,0 +1,75 @@
+/* Starting a program under ptrace. */
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/io.h"
+#include "tracer/interrupts.h"
+#include "tracer/machine.h"
+#include "tracer/schedule.h"
+#include "tracer/threads.h"
+
+/* Waits until it is seized. If exec fails, its errno is its exit status. */
+__attribute__((noreturn)) static void become_program(const char *path, char *const argv[], int gate,
+                                                     sighandler_t sigchld)
+{
+    char go;
+    signal(SIGCHLD, sigchld);
+    if (TEMP_FAILURE_RETRY(read(gate, &go, 1)) == 1)
+        execv(path, argv);
+    _exit(errno);
+}
+
+/* Takes the child as far as its exec, and leaves that stop for the main loop. */
+static bool await_exec(struct tracer *tracer, const char *path, struct error *error)
+{
+    for (;;) {
+        int status = 0;
+        TEMP_FAILURE_RETRY(waitpid(tracer->root, &status, __WALL));
+        if (WIFEXITED(status))
+            return fail_as(error,
+                           WEXITSTATUS(status) == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN,
+                           "cannot run %s: %s", path, strerror(WEXITSTATUS(status)));
+        if (!WIFSTOPPED(status) || status >> 16 == PTRACE_EVENT_EXEC) {
+            tracer->pushed_tid = tracer->root;
+            tracer->pushed_status = status;
+            return true;
+        }
+        ptrace(PTRACE_CONT, tracer->root, 0, (uintptr_t)(status >> 16 ? 0 : WSTOPSIG(status)));
+    }
+}
+
+bool tracer_launch(const char *path, char *const argv[], const struct tracer_options *options,
+                   struct director *director, int *status, struct error *error)
+{
+    struct tracer tracer;
+    sighandler_t sigchld = signal(SIGCHLD, SIG_DFL);
+    int gate[2];
+    if (!schedule_init(&tracer, options, director, error))
+        return false;
+    if (pipe2(gate, O_CLOEXEC) != 0 || (tracer.root = fork()) < 0)
+        return fail(error, "cannot start a process: %s", strerror(errno));
+    if (tracer.root == 0) {
+        close(gate[1]);
+        become_program(path, argv, gate[0], sigchld);
+    }
+    close(gate[0]);
+    interrupts_begin(tracer.root);
+
+    /* Whoever kills t390 outright means the program, and without its tracer it would trap anyway.
+     */
+    uintptr_t flags = THREADS_PTRACE_OPTIONS | PTRACE_O_EXITKILL;
+    bool is_seized =
+        ptrace(PTRACE_SEIZE, tracer.root, 0, flags) == 0 && io_write(gate[1], "", 1) == 1;
+    io_close(&gate[1]);
+    if (!is_seized)
+        return machine_explain_refusal(0, errno, error);
+    if (!await_exec(&tracer, path, error))
+        return false;
+
+    tracer.is_parent = true;
+    threads_join(&tracer, threads_add(&tracer, tracer.root), threads_new_process(tracer.root));
+    *status = schedule_run(&tracer);
+    return true;
+}

@@ -1,0 +1,156 @@
+#include "tracer/machine.h"
+
+#include <errno.h>
+#include <setjmp.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/io.h"
+#include "tracer/procfs.h"
+#include "tracer/tracee.h"
+
+static sigjmp_buf after_sigill;
+
+static void on_sigill(int signal)
+{
+    siglongjmp(after_sigill, signal);
+}
+
+/* Encoded by hand, so that the assembler need not be told of a newer machine. */
+static void try_instruction(enum machine_feature feature)
+{
+    static uint64_t words[2];
+    if (feature == MACHINE_MODE_BRANCHES)
+        __asm__ volatile(".short 0x0b00"); /* bsm 0,0 */
+    else if (feature == MACHINE_INDIRECT_BRANCH)
+        __asm__ volatile(".insn rxy,0xe30000000047,0,%0" : : "T"(words[0])); /* bic 0 */
+    else
+        __asm__ volatile("bras %%r1,1f\n.balign 8\n0: .quad 0,0\n1: lgrl %%r1,0b+2" : : : "r1");
+}
+
+static bool executes(enum machine_feature feature)
+{
+    struct sigaction old_action;
+    sigset_t old_mask;
+    sigset_t sigill;
+    sigemptyset(&sigill);
+    sigaddset(&sigill, SIGILL);
+    sigaction(SIGILL, &(struct sigaction){.sa_handler = on_sigill}, &old_action);
+    sigprocmask(SIG_UNBLOCK, &sigill, &old_mask);
+    volatile bool worked = false;
+    if (!sigsetjmp(after_sigill, 1)) {
+        try_instruction(feature);
+        worked = true;
+    }
+    sigprocmask(SIG_SETMASK, &old_mask, NULL);
+    sigaction(SIGILL, &old_action, NULL);
+    return worked;
+}
+
+bool machine_has(enum machine_feature feature)
+{
+    static enum { UNKNOWN, ABSENT, PRESENT } known[MACHINE_FEATURE_COUNT];
+    if (known[feature] == UNKNOWN)
+        known[feature] =
+            executes(feature) != (feature == MACHINE_ALIGNMENT_CHECKS) ? PRESENT : ABSENT;
+    return known[feature] == PRESENT;
+}
+
+/* The length of each instruction of the sample, and the condition code after it. */
+static const struct {
+    uint8_t length, cc;
+} expected[] = {{4, 0}, {4, 0}, {4, 2}, {4, 0}, {4, 1}, {6, 0}, {4, 1}, {4, 2}};
+
+__attribute__((noreturn)) static void run_sample(void)
+{
+    if (ptrace(PTRACE_TRACEME, 0, 0, 0) != 0)
+        _exit(errno);
+    __asm__ volatile(".short 0x0001\n"
+                     "xgr %%r2,%%r2\n"
+                     "lghi %%r1,1\n"
+                     "ltgr %%r1,%%r1\n"
+                     "ltgr %%r2,%%r2\n"
+                     "aghi %%r2,-1\n"
+                     "cgfi %%r1,1\n"
+                     "clgr %%r1,%%r2\n"
+                     "cgr %%r1,%%r2\n"
+                     :
+                     :
+                     : "r1", "r2", "cc");
+    _exit(0);
+}
+
+static bool stops(pid_t child, int *status)
+{
+    return TEMP_FAILURE_RETRY(waitpid(child, status, 0)) == child && WIFSTOPPED(*status);
+}
+
+bool machine_check_stepping(bool *is_faithful, struct error *error)
+{
+    pid_t child = fork();
+    if (child < 0)
+        return fail(error, "cannot start a process: %s", strerror(errno));
+    if (child == 0)
+        run_sample();
+    int status = 0;
+    if (!stops(child, &status))
+        return machine_explain_refusal(0, WIFEXITED(status) ? WEXITSTATUS(status) : EPERM, error);
+
+    struct tracee sample = {.tid = child};
+    *is_faithful = tracee_fetch(&sample);
+    for (size_t i = 0; *is_faithful && i < COUNT(expected); i++) {
+        uint64_t next = sample.regs.pc + expected[i].length;
+        tracee_resume(&sample, PTRACE_SINGLESTEP, 0);
+        *is_faithful = stops(child, &status) && tracee_fetch(&sample) && sample.regs.pc == next &&
+                       s390_cc(&sample.regs) == expected[i].cc;
+    }
+    if (WIFSTOPPED(status)) {
+        kill(child, SIGKILL);
+        stops(child, &status);
+    }
+    return true;
+}
+
+int machine_yama_scope(void)
+{
+    struct buffer text = {0};
+    int scope = io_read_file(&text, "/proc/sys/kernel/yama/ptrace_scope") && text.size
+                    ? text.data[0] - '0'
+                    : 0;
+    buffer_free(&text);
+    return scope;
+}
+
+bool machine_explain_refusal(int pid, int cause, struct error *error)
+{
+    uint64_t tracer = pid ? procfs_status(pid, "TracerPid", 10) : 0;
+    int scope = machine_yama_scope();
+    if (cause == ENOSYS)
+        return fail(error,
+                    "there is no ptrace here, as under qemu-user; run the t390 that is built "
+                    "for the host, which starts a whole s390x machine by itself");
+    if (cause == ESRCH)
+        return fail(error, "there is no process %d; check the number with ps", pid);
+    if (tracer)
+        return fail(error, "process %d is already traced by process %d; detach that one first", pid,
+                    (int)tracer);
+    if (scope >= 3)
+        return fail(error,
+                    "ptrace is turned off by Yama (kernel.yama.ptrace_scope is 3); lower the "
+                    "setting in /etc/sysctl.d and reboot");
+    if (pid && geteuid() && procfs_status(pid, "Uid", 10) != getuid())
+        return fail(error, "process %d belongs to another user; run t390 as that user, or as root",
+                    pid);
+    if (geteuid() && scope > (pid ? 0 : 1))
+        return fail(error,
+                    "ptrace is refused by Yama (kernel.yama.ptrace_scope is %d); run t390 as "
+                    "root, or: sudo sysctl kernel.yama.ptrace_scope=0",
+                    scope);
+    if (procfs_status(getpid(), "Seccomp", 10))
+        return fail(error, "ptrace is refused, probably by a container's seccomp filter; start the "
+                           "container with --cap-add=SYS_PTRACE --security-opt seccomp=unconfined");
+    return fail(error,
+                "ptrace is refused: %s; run t390 as root and not under another tracer, and in "
+                "a container give it --cap-add=SYS_PTRACE",
+                strerror(cause));
+}

@@ -1,0 +1,28 @@
+/* What this machine really does, found by trying it. */
+#ifndef T390_TRACER_MACHINE_H
+#define T390_TRACER_MACHINE_H
+
+#include "base/error.h"
+
+enum machine_feature {
+    MACHINE_MODE_BRANCHES,    /* BASSM and BSM, which QEMU lacks */
+    MACHINE_INDIRECT_BRANCH,  /* BIC, from z14 on */
+    MACHINE_ALIGNMENT_CHECKS, /* on relative operands, which QEMU 7.2 omits */
+    MACHINE_FEATURE_COUNT,
+};
+
+bool machine_has(enum machine_feature feature);
+
+/*
+ * The start-up check: single-steps a few instructions, none a branch, in a child. QEMU 7.2 fails
+ * it by losing the condition code. False if ptrace cannot be used at all.
+ */
+bool machine_check_stepping(bool *is_faithful, struct error *error);
+
+/* kernel.yama.ptrace_scope, or 0. */
+int machine_yama_scope(void);
+
+/* Explains why ptrace of `pid` (0 for a child of ours) failed with `cause`. Returns false. */
+bool machine_explain_refusal(int pid, int cause, struct error *error);
+
+#endif

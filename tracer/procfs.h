@@ -1,0 +1,17 @@
+/* What /proc says of a thread. */
+#ifndef T390_TRACER_PROCFS_H
+#define T390_TRACER_PROCFS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The first number of a line of /proc/TID/status, or 0. */
+uint64_t procfs_status(int tid, const char *key, int radix);
+
+/* 'R', 'S', 'Z' and so on; 0 if it is gone. */
+char procfs_state(int tid);
+
+/* An entry of the auxiliary vector, or 0. */
+uint64_t procfs_auxiliary(int tid, bool is_31_bit, uint64_t type);
+
+#endif

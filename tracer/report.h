@@ -1,0 +1,45 @@
+/* Builds events, and gives them to the director. */
+#ifndef T390_TRACER_REPORT_H
+#define T390_TRACER_REPORT_H
+
+#include "tracer/state.h"
+
+/* An event of a thread, with room for its registers and storage. */
+struct draft {
+    struct event event;
+    struct event_reg regs[S390_REG_COUNT];
+    struct event_span spans[S390_MAX_SPANS];
+};
+
+void draft_begin(struct draft *draft, enum event_type type, const struct thread *thread,
+                 uint64_t pc);
+
+/* Adds a register as the thread has it now, or marks one that is there as written. */
+void draft_add_reg(struct draft *draft, const struct thread *thread, unsigned reg, bool written);
+
+/* Adds all that differ from `thread->before`, as far as `depth` reaches. */
+void draft_add_changes(struct draft *draft, const struct thread *thread, enum tracee_depth depth);
+
+/* An instruction that has taken the thread from `before` to its present registers. */
+void draft_begin_insn(struct draft *draft, const struct thread *thread,
+                      const struct s390_action *action, unsigned flags);
+
+/* A thread's first event is preceded by its announcement, with the registers in `before`. */
+void report(struct tracer *tracer, struct thread *thread, const struct event *event);
+
+void report_thread_end(struct tracer *tracer, struct thread *thread);
+void report_exit(struct tracer *tracer, const struct process *process, int wait_status);
+
+/* Brings the mappings up to date, and reports the modules that have come and gone. */
+void report_modules(struct tracer *tracer, const struct thread *thread);
+void report_modules_gone(struct tracer *tracer, struct process *process);
+
+/* The thread is dying of the signal that it was last given. */
+void report_crash(struct tracer *tracer, struct thread *thread);
+
+void report_flush(struct tracer *tracer);
+
+/* An event that belongs to no thread. */
+void report_plain(struct tracer *tracer, const struct event *event);
+
+#endif

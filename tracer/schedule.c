@@ -1,0 +1,196 @@
+#include "tracer/schedule.h"
+
+#include <errno.h>
+#include <sys/wait.h>
+
+#include "tracer/breakpoints.h"
+#include "tracer/interrupts.h"
+#include "tracer/machine.h"
+#include "tracer/procfs.h"
+#include "tracer/report.h"
+#include "tracer/rseq.h"
+#include "tracer/step.h"
+#include "tracer/stops.h"
+#include "tracer/syscall.h"
+#include "tracer/threads.h"
+
+/* Long enough for a listing to be read, and short enough for a spin lock. */
+enum { TURN_LENGTH = 64 };
+
+bool schedule_init(struct tracer *tracer, const struct tracer_options *options,
+                   struct director *director, struct error *error)
+{
+    *tracer = (struct tracer){.options = *options, .director = director, .pace = director->pace};
+    bool is_faithful = false;
+    signal(SIGCHLD, SIG_DFL);
+    if (options->method != STEP_BREAKPOINT && !machine_check_stepping(&is_faithful, error))
+        return false;
+    if (options->method == STEP_SINGLE && !is_faithful)
+        return fail(error, "PTRACE_SINGLESTEP changes what programs do on this machine; leave out "
+                           "--step, or give --step breakpoint");
+    tracer->uses_single_step = is_faithful;
+    return true;
+}
+
+/* Returns whether there was a status to handle. */
+static bool wait_for_stop(struct tracer *tracer, int flags)
+{
+    int status = tracer->pushed_status;
+    int32_t tid = tracer->pushed_tid;
+    tracer->pushed_tid = 0;
+    if (!tid)
+        tid = waitpid(-1, &status, __WALL | WUNTRACED | flags);
+    if (tid > 0) {
+        stops_handle(tracer, tid, status);
+    } else if (tid < 0 && errno == ECHILD) {
+        while (tracer->threads.count)
+            threads_forget(tracer, tracer->threads.items[0]);
+        tracer->root_has_ended = true;
+    }
+    return tid > 0;
+}
+
+/* The ready thread that has waited longest. Each that is chosen goes to the back. */
+static struct thread *next_ready(struct tracer *tracer)
+{
+    for (size_t i = 0; i < tracer->threads.count; i++) {
+        struct thread *thread = tracer->threads.items[i];
+        if (thread->state == THREAD_READY) {
+            array_remove(&tracer->threads, i);
+            array_add(&tracer->threads, thread);
+            return thread;
+        }
+    }
+    return NULL;
+}
+
+static struct thread *whose_turn(struct tracer *tracer)
+{
+    struct thread *thread = tracer->turn;
+    if (thread && thread->state == THREAD_READY && (tracer->turn_left || rseq_is_critical(thread)))
+        return thread;
+    /* waitpid favours the same threads each time, so all stops are collected between turns. */
+    for (size_t left = tracer->threads.count; left > 1 && wait_for_stop(tracer, WNOHANG); left--)
+        continue;
+    tracer->turn = next_ready(tracer);
+    tracer->turn_left = TURN_LENGTH;
+    return tracer->turn;
+}
+
+static void take_turn(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    thread->state = THREAD_STOPPED;
+    tracer->turn_left -= tracer->turn_left > 0;
+    if (thread->has_run_free) {
+        space->is_stale |= !thread->at_breakpoint;
+        rseq_preempt_free(thread);
+    } else if (thread->rseq.was_preempted) {
+        rseq_preempt(thread);
+    }
+    thread->has_run_free = thread->rseq.was_preempted = false;
+    if (tracer->pace == PACE_TRACE) {
+        report_modules(tracer, thread);
+        breakpoints_visit(tracer, thread);
+        stops_follow_pace(tracer);
+    }
+    if (tracer->pace != PACE_RELEASE)
+        step_begin(tracer, thread);
+    if (thread->state == THREAD_STOPPED)
+        stops_proceed(tracer, thread);
+}
+
+static bool any_rests_until_tick(struct tracer *tracer, bool end_rests)
+{
+    bool found = false;
+    array_each(each, &tracer->threads) {
+        struct thread *thread = *each;
+        if (!thread->signals.resting || thread->signals.rest)
+            continue;
+        found = true;
+        if (end_rests) {
+            thread->signals.resting = 0;
+            if (thread_runs_free(thread))
+                tracee_interrupt(&thread->tracee);
+        }
+    }
+    return found;
+}
+
+static void tick(struct tracer *tracer)
+{
+    struct thread *thread = tracer->turn;
+    report_flush(tracer);
+    any_rests_until_tick(tracer, true);
+    /* A page fault may be waiting for another thread of the program. */
+    if (thread && thread->state == THREAD_STEPPING && tracer->threads.count > 1) {
+        char state = procfs_state(thread->tracee.tid);
+        if (state != 'R' && state != 't') {
+            thread->rseq.was_preempted = true;
+            tracer->turn = NULL;
+        }
+    }
+}
+
+/* Threads of which nothing more will be heard. */
+static void drop_leftovers(struct tracer *tracer)
+{
+    bool has_parents = false;
+    array_each(thread, &tracer->threads)
+        has_parents |= (*thread)->state != THREAD_UNBORN;
+    for (size_t i = tracer->threads.count; i-- > 0;) {
+        struct thread *thread = tracer->threads.items[i];
+        if (!has_parents) /* its parent was killed before it could report the birth */
+            ptrace(PTRACE_DETACH, thread->tracee.tid, 0, 0);
+        if (!has_parents || (thread->state == THREAD_EXITING && tracer->pace == PACE_RELEASE))
+            threads_forget(tracer, thread);
+    }
+}
+
+static void attend_to_interrupts(struct tracer *tracer)
+{
+    if (interrupts_take_tick())
+        tick(tracer);
+    if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
+        !tracer->must_release) {
+        array_each(thread, &tracer->threads)
+            if ((*thread)->process)
+                syscall_abandon(tracer, *thread);
+        tracer->must_release = true;
+    }
+    stops_follow_pace(tracer);
+}
+
+static bool has_work(const struct tracer *tracer)
+{
+    return tracer->threads.count || (tracer->is_parent && !tracer->root_has_ended);
+}
+
+int schedule_run(struct tracer *tracer)
+{
+    while (has_work(tracer)) {
+        attend_to_interrupts(tracer);
+        if (tracer->pushed_tid || (tracer->turn && tracer->turn->state == THREAD_STEPPING)) {
+            wait_for_stop(tracer, 0);
+            continue;
+        }
+        struct thread *thread = whose_turn(tracer);
+        interrupts_set_ticking(tracer->pace == PACE_TRACE || any_rests_until_tick(tracer, false));
+        if (thread) {
+            take_turn(tracer, thread);
+            continue;
+        }
+        drop_leftovers(tracer);
+        if (tracer->pace != PACE_TRACE)
+            report_flush(tracer);
+        if (has_work(tracer))
+            wait_for_stop(tracer, 0);
+    }
+    interrupts_end();
+    report_flush(tracer);
+    free(tracer->threads.items);
+    for (size_t i = 0; i < S390_MAX_SPANS; i++)
+        buffer_free(&tracer->data[i]);
+    int status = tracer->root_status;
+    return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+}

@@ -1,0 +1,203 @@
+#include "tracer/signals.h"
+
+#include <unistd.h>
+
+#include "tracer/procfs.h"
+#include "tracer/report.h"
+#include "tracer/rseq.h"
+#include "tracer/syscall.h"
+
+enum { LEAST_REST = 256, MOST_REST = 65536, FIRST_QUEUED_SIGNAL = 32 };
+
+static uint64_t program_mask(struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    if (!signals->knows_mask)
+        signals->mask = (tracee_signal_mask(&thread->tracee) & ~signals->added) | signals->removed;
+    signals->knows_mask = true;
+    return signals->mask;
+}
+
+static void alter_mask(struct thread *thread, uint64_t add, uint64_t remove)
+{
+    struct signals *signals = &thread->signals;
+    if (!(add | remove | signals->added | signals->removed))
+        return;
+    uint64_t mask = program_mask(thread);
+    add &= ~mask & ~remove;
+    remove &= mask;
+    if (add != signals->added || remove != signals->removed)
+        tracee_set_signal_mask(&thread->tracee, (mask | add) & ~remove);
+    signals->added = add;
+    signals->removed = remove;
+}
+
+void signals_prepare_step(struct thread *thread)
+{
+    alter_mask(thread, thread->signals.resting, tracee_signal_bit(SIGTRAP));
+}
+
+int signals_prepare_run(struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    alter_mask(thread, signals->resting, 0);
+    signals->knows_mask = false;
+    if (!signals->holds_sigtrap)
+        return 0;
+    /* The kernel queues an injected signal again if it finds it blocked. */
+    signals->holds_sigtrap = false;
+    if (thread->in_signal_stop &&
+        ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, &signals->held) == 0)
+        return SIGTRAP;
+    tgkill(thread->process->pid, thread->tracee.tid, SIGTRAP);
+    return 0;
+}
+
+/* The mask is read afresh: a fault may have unblocked its own signal, to be fatal. */
+void signals_restore_mask(struct thread *thread)
+{
+    thread->signals.knows_mask = false;
+    alter_mask(thread, 0, 0);
+    thread->signals.knows_mask = false;
+}
+
+void signals_note_trap(struct thread *thread)
+{
+    thread->process->sigtrap_reset = thread->process->ignores_sigtrap;
+}
+
+void signals_learn_action(struct thread *thread)
+{
+    thread->process->ignores_sigtrap =
+        procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGTRAP);
+    thread->process->sigtrap_reset = false;
+}
+
+bool signals_restore_action(struct tracer *tracer, struct thread *thread)
+{
+    if (!thread->process->sigtrap_reset)
+        return true;
+    thread->process->sigtrap_reset = false;
+    return syscall_inject_signal_action(tracer, thread, SIGTRAP, (uint64_t)SIG_IGN);
+}
+
+/* Only what runs outside the handler counts, and that gets as long as the handler took. */
+void signals_count_progress(struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    if (!signals->resting || !signals->rest)
+        return;
+    if (!(signals->resting & ~program_mask(thread))) {
+        if (++signals->handler_cost > signals->rest && signals->rest < MOST_REST)
+            signals->rest++;
+    } else if (--signals->rest == 0) {
+        signals->resting = 0;
+    }
+}
+
+static struct event_siginfo describe(const siginfo_t *info, uint64_t pc)
+{
+    struct event_siginfo out = {.number = info->si_signo, .code = info->si_code};
+    bool is_data_exception = info->si_signo == SIGFPE && info->si_code == 0 &&
+                             pc - (uint64_t)info->si_addr <= S390_MAX_LENGTH;
+    if (event_is_fault(&out) || is_data_exception) {
+        out.address = (uint64_t)info->si_addr;
+    } else if (info->si_signo == SIGCHLD && info->si_code > 0) {
+        out.sender = info->si_pid;
+        out.value = info->si_status;
+    } else if (info->si_code <= 0) {
+        out.sender = info->si_code == SI_TIMER ? 0 : info->si_pid;
+        out.value = info->si_value.sival_int;
+    }
+    return out;
+}
+
+/* Whether it comes at a pace that tracing does not slow, and may be merged with its like. */
+static bool is_from_outside(const struct thread *thread, const struct event_siginfo *info)
+{
+    return info->code == SI_TIMER ||
+           (info->number < FIRST_QUEUED_SIGNAL && info->number != SIGTRAP &&
+            !event_is_fault(info) && info->sender != thread->process->pid &&
+            info->number != SIGCHLD);
+}
+
+/* A thread that runs free is starving if the signal finds it where the last one did. */
+static void start_rest(struct tracer *tracer, struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    uint64_t bit = tracee_signal_bit(signals->delivered.number);
+    if (thread_is_stepped(tracer, thread)) {
+        /* With SA_NODEFER the handler uses up the rest, so each nested one must get longer. */
+        bool is_nested = !(program_mask(thread) & bit) && signals->last_rest &&
+                         thread->before.gr[15] < signals->last_sp;
+        signals->rest =
+            is_nested && signals->last_rest < MOST_REST ? 2 * signals->last_rest : LEAST_REST;
+        signals->last_rest = signals->rest;
+        signals->handler_cost = 0;
+        signals->resting |= bit;
+    } else if (signals->delivered_at == signals->last_pc) {
+        signals->rest = 0; /* until the next tick */
+        signals->resting |= bit;
+    }
+    signals->last_pc = signals->delivered_at;
+    signals->last_sp = thread->before.gr[15];
+}
+
+static void report_signal(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
+{
+    if (!thread_is_traced(tracer, thread))
+        return;
+    struct draft draft;
+    draft_begin(&draft, EVENT_SIGNAL, thread, thread->signals.delivered_at);
+    draft.event.signal = (struct event_signal){thread->signals.delivered, (uint8_t)outcome, 0};
+    if (outcome == SIGNAL_HANDLED) {
+        draft.event.signal.handler = thread->tracee.regs.pc;
+        draft_add_changes(&draft, thread, TRACEE_GENERAL);
+    }
+    report_modules(tracer, thread);
+    report(tracer, thread, &draft.event);
+}
+
+void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo_t *info)
+{
+    struct signals *signals = &thread->signals;
+    if (info->si_signo == SIGTRAP && signals->removed) {
+        if (!signals->holds_sigtrap)
+            signals->held = *info;
+        signals->holds_sigtrap = true;
+        return;
+    }
+    rseq_preempt(thread);
+    if (thread->call.state == CALL_NONE)
+        thread->before = thread->tracee.regs;
+    signals->delivered = describe(info, thread->tracee.regs.pc);
+    signals->delivered_at = thread->tracee.regs.pc;
+    signals->delivered_sp = thread->tracee.regs.gr[15];
+    if (info->si_signo == SIGTRAP && thread->process->sigtrap_reset) {
+        report_signal(tracer, thread, SIGNAL_IGNORED);
+        return;
+    }
+    signals->is_delivering = true;
+    signals_restore_mask(thread);
+    /* The interrupt stops the thread after the kernel has acted, and before any instruction. */
+    tracee_interrupt(&thread->tracee);
+    thread_run(thread, PTRACE_SYSCALL, info->si_signo);
+}
+
+bool signals_entered_handler(const struct thread *thread)
+{
+    return thread->tracee.regs.gr[15] != thread->signals.delivered_sp;
+}
+
+void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
+{
+    thread->signals.is_delivering = false;
+    if (outcome == SIGNAL_HANDLED) {
+        syscall_handler_entered(tracer, thread);
+        thread->at_breakpoint = false;
+        thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
+    }
+    report_signal(tracer, thread, outcome);
+    if (outcome <= SIGNAL_IGNORED && is_from_outside(thread, &thread->signals.delivered))
+        start_rest(tracer, thread);
+}

@@ -1,0 +1,30 @@
+/*
+ * Places in a tracee where a copy of an instruction can run, with a breakpoint behind it.
+ *
+ * A breakpoint put behind the instruction itself could be met by another thread, read or
+ * overwritten by the program, or refused by a shared mapping. So the copies go into the unused end
+ * of the vDSO's last page, and stay there to be used again. Where that is out of reach, as in a
+ * 64-bit process that has switched to shorter addresses, a few bytes of the program's own code are
+ * borrowed for the one step.
+ */
+#ifndef T390_TRACER_SLOTS_H
+#define T390_TRACER_SLOTS_H
+
+#include "arch/s390x/effects.h"
+#include "tracer/space.h"
+
+/*
+ * Puts `code` and a breakpoint where a thread with `regs` can run them, clear of the storage in
+ * `avoid`. With `near`, in the very page of its PSW address. Returns the address, or 0.
+ */
+uint64_t slots_take(struct space *space, const struct s390_regs *regs, struct bytes code,
+                    const struct s390_effects *avoid, bool near);
+void slots_return(struct space *space, uint64_t address);
+
+/* Empties the slots of `space` in `target`, which is that space or a copy of it. */
+void slots_wipe(const struct space *space, struct space *target);
+
+/* The size of the vDSO's ELF image, which lies at the start of `vdso`. */
+size_t slots_image_size(struct space *space, const struct mapping *vdso);
+
+#endif

@@ -1,0 +1,229 @@
+#include "tracer/space.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "base/io.h"
+
+struct space *space_open(int32_t tid, bool is_31_bit)
+{
+    struct space *space = alloc_zeroed(sizeof *space);
+    SCOPED char *path = alloc_printf("/proc/%d/mem", tid);
+    /* Not process_vm_readv: that would wait for a userfaultfd which a stopped thread serves. */
+    space->memory = open(path, O_RDWR | O_CLOEXEC);
+    space->is_31_bit = is_31_bit;
+    space->is_stale = true;
+    return space;
+}
+
+void space_close(struct space *space)
+{
+    io_close(&space->memory);
+    buffer_free(&space->maps_text);
+    free(space->mappings.items);
+    free(space->patches.items);
+    free(space->slots);
+    free(space);
+}
+
+/* START-END rwxp OFFSET MAJOR:MINOR INODE PATH */
+static struct mapping parse_mapping(char *at)
+{
+    struct mapping mapping = {0};
+    mapping.start = strtoull(at, &at, 16);
+    mapping.end = strtoull(at + 1, &at, 16);
+    mapping.accessible = strncmp(at + 1, "---", 3) != 0;
+    mapping.writable = at[2] == 'w';
+    mapping.executable = at[3] == 'x';
+    mapping.shared = at[4] == 's';
+    mapping.is_stable = !mapping.writable && !mapping.shared;
+    mapping.offset = strtoull(at + 5, &at, 16);
+    mapping.device = strtoull(at, &at, 16) << 32;
+    mapping.device |= strtoull(at + 1, &at, 16);
+    mapping.inode = strtoull(at, &at, 10);
+    mapping.path = at + strspn(at, " ");
+    return mapping;
+}
+
+/* A compiler at run time may write through one mapping of a file what it runs through another. */
+static void mark_aliases(struct space *space, const struct mapping *writable)
+{
+    array_each(mapping, &space->mappings)
+        if (mapping->inode == writable->inode && mapping->device == writable->device)
+            mapping->is_stable = false;
+}
+
+void space_refresh(struct space *space, int32_t tid)
+{
+    if (!space->is_stale)
+        return;
+    struct buffer text = {0};
+    if (!io_read_file(&text, "/proc/%d/maps", tid) || !text.size) { /* the thread is dying */
+        buffer_free(&text);
+        return;
+    }
+    buffer_free(&space->maps_text);
+    space->maps_text = text;
+    space->mappings.count = 0;
+    char *rest = (char *)buffer_string(&space->maps_text);
+    for (char *line; (line = strsep(&rest, "\n")) && *line;)
+        array_add(&space->mappings, parse_mapping(line));
+    array_each(mapping, &space->mappings)
+        if (mapping->shared && mapping->writable)
+            mark_aliases(space, mapping);
+    space->is_stale = false;
+    space->version++;
+    space_forget_code(space);
+}
+
+void space_forget_code(struct space *space)
+{
+    for (size_t i = 0; i < CODE_LINES; i++)
+        space->code[i].size = 0;
+}
+
+static int contains(const void *key, const void *item)
+{
+    uint64_t address = *(const uint64_t *)key;
+    const struct mapping *mapping = item;
+    return (address >= mapping->end) - (address < mapping->start);
+}
+
+const struct mapping *space_mapping(const struct space *space, uint64_t address)
+{
+    if (!space->mappings.count)
+        return NULL;
+    return bsearch(&address, space->mappings.items, space->mappings.count, sizeof(struct mapping),
+                   contains);
+}
+
+bool space_is_executable(const struct space *space, uint64_t address, size_t size)
+{
+    const struct mapping *mapping = space_mapping(space, address);
+    if (mapping && mapping->executable && address + size > mapping->end)
+        mapping = space_mapping(space, mapping->end);
+    return mapping && mapping->executable;
+}
+
+static size_t read_raw(const struct space *space, uint64_t address, void *buffer, size_t size)
+{
+    ssize_t got = pread(space->memory, buffer, size, (off_t)address);
+    return got > 0 ? (size_t)got : 0;
+}
+
+size_t space_read(struct space *space, uint64_t address, void *buffer, size_t size)
+{
+    size = read_raw(space, address, buffer, size);
+    array_each(patch, &space->patches)
+        for (size_t i = 0; patch->in_place && i < patch->size; i++)
+            if (patch->address + i - address < size)
+                ((uint8_t *)buffer)[patch->address + i - address] = patch->original[i];
+    return size;
+}
+
+bool space_read_number(struct space *space, uint64_t address, size_t size, uint64_t *value)
+{
+    uint8_t bytes[8] = {0};
+    bool whole = space_read(space, address, bytes, size) == size;
+    *value = s390_load(bytes, size);
+    return whole;
+}
+
+bool space_write(struct space *space, uint64_t address, const void *data, size_t size)
+{
+    return pwrite(space->memory, data, size, (off_t)address) == (ssize_t)size;
+}
+
+static size_t read_data(void *context, uint64_t address, void *buffer, size_t size)
+{
+    return space_read(context, address, buffer, size);
+}
+
+static size_t read_permitted(void *context, uint64_t address, void *buffer, size_t size)
+{
+    const struct mapping *first = space_mapping(context, address);
+    const struct mapping *last = space_mapping(context, address + size - 1);
+    bool permitted = first && first->accessible && last && last->accessible;
+    return permitted ? space_read(context, address, buffer, size) : 0;
+}
+
+static size_t read_code(void *context, uint64_t address, void *buffer, size_t size)
+{
+    struct space *space = context;
+    size_t offset = address % CODE_LINE_SIZE;
+    struct code_line *line = &space->code[address / CODE_LINE_SIZE % CODE_LINES];
+    if (!line->size || line->address != address - offset) {
+        const struct mapping *mapping = space_mapping(space, address);
+        if (!mapping || !mapping->is_stable)
+            return space_read(space, address, buffer, size);
+        line->address = address - offset;
+        line->size = space_read(space, line->address, line->bytes, CODE_LINE_SIZE);
+    }
+    if (offset + size > line->size)
+        return space_read(space, address, buffer, size);
+    memcpy(buffer, line->bytes + offset, size);
+    return size;
+}
+
+struct s390_storage space_code(struct space *space)
+{
+    return (struct s390_storage){read_code, space};
+}
+
+struct s390_storage space_data(struct space *space)
+{
+    return (struct s390_storage){read_data, space};
+}
+
+struct s390_storage space_permitted_data(struct space *space)
+{
+    return (struct s390_storage){read_permitted, space};
+}
+
+struct patch *space_find_patch(struct space *space, uint64_t address)
+{
+    array_each(patch, &space->patches)
+        if (patch->in_place && patch->address == address)
+            return patch;
+    return NULL;
+}
+
+bool space_patch(struct space *space, uint64_t address, const uint8_t *bytes, size_t size,
+                 bool is_breakpoint)
+{
+    struct patch patch = {address, (uint8_t)size, is_breakpoint, true, {0}, {0}};
+    memcpy(patch.bytes, bytes, size);
+    array_each(other, &space->patches)
+        if (other->in_place && other->address < address + size &&
+            address < other->address + other->size)
+            return false;
+    if (read_raw(space, address, patch.original, size) != size ||
+        !space_write(space, address, bytes, size))
+        return false;
+    for (size_t i = space->patches.count; i-- > 0;)
+        if (space->patches.items[i].address == address)
+            array_remove(&space->patches, i);
+    array_add(&space->patches, patch);
+    return true;
+}
+
+/* Unless the program has since put something else there, or unmapped it. */
+static void undo(struct space *space, const struct patch *patch)
+{
+    uint8_t now[PATCH_SIZE];
+    if (read_raw(space, patch->address, now, patch->size) == patch->size &&
+        memcmp(now, patch->bytes, patch->size) == 0)
+        space_write(space, patch->address, patch->original, patch->size);
+}
+
+void space_unpatch(struct space *space, struct patch *patch)
+{
+    undo(space, patch);
+    patch->in_place = false;
+}
+
+void space_clean_copy(const struct space *space, struct space *copy)
+{
+    array_each(patch, &space->patches)
+        undo(copy, patch);
+}

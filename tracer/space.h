@@ -1,0 +1,84 @@
+/*
+ * An address space: its storage, its mappings, and the bytes that the tracer has changed in it.
+ * Reads show the program's own bytes, never a patch.
+ */
+#ifndef T390_TRACER_SPACE_H
+#define T390_TRACER_SPACE_H
+
+#include "arch/s390x/insn.h"
+#include "base/buffer.h"
+
+enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 512, CODE_LINES = 64 };
+
+struct mapping {
+    uint64_t start, end, offset, device, inode;
+    bool accessible, writable, executable, shared;
+    bool is_stable;   /* only a system call can change its contents */
+    const char *path; /* valid until the mappings are read again */
+};
+
+struct patch {
+    uint64_t address;
+    uint8_t size;
+    bool is_breakpoint; /* else a copy of an instruction */
+    bool in_place;      /* one that was taken out is remembered: a child may have a copy of it */
+    uint8_t bytes[PATCH_SIZE], original[PATCH_SIZE];
+};
+
+struct space {
+    unsigned users;
+    int memory;
+    bool is_31_bit;
+
+    bool is_stale;    /* the mappings may have changed */
+    unsigned version; /* counts readings of the mappings */
+    struct buffer maps_text;
+    ARRAY(struct mapping) mappings;
+
+    ARRAY(struct patch) patches;
+    struct slots *slots;
+    unsigned points_version, points_space_version; /* what the breakpoints were placed for */
+
+    struct code_line {
+        uint64_t address;
+        size_t size;
+        uint8_t bytes[CODE_LINE_SIZE];
+    } code[CODE_LINES];
+};
+
+struct space *space_open(int32_t tid, bool is_31_bit);
+void space_close(struct space *space);
+
+/* Reads the mappings again, if they are stale. `tid` is any living thread of the space. */
+void space_refresh(struct space *space, int32_t tid);
+
+void space_forget_code(struct space *space);
+
+const struct mapping *space_mapping(const struct space *space, uint64_t address);
+bool space_is_executable(const struct space *space, uint64_t address, size_t size);
+
+/* Returns how many leading bytes it got. It ignores protection, and never blocks on the program. */
+size_t space_read(struct space *space, uint64_t address, void *buffer, size_t size);
+bool space_read_number(struct space *space, uint64_t address, size_t size, uint64_t *value);
+bool space_write(struct space *space, uint64_t address, const void *data, size_t size);
+
+/* For instructions, which are cached where that is safe. */
+struct s390_storage space_code(struct space *space);
+
+/* For operands. */
+struct s390_storage space_data(struct space *space);
+
+/* Only what the program could read too. */
+struct s390_storage space_permitted_data(struct space *space);
+
+/* NULL unless one is in place at just this address. */
+struct patch *space_find_patch(struct space *space, uint64_t address);
+
+bool space_patch(struct space *space, uint64_t address, const uint8_t *bytes, size_t size,
+                 bool is_breakpoint);
+void space_unpatch(struct space *space, struct patch *patch);
+
+/* Takes the patches out of the copy that fork made of `space`. */
+void space_clean_copy(const struct space *space, struct space *copy);
+
+#endif

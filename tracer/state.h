@@ -1,0 +1,171 @@
+/*
+ * The tracer's picture of the program, shared by the files of this folder.
+ *
+ * Whenever a thread is stopped and its stop has been dealt with, its registers are those that it
+ * would have untraced. At most one thread at a time executes a traced instruction, unless that one
+ * blocks; so events are in the order of execution, and storage is read as the instruction saw it.
+ */
+#ifndef T390_TRACER_STATE_H
+#define T390_TRACER_STATE_H
+
+#include "arch/s390x/relocate.h"
+#include "tracer/space.h"
+#include "tracer/tracee.h"
+#include "tracer/tracer.h"
+
+/* A module that the stream has been told of. */
+struct known_module {
+    uint64_t start, end, inode;
+    char *path;
+};
+
+struct process {
+    int32_t pid;
+    unsigned threads;
+    struct space *space;
+    bool is_foreign; /* a child that is not followed, held while it shares our breakpoints */
+    bool steps_all;  /* threads that are not selected must be stepped too */
+
+    bool ignores_sigtrap; /* as the program has asked, */
+    bool sigtrap_reset;   /* but a trap of ours has made the kernel forget it */
+
+    unsigned space_version; /* of the mappings that `modules` was made from */
+    ARRAY(struct known_module) modules;
+};
+
+enum thread_state {
+    THREAD_UNBORN,    /* its own first stop, or its parent's report, has not come yet */
+    THREAD_STOPPED,   /* its stop is being dealt with */
+    THREAD_READY,     /* waits for its turn to be stepped */
+    THREAD_STEPPING,  /* executes one instruction, or none */
+    THREAD_RUNNING,   /* any other way of being resumed */
+    THREAD_LISTENING, /* in a group-stop */
+    THREAD_EXITING,
+};
+
+struct step {
+    bool active;
+    bool has_action; /* else it only gives signals their chance, or there is no instruction */
+    struct s390_action action;
+    struct s390_effects effects;
+    enum tracee_depth depth;
+    struct buffer overwritten[S390_MAX_SPANS]; /* sources that the instruction also stores into */
+    uint64_t slot;                             /* 0 if it runs in place */
+    struct s390_relocated copy;
+};
+
+enum call_state {
+    CALL_NONE,
+    CALL_APPROACHING, /* resumed at an SVC */
+    CALL_INSIDE,
+    CALL_INTERRUPTED, /* the kernel will restart it, or run a handler */
+};
+
+struct call {
+    enum call_state state;
+    bool is_open; /* it has not been reported yet */
+    bool was_eintr;
+    struct s390_action action;
+    const struct s390_syscall *row;
+    struct event_syscall event;
+    struct buffer texts[S390_SYSCALL_ARGS];
+};
+
+struct signals {
+    bool knows_mask;
+    uint64_t mask;           /* the program's own */
+    uint64_t added, removed; /* what the tracer has done to it for now */
+
+    bool is_delivering;
+    struct event_siginfo delivered;
+    uint64_t delivered_at, delivered_sp;
+
+    bool holds_sigtrap; /* the program's own, which it has blocked */
+    siginfo_t held;
+
+    uint64_t resting; /* signals held off so that the thread gets on, */
+    uint64_t rest;    /* for this many instructions or, if 0, until the next tick */
+    uint64_t handler_cost;
+    uint64_t last_pc, last_sp, last_rest; /* at the one before */
+};
+
+struct restartable {
+    bool knows_address;
+    uint64_t address;
+    uint64_t start, size, abort; /* of the critical section that it is in; else no size */
+    unsigned steps;
+    bool was_preempted; /* it lost its turn in the middle of a step */
+};
+
+struct thread {
+    struct tracee tracee;
+    struct s390_regs before; /* at the start of the current step, system call or delivery */
+    struct process *process;
+    uint32_t ordinal;
+    enum thread_state state;
+    int first_status; /* of a stop that came before its parent's report */
+
+    bool is_selected;
+    bool is_announced;
+    bool was_seized;     /* by an attach, not through its parent */
+    bool is_new;         /* has not stopped yet, or not since exec */
+    bool has_run_free;   /* since it was last stepped */
+    bool in_signal_stop; /* a signal can be injected */
+    bool at_breakpoint;  /* must be stepped over one */
+    bool must_trap;      /* is to stop again before it executes anything */
+    unsigned resolved;   /* branches since the kernel last had the chance to deliver a signal */
+
+    struct step step;
+    struct call call;
+    struct signals signals;
+    struct restartable rseq;
+};
+
+struct tracer {
+    struct tracer_options options;
+    struct director *director;
+    enum pace pace; /* what the threads have been set to */
+    bool uses_single_step;
+    bool must_release;
+
+    ARRAY(struct thread *) threads;
+    uint32_t births;
+    struct thread *turn;
+    unsigned turn_left;
+
+    int32_t root;
+    bool is_parent, root_has_ended;
+    int root_status;
+
+    int32_t pushed_tid; /* a wait status that was taken out of turn */
+    int pushed_status;
+
+    struct buffer data[S390_MAX_SPANS];
+};
+
+enum { TRACER_MAX_RESOLVED = 32 };
+
+/* Whether the thread's instructions go into the trace now. */
+static inline bool thread_is_traced(const struct tracer *tracer, const struct thread *thread)
+{
+    return tracer->pace == PACE_TRACE && thread->is_selected;
+}
+
+static inline bool thread_is_stepped(const struct tracer *tracer, const struct thread *thread)
+{
+    return tracer->pace == PACE_TRACE && (thread->is_selected || thread->process->steps_all);
+}
+
+/* Whether it may be executing instructions without the tracer's knowledge. */
+static inline bool thread_runs_free(const struct thread *thread)
+{
+    return thread->state == THREAD_RUNNING && thread->call.state == CALL_NONE;
+}
+
+static inline void thread_run(struct thread *thread, enum __ptrace_request request, int signal)
+{
+    thread->state = THREAD_RUNNING;
+    tracee_resume(&thread->tracee, request, signal);
+}
+
+#endif

@@ -1,0 +1,336 @@
+#include "tracer/step.h"
+
+#include "arch/s390x/branch.h"
+#include "tracer/breakpoints.h"
+#include "tracer/machine.h"
+#include "tracer/report.h"
+#include "tracer/rseq.h"
+#include "tracer/signals.h"
+#include "tracer/slots.h"
+#include "tracer/syscall.h"
+
+enum { BIC = 0xe347 };
+
+static enum tracee_depth depth_needed(const struct s390_effects *effects)
+{
+    enum tracee_depth depth = effects->uses_vectors ? TRACEE_FLOAT : TRACEE_GENERAL;
+    for (unsigned i = 0; effects->uses_vectors && i < effects->reg_count; i++)
+        if (effects->regs[i].reg >= S390_VR && effects->regs[i].reg != S390_FPC)
+            depth = TRACEE_VECTOR;
+    return effects->incomplete ? TRACEE_VECTOR : depth;
+}
+
+static void read_span(struct space *space, const struct s390_span *span, struct buffer *data)
+{
+    size_t size = span->length < EVENT_MAX_DATA ? span->length : EVENT_MAX_DATA;
+    data->size = 0;
+    data->size = space_read(space, span->address, buffer_extend(data, size), size);
+}
+
+static bool is_overwritten(const struct s390_effects *effects, const struct s390_span *source)
+{
+    for (unsigned i = 0; source->access == S390_R && i < effects->span_count; i++) {
+        const struct s390_span *other = &effects->spans[i];
+        if (other->access & S390_W && (source->address - other->address < other->length ||
+                                       other->address - source->address < source->length))
+            return true;
+    }
+    return false;
+}
+
+static void predict(struct thread *thread)
+{
+    struct step *step = &thread->step;
+    struct space *space = thread->process->space;
+    struct s390_storage storage = space_data(space);
+    if (s390_addresses_by_vector(&step->action.insn))
+        tracee_deepen(&thread->tracee, TRACEE_VECTOR);
+    s390_predict(&step->action, &thread->tracee.regs, &storage, &step->effects);
+    step->depth = depth_needed(&step->effects);
+    tracee_deepen(&thread->tracee, step->depth);
+    for (unsigned i = 0; i < step->effects.span_count; i++) {
+        step->overwritten[i].size = 0;
+        if (is_overwritten(&step->effects, &step->effects.spans[i]))
+            read_span(space, &step->effects.spans[i], &step->overwritten[i]);
+    }
+}
+
+static void add_effects(struct tracer *tracer, struct thread *thread, struct draft *draft)
+{
+    struct step *step = &thread->step;
+    for (unsigned i = 0; i < step->effects.reg_count; i++) {
+        const struct s390_reg_use *use = &step->effects.regs[i];
+        if (use->writes || (use->is_operand && use->reads))
+            draft_add_reg(draft, thread, use->reg, use->writes);
+    }
+    for (unsigned i = 0; i < step->effects.span_count; i++) {
+        const struct s390_span *span = &step->effects.spans[i];
+        struct buffer *data = &step->overwritten[i];
+        if (!span->length)
+            continue;
+        if (!data->size) {
+            data = &tracer->data[i];
+            read_span(thread->process->space, span, data);
+        }
+        draft->spans[draft->event.span_count++] = (struct event_span){
+            span->address,
+            span->length,
+            span->access,
+            {(const uint8_t *)data->data, data->size < span->length ? data->size : span->length}};
+    }
+}
+
+/* The instruction has run, and the thread has its true registers. */
+static void complete(struct tracer *tracer, struct thread *thread, unsigned flags)
+{
+    struct step *step = &thread->step;
+    bool is_known = !(flags & EVENT_FAULTED) && !step->effects.incomplete;
+    if (step->depth > TRACEE_GENERAL || flags & EVENT_FAULTED) {
+        thread->tracee.depth = TRACEE_GENERAL;
+        tracee_deepen(&thread->tracee, step->depth);
+    }
+    s390_settle(&step->effects, &thread->before, &thread->tracee.regs);
+    thread->at_breakpoint = false;
+
+    if (thread_is_traced(tracer, thread)) {
+        struct draft draft;
+        if (step->effects.incomplete && !(flags & EVENT_FAULTED))
+            flags |= EVENT_INCOMPLETE;
+        draft_begin_insn(&draft, thread, &step->action, flags);
+        if (!(flags & EVENT_FAULTED))
+            add_effects(tracer, thread, &draft);
+        draft_add_changes(&draft, thread, is_known ? TRACEE_GENERAL : step->depth);
+        report(tracer, thread, &draft.event);
+    }
+    signals_count_progress(thread);
+    rseq_after_instruction(tracer, thread);
+}
+
+static void resume(struct thread *thread, enum __ptrace_request request)
+{
+    signals_prepare_step(thread);
+    thread->step.active = true;
+    thread->state = THREAD_STEPPING;
+    thread->resolved = 0;
+    tracee_resume(&thread->tracee, request, 0);
+}
+
+static void run_in_place(struct thread *thread, enum __ptrace_request request)
+{
+    thread->step.slot = 0;
+    breakpoints_lift(thread->process->space, thread->tracee.regs.pc);
+    resume(thread, request);
+}
+
+/*
+ * For an instruction that will fault, and so needs no trap. That matters for EX: single-stepping it
+ * makes QEMU 10.0.2 run the target inside the kernel, which then panics.
+ */
+static void run_to_fault(struct thread *thread)
+{
+    run_in_place(thread, thread->step.action.is_target ? PTRACE_CONT : PTRACE_SINGLESTEP);
+}
+
+/* Runs `step.copy` in a slot, if there is one to be had. */
+static bool run_copy(struct thread *thread)
+{
+    struct step *step = &thread->step;
+    struct s390_regs *regs = &thread->tracee.regs;
+    bool near = step->has_action && s390_kind(&step->action.insn) == S390_KIND_SET_MODE;
+    step->slot =
+        slots_take(thread->process->space, regs, (struct bytes){step->copy.code, step->copy.length},
+                   step->has_action ? &step->effects : NULL, near);
+    if (!step->slot)
+        return false;
+    regs->pc = step->slot;
+    if (step->copy.borrowed)
+        regs->gr[step->copy.borrowed] = step->copy.address;
+    resume(thread, PTRACE_CONT);
+    return true;
+}
+
+/* Lets the kernel deliver any signal that is due, without executing an instruction. */
+static bool yield(struct thread *thread)
+{
+    thread->step.has_action = false;
+    thread->step.copy = (struct s390_relocated){0};
+    if (run_copy(thread))
+        return true;
+    thread->step.has_action = true;
+    return false;
+}
+
+static bool machine_has_branch(const struct s390_row *row)
+{
+    if (row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE)
+        return machine_has(MACHINE_MODE_BRANCHES);
+    return row->opcode != BIC || machine_has(MACHINE_INDIRECT_BRANCH);
+}
+
+/* QEMU cannot single-step a branch: 7.2 loses it, 10 stops late, and under EXRL both panic. */
+static void branch(struct tracer *tracer, struct thread *thread)
+{
+    struct s390_storage storage = space_permitted_data(thread->process->space);
+    if (thread->resolved >= TRACER_MAX_RESOLVED && yield(thread))
+        return;
+    enum s390_outcome outcome = S390_UNRESOLVED;
+    if (machine_has_branch(thread->step.action.insn.row))
+        outcome = s390_resolve_branch(&thread->step.action, &thread->tracee.regs, &storage);
+    if (outcome == S390_UNRESOLVED) {
+        run_to_fault(thread);
+        return;
+    }
+    thread->resolved++;
+    complete(tracer, thread, outcome == S390_TAKEN ? EVENT_TAKEN : 0);
+}
+
+static bool is_executable(const struct space *space, const struct thread *thread)
+{
+    const struct s390_action *action = &thread->step.action;
+    return space_is_executable(space, thread->tracee.regs.pc, s390_fetched(action)->length) &&
+           (!action->is_target || space_is_executable(space, action->address, action->insn.length));
+}
+
+/* Whether the thread can get the instruction that it is at. */
+static bool fetch(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    struct s390_storage code = space_code(space);
+    for (bool is_retry = false;; is_retry = true) {
+        report_modules(tracer, thread);
+        thread->step.has_action = s390_fetch(&thread->tracee.regs, &code, &thread->step.action);
+        if (thread->step.has_action && is_executable(space, thread))
+            return true;
+        if (is_retry)
+            return false;
+        space->is_stale = true; /* another thread's mmap may not have been reported yet */
+    }
+}
+
+/* Whether a copy would behave otherwise. All but a transaction are about to fault. */
+static bool must_run_in_place(const struct thread *thread)
+{
+    const struct s390_action *action = &thread->step.action;
+    enum s390_kind kind = s390_kind(&action->insn);
+    return kind == S390_KIND_EXECUTE || kind == S390_KIND_TRANSACTION ||
+           kind == S390_KIND_LINKAGE ||
+           (s390_is_misaligned(action, &thread->tracee.regs) &&
+            machine_has(MACHINE_ALIGNMENT_CHECKS));
+}
+
+static void execute(const struct tracer *tracer, struct thread *thread)
+{
+    struct step *step = &thread->step;
+    bool is_trap = s390_load(step->action.insn.bytes, S390_BREAKPOINT_LENGTH) == S390_BREAKPOINT;
+    bool prefers_copy =
+        !tracer->uses_single_step || thread->at_breakpoint || is_trap || step->action.is_target;
+    if (prefers_copy && must_run_in_place(thread)) {
+        run_to_fault(thread);
+        return;
+    }
+    if (prefers_copy) {
+        s390_relocate(&step->action, &thread->tracee.regs, &step->copy);
+        /* Untraced, 0x0001 is as invalid as 0x0000; only for a tracee does it raise SIGTRAP. */
+        if (is_trap)
+            memset(step->copy.code, 0, S390_BREAKPOINT_LENGTH);
+        if (run_copy(thread))
+            return;
+    }
+    run_in_place(thread, PTRACE_SINGLESTEP);
+}
+
+void step_begin(struct tracer *tracer, struct thread *thread)
+{
+    struct step *step = &thread->step;
+    bool is_fetched = fetch(tracer, thread);
+    enum s390_kind kind = is_fetched ? s390_kind(&step->action.insn) : S390_KIND_PLAIN;
+    if (kind == S390_KIND_SUPERVISOR_CALL) {
+        syscall_approach(tracer, thread);
+        return;
+    }
+    if (step->has_action)
+        predict(thread);
+    thread->before = thread->tracee.regs;
+    if (!is_fetched)
+        run_in_place(thread, PTRACE_SINGLESTEP); /* a machine before z14 executes data too */
+    else if (kind == S390_KIND_BRANCH)
+        branch(tracer, thread);
+    else
+        execute(tracer, thread);
+}
+
+static bool has_moved(const struct thread *thread)
+{
+    return memcmp(thread->before.gr, thread->tracee.regs.gr, sizeof thread->before.gr) != 0;
+}
+
+/* Puts the thread back into the program. Returns whether the copy was executed. */
+static bool leave_slot(struct thread *thread)
+{
+    struct step *step = &thread->step;
+    struct s390_regs *regs = &thread->tracee.regs;
+    bool is_past = step->has_action && regs->pc - step->slot >= step->copy.length;
+    regs->pc = is_past ? step->action.next : thread->before.pc;
+    if (step->copy.borrowed)
+        regs->gr[step->copy.borrowed] = thread->before.gr[step->copy.borrowed];
+    slots_return(thread->process->space, step->slot);
+    return is_past;
+}
+
+static bool is_own_trap(const struct thread *thread, const siginfo_t *info)
+{
+    const struct step *step = &thread->step;
+    return info->si_signo == SIGTRAP &&
+           (info->si_code == TRAP_HWBKPT ||
+            (info->si_code == TRAP_BRKPT && step->slot &&
+             (uint64_t)info->si_addr == step->slot + step->copy.length));
+}
+
+/* A data exception's SIGFPE has no code, and so the kernel hands over the step's trap first. */
+static bool awaits_data_exception(const struct thread *thread)
+{
+    const struct step *step = &thread->step;
+    return !step->slot && step->has_action && step->action.insn.row &&
+           step->action.insn.row->traps &&
+           tracee_has_pending(&thread->tracee, tracee_signal_bit(SIGFPE));
+}
+
+bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_t *info)
+{
+    struct step *step = &thread->step;
+    *info = (siginfo_t){0};
+    if (signal)
+        ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, info);
+    bool is_own = is_own_trap(thread, info);
+    if (is_own)
+        signals_note_trap(thread);
+    if (is_own && awaits_data_exception(thread)) {
+        resume(thread, PTRACE_CONT);
+        return true;
+    }
+
+    uint64_t start = step->slot ? step->slot : thread->before.pc;
+    bool is_exception = (signal == SIGILL || signal == SIGFPE) && (uint64_t)info->si_addr == start;
+    bool is_past = step->slot ? leave_slot(thread) : thread->tracee.regs.pc != start;
+    step->active = false;
+    if (is_exception && step->slot) {
+        info->si_addr = (void *)thread->before.pc; // NOLINT(performance-no-int-to-ptr)
+        ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, info);
+    }
+    if (step->has_action && is_past)
+        complete(tracer, thread, is_exception ? EVENT_FAULTED : 0);
+    else if (step->has_action && has_moved(thread))
+        complete(tracer, thread, EVENT_PARTIAL);
+    else if (is_past)
+        thread->at_breakpoint = false;
+    return is_own;
+}
+
+void step_discard(struct thread *thread)
+{
+    if (thread->step.active && thread->step.slot)
+        slots_return(thread->process->space, thread->step.slot);
+    for (size_t i = 0; i < S390_MAX_SPANS; i++)
+        buffer_free(&thread->step.overwritten[i]);
+    thread->step.active = false;
+}

@@ -1,0 +1,207 @@
+#include "tracer/stops.h"
+
+#include <sys/wait.h>
+
+#include "tracer/attach.h"
+#include "tracer/breakpoints.h"
+#include "tracer/interrupts.h"
+#include "tracer/report.h"
+#include "tracer/rseq.h"
+#include "tracer/signals.h"
+#include "tracer/step.h"
+#include "tracer/syscall.h"
+#include "tracer/threads.h"
+
+void stops_follow_pace(struct tracer *tracer)
+{
+    enum pace pace = tracer->must_release ? PACE_RELEASE : tracer->director->pace;
+    if (pace == tracer->pace)
+        return;
+    tracer->pace = pace;
+    array_each(each, &tracer->threads) {
+        struct thread *thread = *each;
+        if (thread->process && thread->process->space)
+            breakpoints_remove_all(thread->process->space);
+        bool is_away = thread->state == THREAD_RUNNING || thread->state == THREAD_STEPPING ||
+                       thread->state == THREAD_LISTENING;
+        if (pace == PACE_RELEASE ? is_away : thread_runs_free(thread))
+            tracee_interrupt(&thread->tracee);
+    }
+}
+
+/* A child that is not followed is held only while it could run into our breakpoints. */
+static bool is_to_be_released(const struct tracer *tracer, const struct thread *thread)
+{
+    const struct process *process = thread->process;
+    return tracer->pace == PACE_RELEASE ||
+           (process->is_foreign && (tracer->pace != PACE_FREE || process->space->users == 1));
+}
+
+/* Even a thread that is not traced may change the mappings, or see a mask that is altered. */
+static void run_free(struct tracer *tracer, struct thread *thread)
+{
+    if (thread->signals.rest)
+        thread->signals.resting = 0;
+    bool watches_calls =
+        tracer->pace == PACE_TRACE || tracer->director->wants_mappings || thread->signals.resting;
+    rseq_preempt(thread);
+    thread->has_run_free = true;
+    thread->tracee.depth = TRACEE_GENERAL;
+    thread->call.was_eintr = false;
+    thread_run(thread, watches_calls ? PTRACE_SYSCALL : PTRACE_CONT, signals_prepare_run(thread));
+}
+
+void stops_proceed(struct tracer *tracer, struct thread *thread)
+{
+    stops_follow_pace(tracer);
+    breakpoints_update(tracer, thread);
+    bool is_in_call = thread->call.state == CALL_INSIDE;
+    /* The signal action can be restored only between system calls. */
+    bool must_leave_call =
+        is_in_call && thread->process->sigtrap_reset && is_to_be_released(tracer, thread);
+    if (thread->must_trap || must_leave_call) {
+        thread->must_trap = false;
+        tracee_interrupt(&thread->tracee);
+        thread_run(thread, PTRACE_SYSCALL, 0);
+    } else if (is_to_be_released(tracer, thread)) {
+        threads_release(tracer, thread);
+    } else if (is_in_call || thread->call.state == CALL_INTERRUPTED) {
+        thread_run(thread, PTRACE_SYSCALL, 0);
+    } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint) {
+        thread->state = THREAD_READY;
+    } else {
+        run_free(tracer, thread);
+    }
+}
+
+static void signal_stop(struct tracer *tracer, struct thread *thread, int signal)
+{
+    siginfo_t info = {0};
+    thread->in_signal_stop = true;
+    thread->signals.is_delivering = false;
+    if (thread->step.active) {
+        if (step_end(tracer, thread, signal, &info))
+            return;
+    } else {
+        ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info);
+        syscall_check_interruption(thread);
+    }
+    if (info.si_signo == SIGTRAP && info.si_code == TRAP_BRKPT)
+        breakpoints_hit(tracer, thread, (uint64_t)info.si_addr);
+    else if (info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT)
+        signals_note_trap(thread); /* left over from a step that also raised an exception */
+    else if (info.si_signo)
+        signals_deliver(tracer, thread, &info);
+}
+
+static bool has_pending_fault(const struct thread *thread)
+{
+    return tracee_has_pending(&thread->tracee,
+                              tracee_signal_bit(SIGTRAP) | tracee_signal_bit(SIGILL) |
+                                  tracee_signal_bit(SIGFPE) | tracee_signal_bit(SIGSEGV) |
+                                  tracee_signal_bit(SIGBUS));
+}
+
+/* PTRACE_EVENT_STOP: an interrupt, a group-stop or its end, or a new thread. */
+static void event_stop(struct tracer *tracer, struct thread *thread, bool is_group_stop)
+{
+    if (thread->signals.is_delivering && signals_entered_handler(thread))
+        signals_conclude(tracer, thread, SIGNAL_HANDLED);
+    /* This stop overtakes signals. One that an instruction has raised is collected first. */
+    if (has_pending_fault(thread)) {
+        thread->must_trap |= is_group_stop;
+        thread->state = thread->step.active ? THREAD_STEPPING : THREAD_RUNNING;
+        tracee_resume(&thread->tracee, PTRACE_SYSCALL, 0);
+        return;
+    }
+    siginfo_t unused;
+    if (thread->step.active)
+        step_end(tracer, thread, 0, &unused);
+    else
+        syscall_check_interruption(thread);
+    int delivered = thread->signals.delivered.number;
+    bool has_stopped = is_group_stop && delivered >= SIGSTOP && delivered <= SIGTTOU;
+    if (thread->signals.is_delivering)
+        signals_conclude(tracer, thread, has_stopped ? SIGNAL_STOPS : SIGNAL_IGNORED);
+
+    stops_follow_pace(tracer);
+    if (!is_group_stop)
+        return;
+    syscall_group_stop(tracer, thread);
+    if (is_to_be_released(tracer, thread))
+        return;
+    rseq_preempt(thread);
+    report_flush(tracer);
+    thread->state = THREAD_LISTENING;
+    tracee_resume(&thread->tracee, PTRACE_LISTEN, 0);
+    if (thread->tracee.tid == tracer->root && tracer->is_parent)
+        interrupts_share_stop();
+}
+
+static void fork_stop(struct tracer *tracer, struct thread *thread, int event)
+{
+    thread->call.state = CALL_INSIDE;
+    struct thread *child = threads_forked(tracer, thread, event);
+    if (child && child->first_status) {
+        tracer->pushed_tid = child->tracee.tid;
+        tracer->pushed_status = child->first_status;
+    }
+}
+
+static struct thread *thread_for(struct tracer *tracer, int32_t tid, int status)
+{
+    int event = status >> 16;
+    struct thread *thread = threads_find(tracer, tid);
+    if (WIFSTOPPED(status) && event == PTRACE_EVENT_EXEC)
+        return threads_executed(tracer, tid);
+    if (!WIFSTOPPED(status)) {
+        if (tid == tracer->root) {
+            tracer->root_has_ended = true;
+            tracer->root_status = status;
+        }
+        if (thread)
+            threads_ended(tracer, thread, status);
+        return NULL;
+    }
+    if (thread && thread->state != THREAD_UNBORN)
+        return thread;
+    if (event == PTRACE_EVENT_STOP)
+        (thread ? thread : threads_add(tracer, tid))->first_status = status;
+    else if (event)
+        ptrace(PTRACE_CONT, tid, 0, 0); /* killed before its birth was reported */
+    else if (tid == tracer->root)
+        interrupts_share_stop(); /* no longer traced */
+    return NULL;
+}
+
+void stops_handle(struct tracer *tracer, int32_t tid, int status)
+{
+    struct thread *thread = thread_for(tracer, tid, status);
+    if (!thread)
+        return;
+    if (!tracee_fetch(&thread->tracee)) { /* killed; another status will follow */
+        thread->state = THREAD_RUNNING;
+        return;
+    }
+    int event = status >> 16;
+    int signal = WSTOPSIG(status);
+    thread->state = THREAD_STOPPED;
+    thread->in_signal_stop = false;
+    if (thread->is_new) {
+        threads_first_stop(tracer, thread);
+        attach_check_births(tracer, thread);
+    }
+
+    if (event == PTRACE_EVENT_EXIT)
+        threads_exiting(tracer, thread);
+    else if (event == PTRACE_EVENT_STOP)
+        event_stop(tracer, thread, signal != SIGTRAP);
+    else if (event && event != PTRACE_EVENT_EXEC)
+        fork_stop(tracer, thread, event);
+    else if (signal == (SIGTRAP | 0x80))
+        syscall_stop(tracer, thread);
+    else if (!event)
+        signal_stop(tracer, thread, signal);
+    if (thread->state == THREAD_STOPPED)
+        stops_proceed(tracer, thread);
+}

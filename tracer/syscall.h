@@ -1,0 +1,35 @@
+/*
+ * System calls. They run under PTRACE_SYSCALL, so a thread that blocks in one needs no turn. An SVC
+ * is reported once, when its result is known, however often the kernel restarts it by itself.
+ */
+#ifndef T390_TRACER_SYSCALL_H
+#define T390_TRACER_SYSCALL_H
+
+#include "tracer/state.h"
+
+/* Resumes a thread that is at an SVC. */
+void syscall_approach(struct tracer *tracer, struct thread *thread);
+
+/* A syscall-enter-stop or a syscall-exit-stop. */
+void syscall_stop(struct tracer *tracer, struct thread *thread);
+
+/* A signal-delivery-stop or a group-stop, which may have cut a call short. */
+void syscall_check_interruption(struct thread *thread);
+
+/* A group-stop ends some calls with EINTR, traced or not. */
+void syscall_group_stop(struct tracer *tracer, struct thread *thread);
+
+/* A handler has been entered. */
+void syscall_handler_entered(struct tracer *tracer, struct thread *thread);
+
+/* execve has succeeded, and the registers are the new program's. */
+void syscall_executed(struct tracer *tracer, struct thread *thread);
+
+/* The thread ends, or leaves the trace, perhaps in the middle of a call. */
+void syscall_abandon(struct tracer *tracer, struct thread *thread);
+
+/* Makes a stopped thread call signal(2) for the tracer. False if the thread ended instead. */
+bool syscall_inject_signal_action(struct tracer *tracer, struct thread *thread, int signal,
+                                  uint64_t handler);
+
+#endif

@@ -1,0 +1,41 @@
+/* The births and ends of threads and processes, and letting go of them. */
+#ifndef T390_TRACER_THREADS_H
+#define T390_TRACER_THREADS_H
+
+#include "tracer/state.h"
+
+enum {
+    THREADS_PTRACE_OPTIONS = PTRACE_O_TRACESYSGOOD | PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK |
+                             PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC | PTRACE_O_TRACEEXIT,
+};
+
+struct thread *threads_find(const struct tracer *tracer, int32_t tid);
+
+/* Unborn, until it is given a process. */
+struct thread *threads_add(struct tracer *tracer, int32_t tid);
+
+/* A process has no address space until its first thread stops. */
+struct process *threads_new_process(int32_t pid);
+void threads_join(struct tracer *tracer, struct thread *thread, struct process *process);
+
+/* The thread has stopped for the first time. */
+void threads_first_stop(struct tracer *tracer, struct thread *thread);
+
+/* PTRACE_EVENT_CLONE, FORK or VFORK. Returns the child. */
+struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int event);
+
+/* PTRACE_EVENT_EXEC, reported for `pid`. Returns the thread that is left. */
+struct thread *threads_executed(struct tracer *tracer, int32_t pid);
+
+/* PTRACE_EVENT_EXIT. */
+void threads_exiting(struct tracer *tracer, struct thread *thread);
+
+/* waitpid has reported its end. */
+void threads_ended(struct tracer *tracer, struct thread *thread, int wait_status);
+
+/* Leaves a stopped thread as it would be had it never been traced, and forgets it. */
+void threads_release(struct tracer *tracer, struct thread *thread);
+
+void threads_forget(struct tracer *tracer, struct thread *thread);
+
+#endif

@@ -1,0 +1,132 @@
+#include "tracer/tracee.h"
+
+#include <elf.h>
+#include <string.h>
+#include <sys/uio.h>
+
+/* The start of the user area. */
+struct user_regs {
+    uint64_t psw_and_gprs[18];
+    uint32_t acrs[16];
+    uint64_t orig_gpr2;
+};
+
+/* Unlike NT_PRSTATUS, the user area has one layout for 31-bit and 64-bit programs. */
+bool tracee_fetch(struct tracee *tracee)
+{
+    struct user_regs user;
+    struct {
+        unsigned length;
+        uint64_t offset;
+        void *buffer;
+    } area = {sizeof user, 0, &user};
+    if (ptrace(PTRACE_PEEKUSR_AREA, tracee->tid, &area, 0) != 0)
+        return false;
+    memcpy(tracee->stored, user.psw_and_gprs, sizeof tracee->stored);
+    tracee->regs.mask = user.psw_and_gprs[0];
+    tracee->regs.pc = user.psw_and_gprs[1];
+    memcpy(tracee->regs.gr, user.psw_and_gprs + 2, sizeof tracee->regs.gr);
+    memcpy(tracee->regs.ar, user.acrs, sizeof user.acrs);
+    tracee->orig_gpr2 = user.orig_gpr2;
+    return true;
+}
+
+/* Returns the size that the set has, up to `size`; 0 if there is no such set. */
+static size_t get_set(const struct tracee *tracee, uintptr_t set, void *buffer, size_t size)
+{
+    struct iovec vector = {buffer, size};
+    return ptrace(PTRACE_GETREGSET, tracee->tid, set, &vector) == 0 ? vector.iov_len : 0;
+}
+
+void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)
+{
+    struct s390_regs *regs = &tracee->regs;
+    struct {
+        uint32_t fpc, pad;
+        uint8_t halves[16][8];
+    } set;
+    if (tracee->depth < TRACEE_FLOAT && depth >= TRACEE_FLOAT &&
+        get_set(tracee, NT_PRFPREG, &set, sizeof set)) {
+        regs->fpc = set.fpc;
+        for (size_t i = 0; i < 16; i++)
+            memcpy(regs->vr[i], set.halves[i], 8);
+    }
+    if (tracee->depth < TRACEE_VECTOR && depth == TRACEE_VECTOR) {
+        tracee->lacks_vectors = !get_set(tracee, NT_S390_VXRS_LOW, set.halves, sizeof set.halves);
+        for (size_t i = 0; i < 16 && !tracee->lacks_vectors; i++)
+            memcpy(regs->vr[i] + 8, set.halves[i], 8);
+        get_set(tracee, NT_S390_VXRS_HIGH, regs->vr[16], 16 * sizeof regs->vr[0]);
+    }
+    if (depth > tracee->depth)
+        tracee->depth = depth;
+}
+
+static void store_word(struct tracee *tracee, size_t number, uint64_t value)
+{
+    if (tracee->stored[number] != value)
+        ptrace(PTRACE_POKEUSER, tracee->tid, number * sizeof value, value);
+    tracee->stored[number] = value;
+}
+
+void tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)
+{
+    store_word(tracee, 0, tracee->regs.mask);
+    store_word(tracee, 1, tracee->regs.pc);
+    for (size_t i = 0; i < 16; i++)
+        store_word(tracee, 2 + i, tracee->regs.gr[i]);
+    ptrace(request, tracee->tid, 0, (uintptr_t)signal);
+}
+
+void tracee_interrupt(const struct tracee *tracee)
+{
+    ptrace(PTRACE_INTERRUPT, tracee->tid, 0, 0);
+}
+
+uint64_t tracee_signal_mask(const struct tracee *tracee)
+{
+    uint64_t mask = 0;
+    ptrace(PTRACE_GETSIGMASK, tracee->tid, sizeof mask, &mask);
+    return mask;
+}
+
+void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask)
+{
+    ptrace(PTRACE_SETSIGMASK, tracee->tid, sizeof mask, &mask);
+}
+
+bool tracee_has_pending(const struct tracee *tracee, uint64_t signals)
+{
+    enum { BATCH = 8 };
+    siginfo_t queue[BATCH];
+    struct __ptrace_peeksiginfo_args range = {.nr = BATCH};
+    uint64_t pending = 0;
+    for (long count = BATCH; count == BATCH; range.off += BATCH) {
+        count = ptrace(PTRACE_PEEKSIGINFO, tracee->tid, &range, queue);
+        for (long i = 0; i < count; i++)
+            pending |= tracee_signal_bit(queue[i].si_signo);
+    }
+    return pending & signals && pending & signals & ~tracee_signal_mask(tracee);
+}
+
+bool tracee_is_31_bit(const struct tracee *tracee)
+{
+    struct user_regs user;
+    size_t size = get_set(tracee, NT_PRSTATUS, &user, sizeof user);
+    return size && size < sizeof user;
+}
+
+unsigned tracee_syscall_length(const struct tracee *tracee)
+{
+    uint32_t interruption_code = 0;
+    get_set(tracee, NT_S390_SYSTEM_CALL, &interruption_code, sizeof interruption_code);
+    return interruption_code >> 16 & 6;
+}
+
+uint64_t tracee_rseq_address(const struct tracee *tracee)
+{
+    enum { GET_RSEQ_CONFIGURATION = 0x420f }; /* Linux 5.13 */
+    uint64_t configuration[3] = {0};
+    ptrace((enum __ptrace_request)GET_RSEQ_CONFIGURATION, tracee->tid, sizeof configuration,
+           configuration);
+    return configuration[0];
+}

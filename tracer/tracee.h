@@ -1,0 +1,61 @@
+/*
+ * One thread as ptrace shows it. `regs` may be changed freely while it is stopped: the PSW and
+ * general registers are written back when it is resumed.
+ *
+ * A thread can be killed at any moment, which makes any request fail. That is not reported here:
+ * the next wait brings the news.
+ */
+#ifndef T390_TRACER_TRACEE_H
+#define T390_TRACER_TRACEE_H
+
+#include <signal.h>
+#include <sys/ptrace.h>
+
+#include "arch/s390x/regs.h"
+
+/* How much of the floating-point and vector state is in `regs`. Each level has its price. */
+enum tracee_depth { TRACEE_GENERAL, TRACEE_FLOAT, TRACEE_VECTOR };
+
+struct tracee {
+    int32_t tid;
+    struct s390_regs regs;
+    enum tracee_depth depth;
+    bool lacks_vectors;
+    uint64_t orig_gpr2;  /* a system call's first argument */
+    uint64_t stored[18]; /* the PSW and general registers as the kernel has them */
+};
+
+/* Reads the PSW and the general and access registers. It leaves `depth` as it is. */
+bool tracee_fetch(struct tracee *tracee);
+
+/* Reads whatever is missing to reach `depth`. */
+void tracee_deepen(struct tracee *tracee, enum tracee_depth depth);
+
+/* Any request that resumes, PTRACE_DETACH too. */
+void tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal);
+
+void tracee_interrupt(const struct tracee *tracee);
+
+static inline uint64_t tracee_signal_bit(int signal)
+{
+    return UINT64_C(1) << (signal - 1);
+}
+
+uint64_t tracee_signal_mask(const struct tracee *tracee);
+void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask);
+
+/* Whether one of `signals` is queued for this very thread and not blocked. */
+bool tracee_has_pending(const struct tracee *tracee, uint64_t signals);
+
+bool tracee_is_31_bit(const struct tracee *tracee);
+
+/*
+ * In a signal-delivery or group stop: the length of the SVC or EX whose system call has just
+ * ended, or 0 if the thread came from its own code.
+ */
+unsigned tracee_syscall_length(const struct tracee *tracee);
+
+/* The address of its struct rseq, or 0. */
+uint64_t tracee_rseq_address(const struct tracee *tracee);
+
+#endif

@@ -1,0 +1,32 @@
+/* Runs or attaches to a program under ptrace, and reports what it does. Built only for s390x. */
+#ifndef T390_TRACER_TRACER_H
+#define T390_TRACER_TRACER_H
+
+#include "base/error.h"
+#include "event/director.h"
+
+enum step_method {
+    STEP_AUTO,       /* as the start-up check finds best */
+    STEP_SINGLE,     /* PTRACE_SINGLESTEP */
+    STEP_BREAKPOINT, /* a copy of the instruction, with a breakpoint behind it */
+};
+
+struct tracer_options {
+    enum step_method method;
+    bool follow_children;
+    void (*notice)(const char *message); /* tells the user something that is no failure */
+};
+
+/*
+ * Both take over this process's signal handling, and return when the work is done. `status` is
+ * then the program's exit status as a shell gives it, or 0 if an attached one was left running.
+ */
+bool tracer_launch(const char *path, char *const argv[], const struct tracer_options *options,
+                   struct director *director, int *status, struct error *error);
+bool tracer_attach(int32_t pid, const struct tracer_options *options, struct director *director,
+                   int *status, struct error *error);
+
+/* Whether a signal has asked t390 to let go. From then on SIGALRM comes many times a second. */
+bool tracer_is_ending(void);
+
+#endif

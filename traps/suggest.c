@@ -1,0 +1,116 @@
+#include "traps/suggest.h"
+
+#include <ctype.h>
+
+#include "base/io.h"
+
+enum { MOST_SUGGESTIONS = 3, LONGEST_NAME = 128 };
+
+struct nearest {
+    const char *wanted;
+    size_t distance; /* of those in `names`; at first, the most that is accepted */
+    struct strings names;
+};
+
+static size_t least(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Edit distance, where a swap of neighbours counts once and case does not count. */
+static size_t distance(const char *a, const char *b)
+{
+    size_t rows[3][LONGEST_NAME + 1];
+    size_t a_length = strlen(a);
+    size_t b_length = strlen(b);
+    for (size_t i = 0; i <= a_length; i++) {
+        size_t *row = rows[i % 3];
+        const size_t *above = rows[(i + 2) % 3];
+        for (size_t j = 0; j <= b_length; j++) {
+            if (!i || !j) {
+                row[j] = i + j;
+                continue;
+            }
+            bool differs = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
+            row[j] = least(least(above[j], row[j - 1]) + 1, above[j - 1] + differs);
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                row[j] = least(row[j], rows[(i + 1) % 3][j - 2] + 1);
+        }
+    }
+    return rows[a_length % 3][b_length];
+}
+
+static void consider(void *context, const char *name)
+{
+    struct nearest *nearest = context;
+    size_t length = strlen(name);
+    size_t wanted = strlen(nearest->wanted);
+    /* A C++ function without its scope, or what an optimiser has made of a function. */
+    bool is_kin = length > wanted + 1 &&
+                  ((strncmp(name, nearest->wanted, wanted) == 0 && name[wanted] == '.') ||
+                   (strcmp(name + length - wanted, nearest->wanted) == 0 &&
+                    name[length - wanted - 1] == ':'));
+    if (!is_kin && (length > LONGEST_NAME || length > wanted + nearest->distance ||
+                    wanted > length + nearest->distance))
+        return;
+    size_t found = is_kin ? 0 : distance(nearest->wanted, name);
+    if (found < nearest->distance) {
+        strings_free(&nearest->names);
+        nearest->distance = found;
+    }
+    for (size_t i = 0; i < nearest->names.count; i++)
+        if (strcmp(nearest->names.items[i], name) == 0)
+            return;
+    if (found == nearest->distance && nearest->names.count < MOST_SUGGESTIONS)
+        strings_add(&nearest->names, name);
+}
+
+static void join(struct buffer *out, const struct strings *names, const char *last_separator)
+{
+    for (size_t i = 0; i < names->count; i++) {
+        if (i)
+            buffer_puts(out, i + 1 == names->count ? last_separator : ", ");
+        buffer_puts(out, io_base_name(names->items[i]));
+    }
+}
+
+static void explain_symbol(const struct location *location, struct modules *modules,
+                           const struct strings *files, struct buffer *out)
+{
+    struct nearest nearest = {location->name, least(1 + strlen(location->name) / 4, 3), {0}};
+    for (size_t i = 0; i < files->count; i++) {
+        struct object *object = modules_open(modules, files->items[i]);
+        if (object &&
+            (!location->module || location_names_module(location->module, files->items[i])))
+            object_each_name(object, consider, &nearest);
+    }
+    buffer_printf(out, "there is no symbol '%s' in %s; ", location->name,
+                  location->module ? location->module : "the program or its libraries");
+    if (nearest.names.count) {
+        buffer_puts(out, "did you mean ");
+        join(out, &nearest.names, " or ");
+        buffer_putc(out, '?');
+    } else {
+        buffer_puts(out, "if it is stripped or inlined, give 0xADDR, module+OFF or file.c:LINE");
+    }
+    strings_free(&nearest.names);
+}
+
+bool suggest_missing(const struct location *location, struct modules *modules,
+                     const struct strings *files, struct error *error)
+{
+    struct buffer text = {0};
+    if (location->module && !location_has_module(location, files)) {
+        buffer_printf(&text, "no module '%s' is loaded; the program has ", location->module);
+        join(&text, files, " and ");
+    } else if (location->kind == LOCATION_LINE) {
+        buffer_printf(&text,
+                      "there are no source lines for '%s'; check the name, and compile with -g",
+                      location->name);
+    } else {
+        explain_symbol(location, modules, files, &text);
+    }
+    error_set(error, STATUS_FAILED, "%s: %s", location->text, buffer_string(&text));
+    buffer_free(&text);
+    return false;
+}
