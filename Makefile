@@ -1,0 +1,93 @@
+# make          build/t390 for this host; off s390x also the guest that it runs programs in
+# make demo     installs what is missing, builds, and traces an example
+# make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
+# make bench    the same, and runs the benchmarks
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.SECONDARY:
+JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
+COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/rules/*.c base/*.c \
+	event/*.c output/*.c symbols/*.c traps/*.c))
+NATIVE := $(wildcard tracer/*.c cli/native/*.c) symbols/stack.c
+GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
+HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
+CLI := $(wildcard cli/*.c)
+INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
+
+LIBS := -ldw -lelf -lcapstone -liberty
+UNWIND_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind
+objects = $(patsubst %.c,build/obj/$(1)/%.o,$(2))
+
+.PHONY: all setup products demo clean
+all: setup
+	@$(MAKE) $(JOBS) products
+
+build/obj/host/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(CC) $(COMPILE)
+
+ifeq ($(shell uname -m),s390x)
+TARGET_CC := $(CC)
+
+setup:
+	@scripts/install-packages build
+
+products: build/t390
+
+build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
+	@echo "LD $@"
+	@$(CC) $(LDFLAGS) $^ $(UNWIND_LIBS) $(LIBS) -o $@
+else
+TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
+STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -lz -llzma -lbz2 -lzstd
+
+setup:
+	@scripts/install-packages build
+	@scripts/fetch sysroot build/guest/sysroot
+	@scripts/fetch system build/packages/system
+
+products: build/t390 build/guest/t390 build/guest/initramfs
+
+build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI))
+	@echo "LD $@"
+	@$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
+
+# Static, so that it runs whatever --sysroot holds.
+build/guest/t390: $(call objects,s390x,$(PORTABLE) $(NATIVE) $(CLI) guest/no_dlopen.c)
+	@echo "LD $@"
+	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -o $@
+
+build/obj/init: $(call objects,s390x,$(INIT))
+	@$(TARGET_CC) -static -s $^ -o $@
+
+build/guest/initramfs: build/obj/init scripts/make-initramfs $(wildcard build/packages/system/boot/vmlinuz-*)
+	@echo "PACK $@"
+	@scripts/make-initramfs build/packages/system $< $(@D)
+endif
+
+build/obj/s390x/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "CC $< (s390x)"
+	@$(TARGET_CC) $(COMPILE)
+
+build/examples/%: examples/%.c
+	@mkdir -p $(@D)
+	$(TARGET_CC) -O1 -g -Wl,-z,now $< -o $@
+
+demo: all
+	@$(MAKE) build/examples/checksum
+	build/t390 --from main --to printf -- build/examples/checksum Z
+
+clean:
+	rm -rf build
+
+include tests/tests.mk bench/bench.mk
+-include $(shell find build/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,32 @@
+/* The subcommands, and what they share. */
+#ifndef T390_CLI_CLI_H
+#define T390_CLI_CLI_H
+
+#include "cli/options.h"
+
+extern const struct command command_trace, command_decode, command_doctor, command_vm;
+
+/* A line on standard error. The message may hold any text. */
+void cli_notice(const char *message);
+void cli_print_error(const struct error *error);
+
+/* A file or folder beside this executable. The caller frees the path. */
+char *cli_beside_executable(const char *name);
+
+/* A row of `t390 doctor`. */
+__attribute__((format(printf, 2, 3))) void doctor_row(const char *subject, const char *format, ...);
+
+/*
+ * What needs an s390x machine. native/ has these for a t390 that runs on one, and hosted/ for a
+ * t390 that starts one.
+ */
+extern const char live_default_sysroot[]; /* beside the executable */
+
+/* Before anything is opened. It may return in another process. */
+bool live_begin(const struct options *options, struct error *error);
+bool live_trace(const struct options *options, struct sink *sink, int *status, struct error *error);
+bool live_is_hurried(void); /* the user wants t390 to let go of a process */
+bool live_run(const struct options *options, int *status, struct error *error);
+bool live_doctor(const struct options *options, int *status, struct error *error);
+
+#endif

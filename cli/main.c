@@ -1,0 +1,40 @@
+#include <fcntl.h>
+#include <stdio.h>
+
+#include "cli/cli.h"
+
+/* Otherwise the next file to be opened would be taken for one. The program finds them closed. */
+static void reserve_standard_descriptors(void)
+{
+    for (int fd = 0; fd < 3; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", O_RDWR | O_CLOEXEC);
+}
+
+static const struct command *choose(const char *word)
+{
+    static const struct command *const named[] = {&command_decode, &command_doctor, &command_vm};
+    for (size_t i = 0; word && i < COUNT(named); i++)
+        if (strcmp(word, strchr(named[i]->name, ' ') + 1) == 0)
+            return named[i];
+    return &command_trace;
+}
+
+int main(int argc, char **argv)
+{
+    reserve_standard_descriptors();
+    const struct command *command = choose(argc ? argv[1] : NULL);
+    int skipped = command != &command_trace;
+    struct options options;
+    struct error error;
+    int status = 0;
+    bool succeeded = options_parse(command, argc - skipped, argv + skipped, &options, &error) &&
+                     (options.is_done || command->run(&options, &status, &error));
+    options_free(&options);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && succeeded)
+        succeeded = fail(&error, "cannot write to standard output");
+    if (succeeded)
+        return status;
+    cli_print_error(&error);
+    return error.status;
+}

@@ -1,0 +1,31 @@
+/* All that t390 says for itself. */
+#include <unistd.h>
+
+#include "base/escape.h"
+#include "base/io.h"
+#include "cli/cli.h"
+
+static void say(const char *prefix, const char *text)
+{
+    struct buffer line = {0};
+    buffer_puts(&line, prefix);
+    escape_text(&line, text);
+    buffer_putc(&line, '\n');
+    io_write(STDERR_FILENO, line.data, line.size);
+    buffer_free(&line);
+}
+
+void cli_notice(const char *message)
+{
+    say("t390: ", message);
+}
+
+void cli_print_error(const struct error *error)
+{
+    SCOPED char *detail = alloc_string(error->detail);
+    char *rest = detail;
+    cli_notice(error->message);
+    for (char *line; (line = strsep(&rest, "\n"));)
+        if (*line)
+            say("  | ", line);
+}

@@ -1,0 +1,45 @@
+/* The command line. One table has every option, with its help and the subcommands that take it. */
+#ifndef T390_CLI_OPTIONS_H
+#define T390_CLI_OPTIONS_H
+
+#include "output/printer.h"
+#include "tracer/tracer.h"
+#include "traps/window.h"
+
+enum command_set { FOR_TRACE = 1, FOR_DECODE = 2, FOR_DOCTOR = 4, FOR_VM = 8 };
+
+struct options;
+
+struct command {
+    enum command_set set;
+    const char *name;           /* as it is typed */
+    const char *before, *after; /* the help around the options */
+    bool (*run)(const struct options *options, int *status, struct error *error);
+};
+
+struct options {
+    char **argv;     /* the subcommand's, from its first option */
+    char **operands; /* what follows the options */
+    bool is_done;    /* --help or --version has been answered */
+
+    int32_t pid;
+    int events_fd; /* in the guest: where the events go; else -1 */
+    uint64_t last; /* or 0 */
+    uint64_t address;
+    bool has_address;
+    struct printer_options printer;
+    struct window_options window;
+    struct tracer_options tracer;
+
+    char *sysroot; /* absolute, or NULL */
+    struct strings writable;
+    unsigned cpus, memory_mib;
+    bool as_root;
+};
+
+/* Call options_free whatever the result. */
+bool options_parse(const struct command *command, int argc, char **argv, struct options *options,
+                   struct error *error);
+void options_free(struct options *options);
+
+#endif

@@ -1,0 +1,98 @@
+/* t390 -- PROGRAM, and t390 -p PID. */
+#include <fcntl.h>
+
+#include "base/io.h"
+#include "cli/cli.h"
+#include "event/wire.h"
+#include "output/describe.h"
+#include "output/last.h"
+#include "symbols/executable.h"
+
+static bool check_target(const struct options *options, struct error *error)
+{
+    const char *program = options->operands[0];
+    if (program && options->pid)
+        return fail(error, "give either -p or a program, not both");
+    if (!program && !options->pid)
+        return fail(
+            error,
+            "nothing to trace; write 't390 -- ./app' or 't390 -p PID', or see 't390 --help'");
+    struct executable executable;
+    if (program && !executable_inspect(program, options->sysroot, &executable, error))
+        return false;
+    if (program && options->printer.path && io_is_same_file(options->printer.path, executable.path))
+        return fail(error, "-o %s would overwrite the program; name another file",
+                    options->printer.path);
+    return true;
+}
+
+/* In the guest the events go to the host, which formats them much faster. */
+static bool trace_for_host(const struct options *options, int *status, struct error *error)
+{
+    struct wire_sender sender;
+    fcntl(options->events_fd, F_SETFD, FD_CLOEXEC);
+    wire_sender_init(&sender, options->events_fd);
+    bool traced = live_trace(options, &sender.sink, status, error);
+    buffer_free(&sender.pending);
+    return traced;
+}
+
+/* A shell says nothing of an exit status, so the report would be overlooked. */
+static void point_to_crash_report(const struct options *options, int signal, int status)
+{
+    const char *path = options->printer.path;
+    if (!signal || status != 128 + signal || !path || strcmp(path, "-") == 0)
+        return;
+    struct buffer message = {0};
+    describe_signal(&message, signal);
+    buffer_printf(&message, " ended the program; the crash report is in %s", path);
+    cli_notice(buffer_string(&message));
+    buffer_free(&message);
+}
+
+static bool run(const struct options *options, int *status, struct error *error)
+{
+    if (options->events_fd >= 0)
+        return trace_for_host(options, status, error);
+    if (!check_target(options, error) || !live_begin(options, error))
+        return false;
+    struct printer_options printing = options->printer;
+    printing.is_hurried = live_is_hurried;
+    struct printer *printer = printer_open(&printing, error);
+    if (!printer)
+        return false;
+
+    struct last last;
+    last_init(&last, options->last, printer_sink(printer));
+    bool traced =
+        live_trace(options, options->last ? &last.sink : printer_sink(printer), status, error);
+    last_finish(&last);
+    int signal = printer_crash_signal(printer);
+    struct error unused;
+    bool has_failed = !traced || (*status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND);
+    if (!printer_close(printer, has_failed, traced ? error : &unused) || !traced)
+        return false;
+    point_to_crash_report(options, signal, *status);
+    return true;
+}
+
+const struct command command_trace = {
+    FOR_TRACE,
+    "t390",
+    "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
+    "       t390 [OPTIONS] -p PID\n"
+    "       t390 decode | doctor | vm [--help]\n"
+    "\n"
+    "Shows every instruction that an s390x program executes, with the registers and storage\n"
+    "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",
+    "A LOC is 0xADDR, symbol, symbol+OFF, module+OFF, module:symbol or file.c:LINE.\n"
+    "The exit status is the program's; 125 if t390 fails, 126 cannot run, 127 not found.\n"
+    "\n"
+    "Examples:\n"
+    "  t390 --from main --max 100 -- ./app          the first 100 instructions of main\n"
+    "  t390 --from app.c:12 --to app.c:20 -- ./app  from one source line to another\n"
+    "  t390 --from parse --last 50 -- ./app         what led up to a crash\n"
+    "  t390 --format jsonl -o trace.jsonl -- ./app  for other programs to read\n"
+    "  t390 -p 1234 --max 1000                      a glimpse of a running process\n",
+    run,
+};

@@ -1,0 +1,243 @@
+/* One run of one command: the host's end of the link. */
+#include <errno.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/io.h"
+#include "event/wire.h"
+#include "guest/link.h"
+#include "guest/prepare.h"
+#include "guest/saved.h"
+#include "guest/terminal.h"
+
+enum { POLL_MILLISECONDS = 100 };
+
+struct session {
+    struct qemu qemu;
+    struct link link;
+    struct terminal terminal;
+    struct wire_receiver events;
+    struct error *error;
+    bool has_answered, is_done, has_failed;
+    int status;
+    uint64_t input_used;
+};
+
+static void receive(void *context, enum message message, unsigned argument, struct bytes body)
+{
+    struct session *session = context;
+    session->has_answered = true;
+    if (message == MESSAGE_TERMINAL_MODES) {
+        terminal_set_modes(&session->terminal, body);
+    } else if (message == MESSAGE_FAILED) {
+        error_set(session->error, (int)argument, "%.*s", (int)body.size, (const char *)body.data);
+        session->has_failed = true;
+    } else if (message == MESSAGE_DONE) {
+        session->is_done = true;
+        session->status = (int)argument;
+        session->input_used = codec_value(&(struct codec){.in = body}, 0, UINT64_MAX);
+    }
+}
+
+/* Refusing the events makes the tracer let the program go. */
+static ssize_t take_events(void *context, int fd, const void *data, size_t size)
+{
+    (void)fd;
+    if (wire_receive(&((struct session *)context)->events, (struct bytes){data, size}))
+        return (ssize_t)size;
+    errno = EPIPE;
+    return -1;
+}
+
+static ssize_t read_terminal(void *context, int fd, void *data, size_t size)
+{
+    return terminal_read(&((struct session *)context)->terminal, fd, data, size);
+}
+
+static void connect_streams(struct session *session, const struct prepared *prepared)
+{
+    const struct job *job = &prepared->job;
+    struct stream *streams = session->link.streams;
+    if (job->fds[0] == JOB_FD_PIPE || job->fds[0] == JOB_FD_TERMINAL)
+        streams[STREAM_STDIN] =
+            (struct stream){.role = STREAM_SOURCE,
+                            .fd = STDIN_FILENO,
+                            .read = job->fds[0] == JOB_FD_TERMINAL ? read_terminal : NULL};
+    if (job->fds[1] == JOB_FD_PIPE)
+        streams[STREAM_STDOUT] = (struct stream){.role = STREAM_SINK, .fd = STDOUT_FILENO};
+    if (job->fds[2] == JOB_FD_PIPE)
+        streams[STREAM_STDERR] = (struct stream){.role = STREAM_SINK, .fd = STDERR_FILENO};
+    if (job->has_terminal)
+        streams[STREAM_TERMINAL] = (struct stream){.role = STREAM_SINK, .fd = prepared->terminal};
+    if (job->has_events)
+        streams[STREAM_EVENTS] =
+            (struct stream){.role = STREAM_SINK, .fd = -1, .write = take_events};
+}
+
+static void send_job(struct session *session, struct job *job)
+{
+    struct timespec now;
+    struct buffer body = {0};
+    clock_gettime(CLOCK_REALTIME, &now);
+    job->seconds = (uint64_t)now.tv_sec;
+    job->nanoseconds = (uint64_t)now.tv_nsec;
+    job_code(&(struct codec){.out = &body}, job);
+    link_send(&session->link, MESSAGE_JOB, 0, body.data, body.size);
+    buffer_free(&body);
+}
+
+static void send_window_size(struct session *session)
+{
+    struct winsize window;
+    struct buffer body = {0};
+    if (ioctl(session->terminal.fd, TIOCGWINSZ, &window) != 0)
+        return;
+    job_code_window(&(struct codec){.out = &body}, &window);
+    link_send(&session->link, MESSAGE_WINDOW_SIZE, 0, body.data, body.size);
+    buffer_free(&body);
+}
+
+/* Ctrl-Z stops the whole machine. */
+static void suspend(struct session *session)
+{
+    sigset_t stop;
+    sigemptyset(&stop);
+    sigaddset(&stop, SIGTSTP);
+    kill(-session->qemu.pid, SIGSTOP);
+    terminal_restore(&session->terminal);
+    raise(SIGTSTP);
+    sigprocmask(SIG_UNBLOCK, &stop, NULL);
+    sigprocmask(SIG_BLOCK, &stop, NULL);
+    terminal_apply(&session->terminal);
+    kill(-session->qemu.pid, SIGCONT);
+}
+
+static void take_signal(struct session *session, int signals)
+{
+    struct signalfd_siginfo info;
+    if (read(signals, &info, sizeof info) != sizeof info)
+        return;
+    if (info.ssi_signo == SIGTSTP)
+        suspend(session);
+    else if (info.ssi_signo == SIGWINCH)
+        send_window_size(session);
+    else
+        link_send(&session->link,
+                  info.ssi_code == SI_KERNEL ? MESSAGE_GROUP_SIGNAL : MESSAGE_SIGNAL,
+                  info.ssi_signo, NULL, 0);
+}
+
+/* Silence is counted in waits that timed out, so a host that sleeps or blocks is no hang. */
+static bool relay(struct session *session)
+{
+    static const int passed[] = {SIGHUP,  SIGINT,  SIGQUIT,  SIGTERM,
+                                 SIGUSR1, SIGUSR2, SIGWINCH, SIGTSTP};
+    struct link *link = &session->link;
+    sigset_t set;
+    sigset_t old;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT(passed); i++)
+        sigaddset(&set, passed[i]);
+    sigprocmask(SIG_BLOCK, &set, &old);
+    SCOPED_FD int signals = signalfd(-1, &set, SFD_CLOEXEC);
+
+    int most_waits = qemu_patience_seconds() * 1000 / POLL_MILLISECONDS;
+    int waits = 0;
+    while (!session->is_done && !link->is_broken && waits < most_waits) {
+        struct stream *input = &link->streams[STREAM_STDIN];
+        input->is_paused =
+            !session->has_answered || (input->read && !terminal_is_ours(&session->terminal));
+        unsigned news = link_work(link, signals, POLL_MILLISECONDS);
+        waits = news & LINK_HEARD ? 0 : waits + (news & LINK_TIMED_OUT ? 1 : 0);
+        if (news & LINK_OTHER_READY)
+            take_signal(session, signals);
+    }
+    terminal_restore(&session->terminal);
+    sigprocmask(SIG_SETMASK, &old, NULL);
+    if (session->is_done)
+        return !session->has_failed;
+    return qemu_fail(&session->qemu, link->is_broken ? "the guest died" : "the guest hangs",
+                     session->error);
+}
+
+/* Writes what the guest has left behind, and gives back input that the command did not read. */
+static bool settle_streams(struct session *session)
+{
+    struct stream *streams = session->link.streams;
+    if (session->is_done && streams[STREAM_STDIN].total > session->input_used)
+        lseek(STDIN_FILENO, -(off_t)(streams[STREAM_STDIN].total - session->input_used), SEEK_CUR);
+    for (unsigned id = STREAM_STDERR; id <= STREAM_TERMINAL; id++) {
+        struct stream *stream = &streams[id];
+        if (io_write(stream->fd, stream->queue.data, stream->queue.size) < stream->queue.size)
+            stream->cause = errno;
+        if (stream->cause && stream->cause != EPIPE && id != STREAM_TERMINAL && session->is_done)
+            return fail(session->error, "the program's standard %s could not be written: %s",
+                        id == STREAM_STDOUT ? "output" : "error", strerror(stream->cause));
+    }
+    return !session->events.damaged ||
+           fail(session->error, "the guest sent a damaged event; build t390 again");
+}
+
+static bool run(struct session *session, const char *program, const struct guest_options *options,
+                const struct image *image, struct prepared *prepared)
+{
+    bool has_run = qemu_restore(&session->qemu, program, options, image, &prepared->job.writable,
+                                session->error);
+    if (has_run) {
+        session->link =
+            (struct link){.fd = session->qemu.link, .receive = receive, .context = session};
+        connect_streams(session, prepared);
+        send_job(session, &prepared->job);
+        has_run = relay(session);
+        qemu_end(&session->qemu);
+        has_run = settle_streams(session) && has_run;
+        link_free(&session->link);
+    }
+    qemu_end(&session->qemu);
+    return has_run;
+}
+
+static bool check_files(const struct guest_options *options, struct error *error)
+{
+    static const char *const names[] = {"kernel", "initramfs", "t390"};
+    for (size_t i = 0; i < COUNT(names); i++) {
+        SCOPED char *path = alloc_printf("%s/%s", options->files, names[i]);
+        if (access(path, R_OK) != 0)
+            return fail(error, "the guest needs %s: %s; run 'make' in t390's source", path,
+                        strerror(errno));
+    }
+    return true;
+}
+
+bool guest_run(const struct guest_options *options, char *const argv[], struct sink *events,
+               int *status, struct error *error)
+{
+    SCOPED char *program = guest_find_qemu(error);
+    if (!program || !check_files(options, error))
+        return false;
+    struct prepared prepared;
+    bool can_run = prepare_job(options, argv, events, &prepared, error);
+    struct session session = {.terminal = {.fd = prepared.terminal, .original = prepared.job.modes},
+                              .events = {.next = events},
+                              .error = error};
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGCHLD, SIG_DFL);
+
+    /* A saved guest that does not answer has run nothing yet, so a new one can take its place. */
+    bool has_run = false;
+    for (bool renew = false; can_run; renew = true) {
+        struct image image;
+        bool is_new;
+        has_run = saved_open(program, options, renew, &image, &is_new, error) &&
+                  run(&session, program, options, &image, &prepared);
+        can_run = !has_run && !is_new && !session.has_answered;
+        saved_close(&image);
+    }
+    *status = session.status;
+    buffer_free(&session.events.pending);
+    prepare_free(&prepared);
+    return has_run;
+}
