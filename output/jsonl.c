@@ -143,6 +143,8 @@ static void put_insn(struct view *view, const struct event *event)
         number(out, "amode", insn->amode);
     if (insn->flags & EVENT_TAKEN)
         address(out, "branch", insn->next);
+    else if (insn->next != event->pc + decoded.insn.length)
+        address(out, "next", insn->next);
     if (decoded.is_call) {
         struct place callee = modules_locate_callee(view->modules, event->pid, insn->next);
         if (callee.module)

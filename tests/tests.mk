@@ -1,0 +1,38 @@
+# The checks and tests. tests/run runs them all, and builds the traced programs itself.
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+UNIT := $(wildcard tests/unit/*.c) $(PORTABLE) guest/job.c guest/link.c guest/libraries.c
+ROLES := $(wildcard tests/roles/*.c) $(filter-out %/syntax.c,$(filter arch/%,$(PORTABLE)))
+TEST_PRODUCTS := build/tests/unit build/tests/roles
+
+build/obj/sanitized/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "CC $< (sanitized)"
+	@$(CC) $(SANITIZE) $(COMPILE) -O1
+
+build/tests/unit: $(call objects,sanitized,$(UNIT))
+	@mkdir -p $(@D)
+	@$(CC) $(SANITIZE) $^ $(LIBS) $(shell pkg-config --libs check) -o $@
+
+build/tests/roles: $(call objects,s390x,$(ROLES))
+	@mkdir -p $(@D)
+	@$(TARGET_CC) -static $^ -o $@
+
+ifdef STATIC_LIBS
+TEST_PRODUCTS += build/tests/unit-s390x
+TEST_PACKAGES := qemu10 programs
+
+# The same tests, big-endian.
+build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
+	@mkdir -p $(@D)
+	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -lcheck_pic -lsubunit -lm -o $@
+endif
+
+.PHONY: test test-setup
+test-setup: all
+	@scripts/install-packages test
+	@for set in $(TEST_PACKAGES); do scripts/fetch $$set build/packages/$$set || exit; done
+
+test: test-setup
+	@$(MAKE) $(JOBS) $(TEST_PRODUCTS)
+	@tests/run $(ONLY)

@@ -72,7 +72,7 @@ void breakpoints_visit(struct tracer *tracer, struct thread *thread)
 void breakpoints_hit(struct tracer *tracer, struct thread *thread, uint64_t address)
 {
     signals_note_trap(thread);
-    thread->tracee.regs.pc = address;
+    thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, address);
     thread->at_breakpoint = true;
     thread->process->space->is_stale = true;
     report_modules(tracer, thread);

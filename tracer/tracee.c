@@ -24,7 +24,8 @@ bool tracee_fetch(struct tracee *tracee)
         return false;
     memcpy(tracee->stored, user.psw_and_gprs, sizeof tracee->stored);
     tracee->regs.mask = user.psw_and_gprs[0];
-    tracee->regs.pc = user.psw_and_gprs[1];
+    /* QEMU leaves in the PSW the bits of a branch address that the addressing mode ignores. */
+    tracee->regs.pc = s390_wrap(&tracee->regs, user.psw_and_gprs[1]);
     memcpy(tracee->regs.gr, user.psw_and_gprs + 2, sizeof tracee->regs.gr);
     memcpy(tracee->regs.ar, user.acrs, sizeof user.acrs);
     tracee->orig_gpr2 = user.orig_gpr2;

@@ -45,8 +45,7 @@ static void put_register(struct pen *pen, const char *prefix, int64_t number)
 static void put_storage(struct pen *pen, const struct s390_operand *operand,
                         enum s390_field_kind kind)
 {
-    bool has_first = kind == S390_FIELD_LBD || kind == S390_FIELD_RBD || kind == S390_FIELD_VBD ||
-                     operand->index;
+    bool has_first = kind == S390_FIELD_LBD || kind == S390_FIELD_RBD || operand->index;
     put_number(pen, operand->value);
     if (!has_first && !operand->base)
         return;

@@ -124,8 +124,8 @@ void s390_rule_convert_unicode(struct s390_rule *rule)
 {
     rule_pair_stream(rule, S390_W, 0);
     struct s390_span *source = rule_pair_stream(rule, S390_R, 1);
-    source->stop_ccs = S390_CC1 | S390_CC2;
-    source->stop_length = (uint16_t)rule_unit(rule);
+    source->stop_ccs = S390_CC0 | S390_CC1 | S390_CC2;
+    source->stop_length = 4; /* a character that is cut short, does not fit, or is invalid */
 }
 
 void s390_rule_checksum(struct s390_rule *rule)

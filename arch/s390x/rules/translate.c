@@ -86,7 +86,10 @@ void s390_rule_translate_and_test(struct s390_rule *rule)
 
 void s390_rule_translate_extended(struct s390_rule *rule)
 {
-    rule_pair_stream(rule, S390_RW, 0);
+    rule_pair_stream(rule, S390_W, 0);
+    struct s390_span *source = rule_pair_stream(rule, S390_R, 0);
+    source->stop_ccs = S390_CC1;
+    source->stop_length = 1;
     use_table(rule, walk(rule, (struct translation){.source = rule_value(rule, 0),
                                                     .length = rule_pair_length(rule, 0),
                                                     .unit = 1,

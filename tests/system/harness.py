@@ -1,0 +1,172 @@
+"""What the system tests share: machines, building programs, and running t390."""
+import dataclasses
+import hashlib
+import itertools
+import json
+import os
+import pathlib
+import platform
+import subprocess
+import tempfile
+import threading
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build"
+T390 = str(BUILD / "t390")
+PROGRAMS = ROOT / "tests/programs"
+HOSTED = platform.machine() != "s390x"
+SYSROOT = str((BUILD / "guest/sysroot").resolve()) if HOSTED else "/"
+TOOL = "s390x-linux-gnu-" if HOSTED else ""
+TIMEOUT = 300
+
+
+@dataclasses.dataclass(frozen=True)
+class Machine:
+    name: str
+    qemu: str = ""
+    options: tuple = ()  # for t390 and for t390 vm
+    step: tuple = ()
+
+    def __str__(self):
+        return self.name
+
+    def environment(self, extra=None):
+        return {**os.environ, "T390_QEMU": self.qemu, **(extra or {})}
+
+    def run(self, *arguments, env=None, **options):
+        options.setdefault("stdout", subprocess.PIPE)
+        options.setdefault("stderr", subprocess.PIPE)
+        if "input" not in options:
+            options.setdefault("stdin", subprocess.DEVNULL)
+        command = [T390, *map(str, arguments)]
+        return subprocess.run(command, env=self.environment(env), timeout=TIMEOUT, **options)
+
+    def start(self, *arguments, env=None, **options):
+        options.setdefault("stdin", subprocess.DEVNULL)
+        return subprocess.Popen([T390, *map(str, arguments)], env=self.environment(env), **options)
+
+    def untraced(self, *command, **options):
+        return self.run("vm", *self.options, "--", *command, **options)
+
+    def shell(self, script, *flags, **options):
+        """In the script, $T390 is t390 with this machine's way of stepping."""
+        tracer = " ".join(("t390" if HOSTED else T390, *self.step))
+        return self.run("vm", *self.options, *flags, "--", "sh", "-c", script, env={"T390": tracer}, **options)
+
+    def listing(self, *arguments, **options):
+        """The result has the trace in `text`."""
+        with tempfile.NamedTemporaryFile() as out:
+            result = self.run(*self.options, *self.step, "-o", out.name, *arguments, **options)
+            result.text = pathlib.Path(out.name).read_text()
+        return result
+
+    def trace(self, *arguments, **options):
+        """The result has `events`, and among them `insns`."""
+        result = self.listing("--format", "jsonl", *arguments, **options)
+        result.events = parse(result.text)
+        result.insns = of_type(result.events, "insn")
+        return result
+
+
+BREAKPOINTS = ("--step", "breakpoint")
+if HOSTED:
+    NEW_QEMU = str(BUILD / "packages/qemu10/qemu-system-s390x")
+    OLD = Machine("qemu7", "/usr/bin/qemu-system-s390x")
+    NEW = Machine("qemu10", NEW_QEMU)
+    GUESTS = [OLD, NEW]
+    MACHINES = GUESTS  # one for each way of stepping
+    EVERY_WAY = [*GUESTS, Machine("qemu10-breakpoints", NEW_QEMU, step=BREAKPOINTS)]
+    TWO_CPUS = [Machine(f"{guest}-2cpus", guest.qemu, ("--cpus", "2")) for guest in GUESTS]
+else:
+    NEW = Machine("native")
+    GUESTS = TWO_CPUS = []
+    MACHINES = EVERY_WAY = [NEW, Machine("native-breakpoints", step=BREAKPOINTS)]
+ONE_GUEST = GUESTS[:1]
+
+
+def cases(*choices):
+    """Runs a test for each combination."""
+    def decorate(function):
+        function.cases = list(itertools.product(*choices))
+        return function
+    return decorate
+
+
+def parse(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def of_type(events, kind):
+    return [event for event in events if event["type"] == kind]
+
+
+def output_of(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+
+def equal(found, expected, note=""):
+    assert found == expected, f"{note}\n   found: {str(found)[:900]}\nexpected: {str(expected)[:900]}"
+
+
+def succeeded(result, stdout=None):
+    equal(result.returncode, 0, f"{result.stdout!r:.600} {result.stderr!r:.900}")
+    if stdout is not None:
+        equal(result.stdout, stdout, result.stderr)
+
+
+FREESTANDING = ("-nostdlib", "-static", "-ffreestanding", "-fno-stack-protector", "-Wl,-Ttext-segment=0x10000")
+WITH_LIBC = ("-O1", "-pthread", "-Wl,-z,now")  # binding a function lazily takes 700 instructions
+_built = {}
+_building = threading.Lock()
+
+
+def program(source, *flags, compiler=None):
+    """Builds a file of tests/programs, once in a run."""
+    path = PROGRAMS / source
+    driver = compiler or [TOOL + ("g++" if path.suffix == ".cc" else "gcc")]
+    key = (source, flags, tuple(driver))
+    with _building:
+        if key not in _built:
+            out = BUILD / "tests/programs" / hashlib.sha1(repr(key).encode()).hexdigest()[:8] / path.stem
+            out.parent.mkdir(parents=True, exist_ok=True)
+            warnings = ("-Wall", "-Wextra", "-Werror", "-Wl,--no-warn-rwx-segments,-z,noexecstack")
+            command = [*driver, "-g", "-D_GNU_SOURCE", f"-I{ROOT}", *warnings, path, *flags, "-o", out]
+            succeeded(subprocess.run(command, capture_output=True))
+            _built[key] = out
+        return _built[key]
+
+
+def symbols(path):
+    rows = (line.split() for line in output_of(TOOL + "nm", path).splitlines())
+    return {row[2]: int(row[0], 16) for row in rows if len(row) == 3}
+
+
+def line_of(source, text):
+    lines = (PROGRAMS / source).read_text().splitlines()
+    (number,) = [number for number, line in enumerate(lines, 1) if text in line]
+    return number
+
+
+def entries(insns, symbol):
+    return [insn for insn in insns if insn.get("symbol") == symbol and insn["offset"] == 0]
+
+
+def check_continuity(events, jumps=()):
+    """Each thread's every instruction is the one that its last event led to.
+
+    `jumps` names symbols at which the kernel may put a thread.
+    """
+    expected = {}
+    numbers = [insn["seq"] for insn in of_type(events, "insn")]
+    equal(numbers, list(range(numbers[0], numbers[0] + len(numbers))))
+    for event in events:
+        tid = event["tid"]
+        if event["type"] == "thread" and event["action"] == "start":
+            expected[tid] = int(event["pc"], 16)
+        elif event["type"] == "signal" and event["outcome"] == "handled":
+            expected[tid] = int(event["handler"], 16)
+        elif event["type"] == "insn":
+            pc = int(event["pc"], 16)
+            assert pc == expected[tid] or event.get("symbol") in jumps, f"expected {expected[tid]:#x}: {event}"
+            destination = event.get("branch", event.get("next"))
+            expected[tid] = int(destination, 16) if destination else pc + len(event["bytes"]) // 2
