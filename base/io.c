@@ -100,7 +100,9 @@ char *io_find_program(const char *name)
 {
     if (strchr(name, '/'))
         return alloc_string(name);
-    const char *folders = getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin";
+    const char *folders = getenv("PATH");
+    if (!folders)
+        folders = "/bin:/usr/bin";
     for (;;) {
         int length = (int)strcspn(folders, ":");
         char *path = alloc_printf("%.*s%s/%s", length, folders, length ? "" : ".", name);

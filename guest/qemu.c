@@ -14,7 +14,7 @@
 #include "base/io.h"
 #include "guest/job.h"
 
-enum { DEFAULT_PATIENCE = 20, CONSOLE_LINES = 12 };
+enum { DEFAULT_PATIENCE = 20, CONSOLE_LINES = 20 };
 
 int qemu_patience_seconds(void)
 {

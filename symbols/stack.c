@@ -26,6 +26,14 @@ static int access_register(unw_addr_space_t space, unw_regnum_t reg, unw_word_t 
     return 0;
 }
 
+/* Without unwind tables libunwind guesses, and a guess must not pass for a stack. */
+static bool can_step(unw_cursor_t *cursor)
+{
+    unw_proc_info_t procedure;
+    return unw_is_signal_frame(cursor) > 0 || (unw_get_proc_info(cursor, &procedure) == 0 &&
+                                               procedure.end_ip - procedure.start_ip > 1);
+}
+
 static void with_libunwind(struct walk *walk)
 {
     unw_accessors_t accessors = _UPT_accessors;
@@ -37,10 +45,7 @@ static void with_libunwind(struct walk *walk)
     unw_word_t pc;
     if (space && context && unw_init_remote(&cursor, space, context) == 0) {
         bool interrupted = false;
-        unw_proc_info_t procedure;
-        /* Without unwind tables libunwind guesses, and a guess must not pass for a stack. */
-        while (walk->count < walk->most && unw_get_proc_info(&cursor, &procedure) == 0 &&
-               procedure.end_ip - procedure.start_ip > 1 && unw_step(&cursor) > 0 &&
+        while (walk->count < walk->most && can_step(&cursor) && unw_step(&cursor) > 0 &&
                unw_get_reg(&cursor, UNW_REG_IP, &pc) == 0 && pc) {
             bool is_trampoline = unw_is_signal_frame(&cursor) > 0;
             walk->frames[walk->count++] = interrupted || is_trampoline ? pc : pc - 1;

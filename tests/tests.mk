@@ -1,7 +1,7 @@
 # The checks and tests. tests/run runs them all, and builds the traced programs itself.
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
-UNIT := $(wildcard tests/unit/*.c) $(PORTABLE) guest/job.c guest/link.c guest/libraries.c
+UNIT := $(wildcard tests/unit/*.c) $(PORTABLE) guest/link.c
 ROLES := $(wildcard tests/roles/*.c) $(filter-out %/syntax.c,$(filter arch/%,$(PORTABLE)))
 TEST_PRODUCTS := build/tests/unit build/tests/roles
 

@@ -79,15 +79,12 @@ static struct thread *whose_turn(struct tracer *tracer)
 
 static void take_turn(struct tracer *tracer, struct thread *thread)
 {
-    struct space *space = thread->process->space;
     thread->state = THREAD_STOPPED;
     tracer->turn_left -= tracer->turn_left > 0;
-    if (thread->has_run_free) {
-        space->is_stale |= !thread->at_breakpoint;
+    if (thread->has_run_free)
         rseq_preempt_free(thread);
-    } else if (thread->rseq.was_preempted) {
+    else if (thread->rseq.was_preempted)
         rseq_preempt(thread);
-    }
     thread->has_run_free = thread->rseq.was_preempted = false;
     if (tracer->pace == PACE_TRACE) {
         report_modules(tracer, thread);

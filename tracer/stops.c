@@ -20,8 +20,10 @@ void stops_follow_pace(struct tracer *tracer)
     tracer->pace = pace;
     array_each(each, &tracer->threads) {
         struct thread *thread = *each;
-        if (thread->process && thread->process->space)
+        if (thread->process && thread->process->space) {
             breakpoints_remove_all(thread->process->space);
+            thread->process->space->is_stale = true;
+        }
         bool is_away = thread->state == THREAD_RUNNING || thread->state == THREAD_STEPPING ||
                        thread->state == THREAD_LISTENING;
         if (pace == PACE_RELEASE ? is_away : thread_runs_free(thread))

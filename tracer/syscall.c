@@ -88,6 +88,8 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
     if (!is_due)
         return;
     struct draft draft;
+    if (!(call->row->traits & S390_CALL_EXECS))
+        report_modules(tracer, thread);
     if (with_insn) {
         draft_begin_insn(&draft, thread, &call->action, flags);
         if (call->event.returned)

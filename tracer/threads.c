@@ -78,8 +78,7 @@ void threads_first_stop(struct tracer *tracer, struct thread *thread)
         signals_learn_action(thread);
     }
     signals_restore_mask(thread);
-    if (tracer->pace == PACE_FREE)
-        report_modules(tracer, thread);
+    report_modules(tracer, thread);
 }
 
 static bool shares_memory(const struct thread *parent, int32_t child, int event)

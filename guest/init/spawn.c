@@ -77,7 +77,7 @@ static void become_command(const struct job *job, const struct pty *pty, const i
 pid_t spawn(const struct job *job, const struct pty *pty, struct link *link, int *input,
             struct error *error)
 {
-    int fds[JOB_EVENTS_FD + 1];
+    int fds[JOB_EVENTS_FD + 1] = {-1, -1, -1, -1};
     int report[2] = {-1, -1};
     for (int number = 0; number < JOB_EVENTS_FD; number++)
         fds[number] = open_standard(job, pty, link, number, fds);

@@ -23,7 +23,8 @@
 #define QUOTE(text) #text
 #define TEXT(macro) QUOTE(macro)
 #define SAY(text) (write(STDOUT_FILENO, text "\n", sizeof(text)) == sizeof(text))
-#define CHECK(condition) ((condition) ? (void)0 : _exit(1 + SAY("line " TEXT(__LINE__) ": " #condition)))
+#define CHECK(condition)                                                                           \
+    ((condition) ? (void)0 : _exit(1 + SAY("line " TEXT(__LINE__) ": " #condition)))
 #define PASS() _exit(!SAY("ok"))
 
 /* A test counts the calls of this in the trace. */
@@ -56,7 +57,9 @@ static inline int is_blocked(int number)
 static inline void set_timer(int microseconds, int repeats)
 {
     struct timeval period = {.tv_usec = microseconds};
-    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){repeats ? period : (struct timeval){0}, period}, NULL) == 0);
+    CHECK(setitimer(ITIMER_REAL,
+                    &(struct itimerval){repeats ? period : (struct timeval){0}, period},
+                    NULL) == 0);
 }
 
 static inline pthread_t start_thread(void *(*body)(void *), void *argument)

@@ -57,15 +57,20 @@ void cpu_init(void)
     static char stack[1 << 16];
     static const int signals[] = {SIGILL, SIGFPE, SIGSEGV, SIGBUS};
     int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED;
-    if (mmap(at(CODE), S390_PAGE_SIZE, PROT_READ | PROT_WRITE | PROT_EXEC, flags, -1, 0) == MAP_FAILED ||
+    if (mmap(at(CODE), S390_PAGE_SIZE, PROT_READ | PROT_WRITE | PROT_EXEC, flags, -1, 0) ==
+            MAP_FAILED ||
         mmap(at(ARENA), ARENA_SIZE, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED)
         abort();
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
     for (size_t i = 0; i < sizeof signals / sizeof signals[0]; i++)
-        sigaction(signals[i], &(struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK}, NULL);
+        sigaction(
+            signals[i],
+            &(struct sigaction){.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK},
+            NULL);
 }
 
-enum ending cpu_execute(const struct s390_insn *insn, const struct state *before, struct state *after)
+enum ending cpu_execute(const struct s390_insn *insn, const struct state *before,
+                        struct state *after)
 {
     if (memcmp(at(CODE), insn->bytes, S390_MAX_LENGTH) != 0)
         memcpy(at(CODE), insn->bytes, S390_MAX_LENGTH);

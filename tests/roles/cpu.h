@@ -17,7 +17,8 @@ enum ending { COMPLETED, NO_SUCH_OPCODE, FAULTED };
 void cpu_init(void);
 
 /* The instruction is put at CODE. A branch completes wherever it lands. */
-enum ending cpu_execute(const struct s390_insn *insn, const struct state *before, struct state *after);
+enum ending cpu_execute(const struct s390_insn *insn, const struct state *before,
+                        struct state *after);
 
 /* Reads the arena of the state that is its context. */
 size_t cpu_read(void *state, uint64_t address, void *buffer, size_t size);

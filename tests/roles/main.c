@@ -32,7 +32,8 @@ static struct s390_regs declared_parts(bool written)
         if (!part)
             continue;
         if (use->reg < S390_AR)
-            parts.gr[use->reg] = (part & S390_LOW ? UINT32_MAX : 0) | (part & S390_HIGH ? (uint64_t)UINT32_MAX << 32 : 0);
+            parts.gr[use->reg] = (part & S390_LOW ? UINT32_MAX : 0) |
+                                 (part & S390_HIGH ? (uint64_t)UINT32_MAX << 32 : 0);
         else if (use->reg < S390_FR)
             parts.ar[use->reg - S390_AR] = UINT32_MAX;
         else if (use->reg < S390_VR)
@@ -46,8 +47,8 @@ static struct s390_regs declared_parts(bool written)
 }
 
 /* The first register in which `a` and `b` differ, inside `parts` or outside; or NULL. */
-static const char *difference(const struct s390_regs *a, const struct s390_regs *b, const struct s390_regs *parts,
-                              bool inside)
+static const char *difference(const struct s390_regs *a, const struct s390_regs *b,
+                              const struct s390_regs *parts, bool inside)
 {
     for (unsigned reg = 0; reg < S390_REG_COUNT; reg++) {
         uint8_t x[16], y[16], mask[16];
@@ -67,7 +68,8 @@ static void copy_spans(struct state *to, const struct state *from, unsigned acce
     for (unsigned i = 0; i < trial.effects.span_count; i++) {
         const struct s390_span *span = &trial.effects.spans[i];
         if (span->access & access)
-            memcpy(to->arena + (span->address - ARENA), from->arena + (span->address - ARENA), span->length);
+            memcpy(to->arena + (span->address - ARENA), from->arena + (span->address - ARENA),
+                   span->length);
     }
 }
 
@@ -126,7 +128,8 @@ static bool results_follow_from_inputs(void)
         return WRONG("the condition code does not follow from the inputs");
     inverted = after;
     copy_spans(&inverted, &again, S390_W);
-    return memcmp(inverted.arena, after.arena, ARENA_SIZE) == 0 || WRONG("what is stored does not follow from the inputs");
+    return memcmp(inverted.arena, after.arena, ARENA_SIZE) == 0 ||
+           WRONG("what is stored does not follow from the inputs");
 }
 
 static bool branch_is_resolved(void)
@@ -144,13 +147,15 @@ static bool is_safe(void)
 {
     struct s390_regs resolved = trial.before.regs;
     if (trial.action.insn.row->branch)
-        s390_resolve_branch(&trial.action, &resolved, &(struct s390_storage){cpu_read, &trial.before});
+        s390_resolve_branch(&trial.action, &resolved,
+                            &(struct s390_storage){cpu_read, &trial.before});
     return resolved.pc < ARENA + ARENA_SIZE && resolved.pc % 2 == 0;
 }
 
 static bool reads_clock_or_chance(const struct s390_row *row)
 {
-    return strncmp(row->mnemonic, "stck", 4) == 0 || strcmp(row->mnemonic, "ectg") == 0 || strcmp(row->mnemonic, "prno") == 0;
+    return strncmp(row->mnemonic, "stck", 4) == 0 || strcmp(row->mnemonic, "ectg") == 0 ||
+           strcmp(row->mnemonic, "prno") == 0;
 }
 
 static const char *check(const struct s390_row *row, uint64_t seed, unsigned wanted)
@@ -203,11 +208,13 @@ int main(int argc, char **argv)
         if (row->kind == S390_KIND_EXECUTE || row->kind == S390_KIND_SUPERVISOR_CALL ||
             is_among(row, argv + 2))
             continue;
-        const char *verdict = check(row, row->opcode, row->rule || row->branch ? 8 * trials : trials);
+        const char *verdict =
+            check(row, row->opcode, row->rule || row->branch ? 8 * trials : trials);
         printf("%s %s", verdict, row->mnemonic);
         if (strcmp(verdict, "wrong") == 0)
-            printf(" %012" PRIx64 " in %u-bit mode, CC %u: %s", s390_load(trial.action.insn.bytes, 6),
-                   s390_amode(&trial.before.regs), s390_cc(&after.regs), finding);
+            printf(" %012" PRIx64 " in %u-bit mode, CC %u: %s",
+                   s390_load(trial.action.insn.bytes, 6), s390_amode(&trial.before.regs),
+                   s390_cc(&after.regs), finding);
         putchar('\n');
     }
     return 0;

@@ -54,7 +54,8 @@ static uint64_t length(uint64_t *seed)
     return PICK(seed, random_below(seed, 20), random_below(seed, 300), 128, 256);
 }
 
-static int64_t choose_register(const struct s390_row *row, const struct s390_role *role, struct s390_regs *regs, uint64_t *seed)
+static int64_t choose_register(const struct s390_row *row, const struct s390_role *role,
+                               struct s390_regs *regs, uint64_t *seed)
 {
     unsigned number = random_below(seed, role->class == S390_CLASS_VR ? 32 : 16);
     bool holds_address = role->class == S390_CLASS_GR && (role->size == S390_ADDR || !role->access);
@@ -71,8 +72,8 @@ static int64_t choose_register(const struct s390_row *row, const struct s390_rol
     return number;
 }
 
-static struct s390_operand choose_operand(const struct s390_row *row, unsigned n, struct s390_regs *regs,
-                                          uint64_t *seed)
+static struct s390_operand choose_operand(const struct s390_row *row, unsigned n,
+                                          struct s390_regs *regs, uint64_t *seed)
 {
     const struct s390_role *role = &row->roles[n];
     struct s390_field field = s390_fields(row)[n];
@@ -80,12 +81,16 @@ static struct s390_operand choose_operand(const struct s390_row *row, unsigned n
     if (role->class <= S390_CLASS_CR) {
         operand.value = choose_register(row, role, regs, seed);
     } else if (role->class == S390_CLASS_RELATIVE) {
-        operand.value = field.width == 32 ? (int64_t)(pointer(seed) & ~7U) - CODE : 8 + 2 * random_below(seed, 1000);
+        operand.value = field.width == 32 ? (int64_t)(pointer(seed) & ~7U) - CODE
+                                          : 8 + 2 * random_below(seed, 1000);
     } else if (role->class != S390_CLASS_ADDRESS) {
-        operand.value = (int64_t)PICK(seed, 0, random_below(seed, 5), random_below(seed, 5), random_next(seed));
+        operand.value =
+            (int64_t)PICK(seed, 0, random_below(seed, 5), random_below(seed, 5), random_next(seed));
     } else if (role->access || row->rule || row->branch || random_below(seed, 2)) {
         operand.base = (uint8_t)(2 + random_below(seed, 14));
-        operand.index = field.kind > S390_FIELD_BD && random_below(seed, 2) ? (uint8_t)(2 + random_below(seed, 14)) : 0;
+        operand.index = field.kind > S390_FIELD_BD && random_below(seed, 2)
+                            ? (uint8_t)(2 + random_below(seed, 14))
+                            : 0;
         operand.value = 16 * random_below(seed, 16) - (field.is_long ? 128 : 0);
         operand.length = (uint16_t)(1 + length(seed) % (1U << field.width));
         if (operand.index || field.kind == S390_FIELD_RBD)
@@ -114,7 +119,8 @@ static bool is_excluded(const struct s390_insn *insn, const struct s390_regs *re
 {
     const struct s390_row *row = insn->row;
     int64_t r1 = insn->operands[0].value;
-    bool has_two_streams = row->rule && row->roles[1].class == S390_CLASS_GR && row->roles[1].size == S390_ADDR;
+    bool has_two_streams =
+        row->rule && row->roles[1].class == S390_CLASS_GR && row->roles[1].size == S390_ADDR;
     if (has_two_streams && r1 / 2 == insn->operands[1].value / 2)
         return true;
     if (row->unit == 2 && row->roles[0].extent == S390_PAIR && regs->gr[r1 | 1] % 2)
@@ -133,7 +139,8 @@ static bool predict(struct trial *trial)
     s390_predict(&trial->action, &trial->before.regs, &storage, &trial->effects);
     for (unsigned i = 0; i < trial->effects.span_count; i++) {
         const struct s390_span *span = &trial->effects.spans[i];
-        if (span->address - ARENA >= ARENA_SIZE || span->length >= ARENA + ARENA_SIZE - span->address)
+        if (span->address - ARENA >= ARENA_SIZE ||
+            span->length >= ARENA + ARENA_SIZE - span->address)
             return false;
     }
     return true;
@@ -157,13 +164,15 @@ bool trial_make(const struct s390_row *row, uint64_t *seed, struct trial *trial)
     uint8_t bytes[S390_MAX_LENGTH];
     for (unsigned n = 0; n < S390_MAX_OPERANDS && row->roles[n].class; n++)
         operands[n] = choose_operand(row, n, regs, seed);
-    trial->action = (struct s390_action){.address = CODE, .next = CODE + s390_encode(row, operands, bytes)};
+    trial->action =
+        (struct s390_action){.address = CODE, .next = CODE + s390_encode(row, operands, bytes)};
     s390_decode(bytes, &trial->action.insn);
     if (is_excluded(&trial->action.insn, regs) || !predict(trial))
         return false;
     if (filling == DIGITS)
         add_signs(trial);
     if (row->branch && trial->effects.span_count) /* BIC */
-        s390_store(trial->before.arena + (trial->effects.spans[0].address - ARENA), 8, pointer(seed));
+        s390_store(trial->before.arena + (trial->effects.spans[0].address - ARENA), 8,
+                   pointer(seed));
     return predict(trial);
 }

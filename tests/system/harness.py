@@ -17,7 +17,7 @@ PROGRAMS = ROOT / "tests/programs"
 HOSTED = platform.machine() != "s390x"
 SYSROOT = str((BUILD / "guest/sysroot").resolve()) if HOSTED else "/"
 TOOL = "s390x-linux-gnu-" if HOSTED else ""
-TIMEOUT = 300
+TIMEOUT = 240
 
 
 @dataclasses.dataclass(frozen=True)

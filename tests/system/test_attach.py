@@ -18,7 +18,7 @@ def attach(machine, name, script, *flags, arguments=""):
 def test_200_cycles(machine):
     result = attach(machine, "busy", """
         for i in $(seq 200); do
-            $T390 -p $pid --max $((i * 7 % 150 + 1)) --events-fd 3 3>/dev/null || fail "cycle $i: status $?"
+            $T390 -p $pid --max $((i * 7 % 150 + 1)) --sysroot / -o /dev/null || fail "cycle $i: status $?"
         done
         is_free || fail "still traced"
         finish""")

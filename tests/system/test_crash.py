@@ -16,8 +16,10 @@ def crash(machine, source, argument, *options, flags=()):
     return report
 
 
-@cases(MACHINES, ["", "-static", "-m31", "-fno-asynchronous-unwind-tables"])
-def test_bad_store(machine, flag):
+@cases([(machine, flag) for machine in MACHINES for flag in ("", "-static", "-m31", "-fno-asynchronous-unwind-tables")
+        if (machine.name, flag) != ("qemu10", "-m31")])  # QEMU 10 kills 31-bit programs that run free
+def test_bad_store(case):
+    machine, flag = case
     report = crash(machine, STORE, [], "--from", "main", flags=flag.split())
     address = hex(0x5000 + 5 * (4 if flag == "-m31" else 8))
     equal((report["name"], report["cause"], report["addr"]), ("SIGSEGV", "address not mapped", address))

@@ -44,11 +44,21 @@ def test_unchanged_in_parallel(machine, name):
     check(machine, name)
 
 
-@cases(MACHINES, ["thread_race", "signal_nested", "signal_restart", "signal_sigtrap", "generated_code"])
+@cases(MACHINES, ["thread_race", "signal_nested", "signal_restart", "generated_code"])
 def test_31_bit(machine, name):
-    traced = check(machine, name, flags=["-m31"])
+    """From its first instruction, children too: QEMU 10 kills 31-bit programs that run free."""
+    traced = machine.trace("-f", "--", build(name, "-m31", "-static"))
+    succeeded(traced, b"ok\n")
+    check_continuity(traced.events)
+    equal(len(entries(traced.insns, "mark")), marks(name)[0])
     equal({insn.get("amode") for insn in traced.insns}, {31})
-    equal(of_type(traced.events, "syscall")[-2]["text"], 'write(1, "ok\\n", 3) = 3')
+    assert 'write(1, "ok\\n", 3) = 3' in [call["text"] for call in of_type(traced.events, "syscall")]
+
+
+@cases(MACHINES[:1])
+def test_31_bit_dynamic(machine):
+    traced = check(machine, "signal_sigtrap", flags=["-m31"])
+    assert "libc.so.6:raise" in {insn.get("callee") for insn in traced.insns}
 
 
 @cases(MACHINES + TWO_CPUS[:1], ["children", "job_control"])

@@ -58,8 +58,8 @@ int main(void)
     sigaddset(&end, SIGUSR1);
     pthread_sigmask(SIG_BLOCK, &all, NULL);
     signal(SIGTRAP, SIG_IGN);
-    pthread_t threads[] = {start_thread(compute, NULL), start_thread(compute, NULL), start_thread(breed, NULL),
-                           start_thread(wait_for_nothing, NULL)};
+    pthread_t threads[] = {start_thread(compute, NULL), start_thread(compute, NULL),
+                           start_thread(breed, NULL), start_thread(wait_for_nothing, NULL)};
     CHECK(SAY("ready") && sigwaitinfo(&end, NULL) == SIGUSR1);
     must_end = 1;
     for (size_t i = 0; i < 4; i++)

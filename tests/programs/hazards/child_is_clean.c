@@ -14,7 +14,8 @@ static void check_clean(const char *path)
     const char *file = mmap(NULL, size, PROT_READ, MAP_PRIVATE, open(path, O_RDONLY), 0);
     CHECK(memcmp(file, __executable_start, size) == 0);
 
-    const char *vdso = (const char *)getauxval(AT_SYSINFO_EHDR); // NOLINT(performance-no-int-to-ptr)
+    const char *vdso =
+        (const char *)getauxval(AT_SYSINFO_EHDR); // NOLINT(performance-no-int-to-ptr)
     const Elf64_Ehdr *header = (const Elf64_Ehdr *)vdso;
     for (size_t at = header->e_shoff + header->e_shnum * sizeof(Elf64_Shdr); at % 4096; at++)
         CHECK(vdso[at] == 0);

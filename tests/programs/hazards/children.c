@@ -23,10 +23,13 @@ int main(int argc, char **argv)
         be_child();
     char *again[] = {argv[0], "again", NULL};
     await(fork());
-    await((pid_t)syscall(SYS_clone3, &(struct clone_args){.exit_signal = SIGCHLD}, sizeof(struct clone_args)));
+    await((pid_t)syscall(SYS_clone3, &(struct clone_args){.exit_signal = SIGCHLD},
+                         sizeof(struct clone_args)));
+    // NOLINTBEGIN(clang-analyzer-*): vfork is what is tested
     pid_t child = vfork();
     if (child == 0)
         be_child();
+    // NOLINTEND(clang-analyzer-*)
     await(child);
     CHECK(posix_spawn(&child, argv[0], NULL, NULL, again, NULL) == 0);
     await(child);

@@ -26,8 +26,8 @@ __attribute__((noinline)) static int try_to_count(void)
                  "stg %%r1,0(%2)\n"
                  "2: j 4f\n"
                  ".long " TEXT(RSEQ_SIG) "\n"
-                 "3: j %l3\n"
-                 "4:\n"
+                                         "3: j %l3\n"
+                                         "4:\n"
                  :
                  : "a"(area), "d"(cpu), "a"(&counters[cpu % 64])
                  : "r1", "cc", "memory"

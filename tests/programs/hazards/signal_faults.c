@@ -18,7 +18,7 @@ static void on_fault(int number, siginfo_t *info, void *context)
 /* Register 5 is `operand`. Afterwards `start` and `end` bound the instruction. */
 #define FAULT(instruction, operand, number)                                                        \
     __asm__ volatile("larl %0,0f\nlarl %1,1f\nstg %1,%2\nlgr %%r5,%4\nlghi %%r4,0\n"               \
-                     ".balign 4,7\n0: " instruction "\n1: lgr %3,%%r4"                                          \
+                     ".balign 4,7\n0: " instruction "\n1: lgr %3,%%r4"                             \
                      : "=&d"(start), "=&d"(end), "=m"(resume_at), "=&d"(changed)                   \
                      : "d"((long)(operand))                                                        \
                      : "r2", "r3", "r4", "r5", "cc", "memory");                                    \

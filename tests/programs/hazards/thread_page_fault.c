@@ -12,7 +12,8 @@ static void *supply(void *unused)
     struct uffd_msg message;
     CHECK(read(faults, &message, sizeof message) == sizeof message);
     mark();
-    struct uffdio_copy copy = {.dst = message.arg.pagefault.address, .src = (uintptr_t)contents, .len = 4096};
+    struct uffdio_copy copy = {
+        .dst = message.arg.pagefault.address, .src = (uintptr_t)contents, .len = 4096};
     CHECK(ioctl(faults, UFFDIO_COPY, &copy) == 0);
     return unused;
 }
