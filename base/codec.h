@@ -20,7 +20,7 @@ uint64_t codec_value(struct codec *codec, uint64_t value, uint64_t limit);
 /* An integer field of any type, with no value above `limit`. */
 #define codec_limited(codec, field, limit)                                                         \
     do {                                                                                           \
-        uint64_t codec_result = codec_value(codec, (uint64_t)(field), limit);                      \
+        uint64_t codec_result = codec_value(codec, (codec)->out ? (uint64_t)(field) : 0, limit);   \
         if (!(codec)->out)                                                                         \
             (field) = (__typeof__(field))codec_result;                                             \
     } while (0)

@@ -277,13 +277,14 @@ static bool leave_slot(struct thread *thread)
     return is_past;
 }
 
-static bool is_own_trap(const struct thread *thread, const siginfo_t *info)
+/* The kernel hands over an instruction's own trap before any SIGTRAP that was sent. */
+static bool has_reached_own_trap(const struct thread *thread)
 {
     const struct step *step = &thread->step;
-    return info->si_signo == SIGTRAP &&
-           (info->si_code == TRAP_HWBKPT ||
-            (info->si_code == TRAP_BRKPT && step->slot &&
-             (uint64_t)info->si_addr == step->slot + step->copy.length));
+    uint64_t pc = thread->tracee.regs.pc;
+    if (step->slot)
+        return pc == step->slot + step->copy.length + S390_BREAKPOINT_LENGTH;
+    return step->has_action && step->action.insn.row && pc == step->action.next;
 }
 
 /* A data exception's SIGFPE has no code, and so the kernel hands over the step's trap first. */
@@ -299,9 +300,11 @@ bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_
 {
     struct step *step = &thread->step;
     *info = (siginfo_t){0};
-    if (signal)
+    bool is_own = signal == SIGTRAP && has_reached_own_trap(thread);
+    if (signal && !is_own) {
         ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, info);
-    bool is_own = is_own_trap(thread, info);
+        is_own = info->si_signo == SIGTRAP && info->si_code == TRAP_HWBKPT;
+    }
     if (is_own)
         signals_note_trap(thread);
     if (is_own && awaits_data_exception(thread)) {

@@ -10,10 +10,10 @@ static unsigned range_size(const struct s390_insn *insn)
 
 static void use_registers(struct s390_rule *rule, unsigned n, unsigned access)
 {
-    static const uint8_t firsts[] = {[S390_CLASS_GR] = S390_GR,
-                                     [S390_CLASS_AR] = S390_AR,
-                                     [S390_CLASS_FR] = S390_FR,
-                                     [S390_CLASS_VR] = S390_VR};
+    static const uint8_t firsts[S390_CLASS_RELATIVE + 1] = {[S390_CLASS_GR] = S390_GR,
+                                                            [S390_CLASS_AR] = S390_AR,
+                                                            [S390_CLASS_FR] = S390_FR,
+                                                            [S390_CLASS_VR] = S390_VR};
     const struct s390_role *role = &rule->insn->row->roles[n];
     unsigned first = firsts[role->class];
     unsigned number = rule_field(rule, n);

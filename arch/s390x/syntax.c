@@ -120,11 +120,12 @@ static bool from_capstone(struct s390_disassembler *self, const struct s390_insn
 
 static void as_data(const struct s390_insn *insn, bool hlasm, struct s390_text *text)
 {
-    static const char *const directives[] = {".short", ".long", ".insn"};
+    const char *directive = insn->length == 2 ? ".short" : ".long";
+    if (insn->length == 6)
+        directive = ".insn";
     unsigned long long word = s390_load(insn->bytes, insn->length);
     int digits = 2 * insn->length;
-    snprintf(text->mnemonic, sizeof text->mnemonic, "%s",
-             hlasm ? "DC" : directives[insn->length / 2 - 1]);
+    snprintf(text->mnemonic, sizeof text->mnemonic, "%s", hlasm ? "DC" : directive);
     if (hlasm)
         snprintf(text->operands, sizeof text->operands, "X'%0*llX'", digits, word);
     else

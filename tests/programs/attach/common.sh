@@ -27,13 +27,13 @@ start() {
     await grep -q ready "$work/out"
 }
 
-is_traced() { grep -qs 'TracerPid:.[1-9]' /proc/$pid/task/*/status; }
+is_traced() { grep -qs 'TracerPid:.[1-9]' /proc/"$pid"/task/*/status; }
 is_free() { ! is_traced; }
-has_state() { grep -q "State:.$1" /proc/$pid/status; }
+has_state() { grep -q "State:.$1" /proc/"$pid"/status; }
 
 # Ends busy.c, and prints its verdict.
 finish() {
-    kill -USR1 $pid
-    wait $pid || fail "status $?"
+    kill -USR1 "$pid"
+    wait "$pid" || fail "status $?"
     tail -n 1 "$work/out"
 }
