@@ -13,7 +13,7 @@
 
 #include "base/io.h"
 
-enum { BOOT_PATIENCE = 6, UNUSED_SECONDS = 14 * 24 * 3600 };
+enum { BOOT_PATIENCE = 6, SETTLING_MILLISECONDS = 300, UNUSED_SECONDS = 14 * 24 * 3600 };
 
 char *guest_cache_folder(void)
 {
@@ -60,8 +60,11 @@ static bool await_boot(const struct qemu *qemu, struct error *error)
     char first;
     if (TEMP_FAILURE_RETRY(poll(&link, 1, 1000 * BOOT_PATIENCE * qemu_patience_seconds())) <= 0)
         return qemu_fail(qemu, "the guest hangs while it boots", error);
-    return read(qemu->link, &first, 1) == 1 ||
-           qemu_fail(qemu, "the guest died while it booted", error);
+    if (read(qemu->link, &first, 1) != 1)
+        return qemu_fail(qemu, "the guest died while it booted", error);
+    /* QEMU 7.2 does not save a pending I/O interruption, such as the one for that message. */
+    poll(NULL, 0, SETTLING_MILLISECONDS);
+    return true;
 }
 
 static bool build(const char *program, const struct guest_options *options,
@@ -110,16 +113,16 @@ static void remove_unused(const char *cache)
 
 /* The stamp is written last, so a guest that was not saved whole never counts as fresh. */
 static bool open_locked(const char *path, int folder, const char *program,
-                        const struct guest_options *options, struct image *image, bool *is_new,
+                        const struct guest_options *options, struct image *image, bool renew,
                         struct error *error)
 {
     struct buffer stamp = {0};
     struct buffer stored = {0};
     make_stamp(&stamp, path, program, options);
-    *is_new |= !io_read_file(&stored, "%s/stamp", path) ||
-               strcmp(buffer_string(&stored), buffer_string(&stamp)) != 0;
+    renew |= !io_read_file(&stored, "%s/stamp", path) ||
+             strcmp(buffer_string(&stored), buffer_string(&stamp)) != 0;
     bool is_open = true;
-    if (*is_new) {
+    if (renew) {
         SCOPED_FD int file = create(folder, "stamp");
         *image = (struct image){create(folder, "storage"), create(folder, "state")};
         is_open = build(program, options, image, error);
@@ -137,7 +140,7 @@ static bool open_locked(const char *path, int folder, const char *program,
 }
 
 bool saved_open(const char *program, const struct guest_options *options, bool renew,
-                struct image *image, bool *is_new, struct error *error)
+                struct image *image, struct error *error)
 {
     SCOPED char *cache = guest_cache_folder();
     SCOPED char *identity =
@@ -145,19 +148,15 @@ bool saved_open(const char *program, const struct guest_options *options, bool r
     SCOPED char *path = alloc_printf("%s/%016" PRIx64, cache ? cache : "", hash(identity));
     SCOPED_FD int folder =
         cache && io_make_folders(path, 0700) ? open(path, O_DIRECTORY | O_CLOEXEC) : -1;
-    *is_new = renew;
     if (folder < 0 || futimens(folder, NULL) != 0 ||
         TEMP_FAILURE_RETRY(flock(folder, LOCK_EX)) != 0) {
         /* Without a cache every run boots. */
-        *is_new = true;
         *image = (struct image){memfd_create("storage", MFD_CLOEXEC),
                                 memfd_create("state", MFD_CLOEXEC)};
         return build(program, options, image, error);
     }
-    bool is_open = open_locked(path, folder, program, options, image, is_new, error);
-    if (*is_new)
-        remove_unused(cache);
-    return is_open;
+    remove_unused(cache);
+    return open_locked(path, folder, program, options, image, renew, error);
 }
 
 void saved_close(struct image *image)

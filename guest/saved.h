@@ -6,10 +6,10 @@
 
 /*
  * Opens the saved guest, booting and saving one first if there is none, if it is stale, or if
- * `renew` is set. `is_new` tells whether it did.
+ * `renew` is set.
  */
 bool saved_open(const char *program, const struct guest_options *options, bool renew,
-                struct image *image, bool *is_new, struct error *error);
+                struct image *image, struct error *error);
 void saved_close(struct image *image);
 
 #endif

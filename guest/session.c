@@ -228,12 +228,11 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
 
     /* A saved guest that does not answer has run nothing yet, so a new one can take its place. */
     bool has_run = false;
-    for (bool renew = false; can_run; renew = true) {
+    for (int attempt = 0; can_run; attempt++) {
         struct image image;
-        bool is_new;
-        has_run = saved_open(program, options, renew, &image, &is_new, error) &&
-                  run(&session, program, options, &image, &prepared);
-        can_run = !has_run && !is_new && !session.has_answered;
+        bool is_open = saved_open(program, options, attempt > 0, &image, error);
+        has_run = is_open && run(&session, program, options, &image, &prepared);
+        can_run = is_open && !has_run && !session.has_answered && attempt == 0;
         saved_close(&image);
     }
     *status = session.status;

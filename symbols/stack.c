@@ -26,15 +26,15 @@ static int access_register(unw_addr_space_t space, unw_regnum_t reg, unw_word_t 
     return 0;
 }
 
-/* Without unwind tables libunwind guesses, and a guess must not pass for a stack. */
-static bool can_step(unw_cursor_t *cursor)
+/* Without tables libunwind guesses; and version 1.6 crashes on the vDSO's signal trampoline. */
+static bool has_tables(unw_cursor_t *cursor)
 {
     unw_proc_info_t procedure;
-    return unw_is_signal_frame(cursor) > 0 || (unw_get_proc_info(cursor, &procedure) == 0 &&
-                                               procedure.end_ip - procedure.start_ip > 1);
+    return unw_get_proc_info(cursor, &procedure) == 0 && procedure.end_ip - procedure.start_ip > 1;
 }
 
-static void with_libunwind(struct walk *walk)
+/* Returns whether it got to the end of the stack, or of the room for it. */
+static bool with_libunwind(struct walk *walk)
 {
     unw_accessors_t accessors = _UPT_accessors;
     accessors.access_reg = access_register;
@@ -43,19 +43,19 @@ static void with_libunwind(struct walk *walk)
     void *context = _UPT_create(walk->tid);
     unw_cursor_t cursor;
     unw_word_t pc;
-    if (space && context && unw_init_remote(&cursor, space, context) == 0) {
-        bool interrupted = false;
-        while (walk->count < walk->most && can_step(&cursor) && unw_step(&cursor) > 0 &&
-               unw_get_reg(&cursor, UNW_REG_IP, &pc) == 0 && pc) {
-            bool is_trampoline = unw_is_signal_frame(&cursor) > 0;
-            walk->frames[walk->count++] = interrupted || is_trampoline ? pc : pc - 1;
-            interrupted = is_trampoline;
-        }
+    int result = space && context && unw_init_remote(&cursor, space, context) == 0 ? 1 : -1;
+    while (result > 0 && walk->count < walk->most) {
+        result = has_tables(&cursor) ? unw_step(&cursor) : -1;
+        if (result > 0 && (unw_get_reg(&cursor, UNW_REG_IP, &pc) != 0 || !pc))
+            result = 0;
+        if (result > 0)
+            walk->frames[walk->count++] = pc - 1;
     }
     if (context)
         _UPT_destroy(context);
     if (space)
         unw_destroy_addr_space(space);
+    return result >= 0;
 }
 
 static pid_t only_thread(Dwfl *dwfl, void *context, void **thread_context)
@@ -116,10 +116,8 @@ size_t stack_unwind(int32_t tid, const struct s390_regs *regs, bool is_31_bit, u
                     size_t most)
 {
     struct walk walk = {tid, regs, is_31_bit, frames, 1, most};
-    if (!is_31_bit)
-        with_libunwind(&walk);
-    /* libunwind knows no 31-bit code, and no program that lacks .eh_frame_hdr. */
-    if (walk.count == 1)
+    /* libunwind knows no 31-bit code, no signal frames, and no program without .eh_frame_hdr. */
+    if (is_31_bit || !with_libunwind(&walk))
         with_libdw(&walk);
     frames[0] = regs->pc;
     return walk.count ? walk.count : 1;

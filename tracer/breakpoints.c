@@ -21,6 +21,16 @@ static bool is_wanted(const struct tracer *tracer, const struct space *space, ui
     return false;
 }
 
+/* During an attach there may be threads that are not seized yet, and a breakpoint would kill them.
+ */
+static bool is_attaching(const struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads)
+        if ((*thread)->was_seized && (*thread)->is_new)
+            return true;
+    return false;
+}
+
 void breakpoints_update(struct tracer *tracer, struct thread *thread)
 {
     static const uint8_t trap[S390_BREAKPOINT_LENGTH] = {S390_BREAKPOINT >> 8,
@@ -29,6 +39,8 @@ void breakpoints_update(struct tracer *tracer, struct thread *thread)
     struct space *space = thread->process->space;
     if (tracer->pace != PACE_FREE || (space->points_version == director->points_version &&
                                       space->points_space_version == space->version))
+        return;
+    if (is_attaching(tracer))
         return;
     space->points_version = director->points_version;
     space->points_space_version = space->version;
@@ -71,7 +83,7 @@ void breakpoints_visit(struct tracer *tracer, struct thread *thread)
 
 void breakpoints_hit(struct tracer *tracer, struct thread *thread, uint64_t address)
 {
-    signals_note_trap(thread);
+    signals_note_unprepared_trap(thread);
     thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, address);
     thread->at_breakpoint = true;
     thread->process->space->is_stale = true;

@@ -66,6 +66,18 @@ void signals_note_trap(struct thread *thread)
     thread->process->sigtrap_reset = thread->process->ignores_sigtrap;
 }
 
+/* Nothing shows whether SIGTRAP was blocked; but a thread that blocks all faults blocks everything.
+ */
+void signals_note_unprepared_trap(struct thread *thread)
+{
+    uint64_t faults = tracee_signal_bit(SIGILL) | tracee_signal_bit(SIGFPE) |
+                      tracee_signal_bit(SIGSEGV) | tracee_signal_bit(SIGBUS);
+    uint64_t mask = tracee_signal_mask(&thread->tracee);
+    if ((mask & faults) == faults)
+        tracee_set_signal_mask(&thread->tracee, mask | tracee_signal_bit(SIGTRAP));
+    signals_note_trap(thread);
+}
+
 void signals_learn_action(struct thread *thread)
 {
     thread->process->ignores_sigtrap =

@@ -24,6 +24,9 @@ void signals_restore_mask(struct thread *thread);
 
 void signals_note_trap(struct thread *thread);
 
+/* A trap in a thread that was running free, with the program's own mask. */
+void signals_note_unprepared_trap(struct thread *thread);
+
 /* Reads whether the program ignores SIGTRAP. */
 void signals_learn_action(struct thread *thread);
 

@@ -158,7 +158,7 @@ def check_continuity(events, jumps=()):
     """
     expected = {}
     numbers = [insn["seq"] for insn in of_type(events, "insn")]
-    equal(numbers, list(range(numbers[0], numbers[0] + len(numbers))))
+    equal(numbers, list(range(1, len(numbers) + 1)))
     for event in events:
         tid = event["tid"]
         if event["type"] == "thread" and event["action"] == "start":

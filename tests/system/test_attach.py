@@ -1,7 +1,7 @@
 """t390 -p, run by shell scripts inside the guest."""
 import re
 
-from harness import (MACHINES, ONE_GUEST, PROGRAMS, TWO_CPUS, WITH_LIBC, cases, check_continuity, entries, equal,
+from harness import (MACHINES, ONE_GUEST, PROGRAMS, TWO_CPUS, WITH_LIBC, cases, check_continuity, entries, equal, line_of,
                      of_type, parse, program, succeeded)
 
 LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |\S+(  \S+:\d+)?$)")
@@ -14,11 +14,13 @@ def attach(machine, name, script, *flags, arguments=""):
     return result
 
 
-@cases(MACHINES + TWO_CPUS)
-def test_200_cycles(machine):
-    result = attach(machine, "busy", """
-        for i in $(seq 200); do
-            $T390 -p $pid --max $((i * 7 % 150 + 1)) --sysroot / -o /dev/null || fail "cycle $i: status $?"
+@cases(list(zip(MACHINES + TWO_CPUS, (200, 40, 40, 200))))
+def test_cycles(case):
+    machine, count = case
+    result = attach(machine, "busy", f"""
+        for i in $(seq {count}); do
+            [ $((i % 4)) = 0 ] && from="--from busy.c:{line_of("attach/busy.c", "pthread_mutex_lock")}" || from=
+            $T390 -p $pid $from --max $((i * 7 % 150 + 1)) --sysroot / -o /dev/null || fail "cycle $i: status $?"
         done
         is_free || fail "still traced"
         finish""")

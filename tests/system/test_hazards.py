@@ -5,7 +5,7 @@ from harness import (MACHINES, PROGRAMS, TWO_CPUS, WITH_LIBC, cases, check_conti
                      program, succeeded)
 
 NAMES = sorted(path.stem for path in (PROGRAMS / "hazards").glob("*.c"))
-CONCURRENT = [name for name in NAMES if name.startswith(("thread", "rseq", "children", "job", "signal_timer"))]
+CONCURRENT = [name for name in NAMES if name.startswith(("thread", "rseq", "job", "signal_timer"))]
 RESTARTED = ["try_to_count"]  # an aborted sequence goes on at its abort address
 
 

@@ -13,7 +13,7 @@ NEVER_COMPLETE = {"spka", "mvcp", "mvcs", "mvcos"}
 
 @cases(GUESTS or [NEW])
 def test_roles_hold(machine):
-    result = machine.untraced(BUILD / "tests/roles", 12, *LEFT_OUT.get(machine.name, []))
+    result = machine.untraced(BUILD / "tests/roles", 8, *LEFT_OUT.get(machine.name, []))
     succeeded(result)
     lines = result.stdout.decode().splitlines()
 

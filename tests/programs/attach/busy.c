@@ -25,10 +25,11 @@ static void *compute(void *unused)
         pthread_mutex_unlock(&lock);
         usleep(300);
     }
+    CHECK(is_blocked(SIGTRAP));
     return unused;
 }
 
-static void *echo(void *argument)
+__attribute__((noinline)) static void *echo(void *argument)
 {
     return argument;
 }

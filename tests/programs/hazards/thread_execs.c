@@ -17,5 +17,5 @@ int main(int argc, char **argv)
     }
     start_thread(replace, argv[0]);
     for (;;)
-        continue;
+        usleep(50000);
 }
