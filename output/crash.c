@@ -46,7 +46,7 @@ static void put_place(struct view *view, const struct event *event, uint64_t sho
 static void put_failure(struct view *view, const struct event *event)
 {
     static const char *const verbs[] = {
-        [S390_R] = "fetch", [S390_W] = "store", [S390_RW] = "update"};
+        [S390_R] = "a fetch", [S390_W] = "a store", [S390_RW] = "an update"};
     struct buffer *out = view->out;
     const struct event_crash *crash = &event->crash;
     buffer_puts(out, event_is_fault(&crash->info) ? "  failing instruction:\n    "
@@ -70,7 +70,7 @@ static void put_failure(struct view *view, const struct event *event)
         return;
     buffer_printf(out, "  failing address: 0x%" PRIx64, address);
     if (operand)
-        buffer_printf(out, ", in a %s of %" PRIu64 " byte%s at 0x%" PRIx64, verbs[operand->access],
+        buffer_printf(out, ", in %s of %" PRIu64 " byte%s at 0x%" PRIx64, verbs[operand->access],
                       operand->length, operand->length == 1 ? "" : "s", operand->address);
     buffer_putc(out, '\n');
 }

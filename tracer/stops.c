@@ -76,6 +76,17 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
     }
 }
 
+/*
+ * QEMU 10.0 leaves the mode bit of a 31-bit return address in the PSW, and rejects that PSW after
+ * the next interruption. No real CPU raises this.
+ */
+static bool is_phantom_exception(const struct thread *thread, const siginfo_t *info)
+{
+    return info->si_signo == SIGILL && info->si_code == ILL_ILLOPN &&
+           thread->process->space->is_31_bit && s390_amode(&thread->tracee.regs) == 31 &&
+           (uint64_t)info->si_addr >> 31 != 0;
+}
+
 static void signal_stop(struct tracer *tracer, struct thread *thread, int signal)
 {
     siginfo_t info = {0};
@@ -92,6 +103,8 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
         breakpoints_hit(tracer, thread, (uint64_t)info.si_addr);
     else if (info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT)
         signals_note_trap(thread); /* left over from a step that also raised an exception */
+    else if (is_phantom_exception(thread, &info))
+        thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, (uint64_t)info.si_addr);
     else if (info.si_signo)
         signals_deliver(tracer, thread, &info);
 }

@@ -157,7 +157,6 @@ int main(void)
     sigfillset(&set);
     sigprocmask(SIG_BLOCK, &set, NULL);
     int children = signalfd(-1, &set, SFD_CLOEXEC);
-    setsid();
     setpriority(PRIO_PROCESS, 0, -20); /* a busy guest must not seem hung */
 
     link_send(&init.link, MESSAGE_ALIVE, 0, NULL, 0);

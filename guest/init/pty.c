@@ -15,8 +15,7 @@ bool pty_open(struct pty *pty, const struct job *job, struct error *error)
     pty->modes = job->modes;
     pty->modes.c_lflag |= EXTPROC;
     if (openpty(&pty->master, &pty->slave, NULL, &pty->modes, &job->window) != 0 ||
-        ioctl(pty->master, TIOCPKT, &(int){1}) != 0 ||
-        fchown(pty->slave, job->uid, job->gid) != 0 || ioctl(pty->slave, TIOCSCTTY, 0) != 0)
+        ioctl(pty->master, TIOCPKT, &(int){1}) != 0 || fchown(pty->slave, job->uid, job->gid) != 0)
         return fail(error, "the guest cannot make a terminal: %s", strerror(errno));
     fcntl(pty->master, F_SETFL, O_NONBLOCK);
     fcntl(pty->master, F_SETFD, FD_CLOEXEC);

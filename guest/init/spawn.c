@@ -52,12 +52,31 @@ static void inherit_signals(const struct job *job)
     sigprocmask(SIG_SETMASK, &blocked, NULL);
 }
 
+/*
+ * When a session's leader ends, its terminal hangs up on the rest, and a trace waits for those.
+ * Otherwise init keeps out: in its session, an orphan's end would hang up on any stopped process.
+ */
+static bool init_leads_session(const struct job *job)
+{
+    return job->has_terminal && job->has_events;
+}
+
+static void lead_session(const struct pty *pty)
+{
+    setsid();
+    if (pty->slave >= 0)
+        ioctl(pty->slave, TIOCSCTTY, 0);
+}
+
 static void become_command(const struct job *job, const struct pty *pty, const int fds[])
 {
     static char *no_environment[] = {NULL};
-    setpgid(0, 0);
-    if (job->has_terminal)
+    if (init_leads_session(job)) {
+        setpgid(0, 0);
         tcsetpgrp(pty->slave, getpid());
+    } else {
+        lead_session(pty);
+    }
     setpriority(PRIO_PROCESS, 0, 0);
     /* Init's own first descriptors are the console and the link, so none of `fds` is overwritten.
      */
@@ -83,6 +102,8 @@ pid_t spawn(const struct job *job, const struct pty *pty, struct link *link, int
         fds[number] = open_standard(job, pty, link, number, fds);
     fds[JOB_EVENTS_FD] = job->has_events ? connect_pipe(job, link, STREAM_EVENTS) : -1;
 
+    if (init_leads_session(job))
+        lead_session(pty);
     pid_t pid = pipe2(report, O_CLOEXEC) == 0 ? fork() : -1;
     int cause = errno;
     if (pid == 0) {

@@ -112,6 +112,11 @@ def test_children_finish_their_output(machine):
 
 
 @cases(ONE_GUEST)
+def test_an_orphan_does_not_hang_up_on_a_stopped_process(machine):
+    succeeded(machine.shell("sleep 9 & kill -STOP $!; (sleep 0.2 &); sleep 1; echo alive"), b"alive\n")
+
+
+@cases(ONE_GUEST)
 def test_each_run_has_the_time_and_fresh_random_bytes(machine):
     start = time.time()
     runs = [machine.shell("date +%s; head -c 16 /dev/urandom | xxd -p; ls /sys/class/net").stdout.split() for _ in range(2)]

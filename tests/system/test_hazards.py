@@ -55,6 +55,13 @@ def test_31_bit(machine, name):
     assert 'write(1, "ok\\n", 3) = 3' in [call["text"] for call in of_type(traced.events, "syscall")]
 
 
+@cases(MACHINES)
+def test_31_bit_running_free(machine):
+    path = program("../../bench/sort.c", "-O1", "-m31", "-static")
+    traced = machine.trace("--from", "done", "--", path, "long")
+    equal((traced.returncode, traced.insns[0]["symbol"], of_type(traced.events, "signal")), (0, "done", []))
+
+
 @cases(MACHINES[:1])
 def test_31_bit_dynamic(machine):
     traced = check(machine, "signal_sigtrap", flags=["-m31"])
@@ -130,3 +137,10 @@ def test_interrupted_calls(machine):
 def test_a_store_that_is_retried_is_listed_once(machine):
     insns = machine.trace("--from", "main", "--", build("signal_retry")).insns
     equal(sum(span["data"] == "00000005" and "w" in span["access"] for insn in insns for span in insn["mem"]), 1)
+
+
+@cases(MACHINES)
+def test_an_interrupted_move_lists_each_byte_once(machine):
+    moves = [insn for insn in machine.trace("--from", "main", "--", build("signal_midway")).insns if insn["mnemonic"] == "mvcl"]
+    equal([(insn.get("interrupted"), [span["data"] for span in insn["mem"]]) for insn in moves],
+          [(True, ["2a" * 4096]), (None, ["2a" * 4096])])
