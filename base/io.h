@@ -9,7 +9,8 @@
 /* Returns how much was written, which is less than `size` only on an error. */
 size_t io_write(int fd, const void *data, size_t size);
 
-/* The same; but while `is_hurried` holds, a reader that stalls through many signals counts as gone.
+/*
+ * The same; but while `is_hurried` holds, a reader that stalls through many signals counts as gone.
  */
 size_t io_write_unless(int fd, const void *data, size_t size, bool (*is_hurried)(void));
 

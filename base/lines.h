@@ -1,5 +1,7 @@
-/* The lines of a text file as editors save them: UTF-8 or UTF-16, any byte-order mark, any line
- * end. */
+/*
+ * The lines of a text file as editors save them: UTF-8 or UTF-16, any byte-order mark, any line
+ * end.
+ */
 #ifndef T390_BASE_LINES_H
 #define T390_BASE_LINES_H
 

@@ -1,5 +1,7 @@
-/* bare_step COUNT PROGRAM: the least that a tracer can do. It steps from the program's first
- * 0x0001. */
+/*
+ * bare_step COUNT PROGRAM: the least that a tracer can do. It steps from the program's first
+ * 0x0001.
+ */
 #include <elf.h>
 #include <signal.h>
 #include <stdlib.h>

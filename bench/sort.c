@@ -1,5 +1,7 @@
-/* Ordinary compiled code: sorts with the C library. `sort trap` stops first; `sort long` takes
- * seconds. */
+/*
+ * Ordinary compiled code: sorts with the C library. `sort trap` stops first; `sort long` takes
+ * seconds.
+ */
 #include <stdlib.h>
 
 enum { COUNT = 2000 };

@@ -18,7 +18,8 @@ static unsigned digit_value(char c)
     return (unsigned)(isdigit((unsigned char)c) ? c - '0' : tolower((unsigned char)c) - 'a' + 10);
 }
 
-/* Groups of digit pairs, each perhaps with 0x, up to any comment. Returns what is wrong, or NULL.
+/*
+ * Groups of digit pairs, each perhaps with 0x, up to any comment. Returns what is wrong, or NULL.
  */
 static const char *parse_hex(const char *text, struct buffer *bytes)
 {

@@ -39,7 +39,8 @@ enum option_id {
 
 enum { FOR_GUEST = FOR_TRACE | FOR_DOCTOR | FOR_VM, FOR_ALL = FOR_GUEST | FOR_DECODE };
 
-/* An argument with bars in it is a choice, in the order of its enum. One without help is internal.
+/*
+ * An argument with bars in it is a choice, in the order of its enum. One without help is internal.
  */
 static const struct row {
     enum option_id id;

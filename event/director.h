@@ -29,7 +29,8 @@ struct director {
     /* Whether a thread is traced. */
     bool (*selects)(struct director *director, int32_t tid, uint32_t ordinal);
 
-    /* A thread is at a point, perhaps not for the first time. Only its general registers are given.
+    /*
+     * A thread is at a point, perhaps not for the first time. Only its general registers are given.
      */
     void (*reached)(struct director *director, int32_t pid, const struct s390_regs *regs,
                     bool is_selected);

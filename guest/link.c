@@ -64,7 +64,8 @@ static void read_source(struct link *link, enum stream_id id)
     }
 }
 
-/* A descriptor that others share cannot be made non-blocking, but takes PIPE_BUF once it is ready.
+/*
+ * A descriptor that others share cannot be made non-blocking, but takes PIPE_BUF once it is ready.
  */
 static ssize_t write_some(const struct link *link, const struct stream *stream, const char *data,
                           size_t size)

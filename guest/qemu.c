@@ -63,33 +63,22 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
                              const struct image *image, const struct strings *writable,
                              const int sockets[2])
 {
-    static const char *const fixed[] = {
-        "-nodefaults",
-        "-no-user-config",
-        "-no-reboot",
-        "-display",
-        "none",
-        "-accel",
-        "tcg",
-        "-cpu",
-        "max",
-        "-machine",
-        "s390-ccw-virtio,memory-backend=storage",
-        "-append",
-        "console=ttysclp0 loglevel=4 panic=-1 cryptomgr.notests",
-        "-chardev",
-        "file,id=console,append=on,path=/dev/stderr",
-        "-device",
-        "sclpconsole,chardev=console",
-        "-device",
-        "virtio-serial-ccw,max_ports=2",
-        "-device",
-        "virtserialport,chardev=link,nr=1",
-        "-mon",
-        "monitor,mode=control",
+    static const char *const fixed[][2] = {
+        {"-nodefaults", "-no-user-config"},
+        {"-action", "reboot=shutdown"},
+        {"-display", "none"},
+        {"-accel", "tcg"},
+        {"-cpu", "max"},
+        {"-machine", "s390-ccw-virtio,memory-backend=storage"},
+        {"-append", "console=ttysclp0 loglevel=4 panic=-1 cryptomgr.notests"},
+        {"-chardev", "file,id=console,append=on,path=/dev/stderr"},
+        {"-device", "sclpconsole,chardev=console"},
+        {"-device", "virtio-serial-ccw,max_ports=2"},
+        {"-device", "virtserialport,chardev=link,nr=1"},
+        {"-mon", "monitor,mode=control"},
     };
     for (size_t i = 0; i < COUNT(fixed); i++)
-        strings_add(argv, fixed[i]);
+        add_option(argv, fixed[i][0], alloc_string(fixed[i][1]));
     add_option(argv, "-smp", alloc_printf("%u", options->cpus));
     add_option(argv, "-m", alloc_printf("%uM", options->memory_mib));
     add_option(

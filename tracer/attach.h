@@ -4,7 +4,8 @@
 
 #include "tracer/state.h"
 
-/* At a thread's first stop. If it was seized in the middle of clone, its child is still untraced.
+/*
+ * At a thread's first stop. If it was seized in the middle of clone, its child is still untraced.
  */
 void attach_check_births(struct tracer *tracer, struct thread *thread);
 

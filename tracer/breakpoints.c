@@ -21,7 +21,8 @@ static bool is_wanted(const struct tracer *tracer, const struct space *space, ui
     return false;
 }
 
-/* During an attach there may be threads that are not seized yet, and a breakpoint would kill them.
+/*
+ * During an attach there may be threads that are not seized yet, and a breakpoint would kill them.
  */
 static bool is_attaching(const struct tracer *tracer)
 {

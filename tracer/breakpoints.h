@@ -1,5 +1,7 @@
-/* The director's points: breakpoints while the program runs free, and a comparison while it is
- * stepped. */
+/*
+ * The director's points: breakpoints while the program runs free, and a comparison while it is
+ * stepped.
+ */
 #ifndef T390_TRACER_BREAKPOINTS_H
 #define T390_TRACER_BREAKPOINTS_H
 

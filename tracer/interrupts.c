@@ -54,7 +54,8 @@ void interrupts_begin(int32_t child)
     for (size_t i = 0; i < COUNT(requests); i++) {
         struct sigaction old;
         sigaction(requests[i], NULL, &old);
-        /* Under nohup a hangup is not meant. A shell ignores SIGINT for any job in the background.
+        /*
+         * Under nohup a hangup is not meant. A shell ignores SIGINT for any job in the background.
          */
         if (requests[i] != SIGHUP || old.sa_handler != SIG_IGN)
             sigaction(requests[i],

@@ -57,7 +57,8 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
     close(gate[0]);
     interrupts_begin(tracer.root);
 
-    /* Whoever kills t390 outright means the program, and without its tracer it would trap anyway.
+    /*
+     * Whoever kills t390 outright means the program, and without its tracer it would trap anyway.
      */
     uintptr_t flags = THREADS_PTRACE_OPTIONS | PTRACE_O_EXITKILL;
     bool is_seized =

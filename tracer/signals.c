@@ -66,7 +66,8 @@ void signals_note_trap(struct thread *thread)
     thread->process->sigtrap_reset = thread->process->ignores_sigtrap;
 }
 
-/* Nothing shows whether SIGTRAP was blocked; but a thread that blocks all faults blocks everything.
+/*
+ * Nothing shows whether SIGTRAP was blocked; but a thread that blocks all faults blocks everything.
  */
 void signals_note_unprepared_trap(struct thread *thread)
 {

@@ -30,7 +30,8 @@ struct director *window_director(struct window *window);
 bool window_prepare(struct window *window, const struct strings *files, bool follows_children,
                     bool is_running, struct error *error);
 
-/* After the run. Fails if a location was never found; else `remark` may say why nothing was traced.
+/*
+ * After the run. Fails if a location was never found; else `remark` may say why nothing was traced.
  */
 bool window_finish(struct window *window, struct buffer *remark, struct error *error);
 

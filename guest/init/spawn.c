@@ -78,7 +78,8 @@ static void become_command(const struct job *job, const struct pty *pty, const i
         lead_session(pty);
     }
     setpriority(PRIO_PROCESS, 0, 0);
-    /* Init's own first descriptors are the console and the link, so none of `fds` is overwritten.
+    /*
+     * Init's own first descriptors are the console and the link, so none of `fds` is overwritten.
      */
     for (int number = 0; number <= JOB_EVENTS_FD; number++)
         if (dup2(fds[number], number) < 0)

@@ -51,7 +51,9 @@ class Machine:
     def shell(self, script, *flags, **options):
         """In the script, $T390 is t390 with this machine's way of stepping."""
         tracer = " ".join(("t390" if HOSTED else T390, *self.step))
-        return self.run("vm", *self.options, *flags, "--", "sh", "-c", script, env={"T390": tracer}, **options)
+        return self.run(
+            "vm", *self.options, *flags, "--", "sh", "-c", script, env={"T390": tracer}, **options
+        )
 
     def listing(self, *arguments, **options):
         """The result has the trace in `text`."""
@@ -86,9 +88,11 @@ ONE_GUEST = GUESTS[:1]
 
 def cases(*choices):
     """Runs a test for each combination."""
+
     def decorate(function):
         function.cases = list(itertools.product(*choices))
         return function
+
     return decorate
 
 
@@ -101,11 +105,15 @@ def of_type(events, kind):
 
 
 def output_of(*command, **options):
-    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+    return subprocess.run(
+        list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options
+    ).stdout
 
 
 def equal(found, expected, note=""):
-    assert found == expected, f"{note}\n   found: {str(found)[:900]}\nexpected: {str(expected)[:900]}"
+    assert (
+        found == expected
+    ), f"{note}\n   found: {str(found)[:900]}\nexpected: {str(expected)[:900]}"
 
 
 def succeeded(result, stdout=None):
@@ -114,7 +122,13 @@ def succeeded(result, stdout=None):
         equal(result.stdout, stdout, result.stderr)
 
 
-FREESTANDING = ("-nostdlib", "-static", "-ffreestanding", "-fno-stack-protector", "-Wl,-Ttext-segment=0x10000")
+FREESTANDING = (
+    "-nostdlib",
+    "-static",
+    "-ffreestanding",
+    "-fno-stack-protector",
+    "-Wl,-Ttext-segment=0x10000",
+)
 WITH_LIBC = ("-O1", "-pthread", "-Wl,-z,now")  # binding a function lazily takes 700 instructions
 _built = {}
 _building = threading.Lock()
@@ -127,10 +141,25 @@ def program(source, *flags, compiler=None):
     key = (source, flags, tuple(driver))
     with _building:
         if key not in _built:
-            out = BUILD / "tests/programs" / hashlib.sha1(repr(key).encode()).hexdigest()[:8] / path.stem
+            out = (
+                BUILD
+                / "tests/programs"
+                / hashlib.sha1(repr(key).encode()).hexdigest()[:8]
+                / path.stem
+            )
             out.parent.mkdir(parents=True, exist_ok=True)
             warnings = ("-Wall", "-Wextra", "-Werror", "-Wl,--no-warn-rwx-segments,-z,noexecstack")
-            command = [*driver, "-g", "-D_GNU_SOURCE", f"-I{ROOT}", *warnings, path, *flags, "-o", out]
+            command = [
+                *driver,
+                "-g",
+                "-D_GNU_SOURCE",
+                f"-I{ROOT}",
+                *warnings,
+                path,
+                *flags,
+                "-o",
+                out,
+            ]
             succeeded(subprocess.run(command, capture_output=True))
             _built[key] = out
         return _built[key]
@@ -167,6 +196,8 @@ def check_continuity(events, jumps=()):
             expected[tid] = int(event["handler"], 16)
         elif event["type"] == "insn":
             pc = int(event["pc"], 16)
-            assert pc == expected[tid] or event.get("symbol") in jumps, f"expected {expected[tid]:#x}: {event}"
+            assert (
+                pc == expected[tid] or event.get("symbol") in jumps
+            ), f"expected {expected[tid]:#x}: {event}"
             destination = event.get("branch", event.get("next"))
             expected[tid] = int(destination, 16) if destination else pc + len(event["bytes"]) // 2

@@ -4,23 +4,35 @@ import subprocess
 
 from harness import BUILD, HOSTED, ROOT, SYSROOT, cases, equal
 
-FOLDERS = sorted(path.name for path in ROOT.iterdir() if path.name != "build" and any(path.rglob("*.c")))
+FOLDERS = sorted(
+    path.name for path in ROOT.iterdir() if path.name != "build" and any(path.rglob("*.c"))
+)
 
 
 def sources(*patterns, folders=FOLDERS):
-    return [str(path.relative_to(ROOT)) for folder in folders for pattern in patterns
-            for path in sorted((ROOT / folder).rglob(pattern))]
+    return [
+        str(path.relative_to(ROOT))
+        for folder in folders
+        for pattern in patterns
+        for path in sorted((ROOT / folder).rglob(pattern))
+    ]
 
 
 def check(*command):
-    result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    result = subprocess.run(
+        command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
     assert result.returncode == 0, result.stdout[-2500:]
     return result.stdout
 
 
 @cases(["sanitized", "big-endian"] if HOSTED else ["sanitized"])
 def test_unit(build):
-    command = [BUILD / "tests/unit"] if build == "sanitized" else ["qemu-s390x", BUILD / "tests/unit-s390x"]
+    command = (
+        [BUILD / "tests/unit"]
+        if build == "sanitized"
+        else ["qemu-s390x", BUILD / "tests/unit-s390x"]
+    )
     assert re.search(r"100%: Checks: [1-9]", check(*command))
 
 
@@ -44,9 +56,18 @@ def test_mypy():
 
 
 def test_folders_use_only_what_lies_below_them():
-    below = {"arch": "", "base": "", "event": "arch base", "symbols": "arch base event",
-             "tracer": "arch base event symbols", "traps": "arch base event symbols",
-             "output": "arch base event symbols", "guest": "arch base event"}
+    below = {
+        "arch": "",
+        "base": "",
+        "event": "arch base",
+        "symbols": "arch base event",
+        "tracer": "arch base event symbols",
+        "traps": "arch base event symbols",
+        "output": "arch base event symbols",
+        "guest": "arch base event",
+    }
     for folder, allowed in below.items():
         text = "".join((ROOT / path).read_text() for path in sources("*.[ch]", folders=[folder]))
-        equal(set(re.findall(r'#include "(\w+)/', text)) - {folder, *allowed.split()}, set(), folder)
+        equal(
+            set(re.findall(r'#include "(\w+)/', text)) - {folder, *allowed.split()}, set(), folder
+        )

@@ -19,8 +19,14 @@ def objdump(encodings):
     equal(len(lines), len(encodings))
 
     def from_zero(line, number):
-        return re.sub(r"0x\w+", lambda found: hex((int(found[0], 16) - number * SLOT) % 2**64), line)
-    return [None if line[0] == "." else from_zero(" ".join(line.split()), number) for number, line in enumerate(lines)]
+        return re.sub(
+            r"0x\w+", lambda found: hex((int(found[0], 16) - number * SLOT) % 2**64), line
+        )
+
+    return [
+        None if line[0] == "." else from_zero(" ".join(line.split()), number)
+        for number, line in enumerate(lines)
+    ]
 
 
 def decode(encodings, *options):
@@ -60,8 +66,12 @@ def known_opcodes():
 def samples():
     chance = random.Random(390)
     for template, free in known_opcodes().items():
+
         def others():
-            return {i: chance.choice([0, 15, chance.randrange(16), chance.randrange(16)]) for i in free}
+            return {
+                i: chance.choice([0, 15, chance.randrange(16), chance.randrange(16)]) for i in free
+            }
+
         yield from (fill(template, dict.fromkeys(free, digit)) for digit in (0, 15))
         yield from (fill(template, {**others(), i: digit}) for i in free for digit in range(16))
         if template.startswith("e7"):  # the masks of a vector instruction name it together
@@ -78,9 +88,14 @@ def is_objdump_defect(expected):
 
 def test_agrees_with_objdump_on_every_instruction():
     encodings = sorted(set(samples()))
-    compared = [(code, ours, theirs) for code, ours, theirs in zip(encodings, decode(encodings), objdump(encodings))
-                if theirs and not is_objdump_defect(theirs)]
-    wrong = {theirs.split()[0]: (code, ours, theirs) for code, ours, theirs in compared if ours != theirs}
+    compared = [
+        (code, ours, theirs)
+        for code, ours, theirs in zip(encodings, decode(encodings), objdump(encodings))
+        if theirs and not is_objdump_defect(theirs)
+    ]
+    wrong = {
+        theirs.split()[0]: (code, ours, theirs) for code, ours, theirs in compared if ours != theirs
+    }
     assert not wrong, "\n".join(map(str, wrong.values()))[:2800]
     mnemonics = {theirs.split()[0] for _, _, theirs in compared}
     assert len(mnemonics) > 1900, len(mnemonics)
@@ -88,13 +103,27 @@ def test_agrees_with_objdump_on_every_instruction():
 
 def test_knows_no_opcode_that_objdump_lacks():
     encodings = [fill(template, {}) for template in opcodes()]
-    equal([ours for ours, theirs in zip(decode(encodings), objdump(encodings)) if not theirs and ours[0] != "."], [])
+    equal(
+        [
+            ours
+            for ours, theirs in zip(decode(encodings), objdump(encodings))
+            if not theirs and ours[0] != "."
+        ],
+        [],
+    )
 
 
 def test_capstone_names_the_same_registers():
-    encodings = [fill(template, {i: 2 * (i % 4) + 2 if i < 9 else 0 for i in free})
-                 for template, free in known_opcodes().items() if not template.startswith(("e6", "e7"))]
-    pairs = [(a, b) for a, b in zip(decode(encodings), decode(encodings, "--syntax=capstone")) if ", " in b]
+    encodings = [
+        fill(template, {i: 2 * (i % 4) + 2 if i < 9 else 0 for i in free})
+        for template, free in known_opcodes().items()
+        if not template.startswith(("e6", "e7"))
+    ]
+    pairs = [
+        (a, b)
+        for a, b in zip(decode(encodings), decode(encodings, "--syntax=capstone"))
+        if ", " in b
+    ]
     assert len(pairs) > 300, len(pairs)
     equal([(a, b) for a, b in pairs if re.findall(r"%\w+", a) != re.findall(r"%\w+", b)], [])
 
@@ -105,11 +134,17 @@ def test_syntax(case):
 
 
 def test_arguments_may_be_instructions_or_pieces():
-    for arguments in (["e31020080004", "0x07FE"], ["e310", "2008", "0004", "07fe"], ["e3 10 20 08 00 04 07 fe"]):
+    for arguments in (
+        ["e31020080004", "0x07FE"],
+        ["e310", "2008", "0004", "07fe"],
+        ["e3 10 20 08 00 04 07 fe"],
+    ):
         succeeded(NEW.run("decode", *arguments), b"lg %r1,8(%r2)\nbr %r14\n")
     succeeded(NEW.run("decode", "--address", "0x1000", "0700", "a7f40004"), b"nopr\nj 0x100a\n")
-    succeeded(NEW.run("decode", "0001", "b2ee0000", "ff0000000001"),
-              b".short 0x0001\n.long 0xb2ee0000\n.insn 6,0xff0000000001\n")
+    succeeded(
+        NEW.run("decode", "0001", "b2ee0000", "ff0000000001"),
+        b".short 0x0001\n.long 0xb2ee0000\n.insn 6,0xff0000000001\n",
+    )
 
 
 @cases(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
@@ -123,18 +158,33 @@ def test_a_bad_line_is_named_and_the_rest_decoded():
     result = NEW.run("decode", input=b"07fe\ne310\nxyz\x1b[2J\n07f\n0700\n")
     equal((result.returncode, result.stdout), (125, b"br %r14\nnopr\n"))
     messages = result.stderr.decode().splitlines()
-    for message, words in zip(messages, ["line 2: 'e310' is cut short", "line 3: 'xyz\\x1b[2J' is not hex", "line 4: '07f' has an odd"], strict=True):
+    for message, words in zip(
+        messages,
+        [
+            "line 2: 'e310' is cut short",
+            "line 3: 'xyz\\x1b[2J' is not hex",
+            "line 4: '07f' has an odd",
+        ],
+        strict=True,
+    ):
         assert words in message, message
 
 
 def test_any_bytes_decode_in_every_syntax():
     chance = random.Random(1)
     noise = [chance.randbytes(6) for _ in range(60000)]
-    encodings = [code[:2 if code[0] < 0x40 else 4 if code[0] < 0xC0 else 6].hex() for code in noise]
+    encodings = [
+        code[: 2 if code[0] < 0x40 else 4 if code[0] < 0xC0 else 6].hex() for code in noise
+    ]
     for syntax in ("gnu", "hlasm", "capstone"):
         equal(len(decode(encodings, "--syntax", syntax)), len(encodings))
 
 
 def test_a_full_disk_is_an_error():
     with open("/dev/full", "w") as full:
-        equal(subprocess.run([T390, "decode", "07fe"], stdout=full, stderr=subprocess.PIPE).returncode, 125)
+        equal(
+            subprocess.run(
+                [T390, "decode", "07fe"], stdout=full, stderr=subprocess.PIPE
+            ).returncode,
+            125,
+        )

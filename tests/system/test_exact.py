@@ -3,8 +3,20 @@ import re
 import subprocess
 import tempfile
 
-from harness import (EVERY_WAY, FREESTANDING, MACHINES, PROGRAMS, TOOL, cases, check_continuity, equal, of_type,
-                     output_of, program, symbols)
+from harness import (
+    EVERY_WAY,
+    FREESTANDING,
+    MACHINES,
+    PROGRAMS,
+    TOOL,
+    cases,
+    check_continuity,
+    equal,
+    of_type,
+    output_of,
+    program,
+    symbols,
+)
 
 PROLOGUE = 2  # start.h has loaded all registers by then
 
@@ -12,8 +24,10 @@ PROLOGUE = 2  # start.h has loaded all registers by then
 def emulator_states(path):
     """The address, condition code (if shown) and general registers before each instruction."""
     with tempfile.NamedTemporaryFile() as log:
-        result = subprocess.run(["qemu-s390x", "-cpu", "max", "-singlestep", "-d", "cpu,nochain", "-D", log.name, path],
-                                stdout=subprocess.PIPE)
+        result = subprocess.run(
+            ["qemu-s390x", "-cpu", "max", "-singlestep", "-d", "cpu,nochain", "-D", log.name, path],
+            stdout=subprocess.PIPE,
+        )
         records = log.read().decode().split("PSW=")[1:]
     states = []
     for record in records:
@@ -31,7 +45,9 @@ def compare_registers(insns, states):
             if name[0] == "r":
                 registers[int(name[1:])] = int(value, 16)
         address, cc, expected = next(remaining)
-        if "target" in insn and address == int(insn["pc"], 16):  # the log has EX's target separately
+        if "target" in insn and address == int(
+            insn["pc"], 16
+        ):  # the log has EX's target separately
             address, cc, expected = next(remaining)
         equal(int(insns[number]["pc"], 16), address, insn)
         assert cc in (None, insn["cc"]), (cc, insn)
@@ -47,7 +63,12 @@ def loaded_image(path):
         if line.split()[:1] == ["LOAD"]:
             offset, address, _, size, extent = (int(word, 16) for word in line.split()[1:6])
             slack = address % 4096
-            image.update(enumerate(contents[offset - slack:offset + size].ljust(slack + extent, b"\0"), address - slack))
+            image.update(
+                enumerate(
+                    contents[offset - slack : offset + size].ljust(slack + extent, b"\0"),
+                    address - slack,
+                )
+            )
     return image
 
 
@@ -57,6 +78,7 @@ def compare_storage(path, insns):
 
     def stored(address, size):
         return bytes(image[address + i] for i in range(size)).hex()
+
     for insn in insns:
         equal(insn["bytes"], stored(int(insn["pc"], 16), len(insn["bytes"]) // 2), insn)
         for span in sorted(insn["mem"], key=lambda span: span["access"] != "r"):
@@ -76,11 +98,17 @@ def compare(machine, path):
     compare_registers(result.insns, states)
     # The program writes out its data, so a store that was not listed shows too.
     where = symbols(path)
-    equal(compare_storage(path, result.insns)(where["__bss_start"], len(expected.stdout)), expected.stdout.hex())
+    equal(
+        compare_storage(path, result.insns)(where["__bss_start"], len(expected.stdout)),
+        expected.stdout.hex(),
+    )
     return result
 
 
-@cases(MACHINES, ["-O0 -march=z196", "-O1 -march=z900", "-O2 -march=zEC12", "-Os -march=z13", "-O3 -march=z15"])
+@cases(
+    MACHINES,
+    ["-O0 -march=z196", "-O1 -march=z900", "-O2 -march=zEC12", "-Os -march=z13", "-O3 -march=z15"],
+)
 def test_compiled(machine, flags):
     result = compare(machine, program("exact/workload.c", *FREESTANDING, *flags.split()))
     assert len(result.insns) > 500
@@ -89,7 +117,9 @@ def test_compiled(machine, flags):
 @cases(MACHINES)
 def test_compiled_by_clang(machine):
     clang = ["clang", "--target=s390x-linux-gnu", "-Wno-unused-command-line-argument"]
-    compare(machine, program("exact/workload.c", *FREESTANDING, "-O2", "-march=z14", compiler=clang))
+    compare(
+        machine, program("exact/workload.c", *FREESTANDING, "-O2", "-march=z14", compiler=clang)
+    )
 
 
 @cases(EVERY_WAY, sorted(path.stem for path in (PROGRAMS / "exact").glob("*.S")))
@@ -102,7 +132,17 @@ def test_execute_shows_its_modified_target(machine):
     path = program("exact/execute.S", *FREESTANDING, "-march=z15", "-Wl,-N")
     result = machine.trace("--", path)
     first = next(insn for insn in result.insns if "target" in insn)
-    equal(first["target"], {"pc": hex(symbols(path)["move"]), "bytes": "d20420003000", "mnemonic": "mvc",
-                            "operands": "0(5,%r2),0(%r3)"})
-    equal([(span["access"], span["data"]) for span in first["mem"]], [("w", b"hello".hex()), ("r", b"hello".hex())])
+    equal(
+        first["target"],
+        {
+            "pc": hex(symbols(path)["move"]),
+            "bytes": "d20420003000",
+            "mnemonic": "mvc",
+            "operands": "0(5,%r2),0(%r3)",
+        },
+    )
+    equal(
+        [(span["access"], span["data"]) for span in first["mem"]],
+        [("w", b"hello".hex()), ("r", b"hello".hex())],
+    )
     equal([call["name"] for call in of_type(result.events, "syscall")], ["close", "write", "exit"])

@@ -9,14 +9,35 @@ import subprocess
 import tempfile
 import time
 
-from harness import GUESTS, MACHINES, ONE_GUEST, SYSROOT, T390, WITH_LIBC, cases, equal, program, succeeded
+from harness import (
+    GUESTS,
+    MACHINES,
+    ONE_GUEST,
+    SYSROOT,
+    T390,
+    WITH_LIBC,
+    cases,
+    equal,
+    program,
+    succeeded,
+)
 
 QUIETLY = ("--max", "20", "-o", "/dev/null", "--")
 
 
 def waiter(machine, *arguments, **options):
-    tracer = machine.start("--from", "main", "-o", "/dev/null", "--", program("misc/waiter.c", *WITH_LIBC), *arguments,
-                           stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+    tracer = machine.start(
+        "--from",
+        "main",
+        "-o",
+        "/dev/null",
+        "--",
+        program("misc/waiter.c", *WITH_LIBC),
+        *arguments,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        **options,
+    )
     equal(tracer.stdout.readline(), b"ready\n")
     return tracer
 
@@ -41,7 +62,11 @@ def wait_until_gone(pid):
 def test_streams_are_separate_and_binary_safe(machine):
     data = bytes(range(256)) + random.Random(2).randbytes(3_000_000)
     result = machine.run(*QUIETLY, program("misc/filter.c", *WITH_LIBC), input=data)
-    assert (result.returncode, result.stdout, result.stderr) == (42, data, data.translate(bytes(range(255, -1, -1))))
+    assert (result.returncode, result.stdout, result.stderr) == (
+        42,
+        data,
+        data.translate(bytes(range(255, -1, -1))),
+    )
 
 
 @cases(GUESTS)
@@ -49,9 +74,14 @@ def test_arguments_environment_and_folder(machine):
     arguments = ["", "two words", "--max", "'\"$x\n", os.fsdecode(b"\xff\xfe")]
     with tempfile.TemporaryDirectory(suffix=" a,b é") as folder:
         script = 'printf "%s|" "$@" "$ODD" "$(pwd)" "$(id -u)" "$(umask)" "$(hostname)"; echo made >file; exit 200'
-        result = machine.untraced("sh", "-c", script, "sh", *arguments, cwd=folder, env={"ODD": "a=b\nc"}, umask=0o027)
-        equal(os.fsdecode(result.stdout).split("|"),
-              [*arguments, "a=b\nc", folder, str(os.getuid()), "0027", os.uname().nodename, ""], result.stderr)
+        result = machine.untraced(
+            "sh", "-c", script, "sh", *arguments, cwd=folder, env={"ODD": "a=b\nc"}, umask=0o027
+        )
+        equal(
+            os.fsdecode(result.stdout).split("|"),
+            [*arguments, "a=b\nc", folder, str(os.getuid()), "0027", os.uname().nodename, ""],
+            result.stderr,
+        )
         equal((result.returncode, pathlib.Path(folder, "file").read_text()), (200, "made\n"))
 
 
@@ -60,11 +90,28 @@ def test_a_traced_program_has_just_our_environment_and_descriptors(machine):
     busybox = pathlib.Path(T390).parent / "packages/system/bin/busybox"
     environment = machine.environment()
     result = machine.run(*QUIETLY, busybox, "cat", "/proc/self/environ")
-    equal(result.stdout, b"".join(os.fsencode(f"{name}={value}\0") for name, value in environment.items()))
-    succeeded(machine.run(*QUIETLY, busybox, "ls", "/proc/self/fd"), b"0\n1\n2\n3\n")  # 3 is the listing's
-    succeeded(machine.run(*QUIETLY, busybox, "grep", "-E", "Sig(Blk|Ign)", "/proc/self/status",
-                          preexec_fn=lambda: [signal.signal(number, signal.SIG_IGN if number == 1 else signal.SIG_DFL) for number in (1, 2, 3)]),
-              b"SigBlk:\t0000000000000000\nSigIgn:\t0000000000000001\n")
+    equal(
+        result.stdout,
+        b"".join(os.fsencode(f"{name}={value}\0") for name, value in environment.items()),
+    )
+    succeeded(
+        machine.run(*QUIETLY, busybox, "ls", "/proc/self/fd"), b"0\n1\n2\n3\n"
+    )  # 3 is the listing's
+    succeeded(
+        machine.run(
+            *QUIETLY,
+            busybox,
+            "grep",
+            "-E",
+            "Sig(Blk|Ign)",
+            "/proc/self/status",
+            preexec_fn=lambda: [
+                signal.signal(number, signal.SIG_IGN if number == 1 else signal.SIG_DFL)
+                for number in (1, 2, 3)
+            ],
+        ),
+        b"SigBlk:\t0000000000000000\nSigIgn:\t0000000000000001\n",
+    )
 
 
 @cases(GUESTS)
@@ -77,14 +124,22 @@ def test_only_named_folders_are_writable(machine):
         script = """for f in here named other; do cat ../$f/old; echo >../$f/new; done
                     mkdir /dev/shm/m; mount -t 9p -o trans=virtio writable5 /dev/shm/m && echo >/dev/shm/m$PWD/../other/new"""
         result = machine.shell(script, "--root", "--writable", "../named", cwd=f"{top}/here")
-        equal((result.stdout, result.stderr.count(b"Read-only file system")), (b"herenamedother", 2), result.stderr)
-        equal(sorted(path.parent.name for path in pathlib.Path(top).glob("*/new")), ["here", "named"])
+        equal(
+            (result.stdout, result.stderr.count(b"Read-only file system")),
+            (b"herenamedother", 2),
+            result.stderr,
+        )
+        equal(
+            sorted(path.parent.name for path in pathlib.Path(top).glob("*/new")), ["here", "named"]
+        )
     succeeded(machine.untraced("pwd", cwd="/"), b"/\n")
 
 
 @cases(ONE_GUEST)
 def test_merged_streams_keep_their_order(machine):
-    result = machine.shell("for i in $(seq 50); do echo $i; echo $i >&2; done", stderr=subprocess.STDOUT)
+    result = machine.shell(
+        "for i in $(seq 50); do echo $i; echo $i >&2; done", stderr=subprocess.STDOUT
+    )
     succeeded(result, b"".join(b"%d\n" % i * 2 for i in range(1, 51)))
 
 
@@ -108,18 +163,28 @@ def test_a_closed_pipe_ends_the_writer(machine):
 @cases(ONE_GUEST)
 def test_children_finish_their_output(machine):
     busybox = pathlib.Path(T390).parent / "packages/system/bin/busybox"
-    succeeded(machine.run(*QUIETLY, busybox, "sh", "-c", "(sleep 1; echo late) & echo early"), b"early\nlate\n")
+    succeeded(
+        machine.run(*QUIETLY, busybox, "sh", "-c", "(sleep 1; echo late) & echo early"),
+        b"early\nlate\n",
+    )
 
 
 @cases(ONE_GUEST)
 def test_an_orphan_does_not_hang_up_on_a_stopped_process(machine):
-    succeeded(machine.shell("sleep 9 & kill -STOP $!; (sleep 0.2 &); sleep 1; echo alive"), b"alive\n")
+    succeeded(
+        machine.shell("sleep 9 & kill -STOP $!; (sleep 0.2 &); sleep 1; echo alive"), b"alive\n"
+    )
 
 
 @cases(ONE_GUEST)
 def test_each_run_has_the_time_and_fresh_random_bytes(machine):
     start = time.time()
-    runs = [machine.shell("date +%s; head -c 16 /dev/urandom | xxd -p; ls /sys/class/net").stdout.split() for _ in range(2)]
+    runs = [
+        machine.shell(
+            "date +%s; head -c 16 /dev/urandom | xxd -p; ls /sys/class/net"
+        ).stdout.split()
+        for _ in range(2)
+    ]
     assert start - 2 <= int(runs[0][0]) <= time.time() + 2 and runs[0][1] != runs[1][1], runs
     equal(runs[0][2:], [b"lo"])
 
@@ -136,9 +201,16 @@ def test_sysroot(machine):
             shutil.copy(f"{SYSROOT}/lib/s390x-linux-gnu/{name}", f"{root}/lib64")
         shutil.copy(plugin, f"{root}/lib64/libplugin.so.1")
         os.symlink("/lib64/ld64.so.1", f"{root}/lib/ld64.so.1")
-        result = machine.trace("--sysroot", root, "--from", "plugin_entry", "--max", 1, "--", linked)
+        result = machine.trace(
+            "--sysroot", root, "--from", "plugin_entry", "--max", 1, "--", linked
+        )
         equal((result.returncode, result.insns[0]["symbol"]), (9, "plugin_entry"), result.stderr)
-    equal(machine.run("--sysroot", "/usr/s390x-linux-gnu", *QUIETLY, program("misc/calls.c", *WITH_LIBC)).returncode, 3)
+    equal(
+        machine.run(
+            "--sysroot", "/usr/s390x-linux-gnu", *QUIETLY, program("misc/calls.c", *WITH_LIBC)
+        ).returncode,
+        3,
+    )
 
 
 @cases(MACHINES)
@@ -163,7 +235,9 @@ def test_no_emulator_outlives_t390(machine):
 def test_a_guest_that_dies(machine):
     result = machine.shell("echo before; sleep 0.5; echo c >/proc/sysrq-trigger", "--root")
     equal((result.returncode, result.stdout), (125, b"before\n"))
-    assert result.stderr.startswith(b"t390: the guest died") and b"Kernel panic" in result.stderr, result.stderr
+    assert (
+        result.stderr.startswith(b"t390: the guest died") and b"Kernel panic" in result.stderr
+    ), result.stderr
 
 
 @cases(ONE_GUEST)
@@ -180,14 +254,24 @@ def test_a_guest_that_hangs(machine):
 def test_saved_guest(machine):
     with tempfile.TemporaryDirectory() as cache:
         emulator = pathlib.Path(cache, "qemu")
-        emulator.write_text(f'#!/bin/sh\ncase "$*" in *-incoming*) ;; *) echo >>{cache}/boots;; esac\nexec {machine.qemu} "$@"\n')
+        emulator.write_text(
+            f'#!/bin/sh\ncase "$*" in *-incoming*) ;; *) echo >>{cache}/boots;; esac\nexec {machine.qemu} "$@"\n'
+        )
         emulator.chmod(0o755)
 
         def boots_after_run(number=0):
-            succeeded(machine.untraced("echo", number, env={"XDG_CACHE_HOME": cache, "T390_QEMU": str(emulator)}), b"%d\n" % number)
+            succeeded(
+                machine.untraced(
+                    "echo", number, env={"XDG_CACHE_HOME": cache, "T390_QEMU": str(emulator)}
+                ),
+                b"%d\n" % number,
+            )
             return len(pathlib.Path(cache, "boots").read_text())
+
         with concurrent.futures.ThreadPoolExecutor(4) as pool:
-            equal(list(pool.map(boots_after_run, range(4))), [1] * 4, "several at once share one boot")
+            equal(
+                list(pool.map(boots_after_run, range(4))), [1] * 4, "several at once share one boot"
+            )
         emulator.touch()
         equal(boots_after_run(), 2, "the emulator has changed")
         (state,) = pathlib.Path(cache).glob("t390/guests/*/state")
@@ -206,5 +290,9 @@ def test_without_a_cache(machine):
 def test_doctor(machine):
     result = machine.run("doctor")
     succeeded(result)
-    version, stepping = (b"7.2", b"breakpoints") if machine.name == "qemu7" else (b"10.", b"PTRACE_SINGLESTEP")
-    assert b"version " + version in result.stdout and b"stepping       " + stepping in result.stdout, result.stdout
+    version, stepping = (
+        (b"7.2", b"breakpoints") if machine.name == "qemu7" else (b"10.", b"PTRACE_SINGLESTEP")
+    )
+    assert (
+        b"version " + version in result.stdout and b"stepping       " + stepping in result.stdout
+    ), result.stdout

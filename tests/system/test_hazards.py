@@ -1,8 +1,19 @@
 """Programs that a careless tracer would change. Each checks itself, and says how often it calls mark."""
 import re
 
-from harness import (MACHINES, PROGRAMS, TWO_CPUS, WITH_LIBC, cases, check_continuity, entries, equal, of_type,
-                     program, succeeded)
+from harness import (
+    MACHINES,
+    PROGRAMS,
+    TWO_CPUS,
+    WITH_LIBC,
+    cases,
+    check_continuity,
+    entries,
+    equal,
+    of_type,
+    program,
+    succeeded,
+)
 
 NAMES = sorted(path.stem for path in (PROGRAMS / "hazards").glob("*.c"))
 CONCURRENT = [name for name in NAMES if name.startswith(("thread", "rseq", "job", "signal_timer"))]
@@ -16,7 +27,8 @@ def build(name, *flags):
 
 
 def marks(name):
-    found = re.search(r"Marks: (\d+)(?:, and (\d+) more)?", (PROGRAMS / f"hazards/{name}.c").read_text().replace("\n *", ""))
+    text = (PROGRAMS / f"hazards/{name}.c").read_text().replace("\n *", "")
+    found = re.search(r"Marks: (\d+)(?:, and (\d+) more)?", text)
     return int(found[1]), int(found[2] or 0)
 
 
@@ -29,7 +41,10 @@ def check(machine, name, *options, flags=(), arguments=(), expected_marks=None):
     succeeded(traced, untraced.stdout)
     equal(traced.stderr, untraced.stderr)
     check_continuity(traced.events, RESTARTED)
-    equal(len(entries(traced.insns, "mark")), marks(name)[0] if expected_marks is None else expected_marks)
+    equal(
+        len(entries(traced.insns, "mark")),
+        marks(name)[0] if expected_marks is None else expected_marks,
+    )
     return traced
 
 
@@ -46,20 +61,25 @@ def test_unchanged_in_parallel(machine, name):
 
 @cases(MACHINES, ["thread_race", "signal_nested", "signal_restart", "generated_code"])
 def test_31_bit(machine, name):
-    """From its first instruction, children too: QEMU 10 kills 31-bit programs that run free."""
+    """Children too: QEMU 10 kills 31-bit programs that are not traced."""
     traced = machine.trace("-f", "--", build(name, "-m31", "-static"))
     succeeded(traced, b"ok\n")
     check_continuity(traced.events)
     equal(len(entries(traced.insns, "mark")), marks(name)[0])
     equal({insn.get("amode") for insn in traced.insns}, {31})
-    assert 'write(1, "ok\\n", 3) = 3' in [call["text"] for call in of_type(traced.events, "syscall")]
+    assert 'write(1, "ok\\n", 3) = 3' in [
+        call["text"] for call in of_type(traced.events, "syscall")
+    ]
 
 
 @cases(MACHINES)
 def test_31_bit_running_free(machine):
     path = program("../../bench/sort.c", "-O1", "-m31", "-static")
     traced = machine.trace("--from", "done", "--", path, "long")
-    equal((traced.returncode, traced.insns[0]["symbol"], of_type(traced.events, "signal")), (0, "done", []))
+    equal(
+        (traced.returncode, traced.insns[0]["symbol"], of_type(traced.events, "signal")),
+        (0, "done", []),
+    )
 
 
 @cases(MACHINES[:1])
@@ -108,7 +128,9 @@ def test_one_thread_selected(machine, case):
 @cases(MACHINES)
 def test_each_line_names_its_thread(machine):
     text = machine.listing("--from", "main", "--", build("thread_race")).text
-    later = text[re.search(r"^\[\d+\] +thread 2 of process \d+ joins", text, re.M).start():].splitlines()
+    later = text[
+        re.search(r"^\[\d+\] +thread 2 of process \d+ joins", text, re.M).start() :
+    ].splitlines()
     equal([line for line in later if not re.match(r"\[\d+\] ", line)], [])
     equal(len({line.split()[0] for line in later if re.search(r"\] +mark  ", line)}), 3)
 
@@ -116,31 +138,63 @@ def test_each_line_names_its_thread(machine):
 @cases(MACHINES)
 def test_signal_events(machine):
     events = machine.trace("--from", "main", "--", build("signal_nested")).events
-    equal([(event["name"], event["code"], event.get("value"), event["sender"] == event["pid"]) for event in of_type(events, "signal")],
-          [("SIGUSR1", -6, None, True), *(("SIGRTMIN", -1, value, True) for value in (1, 3, 4))])
+    equal(
+        [
+            (event["name"], event["code"], event.get("value"), event["sender"] == event["pid"])
+            for event in of_type(events, "signal")
+        ],
+        [("SIGUSR1", -6, None, True), *(("SIGRTMIN", -1, value, True) for value in (1, 3, 4))],
+    )
     for before, event in zip(events, events[1:]):
         if event["type"] == "signal":
-            equal(before["type"], "syscall", "a signal that a call sends comes before the next instruction")
+            equal(
+                before["type"],
+                "syscall",
+                "a signal that a call sends comes before the next instruction",
+            )
 
 
 @cases(MACHINES)
 def test_interrupted_calls(machine):
     def calls(name, *wanted):
         events = machine.trace("--from", "main", "--", build(name)).events
-        return [(call["name"], call.get("result")) for call in of_type(events, "syscall") if call["name"] in wanted]
-    equal(calls("signal_restart", "read", "epoll_wait", "rt_sigsuspend"),
-          [("read", None), ("read", 1), ("read", -4), ("epoll_wait", -4), ("rt_sigsuspend", -4)])
-    equal(calls("signal_ignored", "epoll_wait", "clock_nanosleep", "restart_syscall"), [("epoll_wait", 0), ("clock_nanosleep", 0)])
+        return [
+            (call["name"], call.get("result"))
+            for call in of_type(events, "syscall")
+            if call["name"] in wanted
+        ]
+
+    equal(
+        calls("signal_restart", "read", "epoll_wait", "rt_sigsuspend"),
+        [("read", None), ("read", 1), ("read", -4), ("epoll_wait", -4), ("rt_sigsuspend", -4)],
+    )
+    equal(
+        calls("signal_ignored", "epoll_wait", "clock_nanosleep", "restart_syscall"),
+        [("epoll_wait", 0), ("clock_nanosleep", 0)],
+    )
 
 
 @cases(MACHINES)
 def test_a_store_that_is_retried_is_listed_once(machine):
     insns = machine.trace("--from", "main", "--", build("signal_retry")).insns
-    equal(sum(span["data"] == "00000005" and "w" in span["access"] for insn in insns for span in insn["mem"]), 1)
+    equal(
+        sum(
+            span["data"] == "00000005" and "w" in span["access"]
+            for insn in insns
+            for span in insn["mem"]
+        ),
+        1,
+    )
 
 
 @cases(MACHINES)
 def test_an_interrupted_move_lists_each_byte_once(machine):
-    moves = [insn for insn in machine.trace("--from", "main", "--", build("signal_midway")).insns if insn["mnemonic"] == "mvcl"]
-    equal([(insn.get("interrupted"), [span["data"] for span in insn["mem"]]) for insn in moves],
-          [(True, ["2a" * 4096]), (None, ["2a" * 4096])])
+    moves = [
+        insn
+        for insn in machine.trace("--from", "main", "--", build("signal_midway")).insns
+        if insn["mnemonic"] == "mvcl"
+    ]
+    equal(
+        [(insn.get("interrupted"), [span["data"] for span in insn["mem"]]) for insn in moves],
+        [(True, ["2a" * 4096]), (None, ["2a" * 4096])],
+    )

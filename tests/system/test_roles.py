@@ -19,6 +19,11 @@ def test_roles_hold(machine):
 
     def having(verdict):
         return {line.split()[1] for line in lines if line.startswith(verdict)}
-    equal(having("wrong"), DEFECTS.get(machine.name, set()), [line for line in lines if line.startswith("wrong")])
+
+    equal(
+        having("wrong"),
+        DEFECTS.get(machine.name, set()),
+        [line for line in lines if line.startswith("wrong")],
+    )
     equal(having("unfinished") - NEVER_COMPLETE, set())
     assert len(having("checked")) > 800, len(having("checked"))

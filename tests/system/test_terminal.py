@@ -15,8 +15,13 @@ class Terminal:
         self.master, self.slave = os.openpty()
         self.resize(31, 99)
         self.modes = termios.tcgetattr(self.slave)
-        self.process = subprocess.Popen(["setsid", "--ctty", "env", "--default-signal", *map(str, command)], stdin=self.slave, stdout=self.slave,
-                                        stderr=self.slave, env=machine.environment({"PS1": "ready$ ", "TERM": "dumb", "T390": T390}))
+        self.process = subprocess.Popen(
+            ["setsid", "--ctty", "env", "--default-signal", *map(str, command)],
+            stdin=self.slave,
+            stdout=self.slave,
+            stderr=self.slave,
+            env=machine.environment({"PS1": "ready$ ", "TERM": "dumb", "T390": T390}),
+        )
         self.unread = b""
 
     def resize(self, rows, columns):
@@ -71,8 +76,13 @@ def test_lines_modes_and_size(machine):
 
 @cases(MACHINES)
 def test_ctrl_c_reaches_the_program(machine):
-    for arguments, last_words, status in (([], b"killed by SIGINT\r\n", 130), (["catch"], b"exit 9\r\n", 9)):
-        with terminal(machine, T390, *machine.step, "--from", "main", "--", waiter(), *arguments) as session:
+    for arguments, last_words, status in (
+        ([], b"killed by SIGINT\r\n", 130),
+        (["catch"], b"exit 9\r\n", 9),
+    ):
+        with terminal(
+            machine, T390, *machine.step, "--from", "main", "--", waiter(), *arguments
+        ) as session:
             assert b" lghi " in session.expect(b"ready\r\n")
             session.type(b"\x03")
             session.expect(last_words)

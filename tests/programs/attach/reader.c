@@ -1,4 +1,5 @@
-/* Sleeps in read until its input has a byte; with an argument, in a thread that outlives the first.
+/*
+ * Sleeps in read until its input has a byte; with an argument, in a thread that outlives the first.
  */
 #include "tests/programs/hazard.h"
 
