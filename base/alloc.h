@@ -6,6 +6,7 @@
 #define T390_BASE_ALLOC_H
 
 #include <stddef.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -54,6 +55,12 @@ static inline void alloc_release(void *variable)
 #define array_each(item, array)                                                                    \
     for (__auto_type item = (array)->items; (item) && (item) < (array)->items + (array)->count;    \
          (item)++)
+
+/* An ARRAY(uint64_t) with a name, so that it can be passed. */
+struct numbers {
+    uint64_t *items;
+    size_t count, capacity;
+};
 
 /* Strings that the list owns. */
 struct strings {

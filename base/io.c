@@ -115,3 +115,10 @@ char *io_find_program(const char *name)
         folders += length + 1;
     }
 }
+
+char *io_beside_executable(const char *name)
+{
+    SCOPED char *self = realpath("/proc/self/exe", NULL);
+    return self ? alloc_printf("%.*s/%s", (int)(strrchr(self, '/') - self), self, name)
+                : alloc_string(name);
+}

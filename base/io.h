@@ -40,4 +40,7 @@ const char *io_base_name(const char *path);
 /* The file that execvp would run, or NULL. The caller frees it. */
 char *io_find_program(const char *name);
 
+/* A file or folder beside this executable. The caller frees the path. */
+char *io_beside_executable(const char *name);
+
 #endif

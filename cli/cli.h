@@ -10,9 +10,6 @@ extern const struct command command_trace, command_decode, command_doctor, comma
 void cli_notice(const char *message);
 void cli_print_error(const struct error *error);
 
-/* A file or folder beside this executable. The caller frees the path. */
-char *cli_beside_executable(const char *name);
-
 /* A row of `t390 doctor`. */
 __attribute__((format(printf, 2, 3))) void doctor_row(const char *subject, const char *format, ...);
 

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "base/io.h"
 #include "cli/cli.h"
 
 #define VERSION "0.1.0"
@@ -102,7 +103,7 @@ static bool parse_number(const struct row *row, const char *text, uint64_t least
     return true;
 }
 
-static bool parse_list(const struct row *row, const char *text, struct addresses *list,
+static bool parse_list(const struct row *row, const char *text, struct numbers *list,
                        struct error *error)
 {
     SCOPED char *copy = alloc_string(text);
@@ -218,13 +219,6 @@ static bool reject(const struct command *command, int result, const char *word, 
     return fail(error, "there is no option %s; see '%s --help'", word, command->name);
 }
 
-char *cli_beside_executable(const char *name)
-{
-    SCOPED char *self = realpath("/proc/self/exe", NULL);
-    return self ? alloc_printf("%.*s/%s", (int)(strrchr(self, '/') - self), self, name)
-                : alloc_string(name);
-}
-
 bool options_parse(const struct command *command, int argc, char **argv, struct options *options,
                    struct error *error)
 {
@@ -255,7 +249,7 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
     }
     options->operands = argv + optind;
     if (!options->sysroot) {
-        SCOPED char *link = cli_beside_executable(live_default_sysroot);
+        SCOPED char *link = io_beside_executable(live_default_sysroot);
         options->sysroot = realpath(link, NULL);
     }
     options->printer.sysroot = options->window.sysroot = options->sysroot;

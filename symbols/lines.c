@@ -89,7 +89,7 @@ static int statement_line(Dwarf_Line *row, const char *file)
     return is_statement && !is_end && is_same_source(path, file) ? line : 0;
 }
 
-bool object_find_line(struct object *object, const char *file, int line, struct addresses *found)
+bool object_find_line(struct object *object, const char *file, int line, struct numbers *found)
 {
     size_t first = found->count;
     int best = INT_MAX;

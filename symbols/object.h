@@ -21,11 +21,6 @@ struct symbol {
     char *own_name, *demangled, *stub_name; /* the object's storage for names */
 };
 
-struct addresses {
-    uint64_t *items;
-    size_t count, capacity;
-};
-
 /* NULL if it is not an s390 ELF file. Debug files are also looked for under `sysroot`, if given. */
 struct object *object_open(const char *path, const char *sysroot);
 struct object *object_open_image(const char *name, struct bytes image);
@@ -65,6 +60,6 @@ bool object_line_at(struct object *object, uint64_t address, const char **file, 
  * Adds the addresses at which `line` begins, or else the next line that has code. Returns whether
  * the object has lines from a file whose path ends in `file`.
  */
-bool object_find_line(struct object *object, const char *file, int line, struct addresses *found);
+bool object_find_line(struct object *object, const char *file, int line, struct numbers *found);
 
 #endif

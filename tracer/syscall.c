@@ -146,22 +146,27 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
     thread_run(thread, PTRACE_SYSCALL, signals_prepare_run(thread));
 }
 
+/* The length of the SVC, EX or EXRL with which a thread that ran free has entered the kernel. */
+static unsigned entry_length(const struct thread *thread)
+{
+    enum { SVC = 0x0a, EX = 0x44 };
+    uint64_t opcode;
+    if (space_read_number(thread->process->space, thread->tracee.regs.pc - 2, 1, &opcode) &&
+        opcode == SVC)
+        return 2;
+    return space_read_number(thread->process->space, thread->tracee.regs.pc - 4, 1, &opcode) &&
+                   opcode == EX
+               ? 4
+               : 6;
+}
+
 static void enter(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
-    uint64_t last_halfword = 0;
-    if (call->state == CALL_APPROACHING) {
+    if (call->state == CALL_APPROACHING)
         open_call(thread);
-    } else if (call->state == CALL_NONE) {
-        /* An EX of an SVC is longer than an SVC; EXRL is longer still. */
-        struct space *space = thread->process->space;
-        unsigned length = 2;
-        while (length < 6 &&
-               space_read_number(space, thread->tracee.regs.pc - length, 1, &last_halfword) &&
-               last_halfword != (length == 2 ? 0x0a : 0x44))
-            length += 2;
-        reopen_call(thread, length);
-    }
+    else if (call->state == CALL_NONE)
+        reopen_call(thread, entry_length(thread));
     call->state = CALL_INSIDE;
     /* fork starts again whenever a signal is pending, and under a fast timer one always is. */
     if (!(call->row->traits & S390_CALL_FORKS))

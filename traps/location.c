@@ -130,7 +130,7 @@ bool location_check_boundary(const struct location *location, struct object *obj
 }
 
 static enum location_result add_checked(const struct location *location, struct object *object,
-                                        uint64_t address, struct addresses *found,
+                                        uint64_t address, struct numbers *found,
                                         struct error *error)
 {
     if (location->has_offset && !location_check_boundary(location, object, address, error))
@@ -140,7 +140,7 @@ static enum location_result add_checked(const struct location *location, struct 
 }
 
 static enum location_result resolve_symbol(const struct location *location, struct object *object,
-                                           struct addresses *found, struct error *error)
+                                           struct numbers *found, struct error *error)
 {
     enum location_result result = LOCATION_ABSENT;
     const struct symbol *symbol;
@@ -163,7 +163,7 @@ static enum location_result resolve_symbol(const struct location *location, stru
 }
 
 enum location_result location_resolve(const struct location *location, const char *path,
-                                      struct object *object, struct addresses *found,
+                                      struct object *object, struct numbers *found,
                                       struct error *error)
 {
     if (location->module && !location_names_module(location->module, path))

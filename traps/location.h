@@ -39,7 +39,7 @@ enum location_result {
 
 /* Looks in one file, and adds addresses as that file was linked. */
 enum location_result location_resolve(const struct location *location, const char *path,
-                                      struct object *object, struct addresses *found,
+                                      struct object *object, struct numbers *found,
                                       struct error *error);
 
 /* Refuses an address at which a breakpoint would damage the program. */

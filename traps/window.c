@@ -80,7 +80,7 @@ static void place_edge(struct window *window, int number, const struct module *m
         place_address(window, number, module, object);
         return;
     }
-    struct addresses found = {0};
+    struct numbers found = {0};
     enum location_result result =
         object ? location_resolve(edge->location, edge->home ? edge->home : module->path, object,
                                   &found, &edge->why)
@@ -170,7 +170,7 @@ static bool flush(struct sink *sink)
     return window->next->flush(window->next);
 }
 
-static bool has_number(const struct addresses *numbers, uint64_t wanted)
+static bool has_number(const struct numbers *numbers, uint64_t wanted)
 {
     array_each(number, numbers)
         if (*number == wanted)
@@ -260,7 +260,7 @@ static bool find_home(struct window *window, struct edge *edge, const struct str
 {
     for (size_t i = 0; i < files->count && !edge->home; i++) {
         struct object *object = modules_open(window->modules, files->items[i]);
-        struct addresses found = {0};
+        struct numbers found = {0};
         enum location_result result =
             object ? location_resolve(edge->location, files->items[i], object, &found, error)
                    : LOCATION_ABSENT;

@@ -9,9 +9,9 @@
 #include "traps/location.h"
 
 struct window_options {
-    struct location from, to;        /* each without text if it was not given */
-    uint64_t most;                   /* instructions */
-    struct addresses tids, ordinals; /* of the threads to trace; all, if both are empty */
+    struct location from, to;      /* each without text if it was not given */
+    uint64_t most;                 /* instructions */
+    struct numbers tids, ordinals; /* of the threads to trace; all, if both are empty */
     const char *sysroot;
 };
 

@@ -15,7 +15,7 @@ const char live_default_sysroot[] = "guest/sysroot";
 static bool run_in_guest(const struct options *options, char *const argv[], struct sink *events,
                          int *status, struct error *error)
 {
-    SCOPED char *files = cli_beside_executable("guest");
+    SCOPED char *files = io_beside_executable("guest");
     if (!options->sysroot)
         return fail(error,
                     "the s390x libraries at %s/sysroot are gone; run 'make' in t390's source, or "
