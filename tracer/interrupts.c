@@ -9,6 +9,9 @@
 
 enum { TICK_MICROSECONDS = 20000 };
 
+const int tracer_requests[TRACER_REQUEST_COUNT] = {SIGHUP,  SIGINT,  SIGQUIT,
+                                                   SIGTERM, SIGUSR1, SIGUSR2};
+
 static volatile sig_atomic_t program, is_ticking, has_ticked, is_ending, stop_signal;
 
 void interrupts_set_ticking(bool on)
@@ -48,17 +51,16 @@ static void on_request(int signal, siginfo_t *info, void *context)
 
 void interrupts_begin(int32_t child)
 {
-    static const int requests[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     sigset_t none;
     program = child;
-    for (size_t i = 0; i < COUNT(requests); i++) {
+    for (size_t i = 0; i < COUNT(tracer_requests); i++) {
         struct sigaction old;
-        sigaction(requests[i], NULL, &old);
+        sigaction(tracer_requests[i], NULL, &old);
         /*
          * Under nohup a hangup is not meant. A shell ignores SIGINT for any job in the background.
          */
-        if (requests[i] != SIGHUP || old.sa_handler != SIG_IGN)
-            sigaction(requests[i],
+        if (tracer_requests[i] != SIGHUP || old.sa_handler != SIG_IGN)
+            sigaction(tracer_requests[i],
                       &(struct sigaction){.sa_sigaction = on_request, .sa_flags = SA_SIGINFO},
                       NULL);
     }

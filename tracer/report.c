@@ -1,6 +1,6 @@
 #include "tracer/report.h"
 
-#include <sys/wait.h>
+#include "base/run.h"
 
 void draft_begin(struct draft *draft, enum event_type type, const struct thread *thread,
                  uint64_t pc)
@@ -114,6 +114,6 @@ void report_exit(struct tracer *tracer, const struct process *process, int wait_
                              .type = EVENT_EXIT,
                              .pid = process->pid,
                              .tid = process->pid,
-                             .exit = {signal ? 128 + signal : WEXITSTATUS(wait_status), signal},
+                             .exit = {run_exit_status(wait_status), signal},
                          });
 }

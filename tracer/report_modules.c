@@ -12,11 +12,6 @@ static bool is_same_file(const struct mapping *a, const struct mapping *b)
     return a->inode && a->inode == b->inode && a->device == b->device;
 }
 
-static bool is_vdso(const struct mapping *mapping)
-{
-    return strcmp(mapping->path, "[vdso]") == 0;
-}
-
 /* The run of mappings of one file around an executable one. */
 static struct known_module module_around(const struct space *space, const struct mapping *code)
 {
@@ -64,7 +59,7 @@ static void report_load(struct tracer *tracer, const struct thread *thread,
     else if (procfs_auxiliary(tid, space->is_31_bit, AT_BASE) == map.start)
         map.role = MODULE_LOADER;
 
-    size_t size = is_vdso(code) ? slots_image_size(space, code) : 0;
+    size_t size = mapping_is_vdso(code) ? slots_image_size(space, code) : 0;
     SCOPED uint8_t *image = alloc_zeroed(size);
     SCOPED char *file = size ? alloc_string("") : readable_path(thread, map.path, map.role);
     map.image = (struct bytes){image, size ? space_read(space, map.start, image, size) : 0};
@@ -112,7 +107,7 @@ void report_modules(struct tracer *tracer, const struct thread *thread)
         if (!is_still_mapped(space, &process->modules.items[i]))
             report_unload(tracer, process, i);
     array_each(mapping, &space->mappings) {
-        if (!mapping->executable || !(mapping->inode || is_vdso(mapping)))
+        if (!mapping->executable || !(mapping->inode || mapping_is_vdso(mapping)))
             continue;
         struct known_module module = module_around(space, mapping);
         if (is_known(process, &module))

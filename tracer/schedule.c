@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <sys/wait.h>
 
+#include "base/run.h"
 #include "tracer/breakpoints.h"
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
@@ -188,6 +189,5 @@ int schedule_run(struct tracer *tracer)
     free(tracer->threads.items);
     for (size_t i = 0; i < S390_MAX_SPANS; i++)
         buffer_free(&tracer->data[i]);
-    int status = tracer->root_status;
-    return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+    return run_exit_status(tracer->root_status);
 }

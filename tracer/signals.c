@@ -71,8 +71,7 @@ void signals_note_trap(struct thread *thread)
  */
 void signals_note_unprepared_trap(struct thread *thread)
 {
-    uint64_t faults = tracee_signal_bit(SIGILL) | tracee_signal_bit(SIGFPE) |
-                      tracee_signal_bit(SIGSEGV) | tracee_signal_bit(SIGBUS);
+    uint64_t faults = tracee_fault_signals();
     uint64_t mask = tracee_signal_mask(&thread->tracee);
     if ((mask & faults) == faults)
         tracee_set_signal_mask(&thread->tracee, mask | tracee_signal_bit(SIGTRAP));

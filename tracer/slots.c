@@ -33,7 +33,7 @@ static struct slots *find_room(struct space *space)
 {
     struct slots *slots = alloc_zeroed(sizeof *slots);
     array_each(mapping, &space->mappings) {
-        if (strcmp(mapping->path, "[vdso]") != 0)
+        if (!mapping_is_vdso(mapping))
             continue;
         size_t room =
             (mapping->end - mapping->start - slots_image_size(space, mapping)) / PATCH_SIZE;
@@ -125,6 +125,6 @@ void slots_wipe(const struct space *space, struct space *target)
     static const uint8_t zeros[MAX_SLOTS * PATCH_SIZE];
     const struct slots *slots = space->slots;
     const struct mapping *mapping = slots ? space_mapping(space, slots->address) : NULL;
-    if (mapping && strcmp(mapping->path, "[vdso]") == 0)
+    if (mapping && mapping_is_vdso(mapping))
         space_write(target, slots->address, zeros, slots->count * PATCH_SIZE);
 }

@@ -17,6 +17,11 @@ struct mapping {
     const char *path; /* valid until the mappings are read again */
 };
 
+static inline bool mapping_is_vdso(const struct mapping *mapping)
+{
+    return strcmp(mapping->path, "[vdso]") == 0;
+}
+
 struct patch {
     uint64_t address;
     uint8_t size;

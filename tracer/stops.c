@@ -111,10 +111,7 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
 
 static bool has_pending_fault(const struct thread *thread)
 {
-    return tracee_has_pending(&thread->tracee,
-                              tracee_signal_bit(SIGTRAP) | tracee_signal_bit(SIGILL) |
-                                  tracee_signal_bit(SIGFPE) | tracee_signal_bit(SIGSEGV) |
-                                  tracee_signal_bit(SIGBUS));
+    return tracee_has_pending(&thread->tracee, tracee_signal_bit(SIGTRAP) | tracee_fault_signals());
 }
 
 /* PTRACE_EVENT_STOP: an interrupt, a group-stop or its end, or a new thread. */

@@ -41,6 +41,13 @@ static inline uint64_t tracee_signal_bit(int signal)
     return UINT64_C(1) << (signal - 1);
 }
 
+/* The signals that an instruction can raise, but for SIGTRAP. */
+static inline uint64_t tracee_fault_signals(void)
+{
+    return tracee_signal_bit(SIGILL) | tracee_signal_bit(SIGFPE) | tracee_signal_bit(SIGSEGV) |
+           tracee_signal_bit(SIGBUS);
+}
+
 uint64_t tracee_signal_mask(const struct tracee *tracee);
 void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask);
 

@@ -5,6 +5,10 @@
 #include "base/error.h"
 #include "event/director.h"
 
+/* The signals that are passed on to a launched program, and that end an attach. */
+enum { TRACER_REQUEST_COUNT = 6 };
+extern const int tracer_requests[TRACER_REQUEST_COUNT];
+
 enum step_method {
     STEP_AUTO,       /* as the start-up check finds best */
     STEP_SINGLE,     /* PTRACE_SINGLESTEP */

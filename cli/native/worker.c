@@ -10,8 +10,6 @@
 
 #include "cli/cli.h"
 
-static const int requests[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
-
 __attribute__((noreturn)) static void wait_for_worker(pid_t worker, const sigset_t *signals)
 {
     int status = 0;
@@ -33,8 +31,8 @@ bool live_begin(const struct options *options, struct error *error)
     /* They stay blocked in the worker until it is ready for them. */
     sigset_t signals;
     sigemptyset(&signals);
-    for (size_t i = 0; i < COUNT(requests); i++)
-        sigaddset(&signals, requests[i]);
+    for (size_t i = 0; i < COUNT(tracer_requests); i++)
+        sigaddset(&signals, tracer_requests[i]);
     sigaddset(&signals, SIGCHLD);
     sigaddset(&signals, SIGTSTP);
     signal(SIGCHLD, SIG_DFL);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "base/run.h"
 #include "guest/init/init.h"
 
 enum { HEARTBEAT_MILLISECONDS = 500, INPUT_MILLISECONDS = 10 };
@@ -94,7 +95,7 @@ static void reap(struct init *init)
     while ((pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0) {
         if (pid == init->command) {
             init->command = 0;
-            init->status = WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
+            init->status = run_exit_status(status);
         }
     }
     init->is_alone = pid < 0;
