@@ -13,17 +13,17 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/rules/*.c base/*.c \
+PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
 	event/*.c output/*.c symbols/*.c traps/*.c))
-NATIVE := $(wildcard tracer/*.c cli/native/*.c) symbols/stack.c
+NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c) symbols/stack.c
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
-LIBS := -ldw -lelf -lcapstone -liberty
+LIBS := -ldw -lelf -lcapstone -liberty -lzstd
 UNWIND_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind
-objects = $(patsubst %.c,build/obj/$(1)/%.o,$(2))
+objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
 .PHONY: all setup products demo clean
 all: setup
@@ -35,6 +35,7 @@ build/obj/host/%.o: %.c
 	@$(CC) $(COMPILE)
 
 ifeq ($(shell uname -m),s390x)
+TARGET := host
 TARGET_CC := $(CC)
 
 setup:
@@ -46,8 +47,9 @@ build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
 	@echo "LD $@"
 	@$(CC) $(LDFLAGS) $^ $(UNWIND_LIBS) $(LIBS) -o $@
 else
+TARGET := s390x
 TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
-STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -lz -llzma -lbz2 -lzstd
+STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -lz -llzma -lbz2
 
 setup:
 	@scripts/install-packages build
@@ -77,6 +79,11 @@ build/obj/s390x/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "CC $< (s390x)"
 	@$(TARGET_CC) $(COMPILE)
+
+build/obj/$(TARGET)/%.o: %.S
+	@mkdir -p $(@D)
+	@echo "AS $<"
+	@$(TARGET_CC) -I. -MMD -MP -c $< -o $@
 
 build/examples/%: examples/%.c
 	@mkdir -p $(@D)

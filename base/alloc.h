@@ -5,6 +5,7 @@
 #ifndef T390_BASE_ALLOC_H
 #define T390_BASE_ALLOC_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -61,6 +62,14 @@ struct numbers {
     uint64_t *items;
     size_t count, capacity;
 };
+
+static inline bool numbers_has(const struct numbers *numbers, uint64_t wanted)
+{
+    array_each(number, numbers)
+        if (*number == wanted)
+            return true;
+    return false;
+}
 
 /* Strings that the list owns. */
 struct strings {

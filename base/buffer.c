@@ -15,7 +15,7 @@ const char *buffer_string(struct buffer *buffer)
 void buffer_drop_front(struct buffer *buffer, size_t size)
 {
     buffer->size -= size;
-    if (buffer->size)
+    if (size && buffer->size)
         memmove(buffer->data, buffer->data + size, buffer->size);
 }
 

@@ -18,6 +18,11 @@ struct bytes {
     size_t size;
 };
 
+static inline struct bytes buffer_bytes(const struct buffer *buffer)
+{
+    return (struct bytes){(const uint8_t *)buffer->data, buffer->size};
+}
+
 /* Adds `size` bytes, and returns them to be filled. */
 static inline char *buffer_extend(struct buffer *buffer, size_t size)
 {

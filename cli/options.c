@@ -61,7 +61,7 @@ static const struct row {
      "how instructions are written"},
     {LAST, FOR_TRACE, "last", "N", "show only the final N instructions"},
     {QUIET, FOR_TRACE, "quiet", NULL, "show no instructions, only other events"},
-    {ENGINE, FOR_TRACE, "engine", "auto|step", "how instructions are observed"},
+    {ENGINE, FOR_TRACE, "engine", "auto|step|burst", "how instructions are observed"},
     {STEP, FOR_TRACE, "step", "auto|single|breakpoint", "how the step engine regains control"},
     {ADDRESS, FOR_DECODE, "address", "0xADDR", "the first instruction's; the rest follow it"},
     {SYSROOT, FOR_GUEST, "sysroot", "DIR", "s390x libraries and debug files are under DIR"},
@@ -185,7 +185,7 @@ static bool apply(const struct command *command, const struct row *row, const ch
     case SYNTAX:    options->printer.syntax = (enum s390_syntax)value; break;
     case LAST:      options->last = value; break;
     case QUIET:     options->printer.quiet = true; break;
-    case ENGINE:    break; /* both choices are the step engine */
+    case ENGINE:    options->tracer.engine = (enum engine)value; break;
     case STEP:      options->tracer.method = (enum step_method)value; break;
     case ADDRESS:   options->address = value; options->has_address = true; break;
     case WRITABLE:  strings_add(&options->writable, text); break;

@@ -3,6 +3,7 @@
 
 #include "base/io.h"
 #include "cli/cli.h"
+#include "event/expand.h"
 #include "event/wire.h"
 #include "output/describe.h"
 #include "output/last.h"
@@ -64,8 +65,11 @@ static bool run(const struct options *options, int *status, struct error *error)
 
     struct last last;
     last_init(&last, options->last, printer_sink(printer));
-    bool traced =
-        live_trace(options, options->last ? &last.sink : printer_sink(printer), status, error);
+    struct expander *expander = expander_new(options->last ? &last.sink : printer_sink(printer));
+    bool traced = live_trace(options, expander_sink(expander), status, error);
+    if (expander_contradiction(expander))
+        traced = fail(error, "contradiction at %lx", expander_contradiction(expander));
+    expander_free(expander);
     last_finish(&last);
     int signal = printer_crash_signal(printer);
     struct error unused;

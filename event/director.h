@@ -20,6 +20,7 @@ struct point {
 struct director {
     struct sink sink;
     enum pace pace;
+    uint64_t wanted; /* instructions, at most */
     ARRAY(struct point) points;
     unsigned points_version; /* changes whenever `points` does */
 

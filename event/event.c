@@ -9,3 +9,9 @@ bool event_is_fault(const struct event_siginfo *info)
            (info->number == SIGSEGV || info->number == SIGBUS || info->number == SIGILL ||
             info->number == SIGFPE || info->number == SIGTRAP);
 }
+
+void event_apply_regs(const struct event *event, struct s390_regs *regs)
+{
+    for (unsigned i = 0; i < event->reg_count; i++)
+        s390_reg_set(regs, event->regs[i].reg, event->regs[i].value);
+}

@@ -22,6 +22,7 @@ enum event_type {
     EVENT_THREAD,
     EVENT_EXIT,
     EVENT_CRASH,
+    EVENT_BURST, /* only between an engine and the expander */
 };
 
 /* A register as it is afterwards. */
@@ -117,6 +118,21 @@ struct event_crash {
     const uint64_t *frames; /* an address in each frame's current instruction, innermost first */
 };
 
+/*
+ * Instructions as the burst engine logs them: see expand.h. The event has the address and the
+ * general and access registers with which they began.
+ */
+struct event_burst {
+    uint32_t cache; /* of translations, whose blocks are numbered in the order of their sources */
+    bool is_last;   /* there is nothing here, and the cache is gone */
+    bool has_check;
+    uint64_t check; /* of the registers afterwards */
+    uint64_t psw_mask;
+    uint64_t seq, count;
+    struct bytes sources; /* of the blocks that are new */
+    struct bytes log;
+};
+
 struct event {
     uint8_t type;
     bool hidden; /* a sink keeps track of it, but shows nothing */
@@ -133,6 +149,7 @@ struct event {
         struct event_thread thread;
         struct event_exit exit;
         struct event_crash crash;
+        struct event_burst burst;
     };
 };
 
@@ -141,6 +158,9 @@ struct sink {
     bool (*put)(struct sink *sink, const struct event *event);
     bool (*flush)(struct sink *sink);
 };
+
+/* Brings a thread's registers up to date with those that the event has. */
+void event_apply_regs(const struct event *event, struct s390_regs *regs);
 
 /* Whether the kernel raised this for an instruction, so that it has an address. */
 bool event_is_fault(const struct event_siginfo *info);

@@ -73,6 +73,19 @@ static void code_crash(struct codec *codec, struct event_crash *crash)
         codec_number(codec, frames[i]);
 }
 
+static void code_burst(struct codec *codec, struct event_burst *burst)
+{
+    codec_number(codec, burst->cache);
+    codec_number(codec, burst->is_last);
+    codec_number(codec, burst->has_check);
+    codec_number(codec, burst->check);
+    codec_number(codec, burst->psw_mask);
+    codec_number(codec, burst->seq);
+    codec_number(codec, burst->count);
+    codec_bytes(codec, &burst->sources);
+    codec_bytes(codec, &burst->log);
+}
+
 static void code_effects(struct codec *codec, struct event *event)
 {
     struct event_reg *regs = (struct event_reg *)event->regs;
@@ -94,7 +107,7 @@ static void code_effects(struct codec *codec, struct event *event)
 
 static void code_event(struct codec *codec, struct event *event, const uint64_t *frames)
 {
-    codec_limited(codec, event->type, EVENT_CRASH);
+    codec_limited(codec, event->type, EVENT_BURST);
     codec_number(codec, event->hidden);
     codec_number(codec, event->pid);
     codec_number(codec, event->tid);
@@ -127,6 +140,9 @@ static void code_event(struct codec *codec, struct event *event, const uint64_t 
         if (!codec->out)
             event->crash.frames = frames;
         code_crash(codec, &event->crash);
+        break;
+    case EVENT_BURST:
+        code_burst(codec, &event->burst);
         break;
     }
 }

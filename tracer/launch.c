@@ -57,10 +57,9 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
     close(gate[0]);
     interrupts_begin(tracer.root);
 
-    /*
-     * Whoever kills t390 outright means the program, and without its tracer it would trap anyway.
-     */
-    uintptr_t flags = THREADS_PTRACE_OPTIONS | PTRACE_O_EXITKILL;
+    /* Without its tracer a stepped program would die of a trap anyway. */
+    uintptr_t flags =
+        THREADS_PTRACE_OPTIONS | (options->engine == ENGINE_STEP ? PTRACE_O_EXITKILL : 0);
     bool is_seized =
         ptrace(PTRACE_SEIZE, tracer.root, 0, flags) == 0 && io_write(gate[1], "", 1) == 1;
     io_close(&gate[1]);

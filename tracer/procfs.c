@@ -20,6 +20,15 @@ uint64_t procfs_status(int tid, const char *key, int radix)
     return value;
 }
 
+uint64_t procfs_effective_user(int tid)
+{
+    struct buffer text = {0};
+    const char *second = strchr(status_value(tid, "Uid", &text), '\t');
+    uint64_t value = second ? strtoull(second, NULL, 10) : 0;
+    buffer_free(&text);
+    return value;
+}
+
 char procfs_state(int tid)
 {
     struct buffer text = {0};

@@ -8,6 +8,8 @@
 /* The first number of a line of /proc/TID/status, or 0. */
 uint64_t procfs_status(int tid, const char *key, int radix);
 
+uint64_t procfs_effective_user(int tid);
+
 /* 'R', 'S', 'Z' and so on; 0 if it is gone. */
 char procfs_state(int tid);
 

@@ -2,20 +2,11 @@
 #ifndef T390_TRACER_REPORT_H
 #define T390_TRACER_REPORT_H
 
+#include "event/draft.h"
 #include "tracer/state.h"
-
-/* An event of a thread, with room for its registers and storage. */
-struct draft {
-    struct event event;
-    struct event_reg regs[S390_REG_COUNT];
-    struct event_span spans[S390_MAX_SPANS];
-};
 
 void draft_begin(struct draft *draft, enum event_type type, const struct thread *thread,
                  uint64_t pc);
-
-/* Adds a register as the thread has it now, or marks one that is there as written. */
-void draft_add_reg(struct draft *draft, const struct thread *thread, unsigned reg, bool written);
 
 /* Adds all that differ from `thread->before`, as far as `depth` reaches. */
 void draft_add_changes(struct draft *draft, const struct thread *thread, enum tracee_depth depth);

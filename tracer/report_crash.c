@@ -57,7 +57,7 @@ void report_crash(struct tracer *tracer, struct thread *thread)
     draft.event.crash.psw_address = tracee->regs.pc;
     for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
         if (!tracee->lacks_vectors || reg < S390_VR || reg == S390_FPC)
-            draft_add_reg(&draft, thread, reg, true);
+            draft_add_reg(&draft, &tracee->regs, reg, true);
     add_failing_insn(&draft, thread->process->space, tracee->regs);
 
     uint64_t frames[EVENT_MAX_FRAMES];

@@ -5,6 +5,7 @@
 
 #include "base/run.h"
 #include "tracer/breakpoints.h"
+#include "tracer/burst/burst.h"
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
@@ -92,7 +93,7 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
         breakpoints_visit(tracer, thread);
         stops_follow_pace(tracer);
     }
-    if (tracer->pace != PACE_RELEASE)
+    if (tracer->pace != PACE_RELEASE && !burst_begin(tracer, thread))
         step_begin(tracer, thread);
     if (thread->state == THREAD_STOPPED)
         stops_proceed(tracer, thread);
@@ -123,7 +124,12 @@ static void tick(struct tracer *tracer)
     /* A page fault may be waiting for another thread of the program. */
     if (thread && thread->state == THREAD_STEPPING && tracer->threads.count > 1) {
         char state = procfs_state(thread->tracee.tid);
-        if (state != 'R' && state != 't') {
+        if (state == 'R' || state == 't')
+            return;
+        if (thread->burst.active && !thread->burst.is_interrupted) {
+            thread->burst.is_interrupted = true; /* so that what it has done is reported first */
+            tracee_interrupt(&thread->tracee);
+        } else {
             thread->rseq.was_preempted = true;
             tracer->turn = NULL;
         }

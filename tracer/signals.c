@@ -1,8 +1,10 @@
 #include "tracer/signals.h"
 
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "tracer/procfs.h"
+#include "tracer/remote.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/syscall.h"
@@ -90,20 +92,24 @@ bool signals_restore_action(struct tracer *tracer, struct thread *thread)
     if (!thread->process->sigtrap_reset)
         return true;
     thread->process->sigtrap_reset = false;
-    return syscall_inject_signal_action(tracer, thread, SIGTRAP, (uint64_t)SIG_IGN);
+    return remote_call(tracer, thread,
+                       &(struct remote_call){SYS_signal, {SIGTRAP, (uint64_t)SIG_IGN}, 0});
 }
 
 /* Only what runs outside the handler counts, and that gets as long as the handler took. */
-void signals_count_progress(struct thread *thread)
+void signals_count_progress(struct thread *thread, uint64_t count)
 {
     struct signals *signals = &thread->signals;
     if (!signals->resting || !signals->rest)
         return;
     if (!(signals->resting & ~program_mask(thread))) {
-        if (++signals->handler_cost > signals->rest && signals->rest < MOST_REST)
-            signals->rest++;
-    } else if (--signals->rest == 0) {
-        signals->resting = 0;
+        signals->handler_cost += count;
+        if (signals->handler_cost > signals->rest)
+            signals->rest = signals->handler_cost < MOST_REST ? signals->handler_cost : MOST_REST;
+    } else if (signals->rest > count) {
+        signals->rest -= count;
+    } else {
+        signals->rest = signals->resting = 0;
     }
 }
 

@@ -33,8 +33,8 @@ void signals_learn_action(struct thread *thread);
 /* Makes the kernel ignore SIGTRAP again, if it should. False if the thread ended instead. */
 bool signals_restore_action(struct tracer *tracer, struct thread *thread);
 
-/* The thread has executed an instruction. */
-void signals_count_progress(struct thread *thread);
+/* The thread has executed instructions. */
+void signals_count_progress(struct thread *thread, uint64_t count);
 
 /* A signal-delivery-stop for a signal of the program's. It resumes the thread if it delivers it. */
 void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo_t *info);

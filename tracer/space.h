@@ -8,7 +8,7 @@
 #include "arch/s390x/insn.h"
 #include "base/buffer.h"
 
-enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 512, CODE_LINES = 64 };
+enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 2048, CODE_LINES = 64 };
 
 struct mapping {
     uint64_t start, end, offset, device, inode;
@@ -42,6 +42,8 @@ struct space {
 
     ARRAY(struct patch) patches;
     struct slots *slots;
+    struct cache *cache; /* of the burst engine */
+    bool refuses_bursts;
     unsigned points_version, points_space_version; /* what the breakpoints were placed for */
 
     struct code_line {

@@ -2,7 +2,7 @@
  * The tracer's picture of the program, shared by the files of this folder.
  *
  * Whenever a thread is stopped and its stop has been dealt with, its registers are those that it
- * would have untraced. At most one thread at a time executes a traced instruction, unless that one
+ * would have untraced. At most one thread at a time executes traced instructions, unless that one
  * blocks; so events are in the order of execution, and storage is read as the instruction saw it.
  */
 #ifndef T390_TRACER_STATE_H
@@ -37,7 +37,7 @@ enum thread_state {
     THREAD_UNBORN,    /* its own first stop, or its parent's report, has not come yet */
     THREAD_STOPPED,   /* its stop is being dealt with */
     THREAD_READY,     /* waits for its turn to be stepped */
-    THREAD_STEPPING,  /* executes one instruction, or none */
+    THREAD_STEPPING,  /* executes a burst, one instruction, or none */
     THREAD_RUNNING,   /* any other way of being resumed */
     THREAD_LISTENING, /* in a group-stop */
     THREAD_EXITING,
@@ -52,6 +52,16 @@ struct step {
     struct buffer overwritten[S390_MAX_SPANS]; /* sources that the instruction also stores into */
     uint64_t slot;                             /* 0 if it runs in place */
     struct s390_relocated copy;
+};
+
+struct burst {
+    bool active;
+    bool in_call;        /* the system call with which it ends */
+    bool is_interrupted; /* because it had blocked */
+    bool must_step;      /* the next instruction */
+    bool has_missed;     /* a computed branch has found no translation */
+    bool forbids;        /* all bursts, while its present system call lasts */
+    unsigned checked;    /* the count of restrictions when it was last found free of them, plus 1 */
 };
 
 enum call_state {
@@ -116,6 +126,7 @@ struct thread {
     unsigned resolved;   /* branches since the kernel last had the chance to deliver a signal */
 
     struct step step;
+    struct burst burst;
     struct call call;
     struct signals signals;
     struct restartable rseq;
@@ -127,6 +138,9 @@ struct tracer {
     enum pace pace; /* what the threads have been set to */
     bool uses_single_step;
     bool must_release;
+    bool has_given_up_bursts;
+    uint32_t caches;       /* of translations, ever made */
+    unsigned restrictions; /* system calls that may have set a filter or a limit */
 
     ARRAY(struct thread *) threads;
     uint32_t births;

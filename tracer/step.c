@@ -58,11 +58,7 @@ static void predict(struct thread *thread)
 static void add_effects(struct tracer *tracer, struct thread *thread, struct draft *draft)
 {
     struct step *step = &thread->step;
-    for (unsigned i = 0; i < step->effects.reg_count; i++) {
-        const struct s390_reg_use *use = &step->effects.regs[i];
-        if (use->writes || (use->is_operand && use->reads))
-            draft_add_reg(draft, thread, use->reg, use->writes);
-    }
+    draft_add_operands(draft, &step->effects, &thread->tracee.regs);
     for (unsigned i = 0; i < step->effects.span_count; i++) {
         const struct s390_span *span = &step->effects.spans[i];
         struct buffer *data = &step->overwritten[i];
@@ -72,11 +68,7 @@ static void add_effects(struct tracer *tracer, struct thread *thread, struct dra
             data = &tracer->data[i];
             read_span(thread->process->space, span, data);
         }
-        draft->spans[draft->event.span_count++] = (struct event_span){
-            span->address,
-            span->length,
-            span->access,
-            {(const uint8_t *)data->data, data->size < span->length ? data->size : span->length}};
+        draft_add_span(draft, span, buffer_bytes(data));
     }
 }
 
@@ -102,7 +94,7 @@ static void complete(struct tracer *tracer, struct thread *thread, unsigned flag
         draft_add_changes(&draft, thread, is_known ? TRACEE_GENERAL : step->depth);
         report(tracer, thread, &draft.event);
     }
-    signals_count_progress(thread);
+    signals_count_progress(thread, 1);
     rseq_after_instruction(tracer, thread);
 }
 

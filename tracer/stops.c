@@ -4,6 +4,7 @@
 
 #include "tracer/attach.h"
 #include "tracer/breakpoints.h"
+#include "tracer/burst/burst.h"
 #include "tracer/interrupts.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
@@ -58,9 +59,9 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
     stops_follow_pace(tracer);
     breakpoints_update(tracer, thread);
     bool is_in_call = thread->call.state == CALL_INSIDE;
-    /* The signal action can be restored only between system calls. */
-    bool must_leave_call =
-        is_in_call && thread->process->sigtrap_reset && is_to_be_released(tracer, thread);
+    /* Only between system calls can the thread make one that undoes the tracer's changes. */
+    bool must_leave_call = is_in_call && is_to_be_released(tracer, thread) &&
+                           (thread->process->sigtrap_reset || burst_must_detach(thread));
     if (thread->must_trap || must_leave_call) {
         thread->must_trap = false;
         tracee_interrupt(&thread->tracee);
@@ -186,24 +187,8 @@ static struct thread *thread_for(struct tracer *tracer, int32_t tid, int status)
     return NULL;
 }
 
-void stops_handle(struct tracer *tracer, int32_t tid, int status)
+static void dispatch(struct tracer *tracer, struct thread *thread, int event, int signal)
 {
-    struct thread *thread = thread_for(tracer, tid, status);
-    if (!thread)
-        return;
-    if (!tracee_fetch(&thread->tracee)) { /* killed; another status will follow */
-        thread->state = THREAD_RUNNING;
-        return;
-    }
-    int event = status >> 16;
-    int signal = WSTOPSIG(status);
-    thread->state = THREAD_STOPPED;
-    thread->in_signal_stop = false;
-    if (thread->is_new) {
-        threads_first_stop(tracer, thread);
-        attach_check_births(tracer, thread);
-    }
-
     if (event == PTRACE_EVENT_EXIT)
         threads_exiting(tracer, thread);
     else if (event == PTRACE_EVENT_STOP)
@@ -214,6 +199,26 @@ void stops_handle(struct tracer *tracer, int32_t tid, int status)
         syscall_stop(tracer, thread);
     else if (!event)
         signal_stop(tracer, thread, signal);
+}
+
+void stops_handle(struct tracer *tracer, int32_t tid, int status)
+{
+    struct thread *thread = thread_for(tracer, tid, status);
+    if (!thread)
+        return;
+    if (!tracee_fetch(&thread->tracee)) { /* killed; another status will follow */
+        thread->state = THREAD_RUNNING;
+        return;
+    }
+    thread->state = THREAD_STOPPED;
+    thread->in_signal_stop = false;
+    if (thread->is_new) {
+        threads_first_stop(tracer, thread);
+        attach_check_births(tracer, thread);
+    }
+
+    if (!thread->burst.active || !burst_stop(tracer, thread, status))
+        dispatch(tracer, thread, status >> 16, WSTOPSIG(status));
     if (thread->state == THREAD_STOPPED)
         stops_proceed(tracer, thread);
 }

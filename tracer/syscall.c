@@ -2,13 +2,11 @@
 
 #include <errno.h>
 #include <limits.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "tracer/breakpoints.h"
+#include "tracer/burst/burst.h"
 #include "tracer/report.h"
 #include "tracer/signals.h"
-#include "tracer/slots.h"
 
 enum { SHOWN_BYTES = 48, STRING_CHUNK = 256 };
 
@@ -46,6 +44,11 @@ static void capture_arguments(struct call *call, struct space *space, const stru
         if (call->row->arguments[0] == 'M')
             space_read_number(space, s390_wrap(regs, regs->gr[2]) + n * word, word, &args[n]);
     }
+}
+
+static void capture_texts(struct call *call, struct space *space)
+{
+    const uint64_t *args = call->event.args;
     for (unsigned n = 0; call->row->arguments[n]; n++) {
         if (call->row->arguments[n] == 's')
             capture_text(call, space, n, UINT64_MAX, true);
@@ -66,8 +69,9 @@ static void open_call(struct thread *thread)
     unsigned number = call->is_open ? s390_syscall_number(&call->action.insn, &thread->before) : 0;
     call->event = (struct event_syscall){.number = (uint16_t)number, .is_31_bit = space->is_31_bit};
     call->row = s390_syscall(number, space->is_31_bit);
+    capture_arguments(call, space, &thread->before);
     if (thread->is_selected)
-        capture_arguments(call, space, &thread->before);
+        capture_texts(call, space);
 }
 
 /* For a call that the thread was not seen to begin. */
@@ -93,7 +97,7 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
     if (with_insn) {
         draft_begin_insn(&draft, thread, &call->action, flags);
         if (call->event.returned)
-            draft_add_reg(&draft, thread, 2, true);
+            draft_add_reg(&draft, &thread->tracee.regs, 2, true);
         draft_add_changes(&draft, thread,
                           call->row->traits & S390_CALL_RESTORES ? TRACEE_VECTOR : TRACEE_GENERAL);
         report(tracer, thread, &draft.event);
@@ -129,9 +133,10 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
     const struct s390_insn *svc = &thread->step.action.insn;
-    unsigned traits = s390_syscall(s390_syscall_number(svc, &thread->tracee.regs),
-                                   thread->process->space->is_31_bit)
-                          ->traits;
+    unsigned number = s390_syscall_number(svc, &thread->tracee.regs);
+    unsigned traits = s390_syscall(number, thread->process->space->is_31_bit)->traits;
+    if (!burst_before_call(tracer, thread, number))
+        return;
     if (traits & (S390_CALL_FORKS | S390_CALL_EXECS | S390_CALL_SETS_ACTION) &&
         !signals_restore_action(tracer, thread))
         return;
@@ -189,13 +194,14 @@ static void finish(struct tracer *tracer, struct thread *thread)
     report_call(tracer, thread, true, 0);
 
     space_forget_code(space);
+    burst_after_call(tracer, thread);
     space->is_stale |= (call->row->traits & S390_CALL_MAPS) || !call->row->name;
     if (tracer->pace == PACE_FREE)
         report_modules(tracer, thread);
     if (call->row->traits & S390_CALL_SETS_ACTION && (uint32_t)thread->before.gr[2] == SIGTRAP)
         signals_learn_action(thread);
     signals_restore_mask(thread);
-    signals_count_progress(thread);
+    signals_count_progress(thread, 1);
     thread->rseq.knows_address = false;
     /* A signal that the call has sent or unblocked is due before the next instruction. */
     thread->resolved = TRACER_MAX_RESOLVED;
@@ -295,53 +301,4 @@ void syscall_abandon(struct tracer *tracer, struct thread *thread)
     thread->call.event.returned = false;
     if (thread->call.state == CALL_INSIDE || thread->call.state == CALL_INTERRUPTED)
         report_call(tracer, thread, false, 0);
-}
-
-/* Runs the thread through one system call. Stops of other kinds are passed over. */
-static bool run_one_call(struct tracer *tracer, struct thread *thread)
-{
-    struct tracee *tracee = &thread->tracee;
-    int signal = 0;
-    for (int stops = 0; stops < 2;) {
-        int status = 0;
-        tracee_resume(tracee, PTRACE_SYSCALL, signal);
-        TEMP_FAILURE_RETRY(waitpid(tracee->tid, &status, __WALL));
-        int event = status >> 16;
-        if (!WIFSTOPPED(status) || (event && event != PTRACE_EVENT_STOP)) {
-            tracer->pushed_tid = tracee->tid;
-            tracer->pushed_status = status;
-            thread->state = THREAD_RUNNING;
-            return false;
-        }
-        bool is_call = WSTOPSIG(status) == (SIGTRAP | 0x80);
-        stops += is_call;
-        thread->must_trap |= event == PTRACE_EVENT_STOP;
-        signal = is_call || event ? 0 : WSTOPSIG(status);
-    }
-    return tracee_fetch(tracee);
-}
-
-bool syscall_inject_signal_action(struct tracer *tracer, struct thread *thread, int signal,
-                                  uint64_t handler)
-{
-    static const uint8_t svc_signal[] = {0x0a, 48};
-    struct tracee *tracee = &thread->tracee;
-    struct space *space = thread->process->space;
-    /* The kernel will no longer restart an interrupted call, so the thread must make it again. */
-    struct s390_regs regs = thread->call.state == CALL_NONE ? tracee->regs : thread->before;
-    uint64_t slot =
-        slots_take(space, &regs, (struct bytes){svc_signal, sizeof svc_signal}, NULL, false);
-    if (!slot)
-        return true;
-    uint64_t mask = tracee_signal_mask(tracee);
-    tracee_set_signal_mask(tracee, UINT64_MAX);
-    tracee->regs.pc = slot;
-    tracee->regs.gr[2] = (uint64_t)signal;
-    tracee->regs.gr[3] = handler;
-    bool is_alive = run_one_call(tracer, thread);
-    slots_return(space, slot);
-    tracee_set_signal_mask(tracee, mask);
-    tracee->regs = regs;
-    thread->in_signal_stop = false;
-    return is_alive;
 }

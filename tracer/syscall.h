@@ -28,8 +28,4 @@ void syscall_executed(struct tracer *tracer, struct thread *thread);
 /* The thread ends, or leaves the trace, perhaps in the middle of a call. */
 void syscall_abandon(struct tracer *tracer, struct thread *thread);
 
-/* Makes a stopped thread call signal(2) for the tracer. False if the thread ended instead. */
-bool syscall_inject_signal_action(struct tracer *tracer, struct thread *thread, int signal,
-                                  uint64_t handler);
-
 #endif

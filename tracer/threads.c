@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "tracer/burst/burst.h"
 #include "tracer/procfs.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
@@ -56,10 +57,12 @@ static void enter_space(struct process *process, struct space *space)
     space->users++;
 }
 
-static void leave_space(struct process *process)
+static void leave_space(struct tracer *tracer, struct process *process)
 {
-    if (process->space && --process->space->users == 0)
+    if (process->space && --process->space->users == 0) {
+        burst_forget(tracer, process->space);
         space_close(process->space);
+    }
     process->space = NULL;
 }
 
@@ -136,6 +139,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     for (size_t i = tracer->threads.count; i-- > 0;) {
         struct thread *other = tracer->threads.items[i];
         if (other != thread && other->process == process) {
+            burst_abandon(tracer, other);
             report_thread_end(tracer, other);
             threads_forget(tracer, other);
         }
@@ -143,11 +147,12 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     syscall_executed(tracer, thread);
     report_thread_end(tracer, thread);
     report_modules_gone(tracer, process);
-    leave_space(process);
+    leave_space(tracer, process);
 
     thread->tracee.tid = pid;
     thread->is_new = true;
     thread->signals.resting = 0;
+    thread->burst = (struct burst){0};
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
     process->steps_all = false;
@@ -176,6 +181,7 @@ void threads_exiting(struct tracer *tracer, struct thread *thread)
 void threads_ended(struct tracer *tracer, struct thread *thread, int wait_status)
 {
     struct process *process = thread->process;
+    burst_abandon(tracer, thread);
     report_thread_end(tracer, thread);
     if (process && process->threads == 1 && !process->is_foreign) {
         report_exit(tracer, process, wait_status);
@@ -202,6 +208,8 @@ void threads_release(struct tracer *tracer, struct thread *thread)
     struct process *process = thread->process;
     syscall_abandon(tracer, thread);
     rseq_preempt(thread);
+    if (!burst_detach(tracer, thread))
+        return;
     if (is_last_living(tracer, thread)) {
         if (process->sigtrap_reset)
             space_refresh(process->space, thread->tracee.tid);
@@ -218,6 +226,7 @@ void threads_release(struct tracer *tracer, struct thread *thread)
 void threads_forget(struct tracer *tracer, struct thread *thread)
 {
     struct process *process = thread->process;
+    burst_abandon(tracer, thread);
     step_discard(thread);
     for (size_t i = 0; i < S390_SYSCALL_ARGS; i++)
         buffer_free(&thread->call.texts[i]);
@@ -232,6 +241,6 @@ void threads_forget(struct tracer *tracer, struct thread *thread)
     array_each(module, &process->modules)
         free(module->path);
     free(process->modules.items);
-    leave_space(process);
+    leave_space(tracer, process);
     free(process);
 }

@@ -11,15 +11,17 @@ struct user_regs {
     uint64_t orig_gpr2;
 };
 
+struct user_area {
+    unsigned length;
+    uint64_t offset;
+    void *buffer;
+};
+
 /* Unlike NT_PRSTATUS, the user area has one layout for 31-bit and 64-bit programs. */
 bool tracee_fetch(struct tracee *tracee)
 {
     struct user_regs user;
-    struct {
-        unsigned length;
-        uint64_t offset;
-        void *buffer;
-    } area = {sizeof user, 0, &user};
+    struct user_area area = {sizeof user, 0, &user};
     if (ptrace(PTRACE_PEEKUSR_AREA, tracee->tid, &area, 0) != 0)
         return false;
     memcpy(tracee->stored, user.psw_and_gprs, sizeof tracee->stored);
@@ -62,19 +64,26 @@ void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)
         tracee->depth = depth;
 }
 
-static void store_word(struct tracee *tracee, size_t number, uint64_t value)
+/* In one request, so that a tracer that is killed leaves either the old state or the new. */
+static void store(struct tracee *tracee)
 {
-    if (tracee->stored[number] != value)
-        ptrace(PTRACE_POKEUSER, tracee->tid, number * sizeof value, value);
-    tracee->stored[number] = value;
+    uint64_t words[18] = {tracee->regs.mask, tracee->regs.pc};
+    size_t first = 0;
+    size_t end = 18;
+    memcpy(words + 2, tracee->regs.gr, sizeof tracee->regs.gr);
+    while (first < end && words[first] == tracee->stored[first])
+        first++;
+    while (first < end && words[end - 1] == tracee->stored[end - 1])
+        end--;
+    if (first < end)
+        ptrace(PTRACE_POKEUSR_AREA, tracee->tid,
+               &(struct user_area){(unsigned)(end - first) * 8, first * 8, words + first}, 0);
+    memcpy(tracee->stored, words, sizeof words);
 }
 
 void tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)
 {
-    store_word(tracee, 0, tracee->regs.mask);
-    store_word(tracee, 1, tracee->regs.pc);
-    for (size_t i = 0; i < 16; i++)
-        store_word(tracee, 2 + i, tracee->regs.gr[i]);
+    store(tracee);
     ptrace(request, tracee->tid, 0, (uintptr_t)signal);
 }
 
@@ -116,11 +125,19 @@ bool tracee_is_31_bit(const struct tracee *tracee)
     return size && size < sizeof user;
 }
 
-unsigned tracee_syscall_length(const struct tracee *tracee)
+uint32_t tracee_interrupted_call(const struct tracee *tracee)
 {
     uint32_t interruption_code = 0;
     get_set(tracee, NT_S390_SYSTEM_CALL, &interruption_code, sizeof interruption_code);
-    return interruption_code >> 16 & 6;
+    return interruption_code;
+}
+
+void tracee_restore_call(struct tracee *tracee, uint32_t interruption_code, uint64_t orig_gpr2)
+{
+    ptrace(PTRACE_SETREGSET, tracee->tid, (uintptr_t)NT_S390_SYSTEM_CALL,
+           &(struct iovec){&interruption_code, sizeof interruption_code});
+    ptrace(PTRACE_POKEUSER, tracee->tid, offsetof(struct user_regs, orig_gpr2), orig_gpr2);
+    tracee->orig_gpr2 = orig_gpr2;
 }
 
 uint64_t tracee_rseq_address(const struct tracee *tracee)

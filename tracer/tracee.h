@@ -57,10 +57,18 @@ bool tracee_has_pending(const struct tracee *tracee, uint64_t signals);
 bool tracee_is_31_bit(const struct tracee *tracee);
 
 /*
- * In a signal-delivery or group stop: the length of the SVC or EX whose system call has just
- * ended, or 0 if the thread came from its own code.
+ * In a signal-delivery or group stop: the interruption code of the system call that has just ended,
+ * or 0 if the thread came from its own code. The kernel restarts that call if register 2 asks it
+ * to.
  */
-unsigned tracee_syscall_length(const struct tracee *tracee);
+uint32_t tracee_interrupted_call(const struct tracee *tracee);
+void tracee_restore_call(struct tracee *tracee, uint32_t interruption_code, uint64_t orig_gpr2);
+
+/* The length of that call's SVC or EX. */
+static inline unsigned tracee_syscall_length(const struct tracee *tracee)
+{
+    return tracee_interrupted_call(tracee) >> 16 & 6;
+}
 
 /* The address of its struct rseq, or 0. */
 uint64_t tracee_rseq_address(const struct tracee *tracee);

@@ -15,7 +15,10 @@ enum step_method {
     STEP_BREAKPOINT, /* a copy of the instruction, with a breakpoint behind it */
 };
 
+enum engine { ENGINE_AUTO, ENGINE_STEP, ENGINE_BURST };
+
 struct tracer_options {
+    enum engine engine;
     enum step_method method;
     bool follow_children;
     void (*notice)(const char *message); /* tells the user something that is no failure */

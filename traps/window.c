@@ -147,6 +147,16 @@ static void follow_modules(struct window *window, const struct event *event)
         remove_points(window, event->pid, event->map.start, event->map.end);
 }
 
+/* Returns the number of the first. */
+static uint64_t count(struct window *window, uint64_t instructions)
+{
+    window->count += instructions;
+    window->director.wanted -= instructions;
+    if (!window->director.wanted)
+        window->director.pace = PACE_RELEASE;
+    return window->count - instructions + 1;
+}
+
 static bool put(struct sink *sink, const struct event *event)
 {
     struct window *window = (struct window *)sink;
@@ -154,13 +164,19 @@ static bool put(struct sink *sink, const struct event *event)
         follow_modules(window, event);
     if (window->director.pace == PACE_RELEASE)
         return true;
-    if (event->type != EVENT_INSN)
+    if (event->type != EVENT_INSN && event->type != EVENT_BURST)
         return window->next->put(window->next, event);
 
     struct event numbered = *event;
-    numbered.insn.seq = ++window->count;
-    if (window->count == window->options->most)
-        window->director.pace = PACE_RELEASE;
+    if (event->type == EVENT_INSN) {
+        numbered.insn.seq = count(window, 1);
+    } else {
+        if (event->burst.count > window->director.wanted) {
+            numbered.burst.count = window->director.wanted;
+            numbered.burst.has_check = false;
+        }
+        numbered.burst.seq = count(window, numbered.burst.count);
+    }
     return window->next->put(window->next, &numbered);
 }
 
@@ -170,19 +186,11 @@ static bool flush(struct sink *sink)
     return window->next->flush(window->next);
 }
 
-static bool has_number(const struct numbers *numbers, uint64_t wanted)
-{
-    array_each(number, numbers)
-        if (*number == wanted)
-            return true;
-    return false;
-}
-
 static bool selects(struct director *director, int32_t tid, uint32_t ordinal)
 {
     const struct window_options *options = ((struct window *)director)->options;
     return (!options->tids.count && !options->ordinals.count) ||
-           has_number(&options->tids, (uint64_t)tid) || has_number(&options->ordinals, ordinal);
+           numbers_has(&options->tids, (uint64_t)tid) || numbers_has(&options->ordinals, ordinal);
 }
 
 static void reached(struct director *director, int32_t pid, const struct s390_regs *regs,
@@ -215,6 +223,7 @@ struct window *window_new(const struct window_options *options, struct sink *nex
     struct window *window = alloc_zeroed(sizeof *window);
     window->director =
         (struct director){.sink = {put, flush}, .selects = selects, .reached = reached};
+    window->director.wanted = options->most;
     window->options = options;
     window->next = next;
     window->modules = modules_new(options->sysroot);

@@ -1,7 +1,5 @@
 #include "arch/s390x/regs.h"
 
-#include <string.h>
-
 void s390_set_amode(struct s390_regs *regs, unsigned amode)
 {
     regs->mask &= ~(UINT64_C(3) << 31);
@@ -12,13 +10,6 @@ void s390_set_amode(struct s390_regs *regs, unsigned amode)
 char s390_space_mode(const struct s390_regs *regs)
 {
     return "PASH"[regs->mask >> 46 & 3];
-}
-
-size_t s390_reg_size(unsigned reg)
-{
-    if (reg == S390_FPC || (reg >= S390_AR && reg < S390_FR))
-        return 4;
-    return reg >= S390_VR ? 16 : 8;
 }
 
 #define TEN(p) p "0", p "1", p "2", p "3", p "4", p "5", p "6", p "7", p "8", p "9"
@@ -37,7 +28,7 @@ size_t s390_reg_get(const struct s390_regs *regs, unsigned reg, uint8_t *value)
 {
     size_t size = s390_reg_size(reg);
     if (reg < S390_AR)
-        s390_store(value, size, regs->gr[reg]);
+        s390_store8(value, regs->gr[reg]);
     else if (reg < S390_FR)
         s390_store(value, size, regs->ar[reg - S390_AR]);
     else if (reg == S390_FPC)
@@ -45,6 +36,18 @@ size_t s390_reg_get(const struct s390_regs *regs, unsigned reg, uint8_t *value)
     else
         memcpy(value, regs->vr[reg - (reg < S390_VR ? S390_FR : S390_VR)], size);
     return size;
+}
+
+void s390_reg_set(struct s390_regs *regs, unsigned reg, const uint8_t *value)
+{
+    if (reg < S390_AR)
+        regs->gr[reg] = s390_load8(value);
+    else if (reg < S390_FR)
+        regs->ar[reg - S390_AR] = s390_load4(value);
+    else if (reg == S390_FPC)
+        regs->fpc = s390_load4(value);
+    else
+        memcpy(regs->vr[reg - (reg < S390_VR ? S390_FR : S390_VR)], value, s390_reg_size(reg));
 }
 
 bool s390_reg_differs(const struct s390_regs *a, const struct s390_regs *b, unsigned reg)

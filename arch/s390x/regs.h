@@ -2,9 +2,11 @@
 #ifndef T390_ARCH_REGS_H
 #define T390_ARCH_REGS_H
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* One number for every register: the first of its class plus the architected number. */
 enum s390_reg {
@@ -33,6 +35,11 @@ static inline unsigned s390_cc(const struct s390_regs *regs)
     return (unsigned)(regs->mask >> 44) & 3;
 }
 
+static inline void s390_set_cc(struct s390_regs *regs, unsigned cc)
+{
+    regs->mask = (regs->mask & ~(UINT64_C(3) << 44)) | (uint64_t)cc << 44;
+}
+
 /* A condition code as the bit that selects it in a branch mask. */
 static inline unsigned s390_cc_bit(unsigned cc)
 {
@@ -58,13 +65,20 @@ void s390_set_amode(struct s390_regs *regs, unsigned amode);
 /* The address-space mode: 'P'rimary, 'A'ccess-register, 'S'econdary or 'H'ome. */
 char s390_space_mode(const struct s390_regs *regs);
 
-size_t s390_reg_size(unsigned reg);
+static inline size_t s390_reg_size(unsigned reg)
+{
+    if (reg == S390_FPC || (reg >= S390_AR && reg < S390_FR))
+        return 4;
+    return reg >= S390_VR ? 16 : 8;
+}
 
 /* "r0", "a0", "f0", "v0" or "fpc". */
 const char *s390_reg_name(unsigned reg);
 
 /* Copies a register out in storage order, and returns its size. */
 size_t s390_reg_get(const struct s390_regs *regs, unsigned reg, uint8_t *value);
+
+void s390_reg_set(struct s390_regs *regs, unsigned reg, const uint8_t *value);
 
 bool s390_reg_differs(const struct s390_regs *a, const struct s390_regs *b, unsigned reg);
 
@@ -81,6 +95,26 @@ static inline void s390_store(uint8_t *bytes, size_t size, uint64_t value)
 {
     for (size_t i = size; i-- > 0; value >>= 8)
         bytes[i] = (uint8_t)value;
+}
+
+static inline uint32_t s390_load4(const uint8_t *bytes)
+{
+    uint32_t value;
+    memcpy(&value, bytes, sizeof value);
+    return be32toh(value);
+}
+
+static inline uint64_t s390_load8(const uint8_t *bytes)
+{
+    uint64_t value;
+    memcpy(&value, bytes, sizeof value);
+    return be64toh(value);
+}
+
+static inline void s390_store8(uint8_t *bytes, uint64_t value)
+{
+    value = htobe64(value);
+    memcpy(bytes, &value, sizeof value);
 }
 
 /* The low `bits` bits of `value` as a signed number. */

@@ -48,8 +48,8 @@ static void emit(struct s390_relocated *out, unsigned opcode, int64_t r1,
     out->length += (uint8_t)s390_encode(s390_row_for(opcode), operands, out->code + out->length);
 }
 
-void s390_relocate(const struct s390_action *action, const struct s390_regs *regs,
-                   struct s390_relocated *out)
+void s390_relocate_with(const struct s390_action *action, unsigned spare,
+                        struct s390_relocated *out)
 {
     const struct s390_insn *insn = &action->insn;
     const struct equivalent *equivalent = equivalent_of(insn);
@@ -60,13 +60,20 @@ void s390_relocate(const struct s390_action *action, const struct s390_regs *reg
         return;
     }
     int64_t r1 = insn->operands[0].value;
-    out->borrowed = r1 == 1 ? 2 : 1;
-    out->address = s390_operand_address(insn, 1, action->address, regs);
+    out->borrowed = (uint8_t)spare;
+    out->address = action->address + (uint64_t)insn->operands[1].value;
     /* As an index, not a base: in the access-register mode a base would select another space. */
     emit(out, equivalent->based, equivalent->compare ? out->borrowed : r1,
          (struct s390_operand){.index = out->borrowed});
     if (equivalent->compare)
         emit(out, equivalent->compare, r1, (struct s390_operand){.value = out->borrowed});
+}
+
+void s390_relocate(const struct s390_action *action, const struct s390_regs *regs,
+                   struct s390_relocated *out)
+{
+    s390_relocate_with(action, action->insn.operands[0].value == 1 ? 2 : 1, out);
+    out->address = s390_wrap(regs, out->address);
 }
 
 bool s390_is_misaligned(const struct s390_action *action, const struct s390_regs *regs)

@@ -8,6 +8,9 @@
 #define RESTORES S390_CALL_RESTORES
 #define SETS_ACTION S390_CALL_SETS_ACTION
 #define NEVER_RESTARTS S390_CALL_NEVER_RESTARTS
+#define WRITES S390_CALL_WRITES
+#define ON_RANGE S390_CALL_ON_RANGE
+#define RESTRICTS S390_CALL_RESTRICTS
 #define CALL(wide, narrow, called, letters, ...)                                                   \
     {wide, narrow, 0 __VA_OPT__(| __VA_ARGS__), called, letters},
 

@@ -20,9 +20,12 @@ enum s390_syscall_trait {
     S390_CALL_FORKS = 4,
     S390_CALL_EXECS = 8,
     S390_CALL_EXITS = 16,
-    S390_CALL_RESTORES = 32,       /* loads all registers from a signal frame */
-    S390_CALL_SETS_ACTION = 64,    /* of the signal in its first argument */
-    S390_CALL_NEVER_RESTARTS = 128 /* can give EINTR although no handler runs: see signal(7) */
+    S390_CALL_RESTORES = 32,        /* loads all registers from a signal frame */
+    S390_CALL_SETS_ACTION = 64,     /* of the signal in its first argument */
+    S390_CALL_NEVER_RESTARTS = 128, /* can give EINTR although no handler runs: see signal(7) */
+    S390_CALL_WRITES = 256,         /* to the descriptor in its first argument */
+    S390_CALL_ON_RANGE = 512,       /* may change the storage that its first two arguments span */
+    S390_CALL_RESTRICTS = 1024,     /* may set a filter on system calls, or a limit */
 };
 
 /*
@@ -32,7 +35,7 @@ enum s390_syscall_trait {
  */
 struct s390_syscall {
     uint16_t number, number31;
-    uint8_t traits;
+    uint16_t traits;
     const char *name;
     const char *arguments;
 };

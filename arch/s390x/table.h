@@ -125,7 +125,7 @@ struct s390_row {
     uint8_t unit;     /* for the rule: bytes in a character of the source, if not 1 */
     bool leftward;    /* for the rule: it works from right to left */
     bool ieee;        /* it obeys the FPC and may set flags in it */
-    bool traps;       /* it may raise a data exception other than an IEEE one */
+    bool traps;       /* it may raise a data exception other than an IEEE one, or an HFP overflow */
     bool sets_cc, uses_cc;
     bool conditional; /* it writes, and touches storage, only if its CC mask is met */
     struct s390_role roles[S390_MAX_OPERANDS];

@@ -1,0 +1,63 @@
+#include "arch/s390x/block.h"
+
+/* The code that writes a record needs two registers that can hold addresses, and short offsets. */
+enum { SPARE_REGISTERS = 2, FULL_RECORD = 2048 };
+
+static bool decode_member(const struct s390_source *source, unsigned offset,
+                          struct s390_action *action)
+{
+    if (offset + 2 > source->size || offset + s390_length(source->bytes[offset]) > source->size)
+        return false;
+    s390_decode(source->bytes + offset, &action->insn);
+    action->address = source->address + offset;
+    action->next = action->address + action->insn.length;
+    action->is_target = s390_kind(&action->insn) == S390_KIND_EXECUTE;
+    if (!action->is_target)
+        return true;
+    action->execute = action->insn;
+    action->address = source->target_address;
+    s390_decode(source->target, &action->insn);
+    return !offset;
+}
+
+/* BCR with register 0 serialises or does nothing, and a mask of 0 never branches. */
+static bool may_branch(const struct s390_insn *insn)
+{
+    return s390_kind(insn) == S390_KIND_BRANCH &&
+           (insn->row->branch != S390_BRANCH_ON_CONDITION ||
+            (insn->operands[0].value &&
+             (insn->row->format != S390_FORMAT_RR || insn->operands[1].value)));
+}
+
+/* The IEEE masks are checked once, at the start of a block. */
+static bool sets_fpc(const struct s390_insn *insn)
+{
+    return insn->row->fpc & S390_W;
+}
+
+void s390_block_make(struct s390_block *block, const struct s390_source *source)
+{
+    block->count = block->size = block->general = 0;
+    block->record_size = S390_BLOCK_HEADER;
+    block->ends_in_branch = false;
+    while (block->count < S390_BLOCK_MEMBERS && block->record_size < FULL_RECORD) {
+        struct s390_member *member = &block->members[block->count];
+        const struct s390_capture *capture = &member->capture;
+        if (!decode_member(source, block->size, &member->action) ||
+            !s390_plan_capture(&member->action, source->amode, &member->capture))
+            return;
+        uint16_t general = block->general | capture->general;
+        bool has_tail = capture->measure >= S390_MEASURE_COUNTED;
+        if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS || (has_tail && block->count))
+            return;
+        member->offset = (uint16_t)block->record_size;
+        block->count++;
+        block->size += s390_fetched(&member->action)->length;
+        block->record_size += capture->size;
+        block->general = general;
+        block->ends_in_branch = may_branch(&member->action.insn);
+        if (block->ends_in_branch || has_tail || (capture->stores && source->is_volatile) ||
+            sets_fpc(&member->action.insn))
+            return;
+    }
+}

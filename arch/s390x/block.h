@@ -1,0 +1,44 @@
+/* A block: instructions that lie one behind the other, of which only the last may branch. */
+#ifndef T390_ARCH_BLOCK_H
+#define T390_ARCH_BLOCK_H
+
+#include "arch/s390x/capture.h"
+
+enum {
+    S390_BLOCK_MEMBERS = 32,
+    S390_BLOCK_BYTES = S390_BLOCK_MEMBERS * S390_MAX_LENGTH,
+    S390_BLOCK_HEADER = 4, /* a block's record is its number, and then its members' records */
+    S390_BLOCK_RECORD = S390_BLOCK_HEADER + 64 + S390_CAPTURE_STRING, /* at most, with a tail */
+};
+
+/* All from which a block can be made again. */
+struct s390_source {
+    uint64_t address;
+    uint64_t target_address; /* if the block is an EX */
+    uint8_t target[S390_MAX_LENGTH];
+    uint8_t amode;
+    bool is_volatile; /* the program can store into it */
+    uint8_t size;
+    const uint8_t *bytes;
+};
+
+struct s390_member {
+    struct s390_action action; /* an EX has its target as it lies in storage */
+    struct s390_capture capture;
+    uint16_t offset; /* of its record in the block's */
+};
+
+/* A member with a tail has a block to itself. */
+struct s390_block {
+    unsigned count;
+    unsigned size; /* of its instructions */
+    unsigned record_size;
+    uint16_t general; /* bit n: a member uses general register n */
+    bool ends_in_branch;
+    struct s390_member members[S390_BLOCK_MEMBERS];
+};
+
+/* Takes as many instructions from the start of `source` as make a block; perhaps none. */
+void s390_block_make(struct s390_block *block, const struct s390_source *source);
+
+#endif

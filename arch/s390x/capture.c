@@ -1,0 +1,192 @@
+#include "arch/s390x/capture.h"
+
+#include <string.h>
+
+#include "arch/s390x/relocate.h"
+#include "arch/s390x/rules/rules.h"
+
+/* They change how later instructions behave, or tell the system their own address. */
+static bool is_special(unsigned opcode)
+{
+    enum { SPM = 0x04, MC = 0xaf, SAC = 0xb219, SACF = 0xb279, LGG = 0xe34c, LLGFSG = 0xe348 };
+    return opcode == SPM || opcode == MC || opcode == SAC || opcode == SACF || opcode == LGG ||
+           opcode == LLGFSG;
+}
+
+static bool measure_by_rule(const struct s390_insn *insn, struct s390_capture *capture)
+{
+    static const struct {
+        void (*rule)(struct s390_rule *);
+        uint8_t measure;
+        bool is_regular;
+    } rules[] = {
+        {NULL, S390_MEASURE_FIXED, true},
+        {s390_rule_rotate_insert, S390_MEASURE_FIXED, true},
+        {s390_rule_rotate_test, S390_MEASURE_FIXED, true},
+        {s390_rule_load_address_extended, S390_MEASURE_FIXED, true},
+        {s390_rule_compare_and_swap, S390_MEASURE_FIXED, false},
+        {s390_rule_move_r0_length, S390_MEASURE_COUNTED, false},
+        {s390_rule_move_string, S390_MEASURE_MOVE_STRING, false},
+        {s390_rule_search_string, S390_MEASURE_SEARCH_STRING, false},
+        {s390_rule_compare_string, S390_MEASURE_COMPARE_STRING, false},
+    };
+    for (size_t i = 0; i < sizeof rules / sizeof rules[0]; i++) {
+        if (rules[i].rule == insn->row->rule) {
+            capture->measure = rules[i].measure;
+            capture->is_regular =
+                rules[i].is_regular && !insn->row->conditional && !insn->row->ieee;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* EX is followed only where it gives a storage-to-storage instruction its length. */
+static bool measure_target(const struct s390_action *action, struct s390_capture *capture)
+{
+    const struct s390_insn *target = &action->insn;
+    capture->measure = S390_MEASURE_COUNTED;
+    capture->counter = (uint8_t)action->execute.operands[0].value;
+    capture->is_regular = false;
+    return capture->counter && target->row->format == S390_FORMAT_SS_A && !target->row->rule &&
+           target->bytes[1] == 0 && target->row->roles[1].extent == S390_BY_L;
+}
+
+static void find_operands(const struct s390_insn *insn, struct s390_capture *capture)
+{
+    for (unsigned n = 0; n < insn->count; n++) {
+        const struct s390_role *role = &insn->row->roles[n];
+        bool is_storage = role->class >= S390_CLASS_ADDRESS &&
+                          (role->access || capture->measure == S390_MEASURE_COUNTED);
+        if (role->class == S390_CLASS_CC_MASK && insn->row->conditional)
+            capture->condition = (uint8_t)insn->operands[n].value;
+        if (is_storage && capture->span_count < S390_CAPTURE_SPANS)
+            capture->spans[capture->span_count++].operand = (uint8_t)n;
+        if (is_storage && (role->extent == S390_BY_BOUNDARY || role->extent == S390_BY_REGISTER)) {
+            capture->measure = S390_MEASURE_VECTOR;
+            capture->is_regular = false;
+        }
+    }
+}
+
+static uint16_t reserve(struct s390_capture *capture, unsigned size)
+{
+    capture->size += (uint16_t)size;
+    return (uint16_t)(capture->size - size);
+}
+
+/* Returns the general registers that are written. */
+static unsigned plan_registers(const struct s390_effects *effects, unsigned amode, bool is_branch,
+                               struct s390_capture *capture)
+{
+    unsigned written = 0;
+    for (unsigned i = 0; i < effects->reg_count; i++) {
+        const struct s390_reg_use *use = &effects->regs[i];
+        unsigned size = (unsigned)s390_reg_size(use->reg);
+        if (use->reg < S390_AR) {
+            capture->general |= (uint16_t)(1U << use->reg);
+            written |= (use->writes ? 1U : 0) << use->reg;
+            /* In the 31-bit mode QEMU clears high halves that the architecture leaves alone. */
+            size = use->writes == S390_LOW && amode == 64 ? 4 : 8;
+        }
+        if (!is_branch && (use->writes || use->reg >= S390_FR))
+            capture->regs[capture->reg_count++] =
+                (struct s390_captured_reg){use->reg, (uint8_t)size, reserve(capture, size)};
+    }
+    return written;
+}
+
+/* What is stored is read back afterwards, so its address must survive the instruction. */
+static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *effects,
+                       unsigned written, struct s390_capture *capture)
+{
+    if (effects->span_count < capture->span_count)
+        capture->span_count = (uint8_t)effects->span_count;
+    for (unsigned i = 0; i < effects->span_count; i++)
+        capture->stores |= (effects->spans[i].access & S390_W) != 0;
+    for (unsigned i = 0; i < capture->span_count; i++) {
+        struct s390_captured_span *span = &capture->spans[i];
+        const struct s390_operand *operand = &insn->operands[span->operand];
+        span->access = effects->spans[i].access;
+        if (capture->measure == S390_MEASURE_FIXED) {
+            span->length = (uint16_t)effects->spans[i].length;
+            span->offset = reserve(capture, span->length);
+        }
+        if (span->access & S390_W && written & ~1U & (1U << operand->base | 1U << operand->index))
+            return false;
+    }
+    if (s390_is_string(capture))
+        capture->tail_size = reserve(capture, 3);
+    return s390_is_string(capture) || effects->span_count == capture->span_count;
+}
+
+static size_t read_nothing(void *context, uint64_t address, void *buffer, size_t size)
+{
+    (void)context, (void)address, (void)buffer, (void)size;
+    return 0;
+}
+
+static bool can_be_copied(const struct s390_action *action)
+{
+    const struct s390_row *row = action->insn.row;
+    return row && !is_special(row->opcode) && !s390_addresses_by_vector(&action->insn) &&
+           (row->kind == S390_KIND_PLAIN ||
+            (row->kind == S390_KIND_BRANCH && row->branch < S390_BRANCH_AND_SAVE_AND_SET_MODE));
+}
+
+bool s390_plan_capture(const struct s390_action *action, unsigned amode,
+                       struct s390_capture *capture)
+{
+    const struct s390_insn *insn = &action->insn;
+    memset(capture, 0, offsetof(struct s390_capture, regs));
+    memset(capture->spans, 0, sizeof capture->spans);
+    capture->condition = S390_ANY_CC;
+    if (!can_be_copied(action) || !measure_by_rule(insn, capture) ||
+        (action->is_target && !measure_target(action, capture)))
+        return false;
+    find_operands(insn, capture);
+
+    struct s390_regs regs;
+    struct s390_effects effects;
+    memset(&regs, 0, offsetof(struct s390_regs, ar));
+    s390_set_amode(&regs, amode);
+    if (capture->condition) /* a condition code that meets it */
+        s390_set_cc(&regs, 3U - (unsigned)__builtin_ctz(capture->condition));
+    s390_predict(action, &regs, &(struct s390_storage){read_nothing, NULL}, &effects);
+    if (effects.reg_count > S390_CAPTURE_REGS || s390_is_misaligned(action, &regs))
+        return false;
+
+    capture->is_ieee = insn->row->ieee;
+    capture->sets_cc = effects.sets_cc;
+    capture->fpc_before = reserve(capture, capture->is_ieee ? 4 : 0);
+    capture->cc = reserve(capture, capture->sets_cc);
+    unsigned written =
+        plan_registers(&effects, amode, insn->row->kind == S390_KIND_BRANCH, capture);
+    /* One that raises an exception is run again alone, so the first try must change nothing. */
+    return plan_spans(insn, &effects, written, capture) &&
+           !(insn->row->traps && (capture->reg_count || capture->stores || capture->sets_cc));
+}
+
+void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
+                           const struct s390_regs *after, const struct s390_storage *storage,
+                           uint8_t *record)
+{
+    for (unsigned i = 0; i < capture->reg_count; i++) {
+        const struct s390_captured_reg *reg = &capture->regs[i];
+        uint8_t value[S390_REG_MAX_SIZE];
+        size_t size = s390_reg_get(after, reg->reg, value);
+        memcpy(record + reg->offset, value + size - reg->size, reg->size);
+    }
+    if (capture->sets_cc)
+        record[capture->cc] = (uint8_t)(s390_cc(after) << 4);
+    for (unsigned i = 0; i < capture->span_count; i++) {
+        const struct s390_captured_span *span = &capture->spans[i];
+        bool is_counted = capture->measure == S390_MEASURE_COUNTED;
+        size_t length = is_counted ? s390_counted_length(capture, after) : span->length;
+        if (span->access & S390_W)
+            storage->read(
+                storage->context,
+                s390_operand_address(&action->insn, span->operand, action->address, after),
+                record + (is_counted ? capture->size + i * length : span->offset), length);
+    }
+}

@@ -1,0 +1,72 @@
+/*
+ * What must be written down, around one execution of an instruction, for its effects to be known.
+ * Whoever reads the record knows the general and access registers before it, so those are noted
+ * only when written. A branch needs nothing: its outcome follows from them.
+ */
+#ifndef T390_ARCH_CAPTURE_H
+#define T390_ARCH_CAPTURE_H
+
+#include "arch/s390x/effects.h"
+
+enum {
+    S390_CAPTURE_REGS = 18,
+    S390_CAPTURE_SPANS = 2,
+    S390_CAPTURE_STRING = 4096, /* the longest that is captured */
+};
+
+/* How much storage an instruction uses. All but the first two add a tail to the record. */
+enum s390_measure {
+    S390_MEASURE_FIXED,
+    S390_MEASURE_VECTOR,  /* part of its vector register, which so holds the data */
+    S390_MEASURE_COUNTED, /* the last byte of `counter`, plus one; the tail has each span in turn */
+    S390_MEASURE_MOVE_STRING, /* the tail is the source string */
+    S390_MEASURE_SEARCH_STRING,
+    S390_MEASURE_COMPARE_STRING, /* the tail is operand 1; operand 2 differs in its last byte only
+                                  */
+};
+
+/* Offsets are from the start of the instruction's record. */
+struct s390_capture {
+    uint16_t size;    /* without the tail */
+    uint16_t general; /* bit n: it uses general register n */
+    uint8_t measure, counter;
+    uint8_t condition; /* the condition codes with which it touches storage */
+    bool is_regular;   /* every execution uses the same registers, and as much storage */
+    bool stores;
+    bool is_ieee, sets_cc;
+    uint16_t fpc_before; /* if `is_ieee` */
+    uint16_t cc;         /* a byte, as INSERT PROGRAM MASK gives it */
+    uint16_t tail_size;  /* of a string: two bytes, and then the last byte of operand 2 */
+    uint8_t reg_count, span_count;
+    struct s390_captured_reg {
+        uint8_t reg, size; /* a general register's size is 4 if only its low half is written */
+        uint16_t offset;
+    } regs[S390_CAPTURE_REGS];
+    struct s390_captured_span {
+        uint8_t operand, access;
+        uint16_t length, offset;
+    } spans[S390_CAPTURE_SPANS];
+};
+
+/* False for an instruction that cannot be run from a copy, or that no record can describe. */
+bool s390_plan_capture(const struct s390_action *action, unsigned amode,
+                       struct s390_capture *capture);
+
+static inline bool s390_is_string(const struct s390_capture *capture)
+{
+    return capture->measure >= S390_MEASURE_MOVE_STRING;
+}
+
+/* The length of each span of a counted instruction. */
+static inline size_t s390_counted_length(const struct s390_capture *capture,
+                                         const struct s390_regs *regs)
+{
+    return (regs->gr[capture->counter] & 0xff) + 1;
+}
+
+/* Fills in the parts of a record that are written after the instruction, from the state then. */
+void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
+                           const struct s390_regs *after, const struct s390_storage *storage,
+                           uint8_t *record);
+
+#endif

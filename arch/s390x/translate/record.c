@@ -1,0 +1,209 @@
+/* The code around each instruction that writes its record: see capture.h. */
+#include "arch/s390x/relocate.h"
+#include "arch/s390x/translate/translator.h"
+
+enum { LENGTH, FIRST, SECOND, BOUND, WANTED }; /* what the extra registers hold */
+
+bool record_may_refuse(const struct s390_member *member)
+{
+    return member->action.is_target || s390_is_string(&member->capture) || member->capture.is_ieee;
+}
+
+/* A move into the log for each span, and then the target of EX. */
+void record_templates(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_insn *insn = &member->action.insn;
+    self->templates = emit_here(&self->out);
+    if (member->capture.measure != S390_MEASURE_COUNTED)
+        return;
+    for (unsigned i = 0; i < S390_CAPTURE_SPANS; i++)
+        emit_mvc(&self->out, 0, 1, self->scratch, (uint64_t)insn->operands[i].value,
+                 insn->operands[i].base);
+    emit_bytes(&self->out, insn->bytes, insn->length);
+}
+
+static struct s390_operand reach(struct translator *self, const struct s390_action *action,
+                                 unsigned n)
+{
+    if (action->insn.row->roles[n].class != S390_CLASS_RELATIVE)
+        return action->insn.operands[n];
+    emit_constant(&self->out, self->scratch,
+                  action->address + (uint64_t)action->insn.operands[n].value);
+    return (struct s390_operand){.base = (uint8_t)self->scratch};
+}
+
+/* A load and a store where they can do it: QEMU calls a helper for MVC. */
+static void copy_span(struct translator *self, struct s390_operand from, unsigned length,
+                      unsigned offset)
+{
+    static const enum s390_rxy loads[] = {[1] = OP_LLGC, [2] = OP_LLGH, [4] = OP_LLGF, [8] = OP_LG};
+    static const enum s390_rx stores[] = {[1] = OP_STC, [2] = OP_STH, [4] = OP_ST};
+    struct s390_emitter *out = &self->out;
+    uint64_t displacement = (uint64_t)from.value;
+    if (length <= 8 && loads[length]) {
+        emit_rxy(out, loads[length], self->scratch, displacement, from.index, from.base);
+        if (length == 8)
+            emit_rxy(out, OP_STG, self->scratch, offset, 0, self->log);
+        else
+            emit_rx(out, stores[length], self->scratch, offset, 0, self->log);
+    } else if (from.index || displacement > 0xfff) {
+        emit_rxy(out, OP_LAY, self->scratch, displacement, from.index, from.base);
+        emit_mvc(out, offset, length, self->log, 0, self->scratch);
+    } else {
+        emit_mvc(out, offset, length, self->log, displacement, from.base);
+    }
+}
+
+static void record_spans(struct translator *self, const struct s390_member *member, bool stored)
+{
+    const struct s390_capture *capture = &member->capture;
+    struct s390_emitter *out = &self->out;
+    for (unsigned i = 0; i < capture->span_count; i++) {
+        const struct s390_captured_span *span = &capture->spans[i];
+        size_t skip = out->size;
+        if ((span->access != S390_R) != stored)
+            continue;
+        if (capture->measure == S390_MEASURE_COUNTED) {
+            emit_rx(out, OP_LA, self->scratch, member->offset + capture->size + i,
+                    i ? self->extra[LENGTH] : 0, self->log);
+            emit_relative(out, OP_EXRL, self->extra[LENGTH], self->templates + 6 * i);
+        } else if (span->length) {
+            if (capture->condition != S390_ANY_CC)
+                emit_ri(out, OP_BRC, capture->condition ^ 15U, 0);
+            copy_span(self, reach(self, &member->action, span->operand), span->length,
+                      member->offset + span->offset);
+            if (capture->condition != S390_ANY_CC)
+                emit_landing(out, skip);
+        }
+    }
+}
+
+static void load_address(struct translator *self, unsigned to, int64_t from)
+{
+    emit_rre(&self->out, self->job->source->amode == 64 ? OP_LGR : OP_LLGTR, to, (uint64_t)from);
+}
+
+/* Copies a string to the log before the instruction sees it, a byte at a time. */
+static void record_string(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_capture *capture = &member->capture;
+    struct s390_emitter *out = &self->out;
+    const unsigned *r = self->extra;
+    bool compares = capture->measure == S390_MEASURE_COMPARE_STRING;
+    size_t ends[2];
+    unsigned end_count = 0;
+    load_address(self, r[FIRST], member->action.insn.operands[0].value);
+    load_address(self, r[SECOND], member->action.insn.operands[1].value);
+    emit_rre(out, OP_LLGCR, r[WANTED], 0);
+    emit_ri(out, OP_LGHI, r[LENGTH], 0);
+
+    uint64_t loop = emit_here(out);
+    emit_ri(out, OP_LGHI, r[BOUND], S390_CAPTURE_STRING);
+    emit_compare_jump(out, OP_CRJ, r[LENGTH], r[BOUND], IF_EQUAL, self->refusal);
+    if (capture->measure == S390_MEASURE_SEARCH_STRING) {
+        emit_rx(out, OP_LA, r[BOUND], 0, r[LENGTH], r[SECOND]);
+        ends[end_count++] = out->size;
+        emit_compare_jump(out, OP_CGRJ, r[BOUND], r[FIRST], IF_EQUAL, loop);
+    }
+    emit_rxy(out, OP_LLGC, self->scratch, 0, r[LENGTH], r[compares ? FIRST : SECOND]);
+    emit_rx(out, OP_STC, self->scratch, member->offset + capture->size, r[LENGTH], self->log);
+    if (compares)
+        emit_rxy(out, OP_LLGC, r[BOUND], 0, r[LENGTH], r[SECOND]);
+    emit_rx(out, OP_LA, r[LENGTH], 1, 0, r[LENGTH]);
+    if (compares) {
+        ends[end_count++] = out->size;
+        emit_compare_jump(out, OP_CRJ, self->scratch, r[BOUND], IF_UNEQUAL, loop);
+    }
+    emit_compare_jump(out, OP_CRJ, self->scratch, r[WANTED], IF_UNEQUAL, loop);
+
+    while (end_count)
+        emit_landing(out, ends[--end_count]);
+    emit_rx(out, OP_STH, r[LENGTH], member->offset + capture->tail_size, 0, self->log);
+    emit_rx(out, OP_STC, r[BOUND], member->offset + capture->tail_size + 2U, 0, self->log);
+}
+
+/* EX may name another target each time. */
+static void check_target(struct translator *self, const struct s390_action *action)
+{
+    const struct s390_operand *operand = &action->execute.operands[1];
+    if (action->execute.row->roles[1].class == S390_CLASS_RELATIVE)
+        return;
+    emit_rx(&self->out, OP_LA, self->extra[FIRST], (uint64_t)operand->value, operand->index,
+            operand->base);
+    emit_constant(&self->out, self->scratch, action->address);
+    emit_compare_jump(&self->out, self->job->source->amode == 64 ? OP_CGRJ : OP_CRJ, self->scratch,
+                      self->extra[FIRST], IF_UNEQUAL, self->refusal);
+}
+
+static void execute(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_action *action = &member->action;
+    struct s390_relocated copy;
+    if (action->is_target) {
+        emit_relative(&self->out, OP_EXRL, member->capture.counter,
+                      self->templates + 6 * S390_CAPTURE_SPANS);
+    } else if (action->insn.row->roles[1].class == S390_CLASS_RELATIVE) {
+        s390_relocate_with(action, self->scratch, &copy);
+        if (copy.borrowed)
+            emit_constant(&self->out, copy.borrowed, copy.address);
+        memcpy(self->out.code + self->out.size, copy.code, copy.length);
+        self->out.size += copy.length;
+    } else {
+        emit_bytes(&self->out, action->insn.bytes, action->insn.length);
+    }
+}
+
+void record_before(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_capture *capture = &member->capture;
+    struct s390_emitter *out = &self->out;
+    if (member->action.is_target)
+        check_target(self, &member->action);
+    if (capture->measure == S390_MEASURE_COUNTED)
+        emit_rre(out, OP_LLGCR, self->extra[LENGTH], capture->counter);
+    if (capture->is_ieee)
+        emit_stfpc(out, member->offset + capture->fpc_before, self->log);
+    if (s390_is_string(capture))
+        record_string(self, member);
+    record_spans(self, member, false);
+    const struct s390_block *block = self->job->block;
+    if (!block->ends_in_branch || member != &block->members[block->count - 1])
+        execute(self, member);
+}
+
+void record_after(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_capture *capture = &member->capture;
+    struct s390_emitter *out = &self->out;
+    for (unsigned i = 0; i < capture->reg_count; i++) {
+        unsigned reg = capture->regs[i].reg;
+        unsigned offset = member->offset + capture->regs[i].offset;
+        if (reg < S390_AR && capture->regs[i].size == 8)
+            emit_rxy(out, OP_STG, reg, offset, 0, self->log);
+        else if (reg < S390_AR)
+            emit_rx(out, OP_ST, reg, offset, 0, self->log);
+        else if (reg < S390_FR)
+            emit_rx(out, OP_STAM, reg - S390_AR, offset, reg - S390_AR, self->log);
+        else if (reg < S390_VR)
+            emit_rx(out, OP_STD, reg - S390_FR, offset, 0, self->log);
+        else if (reg < S390_FPC)
+            emit_vst(out, reg - S390_VR, offset, self->log);
+        else
+            emit_stfpc(out, offset, self->log);
+    }
+    if (capture->sets_cc) {
+        emit_rre(out, OP_IPM, self->scratch, 0);
+        emit_rx(out, OP_STCM, self->scratch, member->offset + capture->cc, 8, self->log);
+    }
+    record_spans(self, member, true);
+}
+
+void record_close(struct translator *self)
+{
+    const struct s390_block *block = self->job->block;
+    unsigned measure = block->members[0].capture.measure;
+    unsigned tail = measure >= S390_MEASURE_COUNTED ? self->extra[LENGTH] : 0;
+    if (measure == S390_MEASURE_COUNTED)
+        emit_rx(&self->out, OP_LA, tail, S390_CAPTURE_SPANS, tail, tail);
+    emit_rx(&self->out, OP_LA, self->log, block->record_size, tail, self->log);
+}

@@ -1,0 +1,263 @@
+/* The frame of a translation: how it is entered, and how it is left. */
+#include "arch/s390x/branch.h"
+#include "arch/s390x/translate/translator.h"
+
+enum { EXIT_SIZE = 24, SPILLED_1 = 1 << 1 };
+
+static void borrow_registers(struct translator *self)
+{
+    const struct s390_block *block = self->job->block;
+    unsigned *all[] = {&self->log,      &self->scratch,  &self->extra[0], &self->extra[1],
+                       &self->extra[2], &self->extra[3], &self->extra[4]};
+    unsigned measure = block->members[0].capture.measure;
+    unsigned count = measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
+                                                    : (measure == S390_MEASURE_COUNTED ? 4 : 2);
+    for (unsigned i = 0; i < count; i++) {
+        *all[i] = (unsigned)__builtin_ctz(~(block->general | self->borrowed | 1U));
+        self->borrowed |= (uint16_t)(1U << *all[i]);
+    }
+}
+
+/* With STGRL or LGRL. */
+static void move_borrowed(struct translator *self, enum s390_ril op)
+{
+    for (unsigned left = self->borrowed; left; left &= left - 1) {
+        unsigned reg = (unsigned)__builtin_ctz(left);
+        emit_relative(&self->out, op, reg, self->job->anchors->spill + 8 * reg);
+    }
+}
+
+static void leave_for(struct translator *self, uint64_t pc, uint64_t routine)
+{
+    struct s390_emitter *out = &self->out;
+    translator_mark(self, (struct s390_position){.pc = pc});
+    emit_relative(out, OP_STGRL, 1, self->job->anchors->spill + 8);
+    translator_mark(self, (struct s390_position){.pc = pc, .spilled = SPILLED_1});
+    emit_ril(out, OP_LLIHF, 1, pc >> 32);
+    emit_ril(out, OP_IILF, 1, pc);
+    emit_relative(out, OP_BRCL, ALWAYS, routine);
+}
+
+static void exit_to(struct translator *self, uint64_t pc)
+{
+    pc &= UINT64_MAX >> (64 - self->job->source->amode);
+    self->result->exits[self->result->exit_count++] =
+        (struct s390_exit){pc, (uint16_t)self->out.size};
+    leave_for(self, pc, self->job->anchors->leave);
+}
+
+/* Code that gives up before the block's first instruction. Returns its address. */
+static uint64_t retreat(struct translator *self, uint64_t routine)
+{
+    uint64_t start = emit_here(&self->out);
+    uint64_t pc = self->job->source->address;
+    translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
+    move_borrowed(self, OP_LGRL);
+    self->result->bypass = (uint16_t)self->out.size;
+    leave_for(self, pc, routine);
+    return start;
+}
+
+static void check_bytes(struct translator *self, uint64_t address, const uint8_t *bytes,
+                        unsigned size)
+{
+    static const enum s390_rxy loads[] = {[2] = OP_LLGH, [4] = OP_LLGF, [8] = OP_LG};
+    for (unsigned done = 0, piece = 8; done < size; done += piece) {
+        while (piece > size - done)
+            piece /= 2;
+        emit_constant(&self->out, self->log, address + done);
+        emit_rxy(&self->out, loads[piece], self->scratch, 0, 0, self->log);
+        emit_constant(&self->out, self->log, s390_load(bytes + done, piece));
+        emit_compare_jump(&self->out, OP_CGRJ, self->scratch, self->log, IF_UNEQUAL, self->refusal);
+    }
+}
+
+static void enter(struct translator *self)
+{
+    const struct s390_job *job = self->job;
+    const struct s390_source *source = job->source;
+    const struct s390_member *first = job->block->members;
+    struct s390_emitter *out = &self->out;
+    bool may_refuse = source->is_volatile;
+    bool is_ieee = false;
+    for (unsigned i = 0; i < job->block->count; i++) {
+        may_refuse |= record_may_refuse(first + i);
+        is_ieee |= first[i].capture.is_ieee;
+    }
+    translator_mark(self, (struct s390_position){.pc = source->address, .spilled = self->borrowed});
+    record_templates(self, first);
+    if (may_refuse)
+        self->refusal = retreat(self, job->anchors->refuse);
+    uint64_t full = retreat(self, job->anchors->leave);
+
+    emit_relative(out, OP_LGRL, 1, job->anchors->spill + 8);
+    self->result->entry = (uint16_t)out->size;
+    translator_mark(self, (struct s390_position){.pc = source->address});
+    move_borrowed(self, OP_STGRL);
+    translator_mark(self, (struct s390_position){.pc = source->address, .spilled = self->borrowed});
+    if (source->is_volatile)
+        check_bytes(self, source->address, source->bytes, job->block->size);
+    if (source->is_volatile && first->action.is_target)
+        check_bytes(self, source->target_address, source->target, S390_MAX_LENGTH);
+    emit_relative(out, OP_LGRL, self->log, job->anchors->cursor);
+    emit_relative(out, OP_LGRL, self->scratch, job->anchors->limit);
+    emit_compare_jump(out, OP_CLGRJ, self->log, self->scratch, IF_HIGH, full);
+    if (is_ieee) { /* with a mask bit set, an instruction may trap after it has changed things */
+        emit_stfpc(out, 0, self->log);
+        emit_rxy(out, OP_LLGC, self->scratch, 0, 0, self->log);
+        emit_compare_jump(out, OP_CIJ, self->scratch, 0, IF_UNEQUAL, self->refusal);
+    }
+    emit_ril(out, OP_LLILF, self->scratch, job->number);
+    emit_rx(out, OP_ST, self->scratch, 0, 0, self->log);
+}
+
+/* Whether the branch's address is in its last operand's registers or storage. */
+static bool is_computed(const struct s390_insn *insn)
+{
+    unsigned last = insn->count - 1U;
+    unsigned class = insn->row->roles[last].class;
+    return class == S390_CLASS_ADDRESS || (class == S390_CLASS_GR && insn->operands[last].value);
+}
+
+static void compute_target(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_insn *insn = &member->action.insn;
+    const struct s390_operand *operand = &insn->operands[insn->count - 1];
+    struct s390_emitter *out = &self->out;
+    uint64_t holder = self->scratch;
+    if (member->capture.span_count)
+        emit_rxy(out, OP_LG, holder, member->offset + member->capture.spans[0].offset, 0,
+                 self->log);
+    else if (insn->row->roles[insn->count - 1].class == S390_CLASS_ADDRESS)
+        emit_rxy(out, OP_LAY, holder, (uint64_t)operand->value, operand->index, operand->base);
+    else
+        holder = (uint64_t)operand->value;
+    if (self->job->source->amode != 64) {
+        emit_rre(out, OP_LLGTR, self->scratch, holder);
+        holder = self->scratch;
+    }
+    emit_relative(out, OP_STGRL, holder, self->job->anchors->target);
+}
+
+/* The branch that decides alike, and has a relative address. */
+static const struct s390_row *relative_form(const struct s390_insn *insn)
+{
+    const struct s390_row *row = insn->row;
+    unsigned last = insn->count - 1U;
+    const struct s390_row *other = row;
+    for (size_t i = 0;
+         other->branch != row->branch || other->roles[last].class != S390_CLASS_RELATIVE ||
+         other->roles[0].size != row->roles[0].size ||
+         (last > 1 && other->roles[1].class != row->roles[1].class);
+         i++)
+        other = &s390_rows[i];
+    return other;
+}
+
+/* The decision, and the exit for when the branch is not taken. */
+static void decide(struct translator *self, const struct s390_action *action)
+{
+    struct s390_insn branch = action->insn;
+    if (branch.row->branch == S390_BRANCH_ON_CONDITION) {
+        if (branch.operands[0].value == ALWAYS)
+            return;
+        emit_ri(&self->out, OP_BRC, (uint64_t)branch.operands[0].value, (4 + EXIT_SIZE) / 2);
+    } else {
+        const struct s390_row *row = relative_form(&branch);
+        unsigned length = row->format == S390_FORMAT_RI || row->format == S390_FORMAT_RSI ? 4 : 6;
+        branch.operands[branch.count - 1] = (struct s390_operand){.value = length + EXIT_SIZE};
+        self->out.size += s390_encode(row, branch.operands, self->out.code + self->out.size);
+    }
+    exit_to(self, action->next);
+}
+
+static void branch(struct translator *self, const struct s390_action *action)
+{
+    const struct s390_insn *insn = &action->insn;
+    unsigned last = insn->count - 1U;
+    uint64_t link = (uint64_t)insn->operands[0].value;
+    struct s390_position taken = {.pc = action->next, .is_at_target = is_computed(insn)};
+    if (insn->row->roles[last].class == S390_CLASS_RELATIVE)
+        taken.pc = action->address + (uint64_t)insn->operands[last].value;
+
+    if (!s390_is_call(insn)) {
+        decide(self, action);
+    } else if (self->job->source->amode == 64) {
+        emit_ril(&self->out, OP_LLIHF, link, action->next >> 32);
+        translator_mark(self,
+                        (struct s390_position){taken.pc, taken.is_at_target, .has_link = true});
+        emit_ril(&self->out, OP_IILF, link, action->next);
+    } else {
+        emit_ril(&self->out, OP_IILF, link, action->next | 0x80000000U);
+    }
+    translator_mark(self, taken);
+    if (taken.is_at_target)
+        emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch);
+    else
+        exit_to(self, taken.pc);
+}
+
+/* A final branch comes behind all else, and so is counted before it is executed. */
+static void translate(struct translator *self)
+{
+    const struct s390_block *block = self->job->block;
+    const struct s390_anchors *anchors = self->job->anchors;
+    const struct s390_member *last = &block->members[block->count - 1];
+    struct s390_emitter *out = &self->out;
+    self->result->exit_count = 0;
+    borrow_registers(self);
+    enter(self);
+
+    struct s390_position at = {.pc = self->job->source->address, .spilled = self->borrowed};
+    for (unsigned i = 0; i < block->count - block->ends_in_branch; i++) {
+        record_before(self, &block->members[i]);
+        at.pc = block->members[i].action.next;
+        at.uncounted = (int)++at.recorded;
+        translator_mark(self, at);
+        record_after(self, &block->members[i]);
+    }
+    if (block->ends_in_branch) {
+        record_before(self, last);
+        if (is_computed(&last->action.insn))
+            compute_target(self, last);
+    }
+    emit_relative(out, OP_LGRL, self->scratch, anchors->count);
+    emit_rx(out, OP_LA, self->scratch, block->count, 0, self->scratch);
+    emit_relative(out, OP_STGRL, self->scratch, anchors->count);
+    at.uncounted -= (int)block->count;
+    translator_mark(self, at);
+    record_close(self);
+    emit_relative(out, OP_STGRL, self->log, anchors->cursor);
+    at.recorded = 0;
+    translator_mark(self, at);
+    move_borrowed(self, OP_LGRL);
+
+    if (block->ends_in_branch)
+        branch(self, &last->action);
+    else
+        exit_to(self, last->action.next);
+    self->result->size = (uint16_t)out->size;
+}
+
+void s390_translate(const struct s390_job *job, struct s390_translation *translation)
+{
+    translate(&(struct translator){
+        .out = {translation->code, 0, job->address}, .job = job, .result = translation});
+}
+
+/* Translating again costs less than keeping a map of every translation. */
+struct s390_position s390_locate(const struct s390_job *job, uint64_t address)
+{
+    struct s390_translation unused;
+    struct translator self = {
+        .out = {unused.code, 0, job->address}, .job = job, .result = &unused, .sought = address};
+    translate(&self);
+    return self.found;
+}
+
+void s390_jump(uint8_t *code, uint64_t from, uint64_t to)
+{
+    uint8_t bytes[8];
+    emit_relative(&(struct s390_emitter){bytes, 0, from}, OP_BRCL, ALWAYS, to);
+    memcpy(code, bytes, S390_JUMP_SIZE);
+}

@@ -1,0 +1,75 @@
+/*
+ * A block as code that runs at another address, and appends a record of each execution to a log.
+ *
+ * The code borrows registers that the block does not use, and leaves the condition code alone. It
+ * is entered and left with the program's true registers. At any address within it, those can be
+ * worked out: see s390_locate.
+ */
+#ifndef T390_ARCH_TRANSLATE_H
+#define T390_ARCH_TRANSLATE_H
+
+#include "arch/s390x/block.h"
+
+enum {
+    S390_TRANSLATION_SIZE = 8192, /* at most */
+    S390_JUMP_SIZE = 6,
+    S390_PREFIX_SIZE = 6, /* before the entry: for who comes with register 1 spilled */
+};
+
+/* Addresses, within reach of the code, of what all translations share. */
+struct s390_anchors {
+    uint64_t spill;  /* a doubleword for each general register */
+    uint64_t cursor; /* where the next record goes */
+    uint64_t limit;  /* no block begins while the cursor is above this */
+    uint64_t count;  /* of instructions recorded */
+    uint64_t target; /* of a branch whose address is computed */
+
+    uint64_t dispatch; /* goes on at `target` */
+    /* These two take a program address in register 1, which is spilled. */
+    uint64_t leave;  /* the log is full, or that address has no translation yet */
+    uint64_t refuse; /* the translation of that address does not fit the occasion */
+};
+
+/* A way out to a fixed address. Its start may be overwritten with a jump. */
+struct s390_exit {
+    uint64_t destination;
+    uint16_t offset;
+};
+
+struct s390_translation {
+    uint16_t size;
+    uint16_t entry;
+    uint16_t bypass; /* an exit to the block's own address, for when it is withdrawn */
+    unsigned exit_count;
+    struct s390_exit exits[2];
+    uint8_t code[S390_TRANSLATION_SIZE];
+};
+
+/* What is to be translated, and for where. */
+struct s390_job {
+    const struct s390_anchors *anchors;
+    const struct s390_source *source;
+    const struct s390_block *block;
+    uint32_t number; /* begins each record */
+    uint64_t address;
+};
+
+void s390_translate(const struct s390_job *job, struct s390_translation *translation);
+
+/* The program's state, when it is stopped at some address in a translation. */
+struct s390_position {
+    uint64_t pc;
+    bool is_at_target; /* instead of at `pc` */
+    uint16_t spilled;  /* bit n: general register n is in its spill slot */
+    int uncounted;     /* to be added to the count */
+    /* If not 0, the record at the cursor has this many members, the last perhaps incomplete. */
+    unsigned recorded;
+    bool has_link; /* the last member is a call, whose link register is only half set */
+};
+
+struct s390_position s390_locate(const struct s390_job *job, uint64_t address);
+
+/* The bytes of a jump that lies at `from`. */
+void s390_jump(uint8_t *code, uint64_t from, uint64_t to);
+
+#endif

@@ -1,0 +1,46 @@
+/* The inside of a translation, shared by the files that emit it. */
+#ifndef T390_ARCH_TRANSLATOR_H
+#define T390_ARCH_TRANSLATOR_H
+
+#include "arch/s390x/emit.h"
+#include "arch/s390x/translate/translate.h"
+
+enum { TRANSLATOR_EXTRA = 5 };
+
+struct translator {
+    struct s390_emitter out;
+    const struct s390_job *job;
+    struct s390_translation *result;
+
+    /* The borrowed registers. Only a member with a tail has the extra ones. */
+    unsigned log, scratch, extra[TRANSLATOR_EXTRA];
+    uint16_t borrowed;
+
+    uint64_t refusal; /* gives back the borrowed registers, and refuses the block */
+    uint64_t templates;
+
+    uint64_t sought; /* by s390_locate; else 0 */
+    struct s390_position found;
+};
+
+/* Says what holds from the next instruction on. */
+static inline void translator_mark(struct translator *self, struct s390_position position)
+{
+    if (emit_here(&self->out) <= self->sought)
+        self->found = position;
+}
+
+/* Whether the member's code may branch to `refusal`. */
+bool record_may_refuse(const struct s390_member *member);
+
+/* What the member's code executes with EXRL. */
+void record_templates(struct translator *self, const struct s390_member *member);
+
+/* Ends with the member's own instruction, unless that is a branch. */
+void record_before(struct translator *self, const struct s390_member *member);
+void record_after(struct translator *self, const struct s390_member *member);
+
+/* Moves the log's register past the block's record. */
+void record_close(struct translator *self);
+
+#endif

@@ -1,0 +1,335 @@
+#include "event/expand.h"
+
+#include "arch/s390x/branch.h"
+#include "event/expand_private.h"
+
+enum { NOT_RECORDED = 0xffff };
+
+/* An instruction of a block. Most have the same effects each time, which are worked out once. */
+struct site {
+    struct s390_member *member; /* only for a branch, or if it is not regular */
+    uint8_t bytes[S390_MAX_LENGTH];
+    uint8_t length, reg_count, span_count;
+    bool is_regular;
+    uint16_t offset, cc; /* all offsets are in the block's record */
+    uint16_t first_reg;
+    struct site_span {
+        uint64_t displacement;
+        uint8_t base, index, access;
+        uint16_t length, offset;
+    } spans[S390_CAPTURE_SPANS];
+};
+
+struct site_reg {
+    uint8_t reg, size;
+    bool written;
+    uint16_t offset;
+};
+
+/* Its sites are made when it is first executed. */
+struct block {
+    uint64_t address;
+    size_t source; /* where that lies among the cache's */
+    struct site *sites;
+    struct site_reg *regs;
+    uint16_t count, record_size;
+};
+
+struct cache {
+    uint32_t id;
+    struct buffer sources;
+    ARRAY(struct block) blocks;
+};
+
+struct expander {
+    struct sink sink;
+    struct sink *next;
+    ARRAY(struct cache) caches;
+    uint64_t contradiction;
+    struct s390_regs regs;
+    struct draft draft;
+    struct s390_block made;
+    uint8_t spare[S390_CAPTURE_STRING];
+};
+
+void burst_code_source(struct codec *codec, struct s390_source *source)
+{
+    struct bytes bytes = {source->bytes, source->size};
+    codec_number(codec, source->address);
+    codec_limited(codec, source->amode, 64);
+    codec_number(codec, source->is_volatile);
+    codec_bytes(codec, &bytes);
+    codec_number(codec, source->target_address);
+    if (source->target_address)
+        codec_fixed(codec, source->target, sizeof source->target);
+    source->bytes = bytes.data;
+    source->size = (uint8_t)bytes.size;
+}
+
+uint64_t burst_check(const struct s390_regs *regs)
+{
+    uint64_t sum = regs->pc << 2 | s390_cc(regs);
+    for (unsigned i = 0; i < 16; i++)
+        sum = (sum * 0x100000001b3 + regs->gr[i]) * 0x100000001b3 + regs->ar[i];
+    return sum;
+}
+
+static void forget(struct expander *expander, struct cache *cache)
+{
+    array_each(block, &cache->blocks) {
+        for (unsigned i = 0; i < block->count; i++)
+            free(block->sites[i].member);
+        free(block->sites);
+        free(block->regs);
+    }
+    free(cache->blocks.items);
+    buffer_free(&cache->sources);
+    *cache = expander->caches.items[--expander->caches.count];
+}
+
+static struct cache *cache_for(struct expander *expander, uint32_t id)
+{
+    array_each(cache, &expander->caches)
+        if (cache->id == id)
+            return cache;
+    array_add(&expander->caches, (struct cache){.id = id});
+    return &expander->caches.items[expander->caches.count - 1];
+}
+
+static struct codec source_at(const struct cache *cache, size_t offset)
+{
+    return (struct codec){
+        .in = {(const uint8_t *)cache->sources.data + offset, cache->sources.size - offset}};
+}
+
+static void add_sources(struct cache *cache, struct bytes sources)
+{
+    size_t start = cache->sources.size;
+    buffer_add(&cache->sources, sources.data, sources.size);
+    while (start < cache->sources.size) {
+        struct codec codec = source_at(cache, start);
+        struct s390_source source = {0};
+        burst_code_source(&codec, &source);
+        if (codec.damaged)
+            return;
+        array_add(&cache->blocks, (struct block){.address = source.address, .source = start});
+        start = cache->sources.size - codec.in.size;
+    }
+}
+
+static struct site_reg make_reg(const struct s390_member *member, const struct s390_reg_use *use)
+{
+    struct site_reg made = {use->reg, 0, use->writes != 0, NOT_RECORDED};
+    for (unsigned i = 0; i < member->capture.reg_count; i++) {
+        const struct s390_captured_reg *reg = &member->capture.regs[i];
+        if (reg->reg == use->reg) {
+            made.size = reg->size;
+            made.offset = member->offset + reg->offset;
+        }
+    }
+    return made;
+}
+
+static void make_site(const struct s390_member *member, const struct s390_regs *regs,
+                      struct site *site, struct site_reg *site_regs)
+{
+    const struct s390_action *action = &member->action;
+    const struct s390_capture *capture = &member->capture;
+    memcpy(site->bytes, action->insn.bytes, S390_MAX_LENGTH);
+    site->length = action->insn.length;
+    site->is_regular = capture->is_regular;
+    site->offset = member->offset;
+    site->cc = capture->sets_cc ? member->offset + capture->cc : NOT_RECORDED;
+    if (!site->is_regular || s390_kind(&action->insn) == S390_KIND_BRANCH)
+        site->member = alloc_copy(member, sizeof *member);
+    if (!site->is_regular)
+        return;
+
+    struct s390_effects effects;
+    s390_predict(action, regs, NULL, &effects);
+    s390_settle(&effects, regs, regs);
+    for (unsigned i = 0; i < effects.reg_count; i++)
+        if (draft_shows(&effects.regs[i]))
+            site_regs[site->reg_count++] = make_reg(member, &effects.regs[i]);
+    for (unsigned i = 0; i < capture->span_count; i++) {
+        const struct s390_captured_span *span = &capture->spans[i];
+        const struct s390_operand *operand = &action->insn.operands[span->operand];
+        bool is_relative = action->insn.row->roles[span->operand].class == S390_CLASS_RELATIVE;
+        if (span->length)
+            site->spans[site->span_count++] = (struct site_span){
+                (uint64_t)operand->value + (is_relative ? action->address : 0),
+                operand->base,
+                operand->index,
+                span->access,
+                span->length,
+                member->offset + span->offset,
+            };
+    }
+}
+
+static void make_sites(struct expander *expander, const struct cache *cache, struct block *block)
+{
+    struct site_reg regs[S390_BLOCK_MEMBERS * S390_CAPTURE_REGS];
+    struct codec codec = source_at(cache, block->source);
+    struct s390_source source = {0};
+    uint16_t reg_count = 0;
+    burst_code_source(&codec, &source);
+    s390_block_make(&expander->made, &source);
+    block->count = (uint16_t)expander->made.count;
+    block->record_size = (uint16_t)expander->made.record_size;
+    block->sites = alloc_zeroed(block->count * sizeof *block->sites);
+    for (unsigned i = 0; i < block->count; i++) {
+        block->sites[i].first_reg = reg_count;
+        make_site(&expander->made.members[i], &expander->regs, &block->sites[i], regs + reg_count);
+        reg_count += block->sites[i].reg_count;
+    }
+    block->regs = alloc_copy(regs, reg_count * sizeof *regs);
+}
+
+static inline void expand_reg(const struct site_reg *reg, const uint8_t *record,
+                              struct s390_regs *regs, struct event_reg *out)
+{
+    out->reg = reg->reg;
+    out->written = reg->written;
+    if (reg->reg < S390_AR) {
+        uint64_t *value = &regs->gr[reg->reg];
+        if (reg->size == 8)
+            *value = s390_load8(record + reg->offset);
+        else if (reg->size)
+            *value = (*value & ~(uint64_t)UINT32_MAX) | s390_load4(record + reg->offset);
+        s390_store8(out->value, *value);
+    } else if (reg->size) {
+        memcpy(out->value, record + reg->offset, reg->size);
+        s390_reg_set(regs, reg->reg, out->value);
+    } else {
+        s390_reg_get(regs, reg->reg, out->value);
+    }
+}
+
+static inline void expand_regular(const struct block *block, const struct site *site,
+                                  const uint8_t *record, struct s390_regs *regs,
+                                  struct draft *draft)
+{
+    struct event_insn *insn = &draft->event.insn;
+    for (unsigned i = 0; i < site->span_count; i++) {
+        const struct site_span *span = &site->spans[i];
+        uint64_t address = span->displacement + (span->base ? regs->gr[span->base] : 0) +
+                           (span->index ? regs->gr[span->index] : 0);
+        draft->spans[i] = (struct event_span){s390_wrap(regs, address), span->length, span->access,
+                                              .data = {record + span->offset, span->length}};
+    }
+    regs->pc += site->length;
+    insn->flags =
+        site->member && s390_resolve_branch(&site->member->action, regs, NULL) == S390_TAKEN
+            ? EVENT_TAKEN
+            : 0;
+    for (unsigned i = 0; i < site->reg_count; i++)
+        expand_reg(&block->regs[site->first_reg + i], record, regs, &draft->regs[i]);
+    if (site->cc != NOT_RECORDED)
+        s390_set_cc(regs, record[site->cc] >> 4 & 3U);
+    draft->event.reg_count = site->reg_count;
+    draft->event.span_count = site->span_count;
+    memcpy(insn->bytes, site->bytes, S390_MAX_LENGTH);
+    insn->cc = (uint8_t)s390_cc(regs);
+    insn->next = regs->pc;
+}
+
+/* The block whose record comes next, if that is the one which the thread has come to. */
+static struct block *next_block(struct expander *expander, struct cache *cache, struct bytes log)
+{
+    uint32_t number = log.size < S390_BLOCK_HEADER ? UINT32_MAX : s390_load4(log.data);
+    struct block *block = number < cache->blocks.count ? &cache->blocks.items[number] : NULL;
+    if (!block || block->address != expander->regs.pc)
+        return NULL;
+    if (!block->sites)
+        make_sites(expander, cache, block);
+    return block->count && block->record_size <= log.size ? block : NULL;
+}
+
+static bool contradict(struct expander *expander)
+{
+    expander->contradiction = expander->regs.pc ? expander->regs.pc : 1;
+    return false;
+}
+
+static bool expand(struct expander *expander, struct cache *cache, const struct event *event)
+{
+    struct s390_regs *regs = &expander->regs;
+    struct draft *draft = &expander->draft;
+    struct bytes log = event->burst.log;
+    regs->mask = event->burst.psw_mask;
+    regs->pc = event->pc;
+    event_apply_regs(event, regs);
+    draft_start(draft, EVENT_INSN, event->pid, event->tid, 0);
+    draft->event.insn = (struct event_insn){.seq = event->burst.seq - 1,
+                                            .amode = (uint8_t)s390_amode(regs),
+                                            .space_mode = (uint8_t)s390_space_mode(regs)};
+    for (uint64_t left = event->burst.count; left;) {
+        const struct block *block = next_block(expander, cache, log);
+        long tail = 0;
+        if (!block)
+            return contradict(expander);
+        for (const struct site *site = block->sites; left && site < block->sites + block->count;
+             site++, left--) {
+            struct bytes record = {log.data + site->offset, log.size - site->offset};
+            draft->event.pc = regs->pc;
+            draft->event.insn.seq++;
+            if (site->is_regular)
+                expand_regular(block, site, log.data, regs, draft);
+            else if ((tail = expand_member(site->member, record, regs, draft, expander->spare)) < 0)
+                return contradict(expander);
+            if (!expander->next->put(expander->next, &draft->event))
+                return false;
+        }
+        log.data += block->record_size + tail;
+        log.size -= block->record_size + (size_t)tail;
+    }
+    return !event->burst.has_check || event->burst.check == burst_check(regs) ||
+           contradict(expander);
+}
+
+static bool put(struct sink *sink, const struct event *event)
+{
+    struct expander *expander = (struct expander *)sink;
+    if (event->type != EVENT_BURST)
+        return expander->next->put(expander->next, event);
+    struct cache *cache = cache_for(expander, event->burst.cache);
+    if (event->burst.is_last) {
+        forget(expander, cache);
+        return true;
+    }
+    add_sources(cache, event->burst.sources);
+    return expand(expander, cache, event);
+}
+
+static bool flush(struct sink *sink)
+{
+    struct expander *expander = (struct expander *)sink;
+    return expander->next->flush(expander->next);
+}
+
+struct expander *expander_new(struct sink *next)
+{
+    struct expander *expander = alloc_zeroed(sizeof *expander);
+    expander->sink = (struct sink){put, flush};
+    expander->next = next;
+    return expander;
+}
+
+void expander_free(struct expander *expander)
+{
+    while (expander->caches.count)
+        forget(expander, expander->caches.items);
+    free(expander->caches.items);
+    free(expander);
+}
+
+struct sink *expander_sink(struct expander *expander)
+{
+    return &expander->sink;
+}
+
+uint64_t expander_contradiction(const struct expander *expander)
+{
+    return expander->contradiction;
+}

@@ -1,0 +1,15 @@
+/* What the expander's two ways of reading a record share. */
+#ifndef T390_EVENT_EXPAND_PRIVATE_H
+#define T390_EVENT_EXPAND_PRIVATE_H
+
+#include "arch/s390x/block.h"
+#include "event/draft.h"
+
+/*
+ * Reads the record of any member, as the step engine would work out its effects, and moves `regs`
+ * on. `record` has at least the capture's size. Returns the size of the tail, or -1 if it is cut.
+ */
+long expand_member(const struct s390_member *member, struct bytes record, struct s390_regs *regs,
+                   struct draft *draft, uint8_t spare[S390_CAPTURE_STRING]);
+
+#endif

@@ -1,0 +1,35 @@
+/*
+ * The memory that the burst engine shares with an address space: see layout.h. It is a System V
+ * segment, which takes none of the program's descriptors and goes with its last user.
+ */
+#ifndef T390_TRACER_BURST_AREA_H
+#define T390_TRACER_BURST_AREA_H
+
+#include "tracer/burst/layout.h"
+#include "tracer/state.h"
+
+struct area {
+    uint8_t *here;    /* in the tracer */
+    uint64_t address; /* in the program */
+};
+
+static inline uint64_t *area_word(const struct area *area, size_t offset)
+{
+    return (uint64_t *)(area->here + offset);
+}
+
+/* Why the thread may not use the burst engine, or NULL. */
+const char *area_obstacle(const struct tracer *tracer, const struct thread *thread);
+
+/* Returns why it failed, or NULL. The thread may have ended meanwhile, and is then not stopped. */
+const char *area_attach(struct area *area, struct tracer *tracer, struct thread *thread);
+
+/* Whether the program has left all of it as it was mapped. */
+bool area_is_intact(const struct area *area, const struct space *space);
+
+/* Takes it out of the thread's address space. False if the thread ended instead. */
+bool area_detach(const struct area *area, struct tracer *tracer, struct thread *thread);
+
+void area_close(struct area *area);
+
+#endif

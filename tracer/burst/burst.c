@@ -1,0 +1,329 @@
+#include "tracer/burst/burst.h"
+
+#include <errno.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include "event/expand.h"
+#include "tracer/burst/runtime.h"
+#include "tracer/burst/source.h"
+#include "tracer/report.h"
+#include "tracer/rseq.h"
+#include "tracer/signals.h"
+
+/* Bytes of log in one burst. It is short while threads or signals wait, as they may be awaited. */
+enum { LONG_BURST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD, SHORT_BURST = 0x20000 };
+
+static void announce_end(struct tracer *tracer, const struct cache *cache)
+{
+    report_plain(tracer,
+                 &(struct event){.type = EVENT_BURST, .burst = {cache->id, .is_last = true}});
+}
+
+void burst_forget(struct tracer *tracer, struct space *space)
+{
+    if (!space->cache)
+        return;
+    announce_end(tracer, space->cache);
+    cache_free(space->cache);
+    space->cache = NULL;
+}
+
+bool burst_must_detach(const struct thread *thread)
+{
+    const struct cache *cache = thread->process->space->cache;
+    return cache && !cache->occupant && !thread->process->is_foreign;
+}
+
+bool burst_detach(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    if (!burst_must_detach(thread))
+        return true;
+    if (!area_detach(&space->cache->area, tracer, thread))
+        return false;
+    burst_forget(tracer, space);
+    return true;
+}
+
+static void give_up(struct tracer *tracer, struct thread *thread, const char *reason)
+{
+    thread->process->space->refuses_bursts = true;
+    if (tracer->has_given_up_bursts)
+        return;
+    SCOPED char *message = alloc_printf("stepping, which is much slower: %s", reason);
+    tracer->has_given_up_bursts = true;
+    tracer->options.notice(message);
+}
+
+static void open_cache(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    struct area area = {0};
+    const char *failure = area_attach(&area, tracer, thread);
+    if (failure) {
+        if (thread->state == THREAD_STOPPED)
+            give_up(tracer, thread, failure);
+        return;
+    }
+    space->cache = alloc_zeroed(sizeof *space->cache);
+    space->cache->area = area;
+    space->cache->space = space;
+    cache_reset(space->cache, ++tracer->caches);
+    report_modules(tracer, thread);
+}
+
+/* The thread's cache, up to date, if it can have one now. */
+static struct cache *prepare(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    struct cache *cache = space->cache;
+    const char *obstacle = NULL;
+    array_each(other, &tracer->threads)
+        if (((*other)->burst.forbids && (*other)->call.state != CALL_NONE) ||
+            (cache && cache->occupant == *other))
+            return NULL;
+    if (thread->burst.checked != tracer->restrictions + 1)
+        obstacle = area_obstacle(tracer, thread);
+    thread->burst.checked = tracer->restrictions + 1;
+    if (cache && cache->space_version != space->version && !area_is_intact(&cache->area, space))
+        obstacle = "the program has changed the burst engine's memory";
+    if (obstacle)
+        give_up(tracer, thread, obstacle);
+    if (space->refuses_bursts) {
+        burst_detach(tracer, thread);
+        return NULL;
+    }
+    if (!cache)
+        open_cache(tracer, thread);
+    cache = space->cache;
+    if (cache && cache_is_full(cache)) {
+        announce_end(tracer, cache);
+        cache_reset(cache, ++tracer->caches);
+    }
+    if (cache)
+        source_review(cache, tracer->director);
+    return cache;
+}
+
+/* With a program mask, an overflow would trap after its instruction has changed things. */
+static bool has_usual_mode(const struct thread *thread)
+{
+    const struct s390_regs *regs = &thread->tracee.regs;
+    return s390_amode(regs) == (thread->process->space->is_31_bit ? 31U : 64U) &&
+           s390_space_mode(regs) == 'P' && !(regs->mask >> 40 & 15);
+}
+
+static uint64_t burst_size(const struct tracer *tracer, const struct thread *thread)
+{
+    uint64_t size = thread->signals.resting ? SHORT_BURST : LONG_BURST;
+    array_each(other, &tracer->threads)
+        if ((*other)->state == THREAD_READY)
+            size = SHORT_BURST;
+    /* No instruction needs to be run beyond those that are wanted, though it does no harm. */
+    uint64_t wanted = tracer->director->wanted;
+    return wanted < size / 16 ? 16 * wanted : size;
+}
+
+bool burst_begin(struct tracer *tracer, struct thread *thread)
+{
+    struct s390_regs *regs = &thread->tracee.regs;
+    struct burst *burst = &thread->burst;
+    bool must_step = burst->must_step;
+    burst->must_step = false;
+    if (must_step || tracer->options.engine == ENGINE_STEP || !thread_is_traced(tracer, thread) ||
+        thread->at_breakpoint || rseq_is_critical(thread) || !has_usual_mode(thread))
+        return false;
+    struct cache *cache = prepare(tracer, thread);
+    if (thread->state != THREAD_STOPPED || thread->must_trap)
+        return true;
+    uint64_t entry = cache ? cache_entry(cache, regs) : 0;
+    if (!entry)
+        return false;
+    if (burst->has_missed)
+        cache_publish(cache, regs->pc);
+
+    uint64_t log = cache->area.address + AREA_LOG;
+    *area_word(&cache->area, AREA_CURSOR) = log;
+    *area_word(&cache->area, AREA_LIMIT) = log + burst_size(tracer, thread);
+    *area_word(&cache->area, AREA_COUNT) = 0;
+    cache->occupant = thread;
+    burst->active = true;
+    burst->in_call = burst->is_interrupted = false;
+    thread->before = *regs;
+    regs->pc = entry;
+    thread->state = THREAD_STEPPING;
+    thread->tracee.depth = TRACEE_GENERAL;
+    tracee_resume(&thread->tracee, PTRACE_SYSCALL, signals_prepare_run(thread));
+    return true;
+}
+
+/* The program can reach the area too, so nothing in it is trusted. */
+static size_t log_size(const struct cache *cache)
+{
+    uint64_t size = *area_word(&cache->area, AREA_CURSOR) - cache->area.address - AREA_LOG;
+    return size <= LONG_BURST + S390_BLOCK_RECORD ? size : 0;
+}
+
+static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t count, size_t size,
+                         bool has_registers)
+{
+    struct cache *cache = thread->process->space->cache;
+    cache->occupant = NULL;
+    thread->burst.active = false;
+    if (!count)
+        return;
+    struct draft draft;
+    draft_begin(&draft, EVENT_BURST, thread, thread->before.pc);
+    draft_add_general(&draft, &thread->before);
+    draft.event.burst = (struct event_burst){
+        .cache = cache->id,
+        .has_check = has_registers,
+        .check = burst_check(&thread->tracee.regs),
+        .psw_mask = thread->before.mask,
+        .count = count,
+        .sources = {(const uint8_t *)cache->sources.data + cache->sources_sent,
+                    cache->sources.size - cache->sources_sent},
+        .log = {cache->area.here + AREA_LOG, size},
+    };
+    cache->sources_sent = cache->sources.size;
+    report(tracer, thread, &draft.event);
+    signals_count_progress(thread, count);
+}
+
+/* Writes what the thread was stopped from writing. Returns the most that the record can take. */
+static size_t complete_record(struct cache *cache, struct thread *thread, unsigned members)
+{
+    const struct s390_member *member = &cache->block.members[members - 1];
+    struct s390_storage storage = space_data(cache->space);
+    tracee_deepen(&thread->tracee, TRACEE_VECTOR);
+    s390_complete_capture(&member->action, &member->capture, &thread->tracee.regs, &storage,
+                          cache->area.here + AREA_LOG + log_size(cache) + member->offset);
+    return S390_BLOCK_RECORD;
+}
+
+/* Takes the thread out of the area. `address` is that of the first instruction not executed. */
+static void leave(struct tracer *tracer, struct thread *thread, uint64_t address)
+{
+    struct cache *cache = thread->process->space->cache;
+    struct s390_regs *regs = &thread->tracee.regs;
+    struct s390_position at = cache_locate(cache, address, regs);
+    for (unsigned reg = 0; reg < 16; reg++)
+        if (at.spilled >> reg & 1)
+            regs->gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
+    regs->pc = s390_wrap(regs, at.is_at_target ? *area_word(&cache->area, AREA_TARGET) : at.pc);
+    if (at.has_link) {
+        const struct s390_action *call = &cache->block.members[cache->block.count - 1].action;
+        regs->gr[call->insn.operands[0].value] = call->next;
+    }
+    size_t size = log_size(cache) + (at.recorded ? complete_record(cache, thread, at.recorded) : 0);
+    report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT) + (uint64_t)at.uncounted,
+                 size, true);
+    thread->resolved = TRACER_MAX_RESOLVED;
+}
+
+void burst_abandon(struct tracer *tracer, struct thread *thread)
+{
+    const struct cache *cache = thread->burst.active ? thread->process->space->cache : NULL;
+    if (cache)
+        report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT),
+                     log_size(cache) + S390_BLOCK_RECORD, false);
+}
+
+/* Behind a system call, the kernel takes these in register 2 for that call's result. */
+static bool looks_interrupted(uint64_t r2)
+{
+    return (int64_t)r2 == -EINTR || s390_is_restart((int64_t)r2);
+}
+
+static void resume(struct thread *thread)
+{
+    thread->state = THREAD_STEPPING;
+    tracee_resume(&thread->tracee, PTRACE_SYSCALL, 0);
+}
+
+static void call_stop(struct tracer *tracer, struct thread *thread)
+{
+    struct cache *cache = thread->process->space->cache;
+    struct burst *burst = &thread->burst;
+    uint64_t offset = thread->tracee.regs.pc - cache->area.address;
+    burst->in_call = !burst->in_call;
+    burst->has_missed = offset == runtime_offset(runtime_missed);
+    if (burst->in_call) {
+        resume(thread);
+        return;
+    }
+    burst->must_step = offset == runtime_offset(runtime_refused) &&
+                       !cache_withdraw_if_outdated(cache, *area_word(&cache->area, AREA_TARGET));
+    if (looks_interrupted(*area_word(&cache->area, AREA_SPILL + 8 * 2))) {
+        tracee_interrupt(&thread->tracee);
+        resume(thread);
+        return;
+    }
+    leave(tracer, thread, thread->tracee.regs.pc);
+    if (log_size(cache) > *area_word(&cache->area, AREA_LIMIT) - cache->area.address - AREA_LOG)
+        tracer->turn_left = 0;
+}
+
+/* The address of the instruction in the area that has raised the signal, or 0. */
+static uint64_t fault_address(const struct thread *thread, int signal)
+{
+    siginfo_t info = {0};
+    if (!(tracee_fault_signals() & tracee_signal_bit(signal)))
+        return 0;
+    ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info);
+    uint64_t address = (uint64_t)info.si_addr;
+    if (signal == SIGSEGV || signal == SIGBUS)
+        return info.si_code > 0 ? thread->tracee.regs.pc : 0;
+    return thread->tracee.regs.pc - address <= S390_MAX_LENGTH ? address : 0;
+}
+
+bool burst_stop(struct tracer *tracer, struct thread *thread, int status)
+{
+    int event = status >> 16;
+    if (WSTOPSIG(status) == (SIGTRAP | 0x80)) {
+        call_stop(tracer, thread);
+        return true;
+    }
+    /* This stop overtakes signals. One that an instruction has raised is collected first. */
+    if (event == PTRACE_EVENT_STOP && tracee_has_pending(&thread->tracee, tracee_fault_signals())) {
+        thread->must_trap |= WSTOPSIG(status) != SIGTRAP;
+        resume(thread);
+        return true;
+    }
+    /* The step engine runs a faulting instruction again, and so gets the program's own signal. */
+    uint64_t fault = event ? 0 : fault_address(thread, WSTOPSIG(status));
+    leave(tracer, thread, fault ? fault : thread->tracee.regs.pc);
+    thread->burst.must_step |= fault || thread->burst.is_interrupted;
+    if (looks_interrupted(thread->tracee.regs.gr[2]))
+        tracee_restore_call(&thread->tracee, 0, thread->tracee.orig_gpr2);
+    return fault;
+}
+
+/* The area would be locked in memory too, or could not be taken out afterwards. */
+static bool must_precede(unsigned number, uint64_t argument)
+{
+    return number == SYS_seccomp || number == SYS_mlockall ||
+           (number == SYS_prctl &&
+            (argument == PR_SET_SECCOMP || argument == PR_SET_SYSCALL_USER_DISPATCH));
+}
+
+bool burst_before_call(struct tracer *tracer, struct thread *thread, unsigned number)
+{
+    thread->burst.forbids = must_precede(number, (uint32_t)thread->tracee.regs.gr[2]);
+    return !thread->burst.forbids || burst_detach(tracer, thread);
+}
+
+void burst_after_call(struct tracer *tracer, struct thread *thread)
+{
+    const struct event_syscall *call = &thread->call.event;
+    struct cache *cache = thread->process->space->cache;
+    thread->burst.forbids = false;
+    tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
+    if (tracer->options.engine != ENGINE_STEP && call->number == SYS_prctl &&
+        call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
+        give_up(tracer, thread, "the program intercepts its own system calls");
+    if (cache)
+        source_after_call(cache, thread);
+}

@@ -1,0 +1,257 @@
+#include "tracer/burst/cache.h"
+
+#include <sys/auxv.h>
+
+#include "arch/s390x/branch.h"
+#include "event/expand.h"
+#include "tracer/burst/runtime.h"
+#include "tracer/burst/source.h"
+
+/* A stop costs as much as translating this many instructions that may never run. */
+enum { LOOKAHEAD = 48, QUEUE_SIZE = 64 };
+
+static void empty(struct cache *cache)
+{
+    table_free(&cache->index);
+    cache->destinations.count = cache->blocks.count = cache->referrers.count = 0;
+    cache->origins.count = cache->sources.size = cache->sources_sent = 0;
+}
+
+void cache_reset(struct cache *cache, uint32_t id)
+{
+    const struct area *area = &cache->area;
+    uint64_t base = area->address;
+    if (cache->id)
+        memset(area->here + AREA_BUCKETS, 0, AREA_LINKS - AREA_BUCKETS);
+    empty(cache);
+    cache->id = id;
+    cache->links_end = AREA_LINKS;
+    cache->code_end = (uint32_t)runtime_offset(runtime_end);
+    memcpy(area->here + AREA_CODE, runtime_start, cache->code_end - AREA_CODE);
+    *area_word(area, AREA_IS_31_BIT) = cache->space->is_31_bit;
+    *area_word(area, AREA_HAS_VECTORS) = getauxval(AT_HWCAP) & HWCAP_S390_VX;
+    cache->anchors = (struct s390_anchors){
+        .spill = base + AREA_SPILL,
+        .cursor = base + AREA_CURSOR,
+        .limit = base + AREA_LIMIT,
+        .count = base + AREA_COUNT,
+        .target = base + AREA_TARGET,
+        .dispatch = base + runtime_offset(runtime_dispatch),
+        .leave = base + runtime_offset(runtime_leave),
+        .refuse = base + runtime_offset(runtime_refuse),
+    };
+}
+
+void cache_free(struct cache *cache)
+{
+    empty(cache);
+    area_close(&cache->area);
+    free(cache->destinations.items);
+    free(cache->blocks.items);
+    free(cache->referrers.items);
+    free(cache->origins.items);
+    free(cache->stepped.items);
+    free(cache->points.items);
+    buffer_free(&cache->sources);
+    free(cache);
+}
+
+bool cache_is_full(const struct cache *cache)
+{
+    return cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
+           cache->links_end > AREA_LOG - 2 * QUEUE_SIZE * LINK_SIZE;
+}
+
+/* Valid until the next is made. */
+static struct destination *destination_for(struct cache *cache, uint64_t pc)
+{
+    uint64_t index = table_get(&cache->index, pc);
+    if (!index) {
+        array_add(&cache->destinations, (struct destination){.pc = pc});
+        table_set(&cache->index, pc, index = cache->destinations.count);
+    }
+    return &cache->destinations.items[index - 1];
+}
+
+static uint32_t entry_of(const struct cache *cache, const struct destination *destination)
+{
+    const struct translated *block = &cache->blocks.items[destination->block - 1];
+    return block->code + block->entry;
+}
+
+static void put_word(struct cache *cache, size_t offset, uint32_t value)
+{
+    memcpy(cache->area.here + offset, &value, sizeof value);
+}
+
+static void publish(struct cache *cache, struct destination *destination)
+{
+    if (!destination->link) {
+        size_t bucket = AREA_BUCKETS + (destination->pc & 0xfffe) * 2;
+        destination->link = cache->links_end;
+        cache->links_end += LINK_SIZE;
+        *area_word(&cache->area, destination->link + LINK_PC) = destination->pc;
+        put_word(cache, destination->link + LINK_NEXT, s390_load4(cache->area.here + bucket));
+        put_word(cache, bucket, destination->link);
+    }
+    put_word(cache, destination->link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
+}
+
+void cache_publish(struct cache *cache, uint64_t pc)
+{
+    struct destination *destination = destination_for(cache, pc);
+    if (destination->block)
+        publish(cache, destination);
+}
+
+static void connect(struct cache *cache, struct destination *destination)
+{
+    uint32_t entry = entry_of(cache, destination);
+    for (uint32_t at = destination->referrer; at; at = cache->referrers.items[at - 1].next) {
+        uint32_t jump = cache->referrers.items[at - 1].jump;
+        s390_jump(cache->area.here + jump, jump, entry);
+    }
+    if (destination->link || destination->follows_call)
+        publish(cache, destination);
+}
+
+static void install(struct cache *cache, struct s390_source *source, struct s390_translation *made)
+{
+    uint32_t code = cache->code_end;
+    s390_translate(&(struct s390_job){&cache->anchors, source, &cache->block,
+                                      (uint32_t)cache->blocks.count, cache->area.address + code},
+                   made);
+    array_add(&cache->blocks, (struct translated){source->address, source->target_address, code,
+                                                  (uint32_t)cache->sources.size, made->entry,
+                                                  made->bypass, source->size, true});
+    burst_code_source(&(struct codec){.out = &cache->sources}, source);
+    for (unsigned i = 0; i < made->exit_count; i++) {
+        struct destination *destination = destination_for(cache, made->exits[i].destination);
+        uint32_t jump = code + made->exits[i].offset;
+        array_add(&cache->referrers, (struct referrer){jump, destination->referrer});
+        destination->referrer = (uint32_t)cache->referrers.count;
+        if (destination->block)
+            s390_jump(made->code + made->exits[i].offset, jump, entry_of(cache, destination));
+    }
+    memcpy(cache->area.here + code, made->code, made->size);
+    cache->code_end += made->size;
+    struct destination *own = destination_for(cache, source->address);
+    own->block = (uint32_t)cache->blocks.count;
+    connect(cache, own);
+}
+
+/* Translates the thread's block, and then those that are likely to follow it. */
+static void translate_from(struct cache *cache, const struct s390_regs *regs)
+{
+    uint64_t queue[QUEUE_SIZE] = {regs->pc};
+    unsigned queued = 1;
+    for (unsigned i = 0, done = 0; i < queued && done < LOOKAHEAD; i++) {
+        uint8_t bytes[S390_BLOCK_BYTES];
+        struct s390_source source;
+        struct s390_translation made;
+        if (destination_for(cache, queue[i])->block ||
+            !source_read(cache, queue[i], i ? NULL : regs, &source, bytes))
+            continue;
+        install(cache, &source, &made);
+        done += cache->block.count;
+        const struct s390_action *last = &cache->block.members[cache->block.count - 1].action;
+        for (unsigned n = 0; n < made.exit_count && queued < QUEUE_SIZE; n++)
+            queue[queued++] = made.exits[n].destination;
+        if (!s390_is_call(&last->insn))
+            continue;
+        destination_for(cache, last->next)->follows_call = true;
+        cache_publish(cache, last->next);
+        if (queued < QUEUE_SIZE)
+            queue[queued++] = last->next;
+    }
+}
+
+uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs)
+{
+    if (!destination_for(cache, regs->pc)->block)
+        translate_from(cache, regs);
+    const struct destination *destination = destination_for(cache, regs->pc);
+    return destination->block ? cache->area.address + entry_of(cache, destination) : 0;
+}
+
+static struct s390_source source_of(const struct cache *cache, const struct translated *block)
+{
+    struct s390_source source = {0};
+    struct codec codec = {.in = {(const uint8_t *)cache->sources.data + block->source,
+                                 cache->sources.size - block->source}};
+    burst_code_source(&codec, &source);
+    return source;
+}
+
+static bool differs(struct space *space, uint64_t address, const uint8_t *bytes, size_t size)
+{
+    uint8_t now[S390_BLOCK_BYTES];
+    return space_read(space, address, now, size) != size || memcmp(now, bytes, size) != 0;
+}
+
+/* Those who still jump to it are passed on to the tracer. */
+static void withdraw(struct cache *cache, struct translated *block)
+{
+    uint32_t entry = block->code + block->entry;
+    s390_jump(cache->area.here + entry, entry, block->code + block->bypass);
+    block->is_live = false;
+    destination_for(cache, block->address)->block = 0;
+}
+
+bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc)
+{
+    uint32_t number = destination_for(cache, pc)->block;
+    if (!number)
+        return false;
+    struct s390_source source = source_of(cache, &cache->blocks.items[number - 1]);
+    if (!source.is_volatile ||
+        !(differs(cache->space, pc, source.bytes, source.size) ||
+          (source.target_address &&
+           differs(cache->space, source.target_address, source.target, S390_MAX_LENGTH))))
+        return false;
+    withdraw(cache, &cache->blocks.items[number - 1]);
+    return true;
+}
+
+static bool overlaps(struct range range, uint64_t address, uint64_t size)
+{
+    return range.start < address + size && address < range.end;
+}
+
+void cache_withdraw(struct cache *cache, struct range range)
+{
+    array_each(block, &cache->blocks)
+        if (block->is_live &&
+            (overlaps(range, block->address, block->size) ||
+             (block->target_address && overlaps(range, block->target_address, S390_MAX_LENGTH))))
+            withdraw(cache, block);
+}
+
+static struct s390_position locate_in_runtime(uint64_t offset, const struct s390_regs *regs)
+{
+    const struct runtime_state *state = runtime_states;
+    while (state + 1 < runtime_states_end && state[1].offset <= offset - AREA_CODE)
+        state++;
+    return (struct s390_position){.pc = regs->gr[state->pc_register],
+                                  .is_at_target = !state->pc_register,
+                                  .spilled = state->spilled};
+}
+
+struct s390_position cache_locate(struct cache *cache, uint64_t address,
+                                  const struct s390_regs *regs)
+{
+    uint64_t offset = address - cache->area.address;
+    if (offset < runtime_offset(runtime_end))
+        return locate_in_runtime(offset, regs);
+    size_t low = 0;
+    for (size_t high = cache->blocks.count; high - low > 1;) {
+        size_t middle = (low + high) / 2;
+        *(cache->blocks.items[middle].code <= offset ? &low : &high) = middle;
+    }
+    const struct translated *block = &cache->blocks.items[low];
+    struct s390_source source = source_of(cache, block);
+    s390_block_make(&cache->block, &source);
+    return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, (uint32_t)low,
+                                          cache->area.address + block->code},
+                       address);
+}

@@ -1,0 +1,32 @@
+/*
+ * The area that the burst engine shares with an address space, as offsets. The assembler reads this
+ * too. What is written often has pages of its own, since storing near code is slow.
+ */
+#ifndef T390_TRACER_BURST_LAYOUT_H
+#define T390_TRACER_BURST_LAYOUT_H
+
+/* Doublewords: see struct s390_anchors. */
+#define AREA_SPILL 0
+#define AREA_CURSOR 128
+#define AREA_LIMIT 136
+#define AREA_COUNT 144
+#define AREA_TARGET 152
+#define AREA_IS_31_BIT 160
+#define AREA_HAS_VECTORS 168
+
+/*
+ * Where computed branches lead. A bucket, chosen by the low 16 bits of a program address, is a word
+ * with the offset of the first link in its chain, or 0.
+ */
+#define AREA_BUCKETS 0x1000
+#define AREA_LINKS (AREA_BUCKETS + 0x20000)
+#define LINK_PC 0
+#define LINK_CODE 8 /* a word each: the offsets of the code, and of the next link */
+#define LINK_NEXT 12
+#define LINK_SIZE 16
+
+#define AREA_LOG 0x400000
+#define AREA_CODE 0x800000 /* begins with runtime.S */
+#define AREA_SIZE 0x2800000
+
+#endif

@@ -1,0 +1,67 @@
+#include "tracer/remote.h"
+
+#include <errno.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tracer/slots.h"
+
+/* Resumes the thread up to a system-call stop, or up to an interrupt. */
+static bool run_to_stop(struct tracer *tracer, struct thread *thread, bool is_call)
+{
+    struct tracee *tracee = &thread->tracee;
+    for (int signal = 0;;) {
+        int status = 0;
+        if (!is_call)
+            tracee_interrupt(tracee);
+        tracee_resume(tracee, PTRACE_SYSCALL, signal);
+        TEMP_FAILURE_RETRY(waitpid(tracee->tid, &status, __WALL));
+        int event = status >> 16;
+        if (!WIFSTOPPED(status) || (event && event != PTRACE_EVENT_STOP)) {
+            tracer->pushed_tid = tracee->tid;
+            tracer->pushed_status = status;
+            thread->state = THREAD_RUNNING;
+            return false;
+        }
+        thread->must_trap |= event && WSTOPSIG(status) != SIGTRAP; /* a group-stop comes again */
+        if (is_call ? WSTOPSIG(status) == (SIGTRAP | 0x80) : event != 0)
+            return true;
+        signal = event ? 0 : WSTOPSIG(status); /* only SIGSTOP gets past the mask */
+    }
+}
+
+bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_call *call)
+{
+    static const uint8_t svc[] = {0x0a, 0};
+    struct tracee *tracee = &thread->tracee;
+    struct space *space = thread->process->space;
+    struct tracee saved = *tracee;
+    uint64_t slot = slots_take(space, &tracee->regs, (struct bytes){svc, sizeof svc}, NULL, false);
+    call->result = -ENOSYS;
+    if (!slot)
+        return true;
+    uint64_t mask = tracee_signal_mask(tracee);
+    tracee_set_signal_mask(tracee, UINT64_MAX);
+    /* Only in a stop of the signal kind does the kernel show which call it means to restart. */
+    uint32_t interrupted = 0;
+    bool is_alive = true;
+    if (thread->call.state == CALL_INTERRUPTED) {
+        is_alive = run_to_stop(tracer, thread, false);
+        interrupted = tracee_interrupted_call(tracee);
+    }
+    tracee->regs.pc = slot;
+    tracee->regs.gr[1] = call->number;
+    memcpy(&tracee->regs.gr[2], call->args, sizeof call->args);
+    for (int stops = 0; stops < 2; stops++)
+        is_alive = is_alive && run_to_stop(tracer, thread, true);
+    is_alive = is_alive && tracee_fetch(tracee);
+    call->result = (int64_t)tracee->regs.gr[2];
+    is_alive = is_alive && run_to_stop(tracer, thread, false);
+
+    slots_return(space, slot);
+    tracee->regs = saved.regs;
+    tracee_restore_call(tracee, interrupted, saved.orig_gpr2);
+    tracee_set_signal_mask(tracee, mask);
+    thread->in_signal_stop = false;
+    return is_alive;
+}
