@@ -14,14 +14,14 @@ LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
-	event/*.c output/*.c symbols/*.c traps/*.c))
+	event/*.c output/*.c output/*/*.c symbols/*.c traps/*.c))
 NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c) symbols/stack.c
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
-LIBS := -ldw -lelf -lcapstone -liberty -lzstd
+LIBS := -ldw -lelf -lcapstone -liberty -lzstd -lz
 UNWIND_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
@@ -49,7 +49,7 @@ build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
 else
 TARGET := s390x
 TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
-STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -lz -llzma -lbz2
+STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -llzma -lbz2
 
 setup:
 	@scripts/install-packages build

@@ -35,6 +35,13 @@ uint64_t codec_value(struct codec *codec, uint64_t value, uint64_t limit)
     return 0;
 }
 
+uint64_t codec_difference(struct codec *codec, uint64_t value, uint64_t base)
+{
+    uint64_t distance = value - base;
+    uint64_t folded = codec_value(codec, distance << 1 ^ -(distance >> 63), UINT64_MAX);
+    return base + (folded >> 1 ^ -(folded & 1));
+}
+
 void codec_fixed(struct codec *codec, void *data, size_t size)
 {
     if (codec->out) {
@@ -72,7 +79,7 @@ void codec_string(struct codec *codec, const char **string)
 void codec_strings(struct codec *codec, struct strings *strings)
 {
     size_t count = codec_value(codec, strings->count, codec->in.size);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && !codec->damaged; i++) {
         const char *string = codec->out ? strings->items[i] : "";
         codec_string(codec, &string);
         if (!codec->out)

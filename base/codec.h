@@ -27,6 +27,9 @@ uint64_t codec_value(struct codec *codec, uint64_t value, uint64_t limit);
 
 #define codec_number(codec, field) codec_limited(codec, field, UINT64_MAX)
 
+/* As codec_value, but what is coded is its distance from `base`, which is short either way. */
+uint64_t codec_difference(struct codec *codec, uint64_t value, uint64_t base);
+
 void codec_fixed(struct codec *codec, void *data, size_t size);
 
 /* When decoded, these two point into the input. */

@@ -9,6 +9,7 @@
 
 #include "base/io.h"
 #include "cli/cli.h"
+#include "output/recording/format.h"
 
 #define VERSION "0.1.0"
 
@@ -35,10 +36,20 @@ enum option_id {
     MEMORY,
     ROOT,
     EVENTS_FD,
+    SEEK,
+    LAST_WRITE,
+    BEFORE,
+    CHUNK,
     SHOW_VERSION,
 };
 
-enum { FOR_GUEST = FOR_TRACE | FOR_DOCTOR | FOR_VM, FOR_ALL = FOR_GUEST | FOR_DECODE };
+enum {
+    FOR_LIVE = FOR_TRACE | FOR_RECORD,
+    FOR_TEXT = FOR_TRACE | FOR_REPLAY,
+    FOR_STREAM = FOR_LIVE | FOR_REPLAY,
+    FOR_GUEST = FOR_LIVE | FOR_DOCTOR | FOR_VM,
+    FOR_ALL = 0xffff,
+};
 
 /*
  * An argument with bars in it is a choice, in the order of its enum. One without help is internal.
@@ -48,28 +59,32 @@ static const struct row {
     unsigned commands;
     const char *name, *argument, *help;
 } rows[] = {
-    {PID, FOR_TRACE, "pid", "PID", "attach to a running process"},
-    {FOLLOW, FOR_TRACE, "follow", NULL, "trace child processes too"},
-    {FROM, FOR_TRACE, "from", "LOC", "run at full speed until LOC"},
-    {TO, FOR_TRACE, "to", "LOC", "stop tracing on reaching LOC"},
-    {MAX, FOR_TRACE, "max", "N", "stop tracing after N instructions"},
-    {THREAD, FOR_TRACE, "thread", "N,...", "trace only these threads; the first is 1"},
-    {TID, FOR_TRACE, "tid", "TID,...", "the same, by thread id"},
-    {OUTPUT, FOR_TRACE, "output", "FILE", "write the trace to FILE; - is stdout"},
-    {FORMAT, FOR_TRACE, "format", "listing|jsonl", "for people, or JSON Lines"},
-    {SYNTAX, FOR_TRACE | FOR_DECODE, "syntax", "gnu|hlasm|capstone",
+    {PID, FOR_LIVE, "pid", "PID", "attach to a running process"},
+    {FOLLOW, FOR_LIVE, "follow", NULL, "trace child processes too"},
+    {FROM, FOR_STREAM, "from", "LOC", "start tracing on reaching LOC"},
+    {TO, FOR_STREAM, "to", "LOC", "stop tracing on reaching LOC"},
+    {MAX, FOR_STREAM, "max", "N", "stop tracing after N instructions"},
+    {SEEK, FOR_REPLAY, "seek", "N", "start at instruction N; the first is 1"},
+    {LAST_WRITE, FOR_REPLAY, "last-write", "RANGE", "show only the last store into RANGE"},
+    {BEFORE, FOR_REPLAY, "before", "N", "with --last-write: the last before instruction N"},
+    {THREAD, FOR_STREAM, "thread", "N,...", "trace only these threads; the first is 1"},
+    {TID, FOR_STREAM, "tid", "TID,...", "the same, by thread id"},
+    {OUTPUT, FOR_STREAM, "output", "FILE", "write the trace to FILE; - is stdout"},
+    {FORMAT, FOR_TEXT, "format", "listing|jsonl", "for people, or JSON Lines"},
+    {SYNTAX, FOR_TEXT | FOR_DECODE, "syntax", "gnu|hlasm|capstone",
      "how instructions are written"},
-    {LAST, FOR_TRACE, "last", "N", "show only the final N instructions"},
-    {QUIET, FOR_TRACE, "quiet", NULL, "show no instructions, only other events"},
-    {ENGINE, FOR_TRACE, "engine", "auto|step|burst", "how instructions are observed"},
-    {STEP, FOR_TRACE, "step", "auto|single|breakpoint", "how the step engine regains control"},
+    {LAST, FOR_TEXT, "last", "N", "show only the final N instructions"},
+    {QUIET, FOR_TEXT, "quiet", NULL, "show no instructions, only other events"},
+    {ENGINE, FOR_LIVE, "engine", "auto|step|burst", "how instructions are observed"},
+    {STEP, FOR_LIVE, "step", "auto|single|breakpoint", "how the step engine regains control"},
     {ADDRESS, FOR_DECODE, "address", "0xADDR", "the first instruction's; the rest follow it"},
     {SYSROOT, FOR_GUEST, "sysroot", "DIR", "s390x libraries and debug files are under DIR"},
     {WRITABLE, FOR_GUEST, "writable", "DIR", "the guest may write in DIR too; repeatable"},
     {CPUS, FOR_GUEST, "cpus", "N", "the guest's CPUs (1)"},
     {MEMORY, FOR_GUEST, "memory", "MIB", "the guest's memory (2048)"},
     {ROOT, FOR_VM, "root", NULL, "be root in the guest"},
-    {EVENTS_FD, FOR_TRACE, "events-fd", "FD", NULL},
+    {EVENTS_FD, FOR_LIVE, "events-fd", "FD", NULL},
+    {CHUNK, FOR_RECORD, "chunk", "N", "at most N instructions in a chunk of the file"},
     {HELP, FOR_ALL, "help", NULL, "show this help"},
     {SHOW_VERSION, FOR_ALL, "version", NULL, "show the version"},
 };
@@ -157,7 +172,7 @@ static bool parse_value(const struct row *row, const char *text, uint64_t *value
         uint64_t least, most;
     } numbers[] = {{PID, 1, INT32_MAX},      {MAX, 0, INT64_MAX}, {LAST, 1, INT64_MAX},
                    {ADDRESS, 0, UINT64_MAX}, {CPUS, 1, 64},       {MEMORY, 256, 1 << 20},
-                   {EVENTS_FD, 0, INT32_MAX}};
+                   {EVENTS_FD, 0, INT32_MAX}, {SEEK, 1, INT64_MAX}, {BEFORE, 1, INT64_MAX}, {CHUNK, 1, CHUNK_MOST_INSTRUCTIONS}};
     for (size_t i = 0; i < COUNT(numbers); i++)
         if (numbers[i].id == row->id)
             return parse_number(row, text, numbers[i].least, numbers[i].most, value, error);
@@ -176,11 +191,15 @@ static bool apply(const struct command *command, const struct row *row, const ch
     case TO:        return parse_location(row, text, &options->window.to, error);
     case THREAD:    return parse_list(row, text, &options->window.ordinals, error);
     case TID:       return parse_list(row, text, &options->window.tids, error);
+    case LAST_WRITE: return range_parse("--last-write", text, &options->last_write, error);
     case SYSROOT:   return parse_sysroot(text, options, error);
     case PID:       options->pid = (int32_t)value; break;
     case FOLLOW:    options->tracer.follow_children = true; break;
     case MAX:       options->window.most = value; break;
-    case OUTPUT:    options->printer.path = text; break;
+    case OUTPUT:    options->output = text; break;
+    case SEEK:      options->seek = value; break;
+    case BEFORE:    options->before = value; break;
+    case CHUNK:     options->chunk_size = (uint32_t)value; break;
     case FORMAT:    options->printer.format = (enum format)value; break;
     case SYNTAX:    options->printer.syntax = (enum s390_syntax)value; break;
     case LAST:      options->last = value; break;
@@ -222,7 +241,7 @@ static bool reject(const struct command *command, int result, const char *word, 
 bool options_parse(const struct command *command, int argc, char **argv, struct options *options,
                    struct error *error)
 {
-    *options = (struct options){.argv = argv + 1,
+    *options = (struct options){.command = command, .argv = argv + 1,
                                 .events_fd = -1,
                                 .window.most = UINT64_MAX,
                                 .tracer.notice = cli_notice,
@@ -240,7 +259,7 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
     }
 
     optind = 0;
-    const char *letters = command->set == FOR_DECODE ? shorts + 1 : shorts;
+    const char *letters = !(command->set & (FOR_LIVE | FOR_VM)) ? shorts + 1 : shorts;
     for (int id; !options->is_done && (id = getopt_long(argc, argv, letters, longs, NULL)) != -1;) {
         const struct row *row = row_for(id);
         if (!(row ? apply(command, row, optarg, options, error)
@@ -252,7 +271,8 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
         SCOPED char *link = io_beside_executable(live_default_sysroot);
         options->sysroot = realpath(link, NULL);
     }
-    options->printer.sysroot = options->window.sysroot = options->sysroot;
+    options->store.sysroot = options->sysroot;
+    options->window.store = &options->store;
     return true;
 }
 
@@ -262,6 +282,7 @@ void options_free(struct options *options)
     location_free(&options->window.to);
     free(options->window.tids.items);
     free(options->window.ordinals.items);
+    ranges_free(&options->last_write);
     free(options->sysroot);
     strings_free(&options->writable);
 }

@@ -4,9 +4,10 @@
 
 #include "output/printer.h"
 #include "tracer/tracer.h"
+#include "traps/range.h"
 #include "traps/window.h"
 
-enum command_set { FOR_TRACE = 1, FOR_DECODE = 2, FOR_DOCTOR = 4, FOR_VM = 8 };
+enum command_set { FOR_TRACE = 1, FOR_DECODE = 2, FOR_DOCTOR = 4, FOR_VM = 8, FOR_RECORD = 16, FOR_REPLAY = 32 };
 
 struct options;
 
@@ -18,13 +19,17 @@ struct command {
 };
 
 struct options {
+    const struct command *command;
     char **argv;     /* the subcommand's, from its first option */
     char **operands; /* what follows the options */
     bool is_done;    /* --help or --version has been answered */
 
     int32_t pid;
     int events_fd; /* in the guest: where the events go; else -1 */
-    uint64_t last; /* or 0 */
+    const char *output; /* or NULL */
+    uint64_t last, seek, before; /* each 0 if it was not given */
+    uint32_t chunk_size;
+    struct ranges last_write;
     uint64_t address;
     bool has_address;
     struct printer_options printer;
@@ -32,6 +37,7 @@ struct options {
     struct tracer_options tracer;
 
     char *sysroot; /* absolute, or NULL */
+    struct store store;
     struct strings writable;
     unsigned cpus, memory_mib;
     bool as_root;

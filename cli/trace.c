@@ -3,10 +3,9 @@
 
 #include "base/io.h"
 #include "cli/cli.h"
-#include "event/expand.h"
+#include "cli/stream.h"
 #include "event/wire.h"
 #include "output/describe.h"
-#include "output/last.h"
 #include "symbols/executable.h"
 
 static bool check_target(const struct options *options, struct error *error)
@@ -21,9 +20,9 @@ static bool check_target(const struct options *options, struct error *error)
     struct executable executable;
     if (program && !executable_inspect(program, options->sysroot, &executable, error))
         return false;
-    if (program && options->printer.path && io_is_same_file(options->printer.path, executable.path))
+    if (program && options->output && io_is_same_file(options->output, executable.path))
         return fail(error, "-o %s would overwrite the program; name another file",
-                    options->printer.path);
+                    options->output);
     return true;
 }
 
@@ -41,7 +40,7 @@ static bool trace_for_host(const struct options *options, int *status, struct er
 /* A shell says nothing of an exit status, so the report would be overlooked. */
 static void point_to_crash_report(const struct options *options, int signal, int status)
 {
-    const char *path = options->printer.path;
+    const char *path = options->output;
     if (!signal || status != 128 + signal || !path || strcmp(path, "-") == 0)
         return;
     struct buffer message = {0};
@@ -57,26 +56,13 @@ static bool run(const struct options *options, int *status, struct error *error)
         return trace_for_host(options, status, error);
     if (!check_target(options, error) || !live_begin(options, error))
         return false;
-    struct printer_options printing = options->printer;
-    printing.is_hurried = live_is_hurried;
-    struct printer *printer = printer_open(&printing, error);
-    if (!printer)
+    struct stream stream;
+    if (!stream_open(&stream, options, &options->store, options->output, error))
         return false;
-
-    struct last last;
-    last_init(&last, options->last, printer_sink(printer));
-    struct expander *expander = expander_new(options->last ? &last.sink : printer_sink(printer));
-    bool traced = live_trace(options, expander_sink(expander), status, error);
-    if (expander_contradiction(expander))
-        traced = fail(error, "contradiction at %lx", expander_contradiction(expander));
-    expander_free(expander);
-    last_finish(&last);
-    int signal = printer_crash_signal(printer);
-    struct error unused;
-    bool has_failed = !traced || (*status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND);
-    if (!printer_close(printer, has_failed, traced ? error : &unused) || !traced)
+    bool traced = live_trace(options, stream.sink, status, error);
+    if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND, error))
         return false;
-    point_to_crash_report(options, signal, *status);
+    point_to_crash_report(options, stream.crash_signal, *status);
     return true;
 }
 
@@ -85,7 +71,7 @@ const struct command command_trace = {
     "t390",
     "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
     "       t390 [OPTIONS] -p PID\n"
-    "       t390 decode | doctor | vm [--help]\n"
+    "       t390 record | replay | decode | doctor | vm [--help]\n"
     "\n"
     "Shows every instruction that an s390x program executes, with the registers and storage\n"
     "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",

@@ -8,6 +8,7 @@
 #include "arch/s390x/effects.h"
 #include "arch/s390x/syscalls.h"
 #include "base/buffer.h"
+#include "base/interval.h"
 
 enum {
     EVENT_MAX_DATA = 0x10000, /* of one storage operand */
@@ -22,7 +23,11 @@ enum event_type {
     EVENT_THREAD,
     EVENT_EXIT,
     EVENT_CRASH,
-    EVENT_BURST, /* only between an engine and the expander */
+    EVENT_STATE, /* a thread's registers as they are now; never shown */
+    EVENT_LAST_RECORDED = EVENT_STATE,
+
+    EVENT_BURST,   /* goes only as far as the expander */
+    EVENT_WRITING, /* the program is about to write, perhaps to the terminal; has no contents */
 };
 
 /* A register as it is afterwards. */
@@ -161,6 +166,9 @@ struct sink {
 
 /* Brings a thread's registers up to date with those that the event has. */
 void event_apply_regs(const struct event *event, struct s390_regs *regs);
+
+/* The buffer that a system call has filled, if it is one such as read. */
+bool event_fills(const struct event_syscall *call, struct interval *filled);
 
 /* Whether the kernel raised this for an instruction, so that it has an address. */
 bool event_is_fault(const struct event_siginfo *info);

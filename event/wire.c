@@ -5,7 +5,7 @@
 
 enum { SEND_SIZE = 16384 };
 
-static void code_instruction(struct codec *codec, uint8_t *bytes)
+void wire_code_instruction(struct codec *codec, uint8_t *bytes)
 {
     codec_fixed(codec, bytes, 1);
     codec_fixed(codec, bytes + 1, s390_length(bytes[0]) - 1);
@@ -14,7 +14,7 @@ static void code_instruction(struct codec *codec, uint8_t *bytes)
 static void code_insn(struct codec *codec, struct event_insn *insn)
 {
     codec_number(codec, insn->seq);
-    code_instruction(codec, insn->bytes);
+    wire_code_instruction(codec, insn->bytes);
     codec_limited(codec, insn->amode, 64);
     codec_limited(codec, insn->space_mode, 'Z');
     codec_limited(codec, insn->cc, 3);
@@ -22,7 +22,7 @@ static void code_insn(struct codec *codec, struct event_insn *insn)
     codec_number(codec, insn->next);
     if (insn->flags & EVENT_HAS_TARGET) {
         codec_number(codec, insn->target_address);
-        code_instruction(codec, insn->target);
+        wire_code_instruction(codec, insn->target);
     }
 }
 
@@ -67,7 +67,7 @@ static void code_crash(struct codec *codec, struct event_crash *crash)
     codec_number(codec, crash->psw_mask);
     codec_number(codec, crash->psw_address);
     codec_number(codec, crash->has_insn);
-    code_instruction(codec, crash->bytes);
+    wire_code_instruction(codec, crash->bytes);
     codec_limited(codec, crash->frame_count, EVENT_MAX_FRAMES);
     for (unsigned i = 0; i < crash->frame_count; i++)
         codec_number(codec, frames[i]);
@@ -107,7 +107,7 @@ static void code_effects(struct codec *codec, struct event *event)
 
 static void code_event(struct codec *codec, struct event *event, const uint64_t *frames)
 {
-    codec_limited(codec, event->type, EVENT_BURST);
+    codec_limited(codec, event->type, EVENT_WRITING);
     codec_number(codec, event->hidden);
     codec_number(codec, event->pid);
     codec_number(codec, event->tid);
@@ -143,6 +143,9 @@ static void code_event(struct codec *codec, struct event *event, const uint64_t 
         break;
     case EVENT_BURST:
         code_burst(codec, &event->burst);
+        break;
+    case EVENT_STATE:
+    case EVENT_WRITING:
         break;
     }
 }

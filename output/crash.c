@@ -55,13 +55,10 @@ static void put_failure(struct view *view, const struct event *event)
     if (!crash->has_insn) {
         buffer_puts(out, "    no instruction can be fetched there\n");
     } else {
-        struct s390_insn insn;
-        struct s390_text text;
-        s390_decode(crash->bytes, &insn);
-        s390_disassemble(&view->disassembler, &insn, event->pc, &text);
+        struct view_code code = view_code(view, crash->bytes, event->pc);
         buffer_puts(out, "    ");
-        buffer_hex_bytes(out, insn.bytes, insn.length, true);
-        buffer_printf(out, "  %s %s\n", text.mnemonic, text.operands);
+        buffer_hex_bytes(out, crash->bytes, code.length, true);
+        buffer_printf(out, "  %s %s\n", code.text.mnemonic, code.text.operands);
     }
 
     const struct event_span *operand;

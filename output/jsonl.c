@@ -91,9 +91,8 @@ static void put_spans(struct buffer *out, const struct event *event)
     buffer_putc(out, ']');
 }
 
-static void put_place(struct view *view, const struct event *event, uint64_t at)
+static void put_place(struct view *view, struct place place)
 {
-    struct place place = modules_locate(view->modules, event->pid, at);
     if (!place.module)
         return;
     string(view->out, "module", place.module);
@@ -106,11 +105,11 @@ static void put_place(struct view *view, const struct event *event, uint64_t at)
     }
 }
 
-static void put_code(struct buffer *out, const struct s390_insn *insn, const struct s390_text *text)
+static void put_code(struct buffer *out, const uint8_t *bytes, struct view_code code)
 {
-    hex(out, "bytes", insn->bytes, insn->length);
-    string(out, "mnemonic", text->mnemonic);
-    string(out, "operands", text->operands);
+    hex(out, "bytes", bytes, code.length);
+    string(out, "mnemonic", code.text.mnemonic);
+    string(out, "operands", code.text.operands);
 }
 
 static void put_insn(struct view *view, const struct event *event)
@@ -123,33 +122,30 @@ static void put_insn(struct view *view, const struct event *event)
                  {EVENT_INCOMPLETE, "incomplete"}};
     struct buffer *out = view->out;
     const struct event_insn *insn = &event->insn;
-    struct view_insn decoded;
-    view_decode(view, event, &decoded);
+    const struct place *callee = view_callee(view, event);
+    const struct view_insn *decoded = view_insn(view, event);
 
     address(out, "pc", event->pc);
-    put_code(out, &decoded.insn, &decoded.text);
+    put_code(out, insn->bytes, decoded->code);
     if (insn->flags & EVENT_HAS_TARGET) {
         literal(out, "target", "{");
         address(out, "pc", insn->target_address);
-        put_code(out, &decoded.target, &decoded.target_text);
+        put_code(out, insn->target, view_code(view, insn->target, insn->target_address));
         buffer_putc(out, '}');
     }
     number(out, "cc", insn->cc);
     put_registers(out, "regs", event, true);
     put_registers(out, "inputs", event, false);
     put_spans(out, event);
-    put_place(view, event, event->pc);
+    put_place(view, decoded->place);
     if (insn->amode != 64)
         number(out, "amode", insn->amode);
     if (insn->flags & EVENT_TAKEN)
         address(out, "branch", insn->next);
-    else if (insn->next != event->pc + decoded.insn.length)
+    else if (insn->next != event->pc + decoded->code.length)
         address(out, "next", insn->next);
-    if (decoded.is_call) {
-        struct place callee = modules_locate_callee(view->modules, event->pid, insn->next);
-        if (callee.module)
-            string(out, "callee", view_place(view, &callee));
-    }
+    if (callee && callee->module)
+        string(out, "callee", view_place(view, callee));
     for (size_t i = 0; i < COUNT(flags); i++)
         if (insn->flags & flags[i].flag)
             literal(out, flags[i].name, "true");
@@ -240,13 +236,8 @@ static void put_crash(struct view *view, const struct event *event)
     const struct event_span *operand;
     info.address = crash_address(event, &operand);
     put_siginfo(out, event, &info);
-    if (crash->has_insn) {
-        struct s390_insn insn;
-        struct s390_text text;
-        s390_decode(crash->bytes, &insn);
-        s390_disassemble(&view->disassembler, &insn, event->pc, &text);
-        put_code(out, &insn, &text);
-    }
+    if (crash->has_insn)
+        put_code(out, crash->bytes, view_code(view, crash->bytes, event->pc));
     address(out, "psw_mask", crash->psw_mask);
     address(out, "psw_addr", crash->psw_address);
     put_registers(out, "regs", event, true);
@@ -255,7 +246,7 @@ static void put_crash(struct view *view, const struct event *event)
     for (unsigned i = 0; i < crash->frame_count; i++) {
         literal(out, NULL, "{");
         address(out, "pc", crash->frames[i]);
-        put_place(view, event, crash->frames[i]);
+        put_place(view, modules_locate(view->modules, event->pid, crash->frames[i]));
         buffer_putc(out, '}');
     }
     buffer_putc(out, ']');

@@ -63,7 +63,7 @@ void listing_register(struct buffer *out, const struct event_reg *reg)
 
 static void put_heading(struct view *view, const struct event *event)
 {
-    struct place place = modules_locate(view->modules, event->pid, event->pc);
+    struct place place = view_insn(view, event)->place;
     const struct place *last = &view->heading;
     if (event->tid == view->heading_tid && place.module == last->module &&
         place.symbol == last->symbol && place.file == last->file && place.line == last->line)
@@ -105,24 +105,24 @@ static void put_span(struct buffer *out, const struct event_span *span, unsigned
     }
 }
 
-static void put_effects(struct view *view, const struct event *event,
-                        const struct view_insn *decoded)
+static void put_effects(struct view *view, const struct event *event)
 {
     struct buffer *out = view->out;
     unsigned flags = event->insn.flags;
-    if (flags & EVENT_HAS_TARGET)
-        buffer_printf(out, "  {%s%s%s}", decoded->target_text.mnemonic,
-                      *decoded->target_text.operands ? " " : "", decoded->target_text.operands);
+    const struct place *callee = view_callee(view, event);
+    if (flags & EVENT_HAS_TARGET) {
+        struct s390_text text = view_code(view, event->insn.target, event->insn.target_address).text;
+        buffer_printf(out, "  {%s%s%s}", text.mnemonic, *text.operands ? " " : "", text.operands);
+    }
     for (unsigned i = 0; i < event->reg_count; i++) {
         buffer_puts(out, "  ");
         listing_register(out, &event->regs[i]);
     }
     for (unsigned i = 0; i < event->span_count; i++)
         put_span(out, &event->spans[i], event->insn.amode);
-    if (decoded->is_call) {
-        struct place callee = modules_locate_callee(view->modules, event->pid, event->insn.next);
+    if (callee) {
         buffer_puts(out, "  ");
-        escape_text(out, view_place(view, &callee));
+        escape_text(out, view_place(view, callee));
     }
     if (flags & EVENT_FAULTED)
         buffer_puts(out, "  (faulted)");
@@ -136,24 +136,23 @@ void listing_insn(struct view *view, const struct event *event)
 {
     struct buffer *out = view->out;
     const struct event_insn *insn = &event->insn;
-    struct view_insn decoded;
-    view_decode(view, event, &decoded);
+    const struct view_code *decoded = &view_insn(view, event)->code;
 
     buffer_pad_to(out, out->size + ADDRESS_WIDTH - (insn->amode + 3U) / 4);
     put_address(out, event->pc, insn->amode);
     buffer_add(out, (char[]){' ', (char)insn->space_mode, ' '}, 3);
     size_t code = out->size;
-    buffer_hex_bytes(out, insn->bytes, decoded.insn.length, true);
+    buffer_hex_bytes(out, insn->bytes, decoded->length, true);
     buffer_pad_to(out, code + CODE_WIDTH + 1);
     buffer_hex(out, s390_cc_bit(insn->cc), 1);
     buffer_puts(out, arrow(event));
 
     size_t text = out->size;
-    put_padded(out, decoded.text.mnemonic, MNEMONIC_WIDTH);
+    put_padded(out, decoded->text.mnemonic, MNEMONIC_WIDTH);
     buffer_putc(out, ' ');
-    buffer_puts(out, decoded.text.operands);
+    buffer_puts(out, decoded->text.operands);
     buffer_pad_to(out, text + MNEMONIC_WIDTH + 1 + OPERANDS_WIDTH);
-    put_effects(view, event, &decoded);
+    put_effects(view, event);
     end_line(out);
 }
 

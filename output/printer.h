@@ -3,29 +3,25 @@
 #define T390_OUTPUT_PRINTER_H
 
 #include "arch/s390x/syntax.h"
-#include "base/error.h"
 #include "event/event.h"
+#include "output/writer.h"
+#include "symbols/store.h"
 
 enum format { FORMAT_LISTING, FORMAT_JSONL };
 
 struct printer_options {
-    const char *path; /* as for writer_open */
     enum format format;
     enum s390_syntax syntax;
     bool quiet; /* no instruction lines */
-    const char *sysroot;
-    bool (*is_hurried)(void); /* as for io_write_unless */
 };
 
 struct printer;
 
-struct printer *printer_open(const struct printer_options *options, struct error *error);
+struct printer *printer_new(const struct printer_options *options, const struct store *store,
+                            struct writer *writer);
 struct sink *printer_sink(struct printer *printer);
 
-/* The signal of the last crash that was reported, or 0. */
-int printer_crash_signal(const struct printer *printer);
-
-/* As writer_close. */
-bool printer_close(struct printer *printer, bool run_has_failed, struct error *error);
+/* Frees the printer. Returns the signal of the last crash that it reported, or 0. */
+int printer_finish(struct printer *printer);
 
 #endif

@@ -3,18 +3,71 @@
 #include "arch/s390x/branch.h"
 #include "output/describe.h"
 
-void view_decode(struct view *view, const struct event *event, struct view_insn *decoded)
+enum { RECENT = 1 << 14 };
+
+void view_init(struct view *view, struct buffer *out, const struct store *store,
+               enum s390_syntax syntax)
 {
-    s390_decode(event->insn.bytes, &decoded->insn);
-    s390_disassemble(&view->disassembler, &decoded->insn, event->pc, &decoded->text);
-    const struct s390_insn *effective = &decoded->insn;
-    if (event->insn.flags & EVENT_HAS_TARGET) {
-        s390_decode(event->insn.target, &decoded->target);
-        s390_disassemble(&view->disassembler, &decoded->target, event->insn.target_address,
-                         &decoded->target_text);
-        effective = &decoded->target;
-    }
-    decoded->is_call = event->insn.flags & EVENT_TAKEN && s390_is_call(effective);
+    *view = (struct view){.out = out,
+                          .modules = modules_new(store),
+                          .version = 1,
+                          .disassembler.syntax = syntax,
+                          .recent = alloc_zeroed(RECENT * sizeof *view->recent)};
+}
+
+void view_free(struct view *view)
+{
+    s390_disassembler_close(&view->disassembler);
+    modules_free(view->modules);
+    history_free(&view->history);
+    buffer_free(&view->scratch);
+    free(view->recent);
+}
+
+void view_follow(struct view *view, const struct event *event)
+{
+    modules_follow(view->modules, event);
+    view->version++;
+}
+
+struct view_code view_code(struct view *view, const uint8_t *bytes, uint64_t address)
+{
+    struct s390_insn insn;
+    s390_decode(bytes, &insn);
+    struct view_code code = {.length = insn.length, .is_call = s390_is_call(&insn)};
+    s390_disassemble(&view->disassembler, &insn, address, &code.text);
+    return code;
+}
+
+struct view_insn *view_insn(struct view *view, const struct event *event)
+{
+    struct view_insn *known = &view->recent[(event->pc / 2 ^ event->pc >> 17) % RECENT];
+    uint64_t bytes = 0;
+    memcpy(&bytes, event->insn.bytes, S390_MAX_LENGTH);
+    if (known->pc != event->pc || known->bytes != bytes || known->pid != event->pid ||
+        known->version != view->version)
+        *known = (struct view_insn){event->pc,
+                                    bytes,
+                                    event->pid,
+                                    view->version,
+                                    view_code(view, event->insn.bytes, event->pc),
+                                    modules_locate(view->modules, event->pid, event->pc),
+                                    .callee_address = 0};
+    return known;
+}
+
+const struct place *view_callee(struct view *view, const struct event *event)
+{
+    if (!(event->insn.flags & EVENT_TAKEN))
+        return NULL;
+    struct view_insn *known = view_insn(view, event);
+    if (event->insn.flags & EVENT_HAS_TARGET ? !view_code(view, event->insn.target, 0).is_call
+                                             : !known->code.is_call)
+        return NULL;
+    if (known->callee_address != event->insn.next)
+        known->callee = modules_locate_callee(view->modules, event->pid, event->insn.next);
+    known->callee_address = event->insn.next;
+    return &known->callee;
 }
 
 const char *view_place(struct view *view, const struct place *place)

@@ -6,10 +6,30 @@
 #include "output/history.h"
 #include "symbols/modules.h"
 
+/* An instruction in words. */
+struct view_code {
+    uint8_t length;
+    bool is_call;
+    struct s390_text text;
+};
+
+/* What is shown of the instruction at one address, each time that it is executed. */
+struct view_insn {
+    uint64_t pc, bytes;
+    int32_t pid;
+    unsigned version;
+    struct view_code code;
+    struct place place;
+    uint64_t callee_address; /* of the last call that was made from here */
+    struct place callee;
+};
+
 struct view {
     struct buffer *out;
     struct modules *modules;
+    unsigned version; /* changes with the modules */
     struct s390_disassembler disassembler;
+    struct view_insn *recent;
     struct history history;
     struct buffer scratch;
 
@@ -21,14 +41,20 @@ struct view {
     struct place heading;
 };
 
-/* An instruction event, decoded. */
-struct view_insn {
-    struct s390_insn insn, target; /* the second only for EX */
-    struct s390_text text, target_text;
-    bool is_call;
-};
+void view_init(struct view *view, struct buffer *out, const struct store *store,
+               enum s390_syntax syntax);
+void view_free(struct view *view);
 
-void view_decode(struct view *view, const struct event *event, struct view_insn *decoded);
+/* For a map or exit event. */
+void view_follow(struct view *view, const struct event *event);
+
+struct view_code view_code(struct view *view, const uint8_t *bytes, uint64_t address);
+
+/* Valid until the next call. */
+struct view_insn *view_insn(struct view *view, const struct event *event);
+
+/* Where an instruction has called, or NULL if it has not. */
+const struct place *view_callee(struct view *view, const struct event *event);
 
 /* describe_place as a string, valid until the next use of `scratch`. */
 const char *view_place(struct view *view, const struct place *place);

@@ -60,7 +60,7 @@ bool writer_flush(struct writer *writer)
 {
     struct stat status;
     bool is_pipe =
-        writer->text.size > PIPE_BUF && fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
+        !writer->is_binary && writer->text.size > PIPE_BUF && fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
     if (writer->text.size)
         claim_file(writer);
     for (size_t done = 0; !writer->cause && done < writer->text.size;) {
@@ -70,7 +70,8 @@ bool writer_flush(struct writer *writer)
         done += written;
         if (written < size) {
             writer->cause = errno;
-            drop_partial_line(writer, done);
+            if (!writer->is_binary)
+                drop_partial_line(writer, done);
         }
     }
     writer->text.size = 0;

@@ -10,6 +10,7 @@ struct writer {
     const char *name;
     int fd;
     bool owns_fd;
+    bool is_binary; /* it has no lines */
     bool has_old_text, is_created;
     int cause;                /* the errno that ended writing, or 0 */
     bool (*is_hurried)(void); /* as for io_write_unless */

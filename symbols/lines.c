@@ -10,25 +10,57 @@ static int by_start(const void *left, const void *right)
     return (a->start > b->start) - (a->start < b->start);
 }
 
-static Dwarf_Die *next_unit(struct object *object, Dwarf_Die *unit)
-{
-    Dwarf_Addr bias;
-    return dwfl_module_nextcu(object->module, unit, &bias);
-}
-
 /* libdw's own search needs .debug_aranges, which clang does not write. */
 static void index_units(struct object *object)
 {
-    object->has_units = true;
-    for (Dwarf_Die *unit = NULL; (unit = next_unit(object, unit));) {
+    Dwarf_Addr bias;
+    for (Dwarf_Die *die = NULL;
+         object->module && (die = dwfl_module_nextcu(object->module, die, &bias));) {
         Dwarf_Addr base;
-        struct unit_range range = {.unit = *unit};
-        for (ptrdiff_t at = 0; (at = dwarf_ranges(unit, at, &base, &range.start, &range.end)) > 0;)
+        struct unit_range range = {.unit = object->units.count};
+        for (ptrdiff_t at = 0; (at = dwarf_ranges(die, at, &base, &range.start, &range.end)) > 0;)
             if (range.start > object->base) /* the linker puts discarded code at 0 */
-                array_add(&object->units, range);
+                array_add(&object->ranges, range);
+        array_add(&object->units, (struct unit){.die = *die});
     }
-    if (object->units.count)
-        qsort(object->units.items, object->units.count, sizeof(struct unit_range), by_start);
+    if (object->ranges.count)
+        qsort(object->ranges.items, object->ranges.count, sizeof(struct unit_range), by_start);
+    object->has_units = true;
+}
+
+static uint32_t file_number(struct unit *unit, const char *path)
+{
+    for (size_t i = unit->files.count; i-- > 0;)
+        if (strcmp(unit->files.items[i], path) == 0)
+            return (uint32_t)i;
+    strings_add(&unit->files, path);
+    return (uint32_t)unit->files.count - 1;
+}
+
+void lines_read(struct unit *unit)
+{
+    Dwarf_Lines *lines;
+    size_t count = 0;
+    const char *last = NULL;
+    struct line_row row = {0};
+    if (unit->is_read)
+        return;
+    unit->is_read = true;
+    if (dwarf_getsrclines(&unit->die, &lines, &count) != 0)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        Dwarf_Line *line = dwarf_onesrcline(lines, i);
+        const char *path = dwarf_linesrc(line, NULL, NULL);
+        bool is_end = false;
+        dwarf_lineaddr(line, &row.address);
+        dwarf_linebeginstatement(line, &row.is_statement);
+        dwarf_lineendsequence(line, &is_end);
+        if (is_end || !path || dwarf_lineno(line, &row.line) != 0 || row.line < 0)
+            row.line = 0;
+        else if (path != last)
+            row.file = file_number(unit, last = path);
+        array_add(&unit->rows, row);
+    }
 }
 
 static int covers(const void *key, const void *item)
@@ -38,17 +70,36 @@ static int covers(const void *key, const void *item)
     return (address >= range->end) - (address < range->start);
 }
 
-bool object_line_at(struct object *object, uint64_t address, const char **file, int *line)
+struct unit *lines_unit_at(struct object *object, uint64_t address)
 {
     if (!object->has_units)
         index_units(object);
-    if (!object->units.count)
-        return false;
+    if (!object->ranges.count)
+        return NULL;
     struct unit_range *range =
-        bsearch(&address, object->units.items, object->units.count, sizeof *range, covers);
-    Dwarf_Line *row = range ? dwarf_getsrc_die(&range->unit, address) : NULL;
-    return row && dwarf_lineno(row, line) == 0 && *line > 0 &&
-           (*file = dwarf_linesrc(row, NULL, NULL));
+        bsearch(&address, object->ranges.items, object->ranges.count, sizeof *range, covers);
+    return range ? &object->units.items[range->unit] : NULL;
+}
+
+bool object_line_at(struct object *object, uint64_t address, const char **file, int *line)
+{
+    struct unit *unit = lines_unit_at(object, address);
+    if (!unit)
+        return false;
+    lines_read(unit);
+    size_t low = 0;
+    for (size_t high = unit->rows.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (unit->rows.items[middle].address <= address)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (!low || !unit->rows.items[low - 1].line)
+        return false;
+    *file = unit->files.items[unit->rows.items[low - 1].file];
+    *line = unit->rows.items[low - 1].line;
+    return true;
 }
 
 /* Whether the shorter of two paths is the end of the longer, in whole components. */
@@ -62,31 +113,18 @@ static bool is_same_source(const char *path, const char *wanted)
     return strcmp(tail, shorter) == 0 && (tail == longer || tail[-1] == '/');
 }
 
-static bool unit_has_file(Dwarf_Die *unit, const char *file)
+static bool unit_has_file(struct unit *unit, const char *file)
 {
     Dwarf_Files *files;
-    size_t count = 0;
-    dwarf_getsrcfiles(unit, &files, &count);
+    size_t count = unit->files.count;
+    if (unit->die.cu && dwarf_getsrcfiles(&unit->die, &files, &count) != 0)
+        return false;
     for (size_t i = 0; i < count; i++) {
-        const char *path = dwarf_filesrc(files, i, NULL, NULL);
+        const char *path = unit->die.cu ? dwarf_filesrc(files, i, NULL, NULL) : unit->files.items[i];
         if (path && is_same_source(path, file))
             return true;
     }
     return false;
-}
-
-/* The line number of a row that begins a statement in `file`, or else 0. */
-static int statement_line(Dwarf_Line *row, const char *file)
-{
-    bool is_statement;
-    bool is_end;
-    int line;
-    const char *path = dwarf_linesrc(row, NULL, NULL);
-    if (!path || dwarf_lineno(row, &line) != 0 ||
-        dwarf_linebeginstatement(row, &is_statement) != 0 ||
-        dwarf_lineendsequence(row, &is_end) != 0)
-        return 0;
-    return is_statement && !is_end && is_same_source(path, file) ? line : 0;
 }
 
 bool object_find_line(struct object *object, const char *file, int line, struct numbers *found)
@@ -94,24 +132,47 @@ bool object_find_line(struct object *object, const char *file, int line, struct 
     size_t first = found->count;
     int best = INT_MAX;
     bool has_file = false;
-    for (Dwarf_Die *unit = NULL; (unit = next_unit(object, unit));) {
-        Dwarf_Lines *rows;
-        size_t count;
-        if (!unit_has_file(unit, file) || dwarf_getsrclines(unit, &rows, &count) != 0)
+    if (!object->has_units)
+        index_units(object);
+    array_each(unit, &object->units) {
+        if (!unit_has_file(unit, file))
             continue;
         has_file = true;
-        for (size_t i = 0; i < count; i++) {
-            Dwarf_Line *row = dwarf_onesrcline(rows, i);
-            Dwarf_Addr address;
-            int number = statement_line(row, file);
-            if (number < line || number > best || dwarf_lineaddr(row, &address) != 0 ||
-                dwarf_haspc(unit, address) != 1 || !object_code(object, address).size)
+        lines_read(unit);
+        array_each(row, &unit->rows) {
+            if (row->line < line || row->line > best || !row->is_statement ||
+                !is_same_source(unit->files.items[row->file], file) ||
+                lines_unit_at(object, row->address) != unit || !object_is_code(object, row->address))
                 continue;
-            if (number < best)
+            if (row->line < best)
                 found->count = first;
-            best = number;
-            array_add(found, address);
+            best = row->line;
+            array_add(found, row->address);
         }
     }
     return has_file;
+}
+
+void object_find_lines(struct object *object, const char *file, int first, int last,
+                       struct numbers *found)
+{
+    if (!object->has_units)
+        index_units(object);
+    array_each(unit, &object->units) {
+        if (!unit_has_file(unit, file))
+            continue;
+        lines_read(unit);
+        for (size_t i = 0; i + 1 < unit->rows.count; i++) {
+            const struct line_row *row = &unit->rows.items[i];
+            if (row->line < first || row->line > last || row[1].address <= row->address ||
+                !is_same_source(unit->files.items[row->file], file) ||
+                lines_unit_at(object, row->address) != unit)
+                continue;
+            if (found->count && found->items[found->count - 1] + 1 == row->address)
+                found->count--;
+            else
+                array_add(found, row->address);
+            array_add(found, row[1].address - 1);
+        }
+    }
 }

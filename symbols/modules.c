@@ -14,22 +14,24 @@ struct source {
 };
 
 struct modules {
-    char *sysroot;
+    const struct store *store;
     ARRAY(struct source *) sources;
     ARRAY(struct module) loaded;
 };
 
-struct modules *modules_new(const char *sysroot)
+struct modules *modules_new(const struct store *store)
 {
     struct modules *modules = alloc_zeroed(sizeof *modules);
-    modules->sysroot = alloc_string(sysroot ? sysroot : "");
+    static const struct store plain;
+    modules->store = store ? store : &plain;
     return modules;
 }
 
 void modules_free(struct modules *modules)
 {
     array_each(source, &modules->sources) {
-        object_close((*source)->object);
+        if (!modules->store->is_recorded)
+            object_close((*source)->object);
         free((*source)->path);
         free((*source)->file);
         free((void *)(*source)->image.data);
@@ -37,7 +39,6 @@ void modules_free(struct modules *modules)
     }
     free(modules->sources.items);
     free(modules->loaded.items);
-    free(modules->sysroot);
     free(modules);
 }
 
@@ -55,7 +56,7 @@ static struct source *source_for(struct modules *modules, const char *path, cons
                                  struct bytes image)
 {
     struct source wanted = {.path = (char *)path, .file = (char *)file, .image = image};
-    if (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode))
+    if (!modules->store->is_recorded && (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
         wanted.file = "";
     array_each(source, &modules->sources)
         if (is_same_source(*source, &wanted))
@@ -71,10 +72,17 @@ static struct source *source_for(struct modules *modules, const char *path, cons
 
 static struct object *open_source(struct modules *modules, struct source *source)
 {
-    if (!source->opened && source->image.size)
+    if (source->opened)
+        return source->object;
+    if (modules->store->is_recorded) {
+        array_each(stored, &modules->store->objects)
+            if (strcmp(stored->file, source->file) == 0)
+                source->object = stored->object;
+    } else if (source->image.size) {
         source->object = object_open_image(source->path, source->image);
-    else if (!source->opened && *source->file)
-        source->object = object_open(source->file, modules->sysroot);
+    } else if (*source->file) {
+        source->object = object_open(source->file, modules->store->sysroot);
+    }
     source->opened = true;
     return source->object;
 }

@@ -3,7 +3,7 @@
 #define T390_SYMBOLS_MODULES_H
 
 #include "event/event.h"
-#include "symbols/object.h"
+#include "symbols/store.h"
 
 struct modules;
 
@@ -26,7 +26,8 @@ struct place {
     int line;
 };
 
-struct modules *modules_new(const char *sysroot);
+/* `store` may be NULL, and must outlive the table. */
+struct modules *modules_new(const struct store *store);
 void modules_free(struct modules *modules);
 
 /* Takes note of a map or exit event, and ignores any other. */

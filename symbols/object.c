@@ -45,6 +45,11 @@ static struct object *finish(struct object *object)
         return NULL;
     }
     object->base = segment.p_vaddr & ~UINT64_C(0xfff);
+    do
+        if (segment.p_flags & PF_X)
+            array_add(&object->code,
+                      (struct segment){segment.p_vaddr, segment.p_filesz, segment.p_offset});
+    while (load_segment(object, &cursor, &segment));
     return object;
 }
 
@@ -80,7 +85,14 @@ void object_close(struct object *object)
     }
     free(object->symbols.items);
     free(object->index.items);
+    array_each(unit, &object->units) {
+        strings_free(&unit->files);
+        free(unit->rows.items);
+    }
     free(object->units.items);
+    free(object->ranges.items);
+    free(object->code.items);
+    strings_free(&object->exports);
     dwfl_end(object->dwfl);
     free(object->image);
     free(object->debug_path);
@@ -92,21 +104,37 @@ uint64_t object_base(const struct object *object)
     return object->base;
 }
 
+static const struct segment *segment_at(const struct object *object, uint64_t address)
+{
+    array_each(segment, &object->code)
+        if (address - segment->start < segment->size)
+            return segment;
+    return NULL;
+}
+
+bool object_is_code(const struct object *object, uint64_t address)
+{
+    return segment_at(object, address);
+}
+
 struct bytes object_code(const struct object *object, uint64_t address)
 {
     size_t size;
     const uint8_t *file = (const uint8_t *)elf_rawfile(object->elf, &size);
-    GElf_Phdr segment;
-    for (size_t cursor = 0; file && load_segment(object, &cursor, &segment);) {
-        uint64_t offset = address - segment.p_vaddr;
-        if (segment.p_flags & PF_X && offset < segment.p_filesz && segment.p_offset <= size &&
-            segment.p_filesz <= size - segment.p_offset)
-            return (struct bytes){file + segment.p_offset + offset, segment.p_filesz - offset};
-    }
-    return (struct bytes){0};
+    const struct segment *segment = segment_at(object, address);
+    if (!file || !segment || segment->offset > size || segment->size > size - segment->offset)
+        return (struct bytes){0};
+    uint64_t offset = address - segment->start;
+    return (struct bytes){file + segment->offset + offset, segment->size - offset};
 }
 
-static bool has_dynamic_symbol(struct object *object, const char *name, bool defined)
+static int by_name(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+/* Adds the names of the dynamic symbols that it defines, or of those that it does not. */
+static void list_dynamic(const struct object *object, bool defined, struct strings *names)
 {
     GElf_Shdr header;
     GElf_Sym symbol;
@@ -115,22 +143,33 @@ static bool has_dynamic_symbol(struct object *object, const char *name, bool def
             continue;
         Elf_Data *data = elf_getdata(section, NULL);
         for (int i = 1; gelf_getsym(data, i, &symbol); i++) {
-            if ((symbol.st_shndx != SHN_UNDEF) != defined)
-                continue;
-            const char *found = elf_strptr(object->elf, header.sh_link, symbol.st_name);
-            if (found && strcmp(found, name) == 0)
-                return true;
+            const char *name = elf_strptr(object->elf, header.sh_link, symbol.st_name);
+            if (name && (symbol.st_shndx != SHN_UNDEF) == defined)
+                strings_add(names, name);
         }
     }
-    return false;
+    if (names->count)
+        qsort(names->items, names->count, sizeof *names->items, by_name);
+}
+
+static bool has_name(const struct strings *names, const char *name)
+{
+    return names->count && bsearch(&name, names->items, names->count, sizeof name, by_name);
 }
 
 bool object_exports(struct object *object, const char *name)
 {
-    return has_dynamic_symbol(object, name, true);
+    if (!object->has_exports)
+        list_dynamic(object, true, &object->exports);
+    object->has_exports = true;
+    return has_name(&object->exports, name);
 }
 
 bool object_imports(struct object *object, const char *name)
 {
-    return has_dynamic_symbol(object, name, false);
+    struct strings imports = {0};
+    list_dynamic(object, false, &imports);
+    bool found = has_name(&imports, name);
+    strings_free(&imports);
+    return found;
 }

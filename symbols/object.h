@@ -29,7 +29,9 @@ void object_close(struct object *object);
 /* The address of its first page. */
 uint64_t object_base(const struct object *object);
 
-/* The file's bytes from `address` to the end of their executable segment; none outside one. */
+bool object_is_code(const struct object *object, uint64_t address);
+
+/* The file's bytes from `address` to the end of their executable segment. A digest has none. */
 struct bytes object_code(const struct object *object, uint64_t address);
 
 /* The symbol that covers `address`: never just the nearest. */
@@ -47,6 +49,15 @@ const char *object_callee_name(struct symbol *symbol);
  */
 const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor);
 
+/*
+ * As object_find_symbol, but for all that a user may mean by the name: also the parts and copies
+ * that a compiler makes, static variables inside functions, and an indirect function's versions.
+ */
+const struct symbol *object_find_variant(struct object *object, const char *name, size_t *cursor);
+
+/* Of an assembler label too, which reaches up to the next symbol. */
+uint64_t object_symbol_size(struct object *object, const struct symbol *symbol);
+
 bool object_exports(struct object *object, const char *name);
 bool object_imports(struct object *object, const char *name);
 
@@ -61,5 +72,9 @@ bool object_line_at(struct object *object, uint64_t address, const char **file, 
  * the object has lines from a file whose path ends in `file`.
  */
 bool object_find_line(struct object *object, const char *file, int line, struct numbers *found);
+
+/* Adds the first and last address of each stretch of code from these lines. */
+void object_find_lines(struct object *object, const char *file, int first, int last,
+                       struct numbers *found);
 
 #endif

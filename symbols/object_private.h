@@ -6,11 +6,32 @@
 
 #include "symbols/object.h"
 
-struct unit_range {
-    uint64_t start, end;
-    Dwarf_Die unit;
+/* From its address up to the next row's. */
+struct line_row {
+    uint64_t address;
+    uint32_t file;
+    int line; /* 0 if there is none */
+    bool is_statement;
 };
 
+/* A compilation unit. One from a digest has no DIE. */
+struct unit {
+    Dwarf_Die die;
+    bool is_read, is_written;
+    struct strings files;
+    ARRAY(struct line_row) rows;
+};
+
+struct unit_range {
+    uint64_t start, end;
+    size_t unit;
+};
+
+struct segment {
+    uint64_t start, size, offset;
+};
+
+/* One from a digest has no ELF, and none of libdw's handles. */
 struct object {
     Dwfl_Callbacks callbacks;
     char *debug_path;
@@ -21,11 +42,20 @@ struct object {
     Elf *elf;
     uint64_t base;
 
-    bool has_symbols, has_index, has_units;
+    ARRAY(struct segment) code;
+
+    bool has_symbols, has_index, has_units, has_exports;
+    struct strings exports; /* sorted */
     ARRAY(struct symbol) symbols;
     ARRAY(struct symbol *) index; /* by address, one symbol for each */
-    ARRAY(struct unit_range) units;
+    ARRAY(struct unit) units;
+    ARRAY(struct unit_range) ranges;
 };
+
+struct unit *lines_unit_at(struct object *object, uint64_t address);
+
+/* Fills in its files and rows. */
+void lines_read(struct unit *unit);
 
 /* Calls `visit` for each stub of the procedure linkage table. `name` is NULL for an IFUNC's. */
 void plt_each(Elf *elf,

@@ -1,4 +1,5 @@
 /* An object's symbols, by name and by address. */
+#include <ctype.h>
 #include <libiberty/demangle.h>
 
 #include "symbols/object_private.h"
@@ -90,7 +91,8 @@ static void add_stub(void *context, uint64_t address, uint64_t size, const char 
 static void build_index(struct object *object)
 {
     read_symbols(object);
-    plt_each(object->elf, add_stub, object);
+    if (object->elf)
+        plt_each(object->elf, add_stub, object);
     object->has_index = true;
     array_each(symbol, &object->symbols)
         if (symbol->size)
@@ -154,27 +156,70 @@ const char *object_symbol_name(struct symbol *symbol)
     return symbol->is_plt ? symbol->stub_name : object_callee_name(symbol);
 }
 
+static bool is_called(const struct symbol *symbol, const char *name)
+{
+    /* Demangling is slow, and a mangled name spells out an identifier that its user ends with. */
+    if (strcmp(symbol->name, name) == 0)
+        return true;
+    if (symbol->name[0] != '_' || (symbol->name[1] != 'Z' && symbol->name[1] != 'R'))
+        return false;
+    const char *last = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
+    if (!strpbrk(name, "(<~ ") && !strstr(name, "operator") && !strstr(symbol->name, last))
+        return false;
+    SCOPED char *demangled = demangle(symbol->name, strchr(name, '('));
+    return demangled && strcmp(demangled, name) == 0;
+}
+
 const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
 {
     read_symbols(object);
-    bool with_parameters = strchr(name, '(');
-    /* Demangling is slow, and a mangled name spells out an identifier that its user ends with. */
-    const char *last = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
-    bool is_spelled = !strpbrk(name, "(<~ ") && !strstr(name, "operator");
     while (*cursor < object->symbols.count) {
         const struct symbol *symbol = &object->symbols.items[(*cursor)++];
-        if (symbol->is_plt)
-            continue;
-        if (strcmp(symbol->name, name) == 0)
-            return symbol;
-        if (symbol->name[0] != '_' || (is_spelled && !strstr(symbol->name, last)))
-            continue;
-        SCOPED char *demangled = demangle(symbol->name, with_parameters);
         /* A compiler's outlined part of a function demangles to the function's own name. */
-        if (demangled && strcmp(demangled, name) == 0 && !strstr(symbol->name, ".cold"))
+        if (!symbol->is_plt && is_called(symbol, name) &&
+            (!strstr(symbol->name, ".cold") || strstr(name, ".cold")))
             return symbol;
     }
     return NULL;
+}
+
+/* gcc has f.cold, f.isra.0 and counter.1; clang has f.counter; glibc has __strlen_vx. */
+static bool is_variant(const struct symbol *symbol, const char *name, bool is_indirect)
+{
+    size_t length = strlen(name);
+    const char *dot = strchr(symbol->name, '.');
+    if (dot && dot == symbol->name + length && strncmp(symbol->name, name, length) == 0)
+        return symbol->is_code || isdigit((unsigned char)dot[1]);
+    if (dot && !symbol->is_code && !isdigit((unsigned char)*name))
+        return strcmp(dot + 1, name) == 0;
+    return is_indirect && symbol->is_code && strncmp(symbol->name, "__", 2) == 0 &&
+           strncmp(symbol->name + 2, name, length) == 0 && symbol->name[2 + length] == '_' &&
+           strcmp(symbol->name + 2 + length, "_chk") != 0;
+}
+
+const struct symbol *object_find_variant(struct object *object, const char *name, size_t *cursor)
+{
+    size_t start = 0;
+    const struct symbol *own = object_find_symbol(object, name, &start);
+    while (*cursor < object->symbols.count) {
+        const struct symbol *symbol = &object->symbols.items[(*cursor)++];
+        if (!symbol->is_plt &&
+            (is_called(symbol, name) || ((!own || own->is_code == symbol->is_code) &&
+                                         is_variant(symbol, name, own && own->is_indirect))))
+            return symbol;
+    }
+    return NULL;
+}
+
+uint64_t object_symbol_size(struct object *object, const struct symbol *symbol)
+{
+    uint64_t size = symbol->size;
+    if (symbol->is_function || (size && !symbol->is_code))
+        return size;
+    array_each(other, &object->symbols)
+        if (other->address > symbol->address && (!size || other->address - symbol->address < size))
+            size = other->address - symbol->address;
+    return size;
 }
 
 void object_each_name(struct object *object, void (*visit)(void *context, const char *name),

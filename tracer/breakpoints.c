@@ -3,20 +3,12 @@
 #include "tracer/report.h"
 #include "tracer/signals.h"
 
-static bool is_point(const struct director *director, int32_t pid, uint64_t address)
-{
-    array_each(point, &director->points)
-        if (point->pid == pid && point->address == address)
-            return true;
-    return false;
-}
-
 /* Processes that share an address space share its breakpoints. */
 static bool is_wanted(const struct tracer *tracer, const struct space *space, uint64_t address)
 {
     array_each(thread, &tracer->threads)
         if ((*thread)->process && (*thread)->process->space == space &&
-            is_point(tracer->director, (*thread)->process->pid, address))
+            director_has_point(tracer->director, (*thread)->process->pid, address))
             return true;
     return false;
 }
@@ -77,7 +69,7 @@ void breakpoints_lift(struct space *space, uint64_t address)
 void breakpoints_visit(struct tracer *tracer, struct thread *thread)
 {
     const struct s390_regs *regs = &thread->tracee.regs;
-    if (is_point(tracer->director, thread->process->pid, regs->pc))
+    if (director_has_point(tracer->director, thread->process->pid, regs->pc))
         tracer->director->reached(tracer->director, thread->process->pid, regs,
                                   thread->is_selected);
 }

@@ -146,6 +146,8 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
     call->state = CALL_APPROACHING;
     thread->at_breakpoint = false;
     /* What the call writes should appear after the instructions that led to it. */
+    if (traits & S390_CALL_WRITES)
+        report_plain(tracer, &(struct event){.type = EVENT_WRITING});
     report_flush(tracer);
     breakpoints_lift(thread->process->space, thread->tracee.regs.pc);
     thread_run(thread, PTRACE_SYSCALL, signals_prepare_run(thread));

@@ -13,7 +13,7 @@ static bool is_hex(const char *text)
     return text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
 }
 
-static bool parse_number(const char *text, uint64_t *number)
+bool location_parse_number(const char *text, uint64_t *number)
 {
     char *end;
     errno = 0;
@@ -30,18 +30,15 @@ static char *single_colon(char *text)
     return NULL;
 }
 
-bool location_parse(const char *option, const char *text, struct location *location,
+bool location_parse_any(const char *context, const char *text, struct location *location,
                     struct error *error)
 {
-    *location =
-        (struct location){.kind = LOCATION_NAME, .text = alloc_printf("%s %s", option, text)};
+    *location = (struct location){.kind = LOCATION_NAME, .text = alloc_string(context)};
     if (isdigit((unsigned char)text[0]) && !strpbrk(text, ":+")) {
         location->kind = LOCATION_ADDRESS;
-        if (!is_hex(text) || !parse_number(text, &location->number))
+        if (!is_hex(text) || !location_parse_number(text, &location->number))
             return fail(error, "%s: an address is 0x and up to 16 hexadecimal digits",
                         location->text);
-        if (location->number % 2)
-            return fail(error, "%s: an instruction's address is even", location->text);
         return true;
     }
 
@@ -51,14 +48,14 @@ bool location_parse(const char *option, const char *text, struct location *locat
     char *plus = strrchr(name, '+');
     if (colon && isdigit((unsigned char)colon[1])) {
         location->kind = LOCATION_LINE;
-        if (!parse_number(colon + 1, &location->number) || !location->number ||
+        if (!location_parse_number(colon + 1, &location->number) || !location->number ||
             location->number > INT_MAX)
             return fail(error, "%s: lines are numbered from 1, as in app.c:12", location->text);
         *colon = '\0';
     } else if (plus && isdigit((unsigned char)plus[1])) {
         location->has_offset = true;
-        if (!parse_number(plus + 1, &location->number) || location->number % 2)
-            return fail(error, "%s: an offset is an even number, such as 24 or 0x18",
+        if (!location_parse_number(plus + 1, &location->number))
+            return fail(error, "%s: an offset is a number, such as 24 or 0x18",
                         location->text);
         *plus = '\0';
     }
@@ -75,6 +72,23 @@ bool location_parse(const char *option, const char *text, struct location *locat
     return true;
 }
 
+bool location_parse(const char *option, const char *text, struct location *location,
+                    struct error *error)
+{
+    SCOPED char *context = alloc_printf("%s %s", option, text);
+    if (!location_parse_any(context, text, location, error))
+        return false;
+    if (location->kind == LOCATION_LINE || location->number % 2 == 0)
+        return true;
+    return location->has_offset ? fail(error, "%s: an offset is an even number, such as 24 or 0x18", context)
+                                : fail(error, "%s: an instruction's address is even", context);
+}
+
+bool location_is_file(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0 || io_is_same_file(a, b);
+}
+
 void location_free(struct location *location)
 {
     free(location->text);
@@ -86,7 +100,7 @@ void location_free(struct location *location)
 bool location_names_module(const char *wanted, const char *path)
 {
     if (strchr(wanted, '/'))
-        return io_is_same_file(wanted, path);
+        return location_is_file(wanted, path);
     const char *name = io_base_name(path);
     size_t length = strlen(wanted);
     if (strncmp(name, wanted, length) != 0)
@@ -107,7 +121,7 @@ bool location_has_module(const struct location *location, const struct strings *
 bool location_check_boundary(const struct location *location, struct object *object,
                              uint64_t address, struct error *error)
 {
-    if (!object_code(object, address).size)
+    if (!object_is_code(object, address))
         return fail(error, "%s: that is not in executable code", location->text);
     struct symbol *symbol = object_symbol_at(object, address);
     if (symbol && !symbol->is_code)

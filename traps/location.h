@@ -22,6 +22,17 @@ struct location {
 
 bool location_parse(const char *option, const char *text, struct location *location,
                     struct error *error);
+
+/* The same for a place that may be data. `context` begins each message. */
+bool location_parse_any(const char *context, const char *text, struct location *location,
+                        struct error *error);
+
+/* Decimal, or hexadecimal after 0x. */
+bool location_parse_number(const char *text, uint64_t *number);
+
+/* Whether two paths are one file, which need not exist here. */
+bool location_is_file(const char *a, const char *b);
+
 void location_free(struct location *location);
 
 /* Whether `wanted` names the module at `path`: "libc" and "libc.so.6" both do for libc.so.6. */

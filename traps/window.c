@@ -73,7 +73,7 @@ static void place_edge(struct window *window, int number, const struct module *m
                        const char *file)
 {
     struct edge *edge = &window->edges[number];
-    if (edge->home && !io_is_same_file(edge->home, file))
+    if (edge->home && !location_is_file(edge->home, file))
         return;
     struct object *object = modules_object(window->modules, module);
     if (edge->location->kind == LOCATION_ADDRESS) {
@@ -154,7 +154,7 @@ static uint64_t count(struct window *window, uint64_t instructions)
     window->director.wanted -= instructions;
     if (!window->director.wanted)
         window->director.pace = PACE_RELEASE;
-    return window->count - instructions + 1;
+    return window->options->skipped + window->count - instructions + 1;
 }
 
 static bool put(struct sink *sink, const struct event *event)
@@ -226,7 +226,7 @@ struct window *window_new(const struct window_options *options, struct sink *nex
     window->director.wanted = options->most;
     window->options = options;
     window->next = next;
-    window->modules = modules_new(options->sysroot);
+    window->modules = modules_new(options->store);
     window->edges[FROM].location = options->from.text ? &options->from : NULL;
     window->edges[TO].location = options->to.text ? &options->to : NULL;
     window->has_opened = !options->from.text;

@@ -6,13 +6,15 @@
 #define T390_TRAPS_WINDOW_H
 
 #include "event/director.h"
+#include "symbols/store.h"
 #include "traps/location.h"
 
 struct window_options {
     struct location from, to;      /* each without text if it was not given */
     uint64_t most;                 /* instructions */
     struct numbers tids, ordinals; /* of the threads to trace; all, if both are empty */
-    const char *sysroot;
+    uint64_t skipped; /* instructions of a recording that are not played, but counted */
+    const struct store *store;
 };
 
 struct window;

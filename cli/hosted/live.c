@@ -41,6 +41,8 @@ bool live_trace(const struct options *options, struct sink *sink, int *status, s
 {
     struct strings argv = {0};
     strings_add(&argv, JOB_TOOLS "/t390");
+    if (options->command == &command_record)
+        strings_add(&argv, "record");
     strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));
     for (char **argument = options->argv; *argument; argument++)
         strings_add(&argv, *argument);

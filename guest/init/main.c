@@ -4,9 +4,9 @@
 #include <sys/reboot.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/io.h"
 #include "base/run.h"
 #include "guest/init/init.h"
@@ -117,17 +117,10 @@ static void send_done(struct init *init)
     buffer_free(&body);
 }
 
-static int64_t milliseconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 static void serve(struct init *init, int children)
 {
     struct link *link = &init->link;
-    int64_t last_beat = milliseconds();
+    int64_t last_beat = clock_milliseconds();
     reap(init);
     while (!link->is_broken && (!init->is_alone || link_has_role(link, STREAM_SOURCE))) {
         struct signalfd_siginfo info;
@@ -137,8 +130,8 @@ static void serve(struct init *init, int children)
             read(children, &info, sizeof info) > 0)
             reap(init);
         pty_pace_input(&init->pty, link);
-        if (milliseconds() - last_beat >= HEARTBEAT_MILLISECONDS) {
-            last_beat = milliseconds();
+        if (clock_milliseconds() - last_beat >= HEARTBEAT_MILLISECONDS) {
+            last_beat = clock_milliseconds();
             link_send(link, MESSAGE_ALIVE, 0, NULL, 0);
         }
     }

@@ -25,6 +25,7 @@ static const struct event load = {
 struct capture {
     int fd;
     char path[32];
+    struct writer writer;
     struct printer *printer;
 };
 
@@ -33,8 +34,8 @@ static struct sink *begin(struct capture *capture, enum format format)
     struct error error;
     capture->fd = memfd_create("trace", 0);
     snprintf(capture->path, sizeof capture->path, "/proc/self/fd/%d", capture->fd);
-    capture->printer =
-        printer_open(&(struct printer_options){capture->path, .format = format}, &error);
+    ck_assert(writer_open(&capture->writer, capture->path, &error));
+    capture->printer = printer_new(&(struct printer_options){.format = format}, NULL, &capture->writer);
     return printer_sink(capture->printer);
 }
 
@@ -42,7 +43,8 @@ static struct buffer end(struct capture *capture)
 {
     struct error error;
     struct buffer text = {0};
-    ck_assert(printer_close(capture->printer, false, &error) && io_read_all(capture->fd, &text));
+    printer_finish(capture->printer);
+    ck_assert(writer_close(&capture->writer, false, &error) && io_read_all(capture->fd, &text));
     close(capture->fd);
     buffer_string(&text);
     return text;

@@ -1,0 +1,32 @@
+/* The stages that a trace goes through behind the window, as the options ask for them. */
+#ifndef T390_CLI_STREAM_H
+#define T390_CLI_STREAM_H
+
+#include "cli/options.h"
+#include "event/expand.h"
+#include "output/last.h"
+#include "output/progress.h"
+#include "output/recording/recorder.h"
+
+struct stream {
+    struct sink *sink; /* the first */
+    struct expander *expander;
+    struct progress progress;
+    struct last last;
+    struct printer *printer; /* the end is one of these two */
+    struct recorder *recorder;
+    struct writer writer;
+    int crash_signal; /* of the last crash that was printed, once the stream is closed */
+};
+
+/* `path` is as for writer_open. */
+bool stream_open(struct stream *stream, const struct options *options, const struct store *store,
+                 const char *path, struct error *error);
+
+/*
+ * `has_worked` is the result of the work, whose error is kept; the stream's own result is returned.
+ * If the program was never run, the output file is left as it was found.
+ */
+bool stream_close(struct stream *stream, bool has_worked, bool was_refused, struct error *error);
+
+#endif
