@@ -12,7 +12,8 @@ struct interval {
 /* Whether it has any of `length` bytes, of which there is at least one. */
 static inline bool interval_meets(struct interval interval, uint64_t address, uint64_t length)
 {
-    return address <= interval.last && (address >= interval.first || interval.first - address < length);
+    return address <= interval.last &&
+           (address >= interval.first || interval.first - address < length);
 }
 
 /* What it shares with bytes that it meets. */
@@ -20,7 +21,8 @@ static inline struct interval interval_cut(struct interval interval, uint64_t ad
                                            uint64_t length)
 {
     return (struct interval){address > interval.first ? address : interval.first,
-                             length - 1 < interval.last - address ? address + length - 1 : interval.last};
+                             length - 1 < interval.last - address ? address + length - 1
+                                                                  : interval.last};
 }
 
 static inline uint64_t interval_size(struct interval interval)

@@ -4,7 +4,8 @@
 
 #include "cli/options.h"
 
-extern const struct command command_trace, command_record, command_replay, command_decode, command_doctor, command_vm;
+extern const struct command command_trace, command_record, command_replay, command_decode,
+    command_doctor, command_vm;
 
 /* A line on standard error. The message may hold any text. */
 void cli_notice(const char *message);

@@ -71,8 +71,7 @@ static const struct row {
     {TID, FOR_STREAM, "tid", "TID,...", "the same, by thread id"},
     {OUTPUT, FOR_STREAM, "output", "FILE", "write the trace to FILE; - is stdout"},
     {FORMAT, FOR_TEXT, "format", "listing|jsonl", "for people, or JSON Lines"},
-    {SYNTAX, FOR_TEXT | FOR_DECODE, "syntax", "gnu|hlasm|capstone",
-     "how instructions are written"},
+    {SYNTAX, FOR_TEXT | FOR_DECODE, "syntax", "gnu|hlasm|capstone", "how instructions are written"},
     {LAST, FOR_TEXT, "last", "N", "show only the final N instructions"},
     {QUIET, FOR_TEXT, "quiet", NULL, "show no instructions, only other events"},
     {ENGINE, FOR_LIVE, "engine", "auto|step|burst", "how instructions are observed"},
@@ -170,9 +169,16 @@ static bool parse_value(const struct row *row, const char *text, uint64_t *value
     static const struct {
         enum option_id id;
         uint64_t least, most;
-    } numbers[] = {{PID, 1, INT32_MAX},      {MAX, 0, INT64_MAX}, {LAST, 1, INT64_MAX},
-                   {ADDRESS, 0, UINT64_MAX}, {CPUS, 1, 64},       {MEMORY, 256, 1 << 20},
-                   {EVENTS_FD, 0, INT32_MAX}, {SEEK, 1, INT64_MAX}, {BEFORE, 1, INT64_MAX}, {CHUNK, 1, CHUNK_MOST_INSTRUCTIONS}};
+    } numbers[] = {{PID, 1, INT32_MAX},
+                   {MAX, 0, INT64_MAX},
+                   {LAST, 1, INT64_MAX},
+                   {ADDRESS, 0, UINT64_MAX},
+                   {CPUS, 1, 64},
+                   {MEMORY, 256, 1 << 20},
+                   {EVENTS_FD, 0, INT32_MAX},
+                   {SEEK, 1, INT64_MAX},
+                   {BEFORE, 1, INT64_MAX},
+                   {CHUNK, 1, CHUNK_MOST_INSTRUCTIONS}};
     for (size_t i = 0; i < COUNT(numbers); i++)
         if (numbers[i].id == row->id)
             return parse_number(row, text, numbers[i].least, numbers[i].most, value, error);
@@ -241,7 +247,8 @@ static bool reject(const struct command *command, int result, const char *word, 
 bool options_parse(const struct command *command, int argc, char **argv, struct options *options,
                    struct error *error)
 {
-    *options = (struct options){.command = command, .argv = argv + 1,
+    *options = (struct options){.command = command,
+                                .argv = argv + 1,
                                 .events_fd = -1,
                                 .window.most = UINT64_MAX,
                                 .tracer.notice = cli_notice,

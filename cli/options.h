@@ -7,7 +7,14 @@
 #include "traps/range.h"
 #include "traps/window.h"
 
-enum command_set { FOR_TRACE = 1, FOR_DECODE = 2, FOR_DOCTOR = 4, FOR_VM = 8, FOR_RECORD = 16, FOR_REPLAY = 32 };
+enum command_set {
+    FOR_TRACE = 1,
+    FOR_DECODE = 2,
+    FOR_DOCTOR = 4,
+    FOR_VM = 8,
+    FOR_RECORD = 16,
+    FOR_REPLAY = 32
+};
 
 struct options;
 
@@ -25,8 +32,8 @@ struct options {
     bool is_done;    /* --help or --version has been answered */
 
     int32_t pid;
-    int events_fd; /* in the guest: where the events go; else -1 */
-    const char *output; /* or NULL */
+    int events_fd;               /* in the guest: where the events go; else -1 */
+    const char *output;          /* or NULL */
     uint64_t last, seek, before; /* each 0 if it was not given */
     uint32_t chunk_size;
     struct ranges last_write;

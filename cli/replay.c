@@ -19,7 +19,8 @@ static bool put_answer(struct sink *sink, const struct event *event)
 {
     struct answer *answer = (struct answer *)sink;
     bool is_insn = event->type == EVENT_INSN;
-    bool is_last = !event->hidden && (answer->search->is_call ? event->type == EVENT_SYSCALL : is_insn);
+    bool is_last =
+        !event->hidden && (answer->search->is_call ? event->type == EVENT_SYSCALL : is_insn);
     struct event shown = *event;
     shown.hidden |= !is_insn && !is_last;
     return ((is_insn && event->hidden) || answer->next->put(answer->next, &shown)) && !is_last;
@@ -77,8 +78,8 @@ static bool play(const struct options *options, struct reader *reader, struct st
     struct playback playback;
     struct buffer remark = {0};
     if (options->seek > reader_count(reader))
-        return fail(error, "--seek %" PRIu64 ": the recording has only %" PRIu64 " instructions", seek,
-                    reader_count(reader));
+        return fail(error, "--seek %" PRIu64 ": the recording has only %" PRIu64 " instructions",
+                    seek, reader_count(reader));
     wanted.store = reader_store(reader);
     wanted.skipped = seek - 1;
     stream->progress.total = reader_count(reader) - wanted.skipped;
@@ -128,9 +129,9 @@ static bool run(const struct options *options, int *status, struct error *error)
         has_worked = stream_close(&stream, has_worked, false, error);
     }
     if (has_worked && reader_is_cut(reader)) {
-        SCOPED char *message = alloc_printf(
-            "%s was cut short: it ends after %" PRIu64 " instructions, with its last whole chunk",
-            options->operands[0], reader_count(reader));
+        SCOPED char *message = alloc_printf("%s was cut short: it ends after %" PRIu64
+                                            " instructions, with its last whole chunk",
+                                            options->operands[0], reader_count(reader));
         cli_notice(message);
     }
     reader_close(reader);

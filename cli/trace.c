@@ -21,8 +21,7 @@ static bool check_target(const struct options *options, struct error *error)
     if (program && !executable_inspect(program, options->sysroot, &executable, error))
         return false;
     if (program && options->output && io_is_same_file(options->output, executable.path))
-        return fail(error, "-o %s would overwrite the program; name another file",
-                    options->output);
+        return fail(error, "-o %s would overwrite the program; name another file", options->output);
     return true;
 }
 
@@ -31,7 +30,10 @@ static bool trace_for_host(const struct options *options, int *status, struct er
 {
     struct wire_sender sender;
     fcntl(options->events_fd, F_SETFD, FD_CLOEXEC);
-    wire_sender_init(&sender, options->events_fd);
+    int disk = options->events_fd + 1;
+    wire_sender_init(&sender, options->events_fd,
+                     fcntl(disk, F_SETFD, FD_CLOEXEC) == 0 && fcntl(disk, F_GETFL) & O_DIRECT ? disk
+                                                                                              : -1);
     bool traced = live_trace(options, &sender.sink, status, error);
     buffer_free(&sender.pending);
     return traced;
@@ -60,7 +62,8 @@ static bool run(const struct options *options, int *status, struct error *error)
     if (!stream_open(&stream, options, &options->store, options->output, error))
         return false;
     bool traced = live_trace(options, stream.sink, status, error);
-    if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND, error))
+    if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
+                      error))
         return false;
     point_to_crash_report(options, stream.crash_signal, *status);
     return true;

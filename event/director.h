@@ -37,7 +37,8 @@ struct director {
                     bool is_selected);
 };
 
-static inline bool director_has_point(const struct director *director, int32_t pid, uint64_t address)
+static inline bool director_has_point(const struct director *director, int32_t pid,
+                                      uint64_t address)
 {
     array_each(point, &director->points)
         if (point->pid == pid && point->address == address)

@@ -136,6 +136,7 @@ struct event_burst {
     uint64_t seq, count;
     struct bytes sources; /* of the blocks that are new */
     struct bytes log;
+    uint64_t disk_end, disk_size; /* only on the wire, for a log that goes by disk.h */
 };
 
 struct event {

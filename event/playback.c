@@ -33,7 +33,8 @@ static bool put_of_thread(struct playback *playback, const struct event *event)
         director->reached(director, event->pid, &thread->regs, thread->is_selected);
     if (director->pace != PACE_TRACE || !thread->is_selected)
         return true;
-    return (thread->is_announced || announce(director, thread, event->pid)) && pass(director, event);
+    return (thread->is_announced || announce(director, thread, event->pid)) &&
+           pass(director, event);
 }
 
 static bool put(struct sink *sink, const struct event *event)

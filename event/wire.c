@@ -3,7 +3,7 @@
 #include "base/codec.h"
 #include "base/io.h"
 
-enum { SEND_SIZE = 16384 };
+enum { SEND_SIZE = 49152, LARGE_LOG = 32768 };
 
 void wire_code_instruction(struct codec *codec, uint8_t *bytes)
 {
@@ -84,6 +84,8 @@ static void code_burst(struct codec *codec, struct event_burst *burst)
     codec_number(codec, burst->count);
     codec_bytes(codec, &burst->sources);
     codec_bytes(codec, &burst->log);
+    codec_number(codec, burst->disk_end);
+    codec_number(codec, burst->disk_size);
 }
 
 static void code_effects(struct codec *codec, struct event *event)
@@ -176,15 +178,35 @@ static bool send_pending(struct sink *sink)
 static bool send_event(struct sink *sink, const struct event *event)
 {
     struct wire_sender *sender = (struct wire_sender *)sink;
+    struct event light;
+    bool is_large = event->type == EVENT_BURST && event->burst.log.size >= LARGE_LOG;
+    uint64_t end = is_large ? disk_write(&sender->disk, event->burst.log, sender->fd) : 0;
+    if (end) {
+        light = *event;
+        light.burst.disk_end = end;
+        light.burst.disk_size = light.burst.log.size;
+        light.burst.log.size = 0;
+    }
     size_t start = frame_begin(&sender->pending);
-    wire_encode(&sender->pending, event);
+    wire_encode(&sender->pending, end ? &light : event);
     frame_end(&sender->pending, start);
-    return sender->pending.size < SEND_SIZE || send_pending(sink);
+    return (!end && sender->pending.size < SEND_SIZE) || send_pending(sink);
 }
 
-void wire_sender_init(struct wire_sender *sender, int fd)
+void wire_sender_init(struct wire_sender *sender, int fd, int disk)
 {
-    *sender = (struct wire_sender){.sink = {send_event, send_pending}, .fd = fd};
+    *sender = (struct wire_sender){.sink = {send_event, send_pending}, .fd = fd, .disk.fd = disk};
+}
+
+static bool pass_on(struct wire_receiver *receiver, struct event *event)
+{
+    bool is_on_disk = receiver->disk && event->type == EVENT_BURST && event->burst.disk_end;
+    if (is_on_disk)
+        event->burst.log = disk_log(receiver->disk, event->burst.disk_end, event->burst.disk_size);
+    bool open = receiver->next->put(receiver->next, event);
+    if (is_on_disk)
+        disk_release(receiver->disk, event->burst.disk_end);
+    return open;
 }
 
 bool wire_receive(struct wire_receiver *receiver, struct bytes piece)
@@ -196,7 +218,7 @@ bool wire_receive(struct wire_receiver *receiver, struct bytes piece)
     bool open = true;
     while (open && frame_take(&rest, &frame)) {
         receiver->damaged = !wire_decode(frame, &decoded);
-        open = !receiver->damaged && receiver->next->put(receiver->next, &decoded.event);
+        open = !receiver->damaged && pass_on(receiver, &decoded.event);
     }
     buffer_drop_front(&receiver->pending, receiver->pending.size - rest.size);
     return receiver->next->flush(receiver->next) && open;

@@ -1,8 +1,10 @@
-/* Events as bytes: how they cross from the guest, and how a sink keeps them. Recordings have all but instructions in this form, so a change to those is a change of format. */
+/* Events as bytes: how they cross from the guest, and how a sink keeps them. Recordings have all
+ * but instructions in this form, so a change to those is a change of format. */
 #ifndef T390_EVENT_WIRE_H
 #define T390_EVENT_WIRE_H
 
 #include "base/codec.h"
+#include "event/disk.h"
 #include "event/event.h"
 
 /* A decoded event. Its strings and data still point into the bytes that it came from. */
@@ -23,14 +25,16 @@ bool wire_decode(struct bytes in, struct wire_event *decoded);
 struct wire_sender {
     struct sink sink;
     int fd;
+    struct disk_writer disk;
     struct buffer pending;
 };
 
-void wire_sender_init(struct wire_sender *sender, int fd);
+void wire_sender_init(struct wire_sender *sender, int fd, int disk);
 
 /* Takes the sender's bytes in pieces of any size, and passes the events on. */
 struct wire_receiver {
     struct sink *next;
+    uint8_t *disk; /* or NULL */
     struct buffer pending;
     bool damaged;
 };

@@ -50,6 +50,7 @@ void job_code(struct codec *codec, struct job *job)
     job_code_modes(codec, &job->modes);
     job_code_window(codec, &job->window);
     codec_number(codec, job->has_events);
+    codec_number(codec, job->has_disk);
     codec_number(codec, job->seconds);
     codec_number(codec, job->nanoseconds);
     codec_fixed(codec, job->entropy, sizeof job->entropy);

@@ -11,6 +11,7 @@
 enum {
     JOB_MAX_WRITABLE = 8, /* the guest has a device for each */
     JOB_EVENTS_FD = 3,
+    JOB_DISK_FD = JOB_EVENTS_FD + 1, /* see event/disk.h */
     JOB_MAX_GROUPS = 256,
     JOB_LIMITS = 5,
 };
@@ -39,6 +40,7 @@ struct job {
     struct winsize window;
 
     bool has_events; /* then its descendants are waited for, not killed when it ends */
+    bool has_disk;
 
     /* A restored guest has the clock and the random state of the day it was saved. */
     uint64_t seconds, nanoseconds;

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "event/disk.h"
 #include "guest/job.h"
 
 enum { DEFAULT_PATIENCE = 20, CONSOLE_LINES = 20 };
@@ -58,10 +59,13 @@ static void add_share(struct strings *argv, const char *tag, const char *folder,
     add_option(argv, "-device", alloc_printf("virtio-9p-ccw,fsdev=%s,mount_tag=%s", tag, tag));
 }
 
+/* The descriptors that QEMU inherits. */
+enum { KEPT_LINK, KEPT_MONITOR, KEPT_STORAGE, KEPT_DISK, KEPT };
+
 /* `writable` is NULL for a boot. Booted and restored machines must have the same devices. */
 static void describe_machine(struct strings *argv, const struct guest_options *options,
                              const struct image *image, const struct strings *writable,
-                             const int sockets[2])
+                             const int kept[KEPT])
 {
     static const char *const fixed[][2] = {
         {"-nodefaults", "-no-user-config"},
@@ -87,8 +91,14 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
                      options->memory_mib, image->storage, writable ? "off" : "on"));
     add_option(argv, "-kernel", alloc_printf("%s/kernel", options->files));
     add_option(argv, "-initrd", alloc_printf("%s/initramfs", options->files));
-    add_option(argv, "-chardev", alloc_printf("socket,id=link,fd=%d", sockets[0]));
-    add_option(argv, "-chardev", alloc_printf("socket,id=monitor,fd=%d", sockets[1]));
+    add_option(argv, "-chardev", alloc_printf("socket,id=link,fd=%d", kept[KEPT_LINK]));
+    add_option(argv, "-chardev", alloc_printf("socket,id=monitor,fd=%d", kept[KEPT_MONITOR]));
+    add_option(
+        argv, "-drive",
+        alloc_printf("if=none,id=logs,format=raw,cache=unsafe,werror=report,file.driver=file,"
+                     "file.locking=off,file.filename=/proc/self/fd/%d",
+                     kept[KEPT_DISK]));
+    add_option(argv, "-device", alloc_string("virtio-blk-ccw,drive=logs"));
     add_share(argv, "host", "/", false);
     for (size_t i = 0; i < JOB_MAX_WRITABLE; i++) {
         SCOPED char *tag = alloc_printf("writable%zu", i);
@@ -101,7 +111,7 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
 
 /* In a session of its own, so that the terminal's signals go to t390 alone. */
 __attribute__((noreturn)) static void become_qemu(char *const argv[], pid_t parent, int console,
-                                                  const int kept[3])
+                                                  const int kept[KEPT])
 {
     struct rlimit files;
     sigset_t none;
@@ -115,12 +125,21 @@ __attribute__((noreturn)) static void become_qemu(char *const argv[], pid_t pare
     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
     dup2(console, STDOUT_FILENO);
     dup2(console, STDERR_FILENO);
-    for (size_t i = 0; i < 3; i++)
+    for (size_t i = 0; i < KEPT; i++)
         fcntl(kept[i], F_SETFD, 0);
     if (getppid() == parent)
         execv(argv[0], argv);
     perror(argv[0]);
     _exit(STATUS_CANNOT_RUN);
+}
+
+static void make_disk(struct qemu *qemu)
+{
+    qemu->disk_file = memfd_create("disk", MFD_CLOEXEC);
+    void *disk = ftruncate(qemu->disk_file, DISK_SIZE) == 0
+                     ? mmap(NULL, DISK_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, qemu->disk_file, 0)
+                     : MAP_FAILED;
+    qemu->disk = disk == MAP_FAILED ? NULL : disk;
 }
 
 static bool start(struct qemu *qemu, const char *program, const struct guest_options *options,
@@ -135,7 +154,8 @@ static bool start(struct qemu *qemu, const char *program, const struct guest_opt
         socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, monitor) == 0;
     qemu->link = link[0];
     qemu->monitor = monitor[0];
-    const int kept[] = {link[1], monitor[1], image->storage};
+    make_disk(qemu);
+    const int kept[] = {link[1], monitor[1], image->storage, qemu->disk_file};
 
     struct strings argv = {0};
     strings_add(&argv, program);
@@ -276,5 +296,9 @@ void qemu_end(struct qemu *qemu)
     io_close(&qemu->link);
     io_close(&qemu->monitor);
     io_close(&qemu->console);
+    io_close(&qemu->disk_file);
+    if (qemu->disk)
+        munmap(qemu->disk, DISK_SIZE);
+    qemu->disk = NULL;
     buffer_free(&qemu->replies);
 }

@@ -16,9 +16,11 @@ struct image {
 
 struct qemu {
     pid_t pid;
-    int link;    /* to the guest's init */
-    int monitor; /* QMP */
-    int console; /* a file with the guest's console and QEMU's own messages */
+    int link;      /* to the guest's init */
+    int monitor;   /* QMP */
+    int console;   /* a file with the guest's console and QEMU's own messages */
+    int disk_file; /* see event/disk.h */
+    uint8_t *disk; /* NULL if that cannot be had */
     struct buffer replies;
 };
 

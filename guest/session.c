@@ -188,6 +188,8 @@ static bool run(struct session *session, const char *program, const struct guest
     if (has_run) {
         session->link =
             (struct link){.fd = session->qemu.link, .receive = receive, .context = session};
+        session->events.disk = session->qemu.disk;
+        prepared->job.has_disk = prepared->job.has_events && session->qemu.disk;
         connect_streams(session, prepared);
         send_job(session, &prepared->job);
         has_run = relay(session);

@@ -111,7 +111,8 @@ static void put_effects(struct view *view, const struct event *event)
     unsigned flags = event->insn.flags;
     const struct place *callee = view_callee(view, event);
     if (flags & EVENT_HAS_TARGET) {
-        struct s390_text text = view_code(view, event->insn.target, event->insn.target_address).text;
+        struct s390_text text =
+            view_code(view, event->insn.target, event->insn.target_address).text;
         buffer_printf(out, "  {%s%s%s}", text.mnemonic, *text.operands ? " " : "", text.operands);
     }
     for (unsigned i = 0; i < event->reg_count; i++) {

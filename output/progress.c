@@ -82,8 +82,8 @@ void progress_init(struct progress *progress, int output, struct sink *next)
     *progress = (struct progress){
         .sink = {put, flush},
         .next = next,
-        .is_enabled = isatty(STDERR_FILENO) && !is_seen(output) && terminal &&
-                      strcmp(terminal, "dumb") != 0,
+        .is_enabled =
+            isatty(STDERR_FILENO) && !is_seen(output) && terminal && strcmp(terminal, "dumb") != 0,
         .started = now,
         .due = now + FIRST_MILLISECONDS,
     };

@@ -59,8 +59,8 @@ static size_t next_piece(const struct writer *writer, size_t from, bool is_pipe)
 bool writer_flush(struct writer *writer)
 {
     struct stat status;
-    bool is_pipe =
-        !writer->is_binary && writer->text.size > PIPE_BUF && fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
+    bool is_pipe = !writer->is_binary && writer->text.size > PIPE_BUF &&
+                   fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
     if (writer->text.size)
         claim_file(writer);
     for (size_t done = 0; !writer->cause && done < writer->text.size;) {

@@ -71,7 +71,8 @@ static void code_rows(struct codec *codec, struct unit *unit)
     array_each(row, &unit->rows) {
         row->address = codec_difference(codec, row->address, previous.address);
         uint64_t line = codec_difference(codec, (uint64_t)row->line, (uint64_t)previous.line);
-        uint64_t file = codec_value(codec, (uint64_t)row->file << 1 | row->is_statement, UINT32_MAX);
+        uint64_t file =
+            codec_value(codec, (uint64_t)row->file << 1 | row->is_statement, UINT32_MAX);
         codec->damaged |= line > INT_MAX || (line && file >> 1 >= unit->files.count);
         previous = *row = (struct line_row){row->address, (uint32_t)(file >> 1),
                                             codec->damaged ? 0 : (int)line, file & 1};

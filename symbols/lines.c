@@ -120,7 +120,8 @@ static bool unit_has_file(struct unit *unit, const char *file)
     if (unit->die.cu && dwarf_getsrcfiles(&unit->die, &files, &count) != 0)
         return false;
     for (size_t i = 0; i < count; i++) {
-        const char *path = unit->die.cu ? dwarf_filesrc(files, i, NULL, NULL) : unit->files.items[i];
+        const char *path =
+            unit->die.cu ? dwarf_filesrc(files, i, NULL, NULL) : unit->files.items[i];
         if (path && is_same_source(path, file))
             return true;
     }
@@ -142,7 +143,8 @@ bool object_find_line(struct object *object, const char *file, int line, struct 
         array_each(row, &unit->rows) {
             if (row->line < line || row->line > best || !row->is_statement ||
                 !is_same_source(unit->files.items[row->file], file) ||
-                lines_unit_at(object, row->address) != unit || !object_is_code(object, row->address))
+                lines_unit_at(object, row->address) != unit ||
+                !object_is_code(object, row->address))
                 continue;
             if (row->line < best)
                 found->count = first;

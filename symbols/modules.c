@@ -56,7 +56,8 @@ static struct source *source_for(struct modules *modules, const char *path, cons
                                  struct bytes image)
 {
     struct source wanted = {.path = (char *)path, .file = (char *)file, .image = image};
-    if (!modules->store->is_recorded && (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
+    if (!modules->store->is_recorded &&
+        (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
         wanted.file = "";
     array_each(source, &modules->sources)
         if (is_same_source(*source, &wanted))

@@ -52,8 +52,10 @@ static bool explain(const struct range *range, struct modules *modules, const st
                     struct error *error)
 {
     struct reading reading = range->readings.items[range->readings.count - 1];
-    struct range first = {.text = range->text, .readings = {&(struct reading){.first = reading.first}, 1, 1}};
-    struct range last = {.text = range->text, .readings = {&(struct reading){.first = reading.last}, 1, 1}};
+    struct range first = {.text = range->text,
+                          .readings = {&(struct reading){.first = reading.first}, 1, 1}};
+    struct range last = {.text = range->text,
+                         .readings = {&(struct reading){.first = reading.last}, 1, 1}};
     struct homing ends[2] = {0};
     find_home(&first, &ends[0], modules, files, error);
     if (reading.last.text)
@@ -91,15 +93,19 @@ static void place(struct extents *extents, size_t number, const struct module *m
     struct numbers found = {0};
     uint64_t bias = module_bias(module, object);
     for (size_t n = homing->reading; n < range->readings.count && !found.count; n++) {
-        if (range_resolve(range, &range->readings.items[n], homing->home ? homing->home : module->path,
-                          object, &found, &extents->why) == LOCATION_INVALID) {
+        if (range_resolve(range, &range->readings.items[n],
+                          homing->home ? homing->home : module->path, object, &found,
+                          &extents->why) == LOCATION_INVALID) {
             extents->is_invalid = true;
             found.count = 0;
         }
     }
     for (size_t i = 0; i < found.count; i += 2) {
-        uint64_t last = found.items[i + 1] == UINT64_MAX ? module->end - 1 : found.items[i + 1] + bias;
-        array_add(&extents->list, (struct extent){module->pid, {found.items[i] + bias, last}, number, module->start});
+        uint64_t last =
+            found.items[i + 1] == UINT64_MAX ? module->end - 1 : found.items[i + 1] + bias;
+        array_add(
+            &extents->list,
+            (struct extent){module->pid, {found.items[i] + bias, last}, number, module->start});
         homing->was_found = true;
     }
     free(found.items);
@@ -107,7 +113,8 @@ static void place(struct extents *extents, size_t number, const struct module *m
 
 static bool goes_with(const struct extent *extent, const struct event *event)
 {
-    return extent->pid == event->pid && (event->type == EVENT_EXIT || extent->owner == event->map.start);
+    return extent->pid == event->pid &&
+           (event->type == EVENT_EXIT || extent->owner == event->map.start);
 }
 
 void extents_follow(struct extents *extents, struct modules *modules, const struct event *event)
@@ -121,7 +128,8 @@ void extents_follow(struct extents *extents, struct modules *modules, const stru
                                       : NULL;
     for (size_t i = 0; module && i < extents->ranges->count; i++) {
         const char *home = extents->homings[i].home;
-        if (!is_relative(&extents->ranges->items[i]) || (home && !location_is_file(home, event->map.file)))
+        if (!is_relative(&extents->ranges->items[i]) ||
+            (home && !location_is_file(home, event->map.file)))
             continue;
         struct object *object = modules_object(modules, module);
         if (object)

@@ -20,7 +20,7 @@ struct extents {
         char *home; /* the start-up file that has the range, if one does */
         size_t reading;
         bool was_found;
-    } *homings;
+    } * homings;
     bool is_invalid;
     struct error why;
 };

@@ -31,7 +31,7 @@ static char *single_colon(char *text)
 }
 
 bool location_parse_any(const char *context, const char *text, struct location *location,
-                    struct error *error)
+                        struct error *error)
 {
     *location = (struct location){.kind = LOCATION_NAME, .text = alloc_string(context)};
     if (isdigit((unsigned char)text[0]) && !strpbrk(text, ":+")) {
@@ -55,8 +55,7 @@ bool location_parse_any(const char *context, const char *text, struct location *
     } else if (plus && isdigit((unsigned char)plus[1])) {
         location->has_offset = true;
         if (!location_parse_number(plus + 1, &location->number))
-            return fail(error, "%s: an offset is a number, such as 24 or 0x18",
-                        location->text);
+            return fail(error, "%s: an offset is a number, such as 24 or 0x18", location->text);
         *plus = '\0';
     }
     if ((colon = single_colon(name))) {
@@ -80,8 +79,9 @@ bool location_parse(const char *option, const char *text, struct location *locat
         return false;
     if (location->kind == LOCATION_LINE || location->number % 2 == 0)
         return true;
-    return location->has_offset ? fail(error, "%s: an offset is an even number, such as 24 or 0x18", context)
-                                : fail(error, "%s: an instruction's address is even", context);
+    return location->has_offset
+               ? fail(error, "%s: an offset is an even number, such as 24 or 0x18", context)
+               : fail(error, "%s: an instruction's address is even", context);
 }
 
 bool location_is_file(const char *a, const char *b)

@@ -22,7 +22,8 @@ static bool parse_reading(const struct range *range, const char *at, struct read
     if (*at == '.')
         return (location_parse_number(at + 1, &reading->length) && reading->length) ||
                fail(error, "%s: a length is a number above 0, as in 0x1000.8", range->text);
-    bool is_bare_line = reading->first.kind == LOCATION_LINE && !at[1 + strspn(at + 1, "0123456789")];
+    bool is_bare_line =
+        reading->first.kind == LOCATION_LINE && !at[1 + strspn(at + 1, "0123456789")];
     SCOPED char *right =
         is_bare_line ? alloc_printf("%s:%s", reading->first.name, at + 1) : alloc_string(at + 1);
     if (!location_parse_any(range->text, right, &reading->last, error))
@@ -116,7 +117,8 @@ static void resolve_one(const struct location *location, const char *path, struc
     if (location->module && !location_names_module(location->module, path))
         return;
     if (location->kind == LOCATION_LINE) {
-        object_find_lines(object, location->name, (int)location->number, (int)location->number, found);
+        object_find_lines(object, location->name, (int)location->number, (int)location->number,
+                          found);
         return;
     }
     const struct symbol *symbol;

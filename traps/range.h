@@ -13,8 +13,8 @@ struct reading {
 };
 
 struct range {
-    char *text;       /* with the option that gave it, for messages */
-    const char *name; /* without */
+    char *text;                     /* with the option that gave it, for messages */
+    const char *name;               /* without */
     ARRAY(struct reading) readings; /* the likeliest first */
 };
 

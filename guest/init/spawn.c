@@ -81,7 +81,7 @@ static void become_command(const struct job *job, const struct pty *pty, const i
     /*
      * Init's own first descriptors are the console and the link, so none of `fds` is overwritten.
      */
-    for (int number = 0; number <= JOB_EVENTS_FD; number++)
+    for (int number = 0; number <= JOB_DISK_FD; number++)
         if (dup2(fds[number], number) < 0)
             close(number);
     for (size_t i = 0; i < JOB_LIMITS; i++)
@@ -97,11 +97,12 @@ static void become_command(const struct job *job, const struct pty *pty, const i
 pid_t spawn(const struct job *job, const struct pty *pty, struct link *link, int *input,
             struct error *error)
 {
-    int fds[JOB_EVENTS_FD + 1] = {-1, -1, -1, -1};
+    int fds[JOB_DISK_FD + 1] = {-1, -1, -1, -1, -1};
     int report[2] = {-1, -1};
     for (int number = 0; number < JOB_EVENTS_FD; number++)
         fds[number] = open_standard(job, pty, link, number, fds);
     fds[JOB_EVENTS_FD] = job->has_events ? connect_pipe(job, link, STREAM_EVENTS) : -1;
+    fds[JOB_DISK_FD] = job->has_disk ? open("/dev/vda", O_RDWR | O_DIRECT | O_CLOEXEC) : -1;
 
     if (init_leads_session(job))
         lead_session(pty);
@@ -114,7 +115,7 @@ pid_t spawn(const struct job *job, const struct pty *pty, struct link *link, int
     }
     if (job->fds[0] == JOB_FD_PIPE)
         *input = fcntl(fds[0], F_DUPFD_CLOEXEC, 0);
-    for (int number = 0; number <= JOB_EVENTS_FD; number++)
+    for (int number = 0; number <= JOB_DISK_FD; number++)
         io_close(&fds[number]);
     io_close(&report[1]);
     bool has_started = pid > 0 && read(report[0], &cause, sizeof cause) == 0;

@@ -36,7 +36,8 @@ static bool check_header(const struct chunks *chunks, uint64_t size, struct erro
     uint8_t header[RECORDING_HEADER_SIZE] = {0};
     read_at(chunks, 0, header, size < sizeof header ? size : sizeof header);
     if (!size)
-        return fail(error, "%s is empty; make a recording with 't390 record -o FILE'", chunks->name);
+        return fail(error, "%s is empty; make a recording with 't390 record -o FILE'",
+                    chunks->name);
     if (memcmp(header, RECORDING_MAGIC, RECORDING_MAGIC_SIZE) != 0)
         return fail(error, "%s is not a t390 recording%s", chunks->name,
                     memcmp(header, RECORDING_MAGIC, 5) == 0 && size >= RECORDING_MAGIC_SIZE
@@ -44,7 +45,8 @@ static bool check_header(const struct chunks *chunks, uint64_t size, struct erro
                         : "; make one with 't390 record -o FILE'");
     uint32_t version = recording_version(header);
     if (version > RECORDING_VERSION)
-        return fail(error, "%s has format version %u, and this t390 reads up to %d; use a newer one",
+        return fail(error,
+                    "%s has format version %u, and this t390 reads up to %d; use a newer one",
                     chunks->name, version, RECORDING_VERSION);
     return version || chunks_fail(chunks, 0, 0, error);
 }
@@ -116,8 +118,8 @@ struct codec chunks_unpack(struct chunks *chunks, const struct located_chunk *ch
     char *packed = buffer_extend(&chunks->packed, wanted->packed);
     bool is_whole = read_at(chunks, offset, packed, wanted->packed) &&
                     recording_checksum(packed, wanted->packed) == wanted->checksum &&
-                    ZSTD_decompressDCtx(chunks->zstd, buffer_extend(out, wanted->size), wanted->size,
-                                        packed, wanted->packed) == wanted->size;
+                    ZSTD_decompressDCtx(chunks->zstd, buffer_extend(out, wanted->size),
+                                        wanted->size, packed, wanted->packed) == wanted->size;
     return is_whole ? (struct codec){.in = buffer_bytes(out)} : (struct codec){.damaged = true};
 }
 

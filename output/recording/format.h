@@ -14,7 +14,14 @@ enum {
     CHUNK_MOST_SECTION = 1 << 28,
 };
 
-enum section { SECTION_NAMES, SECTION_SITES, SECTION_NOTES, SECTION_GAPS, SECTION_VALUES, SECTIONS };
+enum section {
+    SECTION_NAMES,
+    SECTION_SITES,
+    SECTION_NOTES,
+    SECTION_GAPS,
+    SECTION_VALUES,
+    SECTIONS
+};
 enum chunk_flag { CHUNK_FORGETS_SITES = 1, CHUNK_IS_LAST = 2 };
 enum name_kind { NAME_FILE, NAME_LINES };
 enum note_kind { NOTE_EVENT, NOTE_THREAD };

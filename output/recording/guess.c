@@ -22,9 +22,11 @@ static const struct kind {
 } kinds[] = {
     {GUESS_SUM, PLAIN, SIGNED, 0,
      "lr lgr l lg ly lt ltg ltr ltgr lgf lgfr ltgf ltgfr lh lhy lgh lb lgb lhi lghi lgfi lrl lgrl "
-     "lgfrl lhrl lghrl loc locg locr locgr lochi locghi ear sar ldgr lgdr ldr ler ld ldy le ley lde "
+     "lgfrl lhrl lghrl loc locg locr locgr lochi locghi ear sar ldgr lgdr ldr ler ld ldy le ley "
+     "lde "
      "vl vlr vll vlbb st sty stg sth sthy stc stcy strl stgrl sthrl stoc stocg std stdy ste stey "
-     "vst vstl mvi mviy mvhi mvghi mvhhi mvc mvcrl mvst ar agr ark agrk a ay ag agf agfr ah ahy agh "
+     "vst vstl mvi mviy mvhi mvghi mvhhi mvc mvcrl mvst ar agr ark agrk a ay ag agf agfr ah ahy "
+     "agh "
      "ahi aghi ahik aghik afi agfi asi agsi alhsik alghsik alsi algsi"},
     {GUESS_SUM, PLAIN, UNSIGNED, 0,
      "llgf llgfr llgfrl llc llgc llh llgh llhrl llghrl alr algr alrk algrk al aly alg algf algfr "
@@ -112,7 +114,8 @@ static struct formula address_of(const struct guess *guess, unsigned n)
         sum.a = term_of(TERM_FILE, file_offset((unsigned)operand->value), 8, false);
         return sum;
     }
-    sum.constant = (uint64_t)operand->value + (role->class == S390_CLASS_RELATIVE ? guess->address : 0);
+    sum.constant =
+        (uint64_t)operand->value + (role->class == S390_CLASS_RELATIVE ? guess->address : 0);
     if (s390_fields(guess->insn.row)[n].kind == S390_FIELD_XBD)
         sum.a = general(operand->index);
     sum.b = general(operand->base);
@@ -167,7 +170,8 @@ static void take_inputs(const struct guess *guess, unsigned size, struct formula
     unsigned inputs[S390_MAX_OPERANDS];
     unsigned count = 0;
     bool overwrites = row->roles[0].access == S390_W || row->rule || guess->kind->style == INSERT;
-    for (unsigned n = overwrites && row->format != S390_FORMAT_RRF_A ? 1 : 0; n < guess->insn.count; n++) {
+    for (unsigned n = overwrites && row->format != S390_FORMAT_RRF_A ? 1 : 0; n < guess->insn.count;
+         n++) {
         const struct s390_role *role = &row->roles[n];
         bool is_immediate = role->class == S390_CLASS_UNSIGNED && n == 1 && guess->insn.count == 2;
         if ((is_input(role) || is_immediate) && role->access != S390_W)

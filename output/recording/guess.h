@@ -1,4 +1,5 @@
-/* Chooses a site's formulas. A wrong guess costs only bytes: what is recorded is the CPU's value. */
+/* Chooses a site's formulas. A wrong guess costs only bytes: what is recorded is the CPU's value.
+ */
 #ifndef T390_OUTPUT_RECORDING_GUESS_H
 #define T390_OUTPUT_RECORDING_GUESS_H
 

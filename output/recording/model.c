@@ -58,7 +58,8 @@ struct model_thread *model_thread(struct model *model, int32_t pid, int32_t tid)
     array_each(thread, &model->threads)
         if ((*thread)->tid == tid && (*thread)->pid == pid)
             return *thread;
-    struct model_thread *thread = alloc_copy(&(struct model_thread){pid, tid, .cc = 0}, sizeof *thread);
+    struct model_thread *thread =
+        alloc_copy(&(struct model_thread){pid, tid, .cc = 0}, sizeof *thread);
     array_add(&model->threads, thread);
     return thread;
 }
@@ -67,8 +68,8 @@ void model_follow(struct model *model, const struct event *event)
 {
     for (unsigned i = 0; i < event->reg_count; i++) {
         const struct event_reg *reg = &event->regs[i];
-        memcpy(model_thread(model, event->pid, event->tid)->file + file_offset(reg->reg), reg->value,
-               s390_reg_size(reg->reg));
+        memcpy(model_thread(model, event->pid, event->tid)->file + file_offset(reg->reg),
+               reg->value, s390_reg_size(reg->reg));
     }
     bool ends = event->type == EVENT_THREAD && !event->thread.starts;
     for (size_t i = model->threads.count; ends && i-- > 0;) {
@@ -240,8 +241,9 @@ HOT void code_fetches(struct pass *pass, bool writes, struct site *site, struct 
         uint64_t address = code_guessed(pass, writes, &span->address, spans[i].address, 0);
         uint8_t *known = stored_at(pass->model, address);
         if (!writes)
-            spans[i] = (struct event_span){address, span->length, span->access,
-                                           .data = {pass->model->data + i * EVENT_MAX_DATA, span->size}};
+            spans[i] =
+                (struct event_span){address, span->length, span->access,
+                                    .data = {pass->model->data + i * EVENT_MAX_DATA, span->size}};
         if (i < 2)
             pass->sources[TERM_SPAN_0 + i] = known;
         if (span->access == S390_R) {
@@ -262,7 +264,8 @@ HOT void code_registers(const struct pass *pass, bool writes, struct site *site,
             regs[i].written = reg->written;
         }
         if (reg->reg >= S390_AR) {
-            code_bytes(pass, writes, reg->written ? &reg->value : NULL, regs[i].value, old, reg->size);
+            code_bytes(pass, writes, reg->written ? &reg->value : NULL, regs[i].value, old,
+                       reg->size);
             continue;
         }
         uint64_t value = writes ? s390_load8(regs[i].value) : 0;
@@ -309,7 +312,8 @@ HOT void code_values(struct model *model, bool writes, struct site *site, struct
         struct site_span *span = &site_spans(site)[i];
         uint8_t *known = stored_at(model, spans[i].address);
         if (span->access != S390_R) {
-            code_bytes(&pass, writes, &span->data, (uint8_t *)spans[i].data.data, known, span->size);
+            code_bytes(&pass, writes, &span->data, (uint8_t *)spans[i].data.data, known,
+                       span->size);
             copy(known, spans[i].data.data, span->size);
         }
     }

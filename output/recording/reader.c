@@ -137,7 +137,8 @@ static bool read_sites(struct reader *reader, size_t index)
         reader->sites_start = reader->sites_end = start;
     }
     for (; reader->sites_end <= index; reader->sites_end++) {
-        struct codec codec = chunks_unpack(&reader->chunks, &list[reader->sites_end], SECTION_SITES);
+        struct codec codec =
+            chunks_unpack(&reader->chunks, &list[reader->sites_end], SECTION_SITES);
         while (codec.in.size && !codec.damaged) {
             size_t count = model->sites.count;
             model_add_site(model, site_read(&codec, count ? model->sites.items[count - 1]->pc : 0));

@@ -160,7 +160,8 @@ static const char *keep_symbols(struct recorder *recorder, const struct event *e
     bool is_taken = false;
     array_each(file, &recorder->files)
         is_taken |= strcmp(file->file, module->path) == 0;
-    char *name = is_taken ? alloc_printf("%zu/%s", number, module->path) : alloc_string(module->path);
+    char *name =
+        is_taken ? alloc_printf("%zu/%s", number, module->path) : alloc_string(module->path);
     array_add(&recorder->files, (struct stored_object){name, object});
     struct codec codec = {.out = &recorder->sections[SECTION_NAMES]};
     codec_value(&codec, NAME_FILE, 0);

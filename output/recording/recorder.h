@@ -9,7 +9,8 @@
 struct recorder;
 
 /* A chunk ends after `chunk_size` instructions at most; 0 means as many as the format allows. */
-struct recorder *recorder_new(struct writer *writer, const struct store *store, uint32_t chunk_size);
+struct recorder *recorder_new(struct writer *writer, const struct store *store,
+                              uint32_t chunk_size);
 struct sink *recorder_sink(struct recorder *recorder);
 
 /* Writes what is left, and frees the recorder. Unless the run was whole, a reader sees that. */

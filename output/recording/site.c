@@ -53,7 +53,8 @@ bool site_matches(const struct site *site, const struct event *event)
     const struct site_span *spans = site_spans(site);
     if (site->pc != event->pc || site->flags != insn->flags || site->amode != insn->amode ||
         site->space_mode != insn->space_mode || site->reg_count != event->reg_count ||
-        site->span_count != event->span_count || (!site->computes_next && site->next != insn->next) ||
+        site->span_count != event->span_count ||
+        (!site->computes_next && site->next != insn->next) ||
         memcmp(site->bytes, insn->bytes, S390_MAX_LENGTH) != 0)
         return false;
     for (unsigned i = 0; i < site->reg_count; i++)
@@ -61,8 +62,8 @@ bool site_matches(const struct site *site, const struct event *event)
             site->regs[i].written != event->regs[i].written)
             return false;
     for (unsigned i = 0; i < site->span_count; i++)
-        if (spans[i].length != event->spans[i].length || spans[i].size != event->spans[i].data.size ||
-            spans[i].access != event->spans[i].access)
+        if (spans[i].length != event->spans[i].length ||
+            spans[i].size != event->spans[i].data.size || spans[i].access != event->spans[i].access)
             return false;
     return !(site->flags & EVENT_HAS_TARGET) ||
            (site->target_address == insn->target_address &&
@@ -90,8 +91,9 @@ static void code_term(struct codec *codec, struct term *term, size_t extent)
     term->size = kind & 15;
     if (term->source != TERM_NONE)
         codec_limited(codec, term->offset, FILE_SIZE);
-    codec->damaged |= (term->source == TERM_NONE) != (term->size == 0) || term->size > 8 ||
-                      (term->source == TERM_FILE && extent > 8 && term->offset + extent > FILE_SIZE);
+    codec->damaged |=
+        (term->source == TERM_NONE) != (term->size == 0) || term->size > 8 ||
+        (term->source == TERM_FILE && extent > 8 && term->offset + extent > FILE_SIZE);
 }
 
 static void code_formula(struct codec *codec, struct formula *formula, size_t extent)
@@ -126,8 +128,8 @@ static void code_shape(struct codec *codec, struct site *site, uint64_t previous
         site->next = codec_difference(codec, site->next, site->pc);
     codec_limited(codec, site->reg_count, S390_REG_COUNT);
     codec_limited(codec, site->span_count, S390_MAX_SPANS);
-    codec->damaged |= (site->amode != 24 && site->amode != 31 && site->amode != 64) ||
-                      site->space_mode < 'A';
+    codec->damaged |=
+        (site->amode != 24 && site->amode != 31 && site->amode != 64) || site->space_mode < 'A';
 }
 
 static void code_effects(struct codec *codec, struct site *site)

@@ -35,7 +35,8 @@ static struct sink *begin(struct capture *capture, enum format format)
     capture->fd = memfd_create("trace", 0);
     snprintf(capture->path, sizeof capture->path, "/proc/self/fd/%d", capture->fd);
     ck_assert(writer_open(&capture->writer, capture->path, &error));
-    capture->printer = printer_new(&(struct printer_options){.format = format}, NULL, &capture->writer);
+    capture->printer =
+        printer_new(&(struct printer_options){.format = format}, NULL, &capture->writer);
     return printer_sink(capture->printer);
 }
 
@@ -55,7 +56,7 @@ static void expect_through_wire(enum format format, const char *expected)
     struct capture capture;
     struct wire_sender sender;
     struct wire_receiver receiver = {.next = begin(&capture, format)};
-    wire_sender_init(&sender, -1);
+    wire_sender_init(&sender, -1, -1);
     sender.sink.put(&sender.sink, &load);
     for (size_t i = 0; i < sender.pending.size; i++)
         ck_assert(wire_receive(&receiver, (struct bytes){(uint8_t *)sender.pending.data + i, 1}));
