@@ -14,7 +14,7 @@ static bool put(struct sink *sink, const struct event *event)
 {
     struct printer *printer = (struct printer *)sink;
     struct view *view = &printer->view;
-    if (event->type == EVENT_STATE)
+    if (event->type >= EVENT_STATE)
         return true;
     if (event->type != EVENT_INSN || !printer->options.quiet)
         (printer->options.format == FORMAT_JSONL ? jsonl_print : listing_print)(view, event);

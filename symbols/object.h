@@ -61,7 +61,7 @@ uint64_t object_symbol_size(struct object *object, const struct symbol *symbol);
 bool object_exports(struct object *object, const char *name);
 bool object_imports(struct object *object, const char *name);
 
-/* Calls `visit` with each code symbol's name as a user would type it. */
+/* Calls `visit` with each symbol's name as a user would type it. */
 void object_each_name(struct object *object, void (*visit)(void *context, const char *name),
                       void *context);
 

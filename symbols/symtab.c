@@ -227,7 +227,7 @@ void object_each_name(struct object *object, void (*visit)(void *context, const 
 {
     read_symbols(object);
     array_each(symbol, &object->symbols) {
-        if (!symbol->is_code || symbol->is_plt)
+        if (symbol->is_plt)
             continue;
         SCOPED char *demangled = demangle(symbol->name, false);
         visit(context, demangled ? demangled : symbol->name);

@@ -207,10 +207,25 @@ bool signals_entered_handler(const struct thread *thread)
     return thread->tracee.regs.gr[15] != thread->signals.delivered_sp;
 }
 
+/*
+ * The kernel gives a handler the address of the CPU's last branch, which is none of the program's.
+ * It gets the kernel's value for an address that is not known.
+ */
+static void hide_breaking_event(struct thread *thread)
+{
+    struct s390_regs *regs = &thread->tracee.regs;
+    bool has_info = regs->gr[4] == regs->gr[3] + sizeof(siginfo_t);
+    uint64_t with_registers = tracee_fault_signals() | tracee_signal_bit(SIGTRAP);
+    if (has_info || with_registers & tracee_signal_bit(thread->signals.delivered.number))
+        regs->gr[has_info ? 5 : 6] = 1;
+}
+
 void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
 {
     thread->signals.is_delivering = false;
     if (outcome == SIGNAL_HANDLED) {
+        if (thread_is_stepped(tracer, thread))
+            hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
         thread->at_breakpoint = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */

@@ -139,6 +139,7 @@ struct tracer {
     bool uses_single_step;
     bool must_release;
     bool has_given_up_bursts;
+    unsigned full_bursts;  /* of late */
     uint32_t caches;       /* of translations, ever made */
     unsigned restrictions; /* system calls that may have set a filter or a limit */
 

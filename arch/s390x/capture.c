@@ -31,7 +31,7 @@ static bool measure_by_rule(const struct s390_insn *insn, struct s390_capture *c
         {s390_rule_compare_string, S390_MEASURE_COMPARE_STRING, false},
     };
     for (size_t i = 0; i < sizeof rules / sizeof rules[0]; i++) {
-        if (rules[i].rule == insn->row->rule) {
+        if (rules[i].rule == insn->row->rule && !insn->row->unit) {
             capture->measure = rules[i].measure;
             capture->is_regular =
                 rules[i].is_regular && !insn->row->conditional && !insn->row->ieee;

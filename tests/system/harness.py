@@ -14,6 +14,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
 T390 = str(BUILD / "t390")
 PROGRAMS = ROOT / "tests/programs"
+REAL = BUILD / "packages/programs" if platform.machine() != "s390x" else pathlib.Path("/")
 HOSTED = platform.machine() != "s390x"
 SYSROOT = str((BUILD / "guest/sysroot").resolve()) if HOSTED else "/"
 TOOL = "s390x-linux-gnu-" if HOSTED else ""

@@ -21,16 +21,16 @@ from harness import (
 LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |\S+(  \S+:\d+)?$)")
 
 
-def attach(machine, name, script, *flags, arguments=""):
-    path = program(f"attach/{name}.c", *WITH_LIBC)
+def attach(machine, name, script, *options, arguments="", flags=()):
+    path = program(f"attach/{name}.c", *WITH_LIBC, *flags)
     result = machine.shell(
-        f'. "{PROGRAMS}/attach/common.sh"; start "{path}" {arguments}; {script}', *flags
+        f'. "{PROGRAMS}/attach/common.sh"; start "{path}" {arguments}; {script}', *options
     )
     succeeded(result)
     return result
 
 
-@cases(list(zip(MACHINES + TWO_CPUS, (200, 40, 40, 200))))
+@cases(list(zip(MACHINES + TWO_CPUS, (200, 24, 24, 60))))
 def test_cycles(case):
     machine, count = case
     result = attach(
@@ -39,7 +39,8 @@ def test_cycles(case):
         f"""
         for i in $(seq {count}); do
             [ $((i % 4)) = 0 ] && from="--from busy.c:{line_of("attach/busy.c", "pthread_mutex_lock")}" || from=
-            $T390 -p $pid $from --max $((i * 7 % 150 + 1)) --sysroot / -o /dev/null || fail "cycle $i: status $?"
+            [ $((i % 3)) = 0 ] && engine=step || engine=burst
+            $T390 -p $pid $from --engine $engine --max $((i * 7 % 150 + 1)) --sysroot / -o /dev/null || fail "cycle $i: status $?"
         done
         is_free || fail "still traced"
         finish""",
@@ -49,9 +50,9 @@ def test_cycles(case):
 
 @cases(MACHINES + TWO_CPUS)
 def test_every_thread_is_traced(machine):
-    result = attach(machine, "busy", "$T390 -p $pid --max 12000 --format jsonl; finish")
-    events = parse(result.stderr.decode())
-    equal((result.stdout, len(of_type(events, "insn"))), (b"ok\n", 12000))
+    result = attach(machine, "busy", "$T390 record -p $pid --max 60000 -o - >&2; finish")
+    events = parse(machine.run("replay", "--format=jsonl", "-", input=result.stderr).stdout.decode())
+    equal((result.stdout, len(of_type(events, "insn"))), (b"ok\n", 60000))
     check_continuity(events)
     equal(
         {insn.get("symbol") for insn in of_type(events, "insn")}

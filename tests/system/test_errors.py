@@ -34,7 +34,7 @@ def refused(result, status, *phrases):
         ("--max=99999999999999999999", "from 0 to"),
         ("--last=0", "from 1 to"),
         ("--format=xml", "listing|jsonl"),
-        ("--engine=warp", "auto|step"),
+        ("--engine=warp", "auto|step|burst"),
         ("--thread=1,,2", "whole number"),
         ("--from=0x1001", "even"),
         ("--from=1000", "0x"),

@@ -12,8 +12,11 @@
 #include "tracer/rseq.h"
 #include "tracer/signals.h"
 
-/* Bytes of log in one burst. It is short while threads or signals wait, as they may be awaited. */
-enum { LONG_BURST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD, SHORT_BURST = 0x20000 };
+/*
+ * Bytes of log in one burst. A thread may be spinning until another acts, so where there are
+ * several, bursts are short after each system call, and grow while all only compute.
+ */
+enum { LONG_BURST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD, SHORT_BURST = 0x1000 };
 
 static void announce_end(struct tracer *tracer, const struct cache *cache)
 {
@@ -117,10 +120,9 @@ static bool has_usual_mode(const struct thread *thread)
 
 static uint64_t burst_size(const struct tracer *tracer, const struct thread *thread)
 {
-    uint64_t size = thread->signals.resting ? SHORT_BURST : LONG_BURST;
-    array_each(other, &tracer->threads)
-        if ((*other)->state == THREAD_READY)
-            size = SHORT_BURST;
+    uint64_t size = (uint64_t)SHORT_BURST << tracer->full_bursts / 2;
+    if (size > LONG_BURST || (tracer->threads.count == 1 && !thread->signals.resting))
+        size = LONG_BURST;
     /* No instruction needs to be run beyond those that are wanted, though it does no harm. */
     uint64_t wanted = tracer->director->wanted;
     return wanted < size / 16 ? 16 * wanted : size;
@@ -262,8 +264,10 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
         return;
     }
     leave(tracer, thread, thread->tracee.regs.pc);
-    if (log_size(cache) > *area_word(&cache->area, AREA_LIMIT) - cache->area.address - AREA_LOG)
+    if (log_size(cache) > *area_word(&cache->area, AREA_LIMIT) - cache->area.address - AREA_LOG) {
         tracer->turn_left = 0;
+        tracer->full_bursts += tracer->full_bursts < 32;
+    }
 }
 
 /* The address of the instruction in the area that has raised the signal, or 0. */
@@ -320,6 +324,7 @@ void burst_after_call(struct tracer *tracer, struct thread *thread)
     const struct event_syscall *call = &thread->call.event;
     struct cache *cache = thread->process->space->cache;
     thread->burst.forbids = false;
+    tracer->full_bursts /= 2;
     tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
     if (tracer->options.engine != ENGINE_STEP && call->number == SYS_prctl &&
         call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)

@@ -17,6 +17,22 @@ static void empty(struct cache *cache)
     cache->origins.count = cache->sources.size = cache->sources_sent = 0;
 }
 
+/*
+ * Each page is first cleared with plain stores. QEMU 7.2 overlooks most bytes that MVC and XC
+ * change, and would go on running what it had translated when the page held an earlier area's code.
+ */
+static void append_code(struct cache *cache, const uint8_t *code, uint32_t size)
+{
+    while (cache->cleared_end < cache->code_end + size) {
+        volatile uint64_t *page = area_word(&cache->area, cache->cleared_end);
+        for (size_t i = 0; i < S390_PAGE_SIZE / sizeof *page; i++)
+            page[i] = 0;
+        cache->cleared_end += S390_PAGE_SIZE;
+    }
+    memcpy(cache->area.here + cache->code_end, code, size);
+    cache->code_end += size;
+}
+
 void cache_reset(struct cache *cache, uint32_t id)
 {
     const struct area *area = &cache->area;
@@ -26,8 +42,8 @@ void cache_reset(struct cache *cache, uint32_t id)
     empty(cache);
     cache->id = id;
     cache->links_end = AREA_LINKS;
-    cache->code_end = (uint32_t)runtime_offset(runtime_end);
-    memcpy(area->here + AREA_CODE, runtime_start, cache->code_end - AREA_CODE);
+    cache->code_end = cache->cleared_end = AREA_CODE;
+    append_code(cache, runtime_start, (uint32_t)runtime_offset(runtime_end) - AREA_CODE);
     *area_word(area, AREA_IS_31_BIT) = cache->space->is_31_bit;
     *area_word(area, AREA_HAS_VECTORS) = getauxval(AT_HWCAP) & HWCAP_S390_VX;
     cache->anchors = (struct s390_anchors){
@@ -133,8 +149,7 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
         if (destination->block)
             s390_jump(made->code + made->exits[i].offset, jump, entry_of(cache, destination));
     }
-    memcpy(cache->area.here + code, made->code, made->size);
-    cache->code_end += made->size;
+    append_code(cache, made->code, made->size);
     struct destination *own = destination_for(cache, source->address);
     own->block = (uint32_t)cache->blocks.count;
     connect(cache, own);

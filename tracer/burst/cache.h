@@ -45,7 +45,7 @@ struct cache {
     struct space *space;
     struct s390_anchors anchors;
     uint32_t id;
-    uint32_t code_end, links_end;
+    uint32_t code_end, cleared_end, links_end;
 
     struct table index; /* of destinations */
     ARRAY(struct destination) destinations;

@@ -20,6 +20,6 @@ int main(void)
     }
     if (jumps == 3)
         PASS();
-    set_timer(30000, 0);
+    set_timer(3000, 0);
     __asm__ volatile("0: j 0b"); /* nothing but a branch, which the tracer resolves itself */
 }
