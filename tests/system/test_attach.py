@@ -51,7 +51,9 @@ def test_cycles(case):
 @cases(MACHINES + TWO_CPUS)
 def test_every_thread_is_traced(machine):
     result = attach(machine, "busy", "$T390 record -p $pid --max 60000 -o - >&2; finish")
-    events = parse(machine.run("replay", "--format=jsonl", "-", input=result.stderr).stdout.decode())
+    events = parse(
+        machine.run("replay", "--format=jsonl", "-", input=result.stderr).stdout.decode()
+    )
     equal((result.stdout, len(of_type(events, "insn"))), (b"ok\n", 60000))
     check_continuity(events)
     equal(

@@ -56,7 +56,13 @@ def compare(machine, *arguments, is_random=False):
         unsteady += one != two
         if one != expected:
             found, wanted = merge(one, two, one), merge(one, two, expected)
-            equal(*({key: event[key] for key in event if found.get(key) != wanted.get(key)} for event in (found, wanted)), f"{expected!s:.300}")
+            equal(
+                *(
+                    {key: event[key] for key in event if found.get(key) != wanted.get(key)}
+                    for event in (found, wanted)
+                ),
+                f"{expected!s:.300}",
+            )
     equal(len(first.events), len(stepped.events))
     assert unsteady < len(first.events) / 10, unsteady
     return first
@@ -195,7 +201,12 @@ COMMANDS = {
     "sort": ("usr/bin/sort",),
     "sqlite3": ("usr/bin/sqlite3", ":memory:", SQL),
     "openssl": ("usr/bin/openssl", "dgst", "-sha3-256"),
-    "python3": ("usr/bin/python3", "-S", "-c", "print(sorted(open(0).read().split())[::99], 2**.5)"),
+    "python3": (
+        "usr/bin/python3",
+        "-S",
+        "-c",
+        "print(sorted(open(0).read().split())[::99], 2**.5)",
+    ),
 }
 
 

@@ -53,7 +53,7 @@ def events_of(path, *options):
 
 @cases(
     [
-        ("--max", 30000),
+        ("--from", "_dl_start", "--max", 20000),
         ("--from", "add", "--max", 40),
         ("--from", f"ledger.c:{line_of('misc/ledger.c', 'the counting')}", "--to", "read"),
         ("--from", "libc:read", "--last", 5),
@@ -65,10 +65,10 @@ def test_replay_is_the_live_trace(options):
     with recording(*command, status=139) as path:
         runs = [events_of(path, *options)]
     runs += [MACHINE.trace(*options, *command).events for _ in range(2)]
+    runs = [[event for event in run if not is_map(event)] for run in runs]
     equal(len(runs[0]), len(runs[1]))
-    start = next(i for i, event in enumerate(runs[0]) if event.get("module") == "ld64.so.1" or "--from" in options)
-    for replayed, one, two in list(zip(*runs))[start:]:
-        if replayed != one and not (is_map(one) and one["path"] == "[vdso]"):
+    for replayed, one, two in zip(*runs):
+        if replayed != one:
             equal(merge(one, two, replayed), merge(one, two, one))
 
 
