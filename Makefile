@@ -14,10 +14,11 @@ LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
-	event/*.c output/*.c output/*/*.c symbols/*.c traps/*.c))
+	event/*.c output/*.c output/*/*.c symbols/*.c traps/*.c traps/parse/*.c))
 NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c) symbols/stack.c
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
+EXIT_HOST := traps/exit_host/main.c
 CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
@@ -41,7 +42,7 @@ TARGET_CC := $(CC)
 setup:
 	@scripts/install-packages build
 
-products: build/t390
+products: build/t390 build/t390-exit
 
 build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
 	@echo "LD $@"
@@ -56,7 +57,7 @@ setup:
 	@scripts/fetch sysroot build/guest/sysroot
 	@scripts/fetch system build/packages/system
 
-products: build/t390 build/guest/t390 build/guest/initramfs
+products: build/t390 build/t390-exit build/guest/t390 build/guest/t390-exit build/guest/initramfs
 
 build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI))
 	@echo "LD $@"
@@ -66,6 +67,9 @@ build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI))
 build/guest/t390: $(call objects,s390x,$(PORTABLE) $(NATIVE) $(CLI) guest/no_dlopen.c)
 	@echo "LD $@"
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -o $@
+
+build/guest/t390-exit: $(call objects,s390x,$(EXIT_HOST))
+	@$(TARGET_CC) $^ -o $@
 
 build/obj/init: $(call objects,s390x,$(INIT))
 	@$(TARGET_CC) -static -s $^ -o $@
@@ -84,6 +88,14 @@ build/obj/$(TARGET)/%.o: %.S
 	@mkdir -p $(@D)
 	@echo "AS $<"
 	@$(TARGET_CC) -I. -MMD -MP -c $< -o $@
+
+build/t390-exit: $(call objects,host,$(EXIT_HOST))
+	@$(CC) $(LDFLAGS) $^ -o $@
+
+# Exits for live runs: make build/exits/NAME.so, for examples/exits/NAME.c.
+build/exits/%.so: examples/exits/%.c include/t390/exit.h
+	@mkdir -p $(@D)
+	$(TARGET_CC) -O2 -shared -fPIC -Iinclude $< -o $@
 
 build/examples/%: examples/%.c
 	@mkdir -p $(@D)

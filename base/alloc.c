@@ -58,6 +58,14 @@ void strings_add(struct strings *strings, const char *string)
     strings_take(strings, alloc_string(string));
 }
 
+bool strings_has(const struct strings *strings, const char *string)
+{
+    for (size_t i = 0; i < strings->count; i++)
+        if (strcmp(strings->items[i], string) == 0)
+            return true;
+    return false;
+}
+
 void strings_free(struct strings *strings)
 {
     for (size_t i = 0; i < strings->count; i++)

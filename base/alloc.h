@@ -71,6 +71,15 @@ static inline bool numbers_has(const struct numbers *numbers, uint64_t wanted)
     return false;
 }
 
+/* For pairs of a first and a last: whether any has `wanted` between them. */
+static inline bool numbers_span(const struct numbers *pairs, uint64_t wanted)
+{
+    for (size_t i = 0; i + 1 < pairs->count; i += 2)
+        if (wanted >= pairs->items[i] && wanted <= pairs->items[i + 1])
+            return true;
+    return false;
+}
+
 /* Strings that the list owns. */
 struct strings {
     char **items; /* ends with NULL once there is an item, so it can serve as argv */
@@ -80,6 +89,7 @@ struct strings {
 /* Takes over `string`. */
 void strings_take(struct strings *strings, char *string);
 void strings_add(struct strings *strings, const char *string);
+bool strings_has(const struct strings *strings, const char *string);
 void strings_free(struct strings *strings);
 
 #endif

@@ -4,8 +4,11 @@
 
 #include "cli/options.h"
 
-extern const struct command command_trace, command_record, command_replay, command_decode,
-    command_doctor, command_vm;
+extern const struct command command_trace, command_record, command_replay, command_report,
+    command_control, command_decode, command_doctor, command_vm;
+
+/* Makes t390 go on in a new output file. */
+#define CLI_ROTATION_SIGNAL SIGURG
 
 /* A line on standard error. The message may hold any text. */
 void cli_notice(const char *message);
@@ -22,7 +25,9 @@ extern const char live_default_sysroot[]; /* beside the executable */
 
 /* Before anything is opened. It may return in another process. */
 bool live_begin(const struct options *options, struct error *error);
-bool live_trace(const struct options *options, struct sink *sink, int *status, struct error *error);
+/* `mailbox` is as in base/mailbox.h or, in the guest, the disk of event/disk.h. It may be -1. */
+bool live_trace(const struct options *options, struct sink *sink, int mailbox, int *status,
+                struct error *error);
 bool live_is_hurried(void); /* the user wants t390 to let go of a process */
 bool live_run(const struct options *options, int *status, struct error *error);
 bool live_doctor(const struct options *options, int *status, struct error *error);

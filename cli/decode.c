@@ -106,8 +106,11 @@ static bool decode_input(struct decoder *decoder, int *status, struct error *err
 
 static bool run(const struct options *options, int *status, struct error *error)
 {
-    struct decoder decoder = {
-        {.syntax = options->printer.syntax}, options->address, options->has_address, {0}};
+    struct decoder decoder = {{.syntax = options->printer.view.syntax,
+                               .avoids_aliases = options->printer.view.avoids_aliases},
+                              options->address,
+                              options->has_address,
+                              {0}};
     bool has_read = true;
     if (options->operands[0])
         decode_operands(&decoder, options->operands, status);

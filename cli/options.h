@@ -4,8 +4,7 @@
 
 #include "output/printer.h"
 #include "tracer/tracer.h"
-#include "traps/range.h"
-#include "traps/window.h"
+#include "traps/control.h"
 
 enum command_set {
     FOR_TRACE = 1,
@@ -13,8 +12,12 @@ enum command_set {
     FOR_DOCTOR = 4,
     FOR_VM = 8,
     FOR_RECORD = 16,
-    FOR_REPLAY = 32
+    FOR_REPLAY = 32,
+    FOR_REPORT = 64,
+    FOR_CONTROL = 128,
 };
+
+enum colour { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
 
 struct options;
 
@@ -32,16 +35,19 @@ struct options {
     bool is_done;    /* --help or --version has been answered */
 
     int32_t pid;
-    int events_fd;               /* in the guest: where the events go; else -1 */
-    const char *output;          /* or NULL */
-    uint64_t last, seek, before; /* each 0 if it was not given */
+    int events_fd;                         /* in the guest: where the events go; else -1 */
+    const char *output;                    /* or NULL */
+    uint64_t last, seek, before, rotation; /* each 0 if it was not given */
     uint32_t chunk_size;
     struct ranges last_write;
     uint64_t address;
-    bool has_address;
+    bool has_address, has_syntax, has_top;
+    enum colour colour;
     struct printer_options printer;
     struct window_options window;
     struct tracer_options tracer;
+    struct trap_sources trap_sources;
+    struct traps *traps;
 
     char *sysroot; /* absolute, or NULL */
     struct store store;

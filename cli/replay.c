@@ -37,7 +37,9 @@ static bool find_last_write(const struct options *options, struct reader *reader
                             struct last_write *search, struct error *error)
 {
     uint64_t before = options->before ? options->before : UINT64_MAX;
-    if (!extents_prepare(&search->extents, search->modules, reader_files(reader), false, error))
+    if (!extents_prepare(&search->extents,
+                         &(struct scope){search->modules, reader_files(reader), false, false},
+                         error))
         return false;
     while (!search->found && before > 1) {
         search->before = before;
@@ -84,7 +86,8 @@ static bool play(const struct options *options, struct reader *reader, struct st
     wanted.skipped = seek - 1;
     stream->progress.total = reader_count(reader) - wanted.skipped;
     struct window *window = window_new(&wanted, stream->sink);
-    playback_init(&playback, window_director(window));
+    playback_init(&playback, window_director(window),
+                  wanted.traps->list.count || wanted.exits.count);
     bool has_worked = window_prepare(window, reader_files(reader), false, false, error) &&
                       reader_play(reader, seek, &playback.sink, error) &&
                       window_finish(window, &remark, error);
@@ -109,7 +112,9 @@ static bool check(const struct options *options, struct error *error)
     const struct window_options *window = &options->window;
     if (options->last_write.count &&
         (options->seek || options->last || window->from.text || window->to.text ||
-         window->tids.count || window->ordinals.count || window->most != UINT64_MAX))
+         window->ranges.count || window->skips.count || window->traps->list.count ||
+         options->printer.calls || options->printer.profile.parts || window->tids.count ||
+         window->ordinals.count || window->most != UINT64_MAX))
         return fail(error, "--last-write searches the whole recording; only --before narrows it");
     return true;
 }

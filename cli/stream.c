@@ -1,30 +1,119 @@
 #include "cli/stream.h"
 
 #include <inttypes.h>
+#include <signal.h>
 #include <unistd.h>
 
+#include "base/io.h"
 #include "cli/cli.h"
+
+static bool put_placed(struct sink *sink, const struct event *event)
+{
+    struct placing *placing = (struct placing *)sink;
+    if (event->type == EVENT_MAP || event->type == EVENT_EXIT) {
+        modules_follow(placing->modules, event);
+        extents_follow(&placing->extents, placing->modules, event);
+    }
+    return placing->next->put(placing->next, event);
+}
+
+static bool flush_placed(struct sink *sink)
+{
+    struct placing *placing = (struct placing *)sink;
+    return placing->next->flush(placing->next);
+}
+
+static const char *range_name(void *context, size_t range)
+{
+    return ((struct placing *)context)->extents.ranges->items[range].name;
+}
+
+static bool locate(void *context, size_t range, int32_t pid, uint64_t address,
+                   struct interval *bounds)
+{
+    const struct extents *extents = &((struct placing *)context)->extents;
+    const struct extent *found = NULL;
+    array_each(extent, &extents->list)
+        if (extent->range == range && extent_meets(extent, pid, address, 1))
+            found = extent;
+    *bounds = (struct interval){address, address};
+    array_each(extent, &extents->list) {
+        if (!found || extent->range != range || extent->pid != found->pid ||
+            extent->owner != found->owner)
+            continue;
+        bounds->first = extent->at.first < bounds->first ? extent->at.first : bounds->first;
+        bounds->last = extent->at.last > bounds->last ? extent->at.last : bounds->last;
+    }
+    return found;
+}
+
+static bool is_set(const char *variable)
+{
+    const char *value = getenv(variable);
+    return value && *value;
+}
+
+static bool has_utf8(void)
+{
+    const char *name =
+        getenv(is_set("LC_ALL") ? "LC_ALL" : (is_set("LC_CTYPE") ? "LC_CTYPE" : "LANG"));
+    return name && (strcasestr(name, "utf-8") || strcasestr(name, "utf8"));
+}
+
+static void open_printer(struct stream *stream, const struct options *options,
+                         const struct store *store)
+{
+    struct printer_options printing = options->printer;
+    const char *terminal = getenv("TERM");
+    bool is_terminal = isatty(stream->writer.fd) && terminal && strcmp(terminal, "dumb") != 0;
+    printing.view.has_colour =
+        printing.format == FORMAT_LISTING &&
+        (options->colour == COLOUR_ALWAYS ||
+         (options->colour == COLOUR_AUTO && is_terminal && !is_set("NO_COLOR")));
+    printing.view.has_blocks = printing.format == FORMAT_LISTING && is_terminal && has_utf8();
+    printing.profile.range_count = options->window.ranges.count;
+    printing.profile.range_name = range_name;
+    printing.profile.locate = locate;
+    printing.profile.context = &stream->placing;
+    stream->printer = printer_new(&printing, store, &stream->writer);
+    stream->sink = printer_sink(stream->printer);
+    if (!printing.profile.parts || !options->window.ranges.count)
+        return;
+    stream->placing =
+        (struct placing){{put_placed, flush_placed}, stream->sink, .modules = modules_new(store)};
+    extents_init(&stream->placing.extents, &options->window.ranges);
+    stream->sink = &stream->placing.sink;
+}
+
+static void on_rotation(int signal)
+{
+    writer_rotation_asked = signal;
+}
 
 bool stream_open(struct stream *stream, const struct options *options, const struct store *store,
                  const char *path, struct error *error)
 {
+    SCOPED char *job = options->operands[0] ? alloc_string(io_base_name(options->operands[0]))
+                                            : alloc_printf("%d", options->pid);
     *stream = (struct stream){0};
-    if (!writer_open(&stream->writer, path, error))
+    if (!writer_open(&stream->writer, path, job, error))
         return false;
     stream->writer.is_hurried = live_is_hurried;
-    if (options->command == &command_record) {
-        if (isatty(stream->writer.fd)) {
-            writer_close(&stream->writer, true, error);
-            return fail(error, "a recording is not text; give -o a file, not a terminal");
-        }
+    stream->writer.limit = options->rotation;
+    if (options->command != &command_record) {
+        open_printer(stream, options, store);
+    } else if (isatty(stream->writer.fd)) {
+        writer_close(&stream->writer, true, error);
+        return fail(error, "a recording is not text; give -o a file, not a terminal");
+    } else {
         stream->recorder = recorder_new(&stream->writer, store, options->chunk_size);
         stream->sink = recorder_sink(stream->recorder);
-    } else {
-        stream->printer = printer_new(&options->printer, store, &stream->writer);
-        stream->sink = printer_sink(stream->printer);
     }
+    sigaction(CLI_ROTATION_SIGNAL,
+              &(struct sigaction){.sa_handler = on_rotation, .sa_flags = SA_RESTART}, NULL);
     last_init(&stream->last, options->last, stream->sink);
-    progress_init(&stream->progress, options->last ? -1 : stream->writer.fd,
+    progress_init(&stream->progress,
+                  options->last || options->printer.profile.parts ? -1 : stream->writer.fd,
                   options->last ? &stream->last.sink : stream->sink);
     stream->expander = expander_new(&stream->progress.sink);
     stream->sink = expander_sink(stream->expander);
@@ -43,10 +132,14 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
     expander_free(stream->expander);
     progress_wipe(&stream->progress);
     last_finish(&stream->last);
-    was_refused = (was_refused || !has_worked) && !stream->progress.count;
+    was_refused = (was_refused || !has_worked) && !stream->progress.has_begun;
     if (stream->recorder)
         recorder_finish(stream->recorder, has_worked && !was_refused);
     if (stream->printer)
-        stream->crash_signal = printer_finish(stream->printer);
+        stream->crash_signal = printer_finish(stream->printer, !was_refused);
+    if (stream->placing.modules) {
+        extents_free(&stream->placing.extents);
+        modules_free(stream->placing.modules);
+    }
     return writer_close(&stream->writer, was_refused, has_worked ? error : &unused) && has_worked;
 }

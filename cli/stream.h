@@ -8,11 +8,20 @@
 #include "output/progress.h"
 #include "output/recording/recorder.h"
 
+/* Knows where the named ranges lie, for a profile. */
+struct placing {
+    struct sink sink;
+    struct sink *next;
+    struct modules *modules;
+    struct extents extents;
+};
+
 struct stream {
     struct sink *sink; /* the first */
     struct expander *expander;
     struct progress progress;
     struct last last;
+    struct placing placing;
     struct printer *printer; /* the end is one of these two */
     struct recorder *recorder;
     struct writer writer;

@@ -34,7 +34,7 @@ static bool trace_for_host(const struct options *options, int *status, struct er
     wire_sender_init(&sender, options->events_fd,
                      fcntl(disk, F_SETFD, FD_CLOEXEC) == 0 && fcntl(disk, F_GETFL) & O_DIRECT ? disk
                                                                                               : -1);
-    bool traced = live_trace(options, &sender.sink, status, error);
+    bool traced = live_trace(options, &sender.sink, sender.disk.fd, status, error);
     buffer_free(&sender.pending);
     return traced;
 }
@@ -56,12 +56,13 @@ static bool run(const struct options *options, int *status, struct error *error)
 {
     if (options->events_fd >= 0)
         return trace_for_host(options, status, error);
+    SCOPED_FD int mailbox = mailbox_open(options->pid);
     if (!check_target(options, error) || !live_begin(options, error))
         return false;
     struct stream stream;
     if (!stream_open(&stream, options, &options->store, options->output, error))
         return false;
-    bool traced = live_trace(options, stream.sink, status, error);
+    bool traced = live_trace(options, stream.sink, mailbox, status, error);
     if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
                       error))
         return false;
@@ -74,17 +75,23 @@ const struct command command_trace = {
     "t390",
     "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
     "       t390 [OPTIONS] -p PID\n"
-    "       t390 record | replay | decode | doctor | vm [--help]\n"
+    "       t390 record | replay | report | control | decode | doctor | vm [--help]\n"
     "\n"
     "Shows every instruction that an s390x program executes, with the registers and storage\n"
     "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",
     "A LOC is 0xADDR, symbol, symbol+OFF, module+OFF, module:symbol or file.c:LINE.\n"
+    "A RANGE is LOC-LOC, LOC.LENGTH, or a function, variable, module or source line.\n"
+    "A trap is EVENT [from RANGE] [id NAME] [skip|pass|stop|step N] [if EXPR] [do ACTION; ...].\n"
     "The exit status is the program's; 125 if t390 fails, 126 cannot run, 127 not found.\n"
     "\n"
     "Examples:\n"
     "  t390 --from main --max 100 -- ./app          the first 100 instructions of main\n"
     "  t390 --from app.c:12 --to app.c:20 -- ./app  from one source line to another\n"
     "  t390 --from parse --last 50 -- ./app         what led up to a crash\n"
+    "  t390 --calls --skip libc -- ./app            a call tree, without the C library's insides\n"
+    "  t390 -q --watch total -- ./app               who stores into this variable?\n"
+    "  t390 -q --trap 'at malloc if r2 > 4096 do log r2; backtrace' -- ./app\n"
+    "  t390 --profile -- ./app                      where the instructions go\n"
     "  t390 --format jsonl -o trace.jsonl -- ./app  for other programs to read\n"
     "  t390 -p 1234 --max 1000                      a glimpse of a running process\n",
     run,

@@ -2,11 +2,11 @@
 #ifndef T390_EVENT_DIRECTOR_H
 #define T390_EVENT_DIRECTOR_H
 
-#include "event/event.h"
+#include "event/moment.h"
 
 enum pace {
     PACE_FREE,    /* run at full speed, stopping only at points */
-    PACE_TRACE,   /* report every instruction */
+    PACE_TRACE,   /* keep every instruction in hand */
     PACE_RELEASE, /* let go of the program; final */
 };
 
@@ -14,36 +14,71 @@ enum pace {
 struct point {
     int32_t pid;
     uint64_t address;
-    int purpose; /* the director's own */
+    bool sees_mappings; /* they may have changed by then */
+};
+
+struct watched {
+    int32_t pid; /* 0 for every process */
+    struct interval at;
 };
 
 struct director {
     struct sink sink;
     enum pace pace;
+    bool is_listing; /* system calls and signals are shown */
     uint64_t wanted; /* instructions, at most */
+
     ARRAY(struct point) points;
     unsigned points_version; /* changes whenever `points` does */
 
-    /* A running program's every change of mapping is wanted, at the cost of slower system calls. */
-    bool wants_mappings;
+    /* Each store into these is a moment. At PACE_FREE that is up to PER, and comes only after it.
+     */
+    ARRAY(struct watched) watched;
+
+    /* Changes with `watched`, and whenever `shows` or `inspects` may answer otherwise than before.
+     */
+    unsigned rules_version;
+
+    /* At PACE_FREE, both at the cost of slower system calls. */
+    bool wants_mappings; /* every change of them */
+    bool wants_calls;    /* `after` for each */
+
+    /* It wants moments other than points. */
+    bool is_curious;
 
     /* Whether a thread is traced. */
     bool (*selects)(struct director *director, int32_t tid, uint32_t ordinal);
 
     /*
-     * A thread is at a point, perhaps not for the first time. Only its general registers are given.
+     * Whether the instruction at `pc` goes into the trace. `room`, if given, is lowered to the
+     * bytes from there for which the answer holds.
      */
-    void (*reached)(struct director *director, int32_t pid, const struct s390_regs *regs,
-                    bool is_selected);
+    bool (*shows)(struct director *director, int32_t pid, uint64_t pc, uint64_t *room);
+
+    /* Whether each execution of this instruction is a moment. */
+    bool (*inspects)(struct director *director, int32_t pid, uint64_t pc,
+                     const struct s390_action *action);
+
+    /*
+     * Once for each moment, and for any other instruction as the engine likes. `after` is also for
+     * system calls and signals, and comes behind their events, if those are shown. When the rules
+     * have changed, it is given a state event before each thread goes on.
+     */
+    void (*before)(struct director *director, struct moment *moment);
+    void (*after)(struct director *director, struct moment *moment, const struct event *event);
+
+    /* If not NULL: called soon after each SIGIO, when it may change all of the above. */
+    void (*attend)(void *context);
+    void *context;
 };
 
-static inline bool director_has_point(const struct director *director, int32_t pid,
-                                      uint64_t address)
+static inline const struct point *director_point(const struct director *director, int32_t pid,
+                                                 uint64_t address)
 {
     array_each(point, &director->points)
         if (point->pid == pid && point->address == address)
-            return true;
-    return false;
+            return point;
+    return NULL;
 }
 
 #endif

@@ -2,14 +2,20 @@
  * A short cut from the guest for the burst engine's logs: a disk that is the host's memory. An
  * emulated kernel copies slowly, and a direct write to a disk is not copied by it at all.
  *
- * The first page has the position up to which the host has used the rest, which is a ring.
+ * The first page has the position up to which the host has used the ring that follows it. Behind
+ * that, a request of `t390 control` goes to the guest, and its reply comes back.
  */
 #ifndef T390_EVENT_DISK_H
 #define T390_EVENT_DISK_H
 
-#include "base/buffer.h"
+#include "base/mailbox.h"
 
-enum { DISK_PAGE = 4096, DISK_RING = 12 << 20, DISK_SIZE = DISK_PAGE + DISK_RING };
+enum {
+    DISK_PAGE = 4096,
+    DISK_RING = 12 << 20,
+    DISK_LETTER = DISK_PAGE + DISK_RING, /* a page that says whose turn it is, and then the text */
+    DISK_SIZE = DISK_LETTER + DISK_PAGE + MAILBOX_MOST,
+};
 
 struct disk_writer {
     int fd; /* opened with O_DIRECT; -1 if there is no disk */
@@ -25,5 +31,13 @@ uint64_t disk_write(struct disk_writer *writer, struct bytes log, int events);
 /* Both for the host, which has all of the disk mapped. No data if the position is impossible. */
 struct bytes disk_log(const uint8_t *disk, uint64_t end, size_t size);
 void disk_release(uint8_t *disk, uint64_t end);
+
+/* For the host. */
+void disk_post_request(uint8_t *disk, struct bytes request);
+bool disk_has_reply(const uint8_t *disk, struct bytes *reply);
+
+/* For the guest. */
+bool disk_take_request(int fd, struct buffer *request);
+void disk_post_reply(int fd, struct bytes reply);
 
 #endif

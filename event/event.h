@@ -23,6 +23,7 @@ enum event_type {
     EVENT_THREAD,
     EVENT_EXIT,
     EVENT_CRASH,
+    EVENT_TRAP,
     EVENT_STATE, /* a thread's registers as they are now; never shown */
     EVENT_LAST_RECORDED = EVENT_STATE,
 
@@ -123,6 +124,29 @@ struct event_crash {
     const uint64_t *frames; /* an address in each frame's current instruction, innermost first */
 };
 
+enum record_kind {
+    RECORD_HIT,
+    RECORD_STORE,
+    RECORD_NOTE,      /* from an exit */
+    RECORD_NEW_FILE,  /* an exit asks for one */
+    RECORD_SUMMARY,   /* of one trap, at the end; the text is the trap */
+    RECORD_VARIABLES, /* at the end; the log has them */
+};
+
+/* A trap's record. The event has registers if the trap asked for them. */
+struct event_trap {
+    uint8_t kind;
+    const char *id;
+    const char *cause; /* a mnemonic, a system call, a register, or the trap's event */
+    uint64_t hits;
+    bool has_codes;
+    uint32_t major, minor;
+    uint64_t address;
+    struct bytes old, new;
+    const char *text;
+    struct bytes log; /* see record.h */
+};
+
 /*
  * Instructions as the burst engine logs them: see expand.h. The event has the address and the
  * general and access registers with which they began.
@@ -155,6 +179,7 @@ struct event {
         struct event_thread thread;
         struct event_exit exit;
         struct event_crash crash;
+        struct event_trap trap;
         struct event_burst burst;
     };
 };

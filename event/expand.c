@@ -33,6 +33,7 @@ struct block {
     struct site *sites;
     struct site_reg *regs;
     uint16_t count, record_size;
+    bool is_gate;
 };
 
 struct cache {
@@ -57,6 +58,8 @@ void burst_code_source(struct codec *codec, struct s390_source *source)
     struct bytes bytes = {source->bytes, source->size};
     codec_number(codec, source->address);
     codec_limited(codec, source->amode, 64);
+    codec_limited(codec, source->purpose, S390_IS_GATE);
+    codec_number(codec, source->is_watched);
     codec_number(codec, source->is_volatile);
     codec_bytes(codec, &bytes);
     codec_number(codec, source->target_address);
@@ -112,7 +115,9 @@ static void add_sources(struct cache *cache, struct bytes sources)
         burst_code_source(&codec, &source);
         if (codec.damaged)
             return;
-        array_add(&cache->blocks, (struct block){.address = source.address, .source = start});
+        array_add(&cache->blocks, (struct block){.address = source.address,
+                                                 .source = start,
+                                                 .is_gate = source.purpose == S390_IS_GATE});
         start = cache->sources.size - codec.in.size;
     }
 }
@@ -239,11 +244,28 @@ static struct block *next_block(struct expander *expander, struct cache *cache, 
 {
     uint32_t number = log.size < S390_BLOCK_HEADER ? UINT32_MAX : s390_load4(log.data);
     struct block *block = number < cache->blocks.count ? &cache->blocks.items[number] : NULL;
-    if (!block || block->address != expander->regs.pc)
+    if (!block || (block->address != expander->regs.pc && !block->is_gate))
         return NULL;
     if (!block->sites)
         make_sites(expander, cache, block);
-    return block->count && block->record_size <= log.size ? block : NULL;
+    return (block->count || block->is_gate) && block->record_size <= log.size ? block : NULL;
+}
+
+/* The thread has come back from quiet code. */
+static bool pass_gate(struct expander *expander, const struct block *gate, const uint8_t *record)
+{
+    struct s390_regs *regs = &expander->regs;
+    const struct event *insn = &expander->draft.event;
+    struct draft draft;
+    for (size_t i = 0; i < 16; i++) {
+        regs->gr[i] = s390_load8(record + S390_GATE_GR + 8 * i);
+        regs->ar[i] = s390_load4(record + S390_GATE_AR + 4 * i);
+    }
+    s390_set_cc(regs, record[S390_GATE_CC] >> 4 & 3U);
+    regs->pc = gate->address;
+    draft_start(&draft, EVENT_STATE, insn->pid, insn->tid, regs->pc);
+    draft_add_general(&draft, regs);
+    return expander->next->put(expander->next, &draft.event);
 }
 
 static bool contradict(struct expander *expander)
@@ -269,6 +291,8 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
         long tail = 0;
         if (!block)
             return contradict(expander);
+        if (block->is_gate && !pass_gate(expander, block, log.data))
+            return false;
         for (const struct site *site = block->sites; left && site < block->sites + block->count;
              site++, left--) {
             struct bytes record = {log.data + site->offset, log.size - site->offset};

@@ -7,44 +7,129 @@ static bool pass(struct director *director, const struct event *event)
     return director->sink.put(&director->sink, event);
 }
 
-static bool announce(struct director *director, struct shadow_thread *thread, int32_t pid)
+/* With its thread's announcement before it, or the registers if they were missed. */
+static bool show(struct director *director, struct shadow_thread *thread, const struct event *event)
 {
     struct draft draft;
-    draft_start(&draft, EVENT_THREAD, pid, thread->tid, thread->regs.pc);
+    if (thread->is_announced && !thread->is_stale)
+        return pass(director, event);
+    draft_start(&draft, thread->is_announced ? EVENT_STATE : EVENT_THREAD, event->pid, thread->tid,
+                thread->regs.pc);
     draft.event.thread = (struct event_thread){true, thread->ordinal};
     draft_add_general(&draft, &thread->regs);
     thread->is_announced = true;
-    return pass(director, &draft.event);
+    thread->is_stale = false;
+    return pass(director, &draft.event) && pass(director, event);
 }
 
-static bool put_of_thread(struct playback *playback, const struct event *event)
+static size_t read_seen(struct moment *moment, uint64_t address, void *buffer, size_t size)
+{
+    return seen_read(moment->context, moment->pid, address, buffer, size);
+}
+
+static size_t read_operand(void *context, uint64_t address, void *buffer, size_t size)
+{
+    return read_seen(context, address, buffer, size);
+}
+
+static struct moment moment_of(struct playback *playback, struct shadow_thread *thread, int32_t pid)
+{
+    static const struct powers powers = {.read = read_seen};
+    return (struct moment){&powers,     &playback->seen,     pid,
+                           thread->tid, thread->is_selected, .regs = &thread->regs};
+}
+
+/* The event knows the storage better than a prediction from what has been seen. */
+static void call_before(struct playback *playback, struct moment *moment, const struct event *event)
+{
+    struct s390_action action = {.address = event->pc,
+                                 .next = event->pc + s390_length(event->insn.bytes[0]),
+                                 .is_target = event->insn.flags & EVENT_HAS_TARGET};
+    struct s390_effects effects;
+    s390_decode(event->insn.bytes, action.is_target ? &action.execute : &action.insn);
+    action.is_target &= s390_kind(&action.execute) == S390_KIND_EXECUTE;
+    if (event->insn.flags & EVENT_HAS_TARGET) {
+        s390_decode(event->insn.target, &action.insn);
+        action.address = event->insn.target_address;
+    }
+    s390_predict(&action, moment->regs, &(struct s390_storage){read_operand, moment}, &effects);
+    effects.span_count = event->span_count;
+    for (unsigned i = 0; i < event->span_count; i++)
+        effects.spans[i] = (struct s390_span){event->spans[i].address, event->spans[i].length,
+                                              .access = event->spans[i].access};
+    moment->action = &action;
+    moment->effects = &effects;
+    playback->director->before(playback->director, moment);
+    moment->action = NULL;
+    moment->effects = NULL;
+}
+
+static bool is_shown(struct director *director, const struct moment *moment,
+                     const struct event *event)
+{
+    if (director->pace == PACE_RELEASE || !moment->is_selected || event->hidden)
+        return false;
+    if (event->type != EVENT_INSN)
+        return director->pace == PACE_TRACE && director->is_listing;
+    return moment->forces || (!moment->hides && director->pace == PACE_TRACE &&
+                              director->shows(director, event->pid, event->pc, NULL));
+}
+
+/* An instruction, a system call or a signal. */
+static bool put_action(struct playback *playback, const struct event *event)
 {
     struct director *director = playback->director;
     struct shadow_thread *thread = shadow_thread(&playback->shadow, event);
-    if (event->type == EVENT_THREAD && event->thread.starts) {
-        thread->is_selected = director->selects(director, event->tid, event->thread.ordinal);
-        return true;
+    struct moment moment = moment_of(playback, thread, event->pid);
+    bool is_insn = event->type == EVENT_INSN;
+    if (playback->keeps_storage)
+        seen_follow(&playback->seen, event, false);
+    if (is_insn && !event->hidden &&
+        (director->is_curious || director_point(director, event->pid, event->pc)))
+        call_before(playback, &moment, event);
+    bool is_wanted = is_shown(director, &moment, event);
+    bool is_open = !is_wanted || show(director, thread, event);
+    thread->is_stale |= !is_wanted;
+
+    shadow_follow(&playback->shadow, event);
+    if (playback->keeps_storage)
+        seen_follow(&playback->seen, event, true);
+    if (playback->keeps_storage && event->type == EVENT_SYSCALL)
+        seen_follow_call(&playback->seen, event);
+    if (director->is_curious && thread->is_selected && !event->hidden) {
+        thread->regs.pc = is_insn ? event->insn.next : event->pc;
+        director->after(director, &moment, event);
     }
-    if (event->type == EVENT_THREAD || event->type == EVENT_STATE)
-        return !thread->is_announced || pass(director, event);
-    if (event->hidden)
-        return true;
-    if (event->type == EVENT_INSN && director_has_point(director, event->pid, event->pc))
-        director->reached(director, event->pid, &thread->regs, thread->is_selected);
-    if (director->pace != PACE_TRACE || !thread->is_selected)
-        return true;
-    return (thread->is_announced || announce(director, thread, event->pid)) &&
-           pass(director, event);
+    return is_open;
+}
+
+static bool put_thread(struct playback *playback, const struct event *event)
+{
+    struct director *director = playback->director;
+    struct shadow_thread *thread = shadow_thread(&playback->shadow, event);
+    bool is_end = event->type == EVENT_THREAD && !event->thread.starts;
+    bool is_open = !is_end || !thread->is_announced || pass(director, event);
+    if (event->type == EVENT_THREAD && !is_end)
+        thread->is_selected = director->selects(director, event->tid, event->thread.ordinal);
+    thread->is_stale = true;
+    shadow_follow(&playback->shadow, event);
+    return is_open;
 }
 
 static bool put(struct sink *sink, const struct event *event)
 {
     struct playback *playback = (struct playback *)sink;
-    bool is_of_process =
-        event->type == EVENT_MAP || event->type == EVENT_EXIT || event->type == EVENT_CRASH;
-    bool is_open = is_of_process ? pass(playback->director, event) : put_of_thread(playback, event);
-    shadow_follow(&playback->shadow, event);
-    return is_open && playback->director->pace != PACE_RELEASE;
+    struct director *director = playback->director;
+    bool is_open;
+    if (event->type <= EVENT_SIGNAL)
+        is_open = put_action(playback, event);
+    else if (event->type == EVENT_THREAD || event->type == EVENT_STATE)
+        is_open = put_thread(playback, event);
+    else
+        is_open =
+            (event->type == EVENT_TRAP && director->pace == PACE_FREE && director->is_listing) ||
+            pass(director, event);
+    return is_open && director->pace != PACE_RELEASE;
 }
 
 static bool flush(struct sink *sink)
@@ -53,12 +138,14 @@ static bool flush(struct sink *sink)
     return next->flush(next);
 }
 
-void playback_init(struct playback *playback, struct director *director)
+void playback_init(struct playback *playback, struct director *director, bool keeps_storage)
 {
-    *playback = (struct playback){.sink = {put, flush}, .director = director};
+    *playback = (struct playback){
+        .sink = {put, flush}, .director = director, .keeps_storage = keeps_storage};
 }
 
 void playback_free(struct playback *playback)
 {
     shadow_free(&playback->shadow);
+    seen_free(&playback->seen);
 }

@@ -19,7 +19,8 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
 
 void shadow_follow(struct shadow *shadow, const struct event *event)
 {
-    if (event->type == EVENT_MAP || event->type == EVENT_EXIT || event->type == EVENT_CRASH)
+    if (event->type == EVENT_MAP || event->type == EVENT_EXIT || event->type == EVENT_CRASH ||
+        event->type == EVENT_TRAP)
         return;
     struct shadow_thread *thread = shadow_thread(shadow, event);
     event_apply_regs(event, &thread->regs);

@@ -7,8 +7,8 @@
 struct shadow_thread {
     int32_t tid;
     uint32_t ordinal;
-    struct s390_regs regs;          /* before its next event */
-    bool is_selected, is_announced; /* for the owner */
+    struct s390_regs regs;                    /* before its next event */
+    bool is_selected, is_announced, is_stale; /* for the owner */
 };
 
 struct shadow {

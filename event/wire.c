@@ -73,6 +73,22 @@ static void code_crash(struct codec *codec, struct event_crash *crash)
         codec_number(codec, frames[i]);
 }
 
+static void code_trap(struct codec *codec, struct event_trap *trap)
+{
+    codec_limited(codec, trap->kind, RECORD_VARIABLES);
+    codec_string(codec, &trap->id);
+    codec_string(codec, &trap->cause);
+    codec_number(codec, trap->hits);
+    codec_number(codec, trap->has_codes);
+    codec_number(codec, trap->major);
+    codec_number(codec, trap->minor);
+    codec_number(codec, trap->address);
+    codec_bytes(codec, &trap->old);
+    codec_bytes(codec, &trap->new);
+    codec_string(codec, &trap->text);
+    codec_bytes(codec, &trap->log);
+}
+
 static void code_burst(struct codec *codec, struct event_burst *burst)
 {
     codec_number(codec, burst->cache);
@@ -142,6 +158,9 @@ static void code_event(struct codec *codec, struct event *event, const uint64_t 
         if (!codec->out)
             event->crash.frames = frames;
         code_crash(codec, &event->crash);
+        break;
+    case EVENT_TRAP:
+        code_trap(codec, &event->trap);
         break;
     case EVENT_BURST:
         code_burst(codec, &event->burst);

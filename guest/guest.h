@@ -13,6 +13,7 @@ struct guest_options {
     unsigned cpus, memory_mib;
     bool as_root;
     void (*notice)(const char *message);
+    int mailbox; /* whose requests go to the command, or -1: see base/mailbox.h */
 };
 
 /*

@@ -23,6 +23,7 @@ struct session {
     bool has_answered, is_done, has_failed;
     int status;
     uint64_t input_used;
+    int mailbox, sender; /* the second is waiting for its reply, or -1 */
 };
 
 static void receive(void *context, enum message message, unsigned argument, struct bytes body)
@@ -129,6 +130,26 @@ static void take_signal(struct session *session, int signals)
                   info.ssi_signo, NULL, 0);
 }
 
+/* One request at a time, and only once the tracer is there to take the signal. */
+static void relay_requests(struct session *session)
+{
+    const struct stream *events = &session->link.streams[STREAM_EVENTS];
+    struct buffer request = {0};
+    struct bytes reply;
+    if (!session->qemu.disk || !events->total || events->role != STREAM_SINK)
+        return;
+    if (session->sender >= 0 && disk_has_reply(session->qemu.disk, &reply)) {
+        mailbox_reply(session->sender, reply);
+        session->sender = -1;
+    }
+    if (session->sender < 0 &&
+        (session->sender = mailbox_receive(session->mailbox, &request)) >= 0) {
+        disk_post_request(session->qemu.disk, buffer_bytes(&request));
+        link_send(&session->link, MESSAGE_SIGNAL, SIGIO, NULL, 0);
+    }
+    buffer_free(&request);
+}
+
 /* Silence is counted in waits that timed out, so a host that sleeps or blocks is no hang. */
 static bool relay(struct session *session)
 {
@@ -153,6 +174,9 @@ static bool relay(struct session *session)
         waits = news & LINK_HEARD ? 0 : waits + (news & LINK_TIMED_OUT ? 1 : 0);
         if (news & LINK_OTHER_READY)
             take_signal(session, signals);
+        relay_requests(session);
+        if (session->events.next && news & LINK_TIMED_OUT) /* it may have something that is due */
+            session->events.next->flush(session->events.next);
     }
     terminal_restore(&session->terminal);
     sigprocmask(SIG_SETMASK, &old, NULL);
@@ -223,7 +247,9 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
     bool can_run = prepare_job(options, argv, events, &prepared, error);
     struct session session = {.terminal = {.fd = prepared.terminal, .original = prepared.job.modes},
                               .events = {.next = events},
-                              .error = error};
+                              .error = error,
+                              .mailbox = options->mailbox,
+                              .sender = -1};
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);
@@ -238,6 +264,7 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
         saved_close(&image);
     }
     *status = session.status;
+    io_close(&session.sender);
     buffer_free(&session.events.pending);
     prepare_free(&prepared);
     return has_run;

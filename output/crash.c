@@ -75,30 +75,26 @@ static void put_failure(struct view *view, const struct event *event)
 /* The branch that led straight to an address with no instruction. */
 static void put_wild_branch(struct view *view, const struct event *event)
 {
-    struct wire_event last;
-    if (event->crash.has_insn || !history_get(&view->history, event->tid, 0, &last) ||
-        !(last.event.insn.flags & EVENT_TAKEN) || last.event.insn.next != event->pc)
+    const struct event *last = history_get(&view->history, event->tid, 0);
+    if (event->crash.has_insn || !last || !(last->insn.flags & EVENT_TAKEN) ||
+        last->insn.next != event->pc)
         return;
     buffer_puts(view->out, "  the branch that jumped there:\n    ");
-    put_place(view, event, last.event.pc, last.event.pc);
+    put_place(view, event, last->pc, last->pc);
     buffer_puts(view->out, "    ");
-    listing_insn(view, &last.event);
+    listing_insn(view, last);
 }
 
-static void put_registers(struct buffer *out, const struct event *event)
+void listing_registers(struct buffer *out, const struct event *event)
 {
     enum { LINE_WIDTH = 96, INDENT = 4, NAME_WIDTH = 3 };
-    struct s390_regs psw = {.mask = event->crash.psw_mask};
-    buffer_printf(out,
-                  "  registers:\n    psw=%016" PRIX64 " %016" PRIX64 "  cc=%u  %u-bit addresses",
-                  psw.mask, event->crash.psw_address, s390_cc(&psw), s390_amode(&psw));
     size_t line = 0;
     for (unsigned i = 0; i < event->reg_count; i++) {
         const struct event_reg *reg = &event->regs[i];
         const char *name = s390_reg_name(reg->reg);
         if (!i || name[0] != s390_reg_name(reg[-1].reg)[0] ||
             out->size - line + 2 * s390_reg_size(reg->reg) + NAME_WIDTH + 3 > LINE_WIDTH) {
-            buffer_putc(out, '\n');
+            buffer_puts(out, i ? "\n" : "");
             line = out->size;
             buffer_pad_to(out, line + INDENT - 2);
         }
@@ -108,28 +104,41 @@ static void put_registers(struct buffer *out, const struct event *event)
     buffer_putc(out, '\n');
 }
 
+static void put_registers(struct buffer *out, const struct event *event)
+{
+    struct s390_regs psw = {.mask = event->crash.psw_mask};
+    buffer_printf(out,
+                  "  registers:\n    psw=%016" PRIX64 " %016" PRIX64 "  cc=%u  %u-bit addresses",
+                  psw.mask, event->crash.psw_address, s390_cc(&psw), s390_amode(&psw));
+    buffer_putc(out, '\n');
+    listing_registers(out, event);
+}
+
+/* An odd address is the last byte of a call: it shows where that returns, as debuggers do. */
+void listing_frame(struct view *view, const struct event *event, unsigned number, uint64_t address)
+{
+    buffer_printf(view->out, "    #%-2u ", number);
+    put_place(view, event, number ? address + address % 2 : address, address);
+}
+
 static void put_stack(struct view *view, const struct event *event)
 {
     buffer_puts(view->out, "  stack:\n");
-    for (unsigned i = 0; i < event->crash.frame_count; i++) {
-        /* An odd address is the last byte of a call: show where it returns, as debuggers do. */
-        uint64_t address = event->crash.frames[i];
-        buffer_printf(view->out, "    #%-2u ", i);
-        put_place(view, event, i ? address + address % 2 : address, address);
-    }
+    for (unsigned i = 0; i < event->crash.frame_count; i++)
+        listing_frame(view, event, i, event->crash.frames[i]);
     if (event->crash.frame_count == EVENT_MAX_FRAMES)
         buffer_puts(view->out, "    (deeper frames are not shown)\n");
 }
 
 static void put_history(struct view *view, const struct event *event)
 {
-    struct wire_event past;
-    if (history_get(&view->history, event->tid, 0, &past))
+    if (history_get(&view->history, event->tid, 0))
         buffer_puts(view->out, "  the instructions that led there:\n");
     for (unsigned age = HISTORY_LENGTH; age-- > 0;) {
-        if (history_get(&view->history, event->tid, age, &past)) {
+        const struct event *past = history_get(&view->history, event->tid, age);
+        if (past) {
             buffer_puts(view->out, "    ");
-            listing_insn(view, &past.event);
+            listing_insn(view, past);
         }
     }
 }

@@ -156,18 +156,3 @@ void describe_syscall(struct buffer *out, const struct event_syscall *call)
             buffer_decimal(out, call->result);
     }
 }
-
-void describe_place(struct buffer *out, const struct place *place)
-{
-    if (!place->module)
-        return;
-    buffer_puts(out, place->module);
-    if (place->symbol) {
-        buffer_putc(out, ':');
-        buffer_puts(out, place->symbol);
-    }
-    if (!place->symbol || place->offset) {
-        buffer_putc(out, '+');
-        buffer_0x(out, place->symbol ? place->offset : place->module_offset);
-    }
-}

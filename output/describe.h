@@ -29,7 +29,4 @@ void describe_errno(struct buffer *out, int number);
 /* `write(1, "hi\n", 3) = 3`. */
 void describe_syscall(struct buffer *out, const struct event_syscall *call);
 
-/* "libc.so.6:puts+0x12", "app+0x5f0", or nothing if no module is known. Not escaped. */
-void describe_place(struct buffer *out, const struct place *place);
-
 #endif

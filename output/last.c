@@ -15,8 +15,9 @@ static bool pass_oldest(struct last *last, bool hidden, bool keep_insn)
         return false;
     last->front = last->queue.size - rest.size;
     last->held -= oldest.event.type == EVENT_INSN;
-    /* A child's crash is worth knowing of, however long ago. */
-    oldest.event.hidden |= hidden && oldest.event.type != EVENT_CRASH;
+    /* A child's crash or a trap's record is worth knowing of, however long ago. */
+    oldest.event.hidden |=
+        hidden && oldest.event.type != EVENT_CRASH && oldest.event.type != EVENT_TRAP;
     last->next->put(last->next, &oldest.event);
     return true;
 }

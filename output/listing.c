@@ -11,6 +11,7 @@ enum {
     OPERANDS_WIDTH = 24,
     THREAD_WIDTH = 10,
     SHOWN_DATA = 16,
+    CLASSIC_DATA = 8,
 };
 
 /* An address has as many digits as its addressing mode gives it. */
@@ -26,7 +27,7 @@ static void put_padded(struct buffer *out, const char *text, size_t width)
     buffer_pad_to(out, start + width);
 }
 
-static void begin_line(struct view *view, const struct event *event)
+void listing_begin_line(struct view *view, const struct event *event)
 {
     if (!view->shows_threads)
         return;
@@ -54,6 +55,14 @@ void listing_source(struct buffer *out, const struct place *place)
     buffer_decimal(out, place->line);
 }
 
+void listing_place(struct view *view, const struct place *place, uint64_t address)
+{
+    if (place->module)
+        escape_text(view->out, view_place(view, place));
+    else
+        buffer_0x(view->out, address);
+}
+
 void listing_register(struct buffer *out, const struct event_reg *reg)
 {
     buffer_puts(out, s390_reg_name(reg->reg));
@@ -71,14 +80,23 @@ static void put_heading(struct view *view, const struct event *event)
     view->heading_tid = event->tid;
     view->heading = place;
 
-    begin_line(view, event);
+    listing_begin_line(view, event);
     place.offset = 0;
+    view_paint(view, PAINT_HEADING);
     if (!place.module)
         buffer_puts(view->out, "(no file)");
     else
         escape_text(view->out,
                     place.symbol && place.in_program ? place.symbol : view_place(view, &place));
+    view_paint(view, PAINT_PLAIN);
     listing_source(view->out, &place);
+    const char *text = view->options.shows_source && place.file
+                           ? sources_line(&view->sources, place.file, place.line)
+                           : NULL;
+    if (text && *text) {
+        buffer_puts(view->out, "  | ");
+        escape_text(view->out, text);
+    }
     buffer_putc(view->out, '\n');
 }
 
@@ -91,10 +109,15 @@ static const char *arrow(const struct event *event)
     return event->insn.next > event->pc ? " -> " : " <- ";
 }
 
-static void put_span(struct buffer *out, const struct event_span *span, unsigned amode)
+static void put_span(struct view *view, const struct event_span *span, unsigned amode)
 {
-    size_t shown = span->data.size < SHOWN_DATA ? span->data.size : SHOWN_DATA;
-    buffer_puts(out, "  [");
+    struct buffer *out = view->out;
+    size_t most = view->is_classic ? CLASSIC_DATA : SHOWN_DATA;
+    size_t shown = span->data.size < most ? span->data.size : most;
+    buffer_puts(out, "  ");
+    if (span->access & S390_W)
+        view_paint(view, PAINT_STORED);
+    buffer_putc(out, '[');
     put_address(out, span->address, amode);
     buffer_puts(out, "]=");
     buffer_hex_bytes(out, span->data.data, shown, true);
@@ -103,6 +126,8 @@ static void put_span(struct buffer *out, const struct event_span *span, unsigned
         buffer_decimal(out, (int64_t)span->length);
         buffer_putc(out, ')');
     }
+    if (span->access & S390_W)
+        view_paint(view, PAINT_PLAIN);
 }
 
 static void put_effects(struct view *view, const struct event *event)
@@ -117,10 +142,14 @@ static void put_effects(struct view *view, const struct event *event)
     }
     for (unsigned i = 0; i < event->reg_count; i++) {
         buffer_puts(out, "  ");
+        if (event->regs[i].written)
+            view_paint(view, PAINT_WRITTEN);
         listing_register(out, &event->regs[i]);
+        if (event->regs[i].written)
+            view_paint(view, PAINT_PLAIN);
     }
     for (unsigned i = 0; i < event->span_count; i++)
-        put_span(out, &event->spans[i], event->insn.amode);
+        put_span(view, &event->spans[i], event->insn.amode);
     if (callee) {
         buffer_puts(out, "  ");
         escape_text(out, view_place(view, callee));
@@ -139,14 +168,18 @@ void listing_insn(struct view *view, const struct event *event)
     const struct event_insn *insn = &event->insn;
     const struct view_code *decoded = &view_insn(view, event)->code;
 
+    view_paint(view, PAINT_DIM);
     buffer_pad_to(out, out->size + ADDRESS_WIDTH - (insn->amode + 3U) / 4);
     put_address(out, event->pc, insn->amode);
     buffer_add(out, (char[]){' ', (char)insn->space_mode, ' '}, 3);
     size_t code = out->size;
     buffer_hex_bytes(out, insn->bytes, decoded->length, true);
     buffer_pad_to(out, code + CODE_WIDTH + 1);
+    view_paint(view, PAINT_PLAIN);
     buffer_hex(out, s390_cc_bit(insn->cc), 1);
+    view_paint(view, PAINT_BRANCH);
     buffer_puts(out, arrow(event));
+    view_paint(view, PAINT_PLAIN);
 
     size_t text = out->size;
     put_padded(out, decoded->text.mnemonic, MNEMONIC_WIDTH);
@@ -169,10 +202,7 @@ static void put_signal(struct view *view, const struct event *event)
     if (event->signal.outcome != SIGNAL_HANDLED)
         return;
     struct place handler = modules_locate(view->modules, event->pid, event->signal.handler);
-    if (handler.module)
-        escape_text(view->out, view_place(view, &handler));
-    else
-        buffer_0x(view->out, event->signal.handler);
+    listing_place(view, &handler, event->signal.handler);
 }
 
 static void put_note(struct view *view, const struct event *event)
@@ -213,14 +243,20 @@ void listing_print(struct view *view, const struct event *event)
 
     if (event->type == EVENT_CRASH) {
         crash_report(view, event);
+    } else if (event->type == EVENT_TRAP) {
+        listing_record(view, event);
     } else if (event->type == EVENT_INSN) {
         view->has_listed = true;
         put_heading(view, event);
-        begin_line(view, event);
+        listing_begin_line(view, event);
         listing_insn(view, event);
     } else {
-        begin_line(view, event);
+        listing_begin_line(view, event);
+        struct draft registers;
+        listing_indent(view->out, event->type <= EVENT_SIGNAL ? view->depth : 0);
         put_note(view, event);
         buffer_putc(view->out, '\n');
+        if (event->type == EVENT_SYSCALL && view_registers(view, event, &registers))
+            listing_registers(view->out, &registers.event);
     }
 }

@@ -2,17 +2,21 @@
 #ifndef T390_OUTPUT_PRINTER_H
 #define T390_OUTPUT_PRINTER_H
 
-#include "arch/s390x/syntax.h"
-#include "event/event.h"
+#include "output/profile/profile.h"
 #include "output/writer.h"
-#include "symbols/store.h"
 
-enum format { FORMAT_LISTING, FORMAT_JSONL };
+enum format { FORMAT_LISTING, FORMAT_JSONL, FORMAT_CLASSIC };
+
+/* What --calls shows. */
+enum { SHOW_CALLS = 1, SHOW_RETURNS = 2, SHOW_SVCS = 4 };
 
 struct printer_options {
     enum format format;
-    enum s390_syntax syntax;
-    bool quiet; /* no instruction lines */
+    struct view_options view;
+    bool quiet;     /* no instruction lines */
+    unsigned calls; /* in their place */
+    struct profile_options
+        profile; /* if it has parts, then in place of all but traps and crashes */
 };
 
 struct printer;
@@ -21,7 +25,7 @@ struct printer *printer_new(const struct printer_options *options, const struct 
                             struct writer *writer);
 struct sink *printer_sink(struct printer *printer);
 
-/* Frees the printer. Returns the signal of the last crash that it reported, or 0. */
-int printer_finish(struct printer *printer);
+/* Prints the profile if `has_run`, and frees the printer. Returns the last crash's signal, or 0. */
+int printer_finish(struct printer *printer, bool has_run);
 
 #endif

@@ -56,6 +56,7 @@ static bool put(struct sink *sink, const struct event *event)
         progress->shown_count = progress->count;
         return true;
     }
+    progress->has_begun |= event->type == EVENT_INSN || event->type == EVENT_TRAP;
     if (event->type == EVENT_INSN && ++progress->count % CHECK_EVERY == 0)
         show(progress);
     return progress->next->put(progress->next, event);

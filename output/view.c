@@ -6,13 +6,15 @@
 enum { RECENT = 1 << 14 };
 
 void view_init(struct view *view, struct buffer *out, const struct store *store,
-               enum s390_syntax syntax)
+               const struct view_options *options)
 {
-    *view = (struct view){.out = out,
-                          .modules = modules_new(store),
-                          .version = 1,
-                          .disassembler.syntax = syntax,
-                          .recent = alloc_zeroed(RECENT * sizeof *view->recent)};
+    *view =
+        (struct view){.out = out,
+                      .modules = modules_new(store),
+                      .version = 1,
+                      .options = *options,
+                      .disassembler = {options->syntax, .avoids_aliases = options->avoids_aliases},
+                      .recent = alloc_zeroed(RECENT * sizeof *view->recent)};
 }
 
 void view_free(struct view *view)
@@ -21,6 +23,8 @@ void view_free(struct view *view)
     modules_free(view->modules);
     history_free(&view->history);
     buffer_free(&view->scratch);
+    shadow_free(&view->shadow);
+    sources_free(&view->sources);
     free(view->recent);
 }
 
@@ -70,9 +74,18 @@ const struct place *view_callee(struct view *view, const struct event *event)
     return &known->callee;
 }
 
+bool view_registers(struct view *view, const struct event *event, struct draft *registers)
+{
+    if (!view->options.shows_registers)
+        return false;
+    draft_start(registers, EVENT_STATE, event->pid, event->tid, event->pc);
+    draft_add_general(registers, &shadow_thread(&view->shadow, event)->regs);
+    return true;
+}
+
 const char *view_place(struct view *view, const struct place *place)
 {
     view->scratch.size = 0;
-    describe_place(&view->scratch, place);
+    place_describe(&view->scratch, place);
     return buffer_string(&view->scratch);
 }

@@ -3,8 +3,29 @@
 #define T390_OUTPUT_VIEW_H
 
 #include "arch/s390x/syntax.h"
+#include "output/calls.h"
 #include "output/history.h"
+#include "output/sources.h"
 #include "symbols/modules.h"
+
+struct view_options {
+    enum s390_syntax syntax;
+    bool avoids_aliases;
+    bool shows_source, shows_registers;
+    bool has_colour;
+    bool has_blocks; /* Unicode's, for bars */
+};
+
+enum paint {
+    PAINT_PLAIN,
+    PAINT_HEADING,
+    PAINT_DIM,
+    PAINT_BRANCH,
+    PAINT_WRITTEN,
+    PAINT_STORED,
+    PAINT_RECORD,
+    PAINT_BAR
+};
 
 /* An instruction in words. */
 struct view_code {
@@ -26,6 +47,9 @@ struct view_insn {
 
 struct view {
     struct buffer *out;
+    struct view_options options;
+    struct shadow shadow; /* only if calls or registers are shown */
+    struct sources sources;
     struct modules *modules;
     unsigned version; /* changes with the modules */
     struct s390_disassembler disassembler;
@@ -34,6 +58,8 @@ struct view {
     struct buffer scratch;
 
     /* The listing's own. */
+    bool is_classic;
+    size_t depth;       /* of calls */
     bool has_listed;    /* an instruction has been shown */
     bool shows_threads; /* there has been more than one */
     int32_t first_tid;
@@ -42,7 +68,7 @@ struct view {
 };
 
 void view_init(struct view *view, struct buffer *out, const struct store *store,
-               enum s390_syntax syntax);
+               const struct view_options *options);
 void view_free(struct view *view);
 
 /* For a map or exit event. */
@@ -56,14 +82,37 @@ struct view_insn *view_insn(struct view *view, const struct event *event);
 /* Where an instruction has called, or NULL if it has not. */
 const struct place *view_callee(struct view *view, const struct event *event);
 
-/* describe_place as a string, valid until the next use of `scratch`. */
+/* The registers of a system call's thread, if they are to be shown. */
+bool view_registers(struct view *view, const struct event *event, struct draft *registers);
+
+/* Sets the colour of what follows, if there is colour. */
+static inline void view_paint(struct view *view, enum paint paint)
+{
+    static const char *const codes[] = {"\033[m",   "\033[1m",  "\033[2m",    "\033[36m",
+                                        "\033[33m", "\033[35m", "\033[1;31m", "\033[32m"};
+    if (view->options.has_colour)
+        buffer_puts(view->out, codes[paint]);
+}
+
+/* place_describe as a string, valid until the next use of `scratch`. */
 const char *view_place(struct view *view, const struct place *place);
 
 /* One function for each format. Each adds whole lines. */
 void listing_print(struct view *view, const struct event *event);
 void jsonl_print(struct view *view, const struct event *event);
 
-/* Parts of the listing that the crash report uses too. */
+void listing_record(struct view *view, const struct event *event);
+void jsonl_record(struct view *view, const struct event *event);
+void listing_call(struct view *view, const struct call_note *note);
+void jsonl_call(struct view *view, const struct call_note *note);
+
+/* Parts that several kinds of line use. */
+void jsonl_frame(struct view *view, const struct event *event, uint64_t address);
+void listing_frame(struct view *view, const struct event *event, unsigned number, uint64_t address);
+void listing_begin_line(struct view *view, const struct event *event);
+void listing_indent(struct buffer *out, size_t depth);
+void listing_place(struct view *view, const struct place *place, uint64_t address);
+void listing_registers(struct buffer *out, const struct event *event);
 void listing_insn(struct view *view, const struct event *event);
 void listing_register(struct buffer *out, const struct event_reg *reg);
 void listing_source(struct buffer *out, const struct place *place);

@@ -7,27 +7,45 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "output/names.h"
 
 enum { FLUSH_SIZE = 65536 };
 
-bool writer_open(struct writer *writer, const char *path, struct error *error)
+volatile sig_atomic_t writer_rotation_asked;
+
+static bool open_file(struct writer *writer)
 {
-    *writer = (struct writer){.name = "standard error", .fd = STDERR_FILENO};
-    if (!path)
-        return true;
-    if (strcmp(path, "-") == 0) {
-        *writer = (struct writer){.name = "standard output", .fd = STDOUT_FILENO};
-        return true;
-    }
     struct stat status;
-    bool exists = lstat(path, &status) == 0;
-    int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY, 0666);
-    if (fd < 0)
-        return fail(error, "cannot write the trace to %s: %s; give -o another file", path,
-                    strerror(errno));
-    *writer = (struct writer){.name = path, .fd = fd, .owns_fd = true, .is_created = !exists};
-    writer->has_old_text = fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    free(writer->name);
+    writer->name = names_expand(writer->pattern, writer->job, writer->sequence);
+    writer->is_created = lstat(writer->name, &status) != 0;
+    writer->fd = open(writer->name, O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY, 0666);
+    if (writer->fd < 0)
+        return false;
+    writer->has_old_text = writer->is_regular =
+        fstat(writer->fd, &status) == 0 && S_ISREG(status.st_mode);
     return true;
+}
+
+static void free_names(struct writer *writer)
+{
+    free(writer->name);
+    free(writer->job);
+}
+
+bool writer_open(struct writer *writer, const char *path, const char *job, struct error *error)
+{
+    *writer = (struct writer){.name = alloc_string(path ? "standard output" : "standard error"),
+                              .pattern = path && strcmp(path, "-") != 0 ? path : NULL,
+                              .job = alloc_string(job),
+                              .sequence = 1,
+                              .fd = path ? STDOUT_FILENO : STDERR_FILENO};
+    if (!writer->pattern || open_file(writer))
+        return true;
+    error_set(error, STATUS_FAILED, "cannot write the trace to %s: %s; give -o another file",
+              writer->name, strerror(errno));
+    free_names(writer);
+    return false;
 }
 
 static void claim_file(struct writer *writer)
@@ -56,9 +74,11 @@ static size_t next_piece(const struct writer *writer, size_t from, bool is_pipe)
     return newline ? (size_t)(newline + 1 - start) : rest;
 }
 
-bool writer_flush(struct writer *writer)
+static bool write_out(struct writer *writer)
 {
     struct stat status;
+    if (writer->fd < 0 && writer->text.size && !writer->cause && !open_file(writer))
+        writer->cause = errno;
     bool is_pipe = !writer->is_binary && writer->text.size > PIPE_BUF &&
                    fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
     if (writer->text.size)
@@ -74,13 +94,42 @@ bool writer_flush(struct writer *writer)
                 drop_partial_line(writer, done);
         }
     }
+    writer->size += writer->text.size;
     writer->text.size = 0;
     return !writer->cause;
 }
 
+bool writer_rotate(struct writer *writer)
+{
+    if (!write_out(writer) || !writer->is_regular || writer->is_binary || !writer->size)
+        return !writer->cause;
+    if (close(writer->fd) != 0)
+        writer->cause = errno;
+    writer->fd = -1;
+    writer->size = 0;
+    writer->sequence++;
+    return !writer->cause;
+}
+
+static bool is_to_rotate(const struct writer *writer)
+{
+    return writer_rotation_asked ||
+           (writer->limit && writer->size + writer->text.size >= writer->limit);
+}
+
+bool writer_flush(struct writer *writer)
+{
+    if (!is_to_rotate(writer))
+        return write_out(writer);
+    writer_rotation_asked = 0;
+    return writer_rotate(writer);
+}
+
 bool writer_commit(struct writer *writer)
 {
-    return writer->text.size < FLUSH_SIZE && !writer->cause ? true : writer_flush(writer);
+    return writer->text.size < FLUSH_SIZE && !writer->cause && !is_to_rotate(writer)
+               ? true
+               : writer_flush(writer);
 }
 
 bool writer_close(struct writer *writer, bool run_has_failed, struct error *error)
@@ -91,12 +140,13 @@ bool writer_close(struct writer *writer, bool run_has_failed, struct error *erro
     else if (writer->is_created)
         unlink(writer->name);
     buffer_free(&writer->text);
-    if (writer->owns_fd && close(writer->fd) != 0 && !writer->cause)
+    if (writer->pattern && writer->fd >= 0 && close(writer->fd) != 0 && !writer->cause)
         writer->cause = errno;
-    if (writer->cause && writer->cause != EPIPE)
-        return fail(error,
-                    "the trace in %s stops early: %s; make room, or narrow the trace with --from, "
-                    "--max or --last",
-                    writer->name, strerror(writer->cause));
-    return true;
+    bool is_whole = !writer->cause || writer->cause == EPIPE ||
+                    fail(error,
+                         "the trace in %s stops early: %s; make room, or narrow the trace with "
+                         "--from, --max or --last",
+                         writer->name, strerror(writer->cause));
+    free_names(writer);
+    return is_whole;
 }

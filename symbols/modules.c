@@ -1,5 +1,6 @@
 #include "symbols/modules.h"
 
+#include <inttypes.h>
 #include <sys/stat.h>
 
 #include "base/io.h"
@@ -114,6 +115,26 @@ const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t
     return NULL;
 }
 
+const struct module *modules_loaded_by(struct modules *modules, const struct event *event)
+{
+    bool is_load = event->type == EVENT_MAP && event->map.loaded;
+    return is_load ? modules_find(modules, event->pid, event->map.start) : NULL;
+}
+
+void modules_each_load(struct modules *modules,
+                       void (*visit)(void *context, const struct event *load), void *context)
+{
+    array_each(module, &modules->loaded)
+        visit(context, &(struct event){EVENT_MAP, .pid = module->pid,
+                                       .map = {true,
+                                               (uint8_t)module->role,
+                                               module->start,
+                                               module->end,
+                                               module->path,
+                                               module->source->file,
+                                               {0}}});
+}
+
 struct object *modules_open(struct modules *modules, const char *file)
 {
     return open_source(modules, source_for(modules, file, file, (struct bytes){0}));
@@ -150,6 +171,7 @@ static struct symbol *locate(struct modules *modules, int32_t pid, uint64_t addr
     if (symbol) {
         place->symbol = object_symbol_name(symbol);
         place->offset = address - symbol->address;
+        place->is_stub = symbol->is_plt;
     }
     return symbol;
 }
@@ -180,4 +202,19 @@ struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_
     if (!definer)
         return place;
     return (struct place){.module = definer->name, .symbol = object_callee_name(symbol)};
+}
+
+void place_describe(struct buffer *out, const struct place *place)
+{
+    if (!place->module)
+        return;
+    buffer_puts(out, place->module);
+    if (place->symbol) {
+        buffer_putc(out, ':');
+        buffer_puts(out, place->symbol);
+    }
+    if (!place->symbol || place->offset) {
+        buffer_putc(out, '+');
+        buffer_0x(out, place->symbol ? place->offset : place->module_offset);
+    }
 }

@@ -19,6 +19,7 @@ struct module {
 struct place {
     const char *module;
     bool in_program;
+    bool is_stub; /* of the procedure linkage table */
     uint64_t module_offset;
     const char *symbol;
     uint64_t offset;
@@ -36,6 +37,13 @@ void modules_follow(struct modules *modules, const struct event *event);
 /* Valid until the next event. */
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address);
 
+/* The module that an event has just brought, if it is a load. */
+const struct module *modules_loaded_by(struct modules *modules, const struct event *event);
+
+/* Calls `visit` with a load event for each module that is there. */
+void modules_each_load(struct modules *modules,
+                       void (*visit)(void *context, const struct event *load), void *context);
+
 /* The contents of a file, which is opened only once. NULL if it cannot be read. */
 struct object *modules_open(struct modules *modules, const char *file);
 struct object *modules_object(struct modules *modules, const struct module *module);
@@ -47,5 +55,8 @@ struct place modules_locate(struct modules *modules, int32_t pid, uint64_t addre
 
 /* As modules_locate, but a PLT stub stands for its function if just one module defines that. */
 struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address);
+
+/* "libc.so.6:puts+0x12", "app+0x5f0", or nothing if no module is known. Not escaped. */
+void place_describe(struct buffer *out, const struct place *place);
 
 #endif

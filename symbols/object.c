@@ -165,11 +165,53 @@ bool object_exports(struct object *object, const char *name)
     return has_name(&object->exports, name);
 }
 
-bool object_imports(struct object *object, const char *name)
+bool object_imports_any(struct object *object, const char *const names[], size_t count)
 {
     struct strings imports = {0};
+    bool found = false;
     list_dynamic(object, false, &imports);
-    bool found = has_name(&imports, name);
+    for (size_t i = 0; i < count; i++)
+        found |= has_name(&imports, names[i]);
     strings_free(&imports);
     return found;
+}
+
+uint64_t object_find_quickly(struct object *object, const char *name)
+{
+    GElf_Shdr header;
+    GElf_Sym symbol;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(object->elf, section));) {
+        if (!gelf_getshdr(section, &header) ||
+            (header.sh_type != SHT_DYNSYM && header.sh_type != SHT_SYMTAB))
+            continue;
+        Elf_Data *data = elf_getdata(section, NULL);
+        for (int i = 1; gelf_getsym(data, i, &symbol); i++) {
+            const char *found = elf_strptr(object->elf, header.sh_link, symbol.st_name);
+            if (found && symbol.st_shndx != SHN_UNDEF && strcmp(found, name) == 0)
+                return symbol.st_value;
+        }
+    }
+    return 0;
+}
+
+Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header)
+{
+    size_t names;
+    if (elf_getshdrstrndx(elf, &names) != 0)
+        return NULL;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const char *name =
+            gelf_getshdr(section, header) ? elf_strptr(elf, names, header->sh_name) : NULL;
+        if (name && strcmp(name, wanted) == 0)
+            return section;
+    }
+    return NULL;
+}
+
+struct bytes object_section(const struct object *object, const char *name)
+{
+    GElf_Shdr header;
+    Elf_Scn *section = object_section_named(object->elf, name, &header);
+    Elf_Data *data = section ? elf_rawdata(section, NULL) : NULL;
+    return data && data->d_buf ? (struct bytes){data->d_buf, data->d_size} : (struct bytes){0};
 }

@@ -59,7 +59,16 @@ const struct symbol *object_find_variant(struct object *object, const char *name
 uint64_t object_symbol_size(struct object *object, const struct symbol *symbol);
 
 bool object_exports(struct object *object, const char *name);
-bool object_imports(struct object *object, const char *name);
+bool object_imports_any(struct object *object, const char *const names[], size_t count);
+
+/* The address of a name in the ELF file's own tables, without its debug file; or 0. */
+uint64_t object_find_quickly(struct object *object, const char *name);
+
+/* Whether a symbol for code covers the address. */
+bool object_is_function(struct object *object, uint64_t address);
+
+/* The contents of a section. A digest has none. */
+struct bytes object_section(const struct object *object, const char *name);
 
 /* Calls `visit` with each symbol's name as a user would type it. */
 void object_each_name(struct object *object, void (*visit)(void *context, const char *name),

@@ -52,6 +52,8 @@ struct object {
     ARRAY(struct unit_range) ranges;
 };
 
+Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header);
+
 struct unit *lines_unit_at(struct object *object, uint64_t address);
 
 /* Fills in its files and rows. */

@@ -3,20 +3,6 @@
 
 enum { STUB_SIZE = 32 }; /* in both ABIs */
 
-static Elf_Scn *section_named(Elf *elf, const char *wanted, GElf_Shdr *header)
-{
-    size_t names;
-    if (elf_getshdrstrndx(elf, &names) != 0)
-        return NULL;
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const char *name =
-            gelf_getshdr(section, header) ? elf_strptr(elf, names, header->sh_name) : NULL;
-        if (name && strcmp(name, wanted) == 0)
-            return section;
-    }
-    return NULL;
-}
-
 static const char *symbol_name(Elf *elf, size_t table, size_t number)
 {
     Elf_Scn *section = elf_getscn(elf, table);
@@ -36,8 +22,8 @@ void plt_each(Elf *elf,
 {
     GElf_Shdr plt;
     GElf_Shdr table;
-    Elf_Scn *relocations = section_named(elf, ".rela.plt", &table);
-    if (!relocations || !table.sh_entsize || !section_named(elf, ".plt", &plt))
+    Elf_Scn *relocations = object_section_named(elf, ".rela.plt", &table);
+    if (!relocations || !table.sh_entsize || !object_section_named(elf, ".plt", &plt))
         return;
     uint64_t count = table.sh_size / table.sh_entsize;
     if (plt.sh_size / STUB_SIZE < count || plt.sh_size / STUB_SIZE > count + 1)

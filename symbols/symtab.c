@@ -134,6 +134,13 @@ struct symbol *object_symbol_at(struct object *object, uint64_t address)
     return NULL;
 }
 
+bool object_is_function(struct object *object, uint64_t address)
+{
+    const struct symbol *symbol =
+        object_is_code(object, address) ? object_symbol_at(object, address) : NULL;
+    return symbol && symbol->is_code;
+}
+
 /* NULL for a name that is not mangled. */
 static char *demangle(const char *name, bool with_parameters)
 {

@@ -8,7 +8,7 @@ static bool is_wanted(const struct tracer *tracer, const struct space *space, ui
 {
     array_each(thread, &tracer->threads)
         if ((*thread)->process && (*thread)->process->space == space &&
-            director_has_point(tracer->director, (*thread)->process->pid, address))
+            director_point(tracer->director, (*thread)->process->pid, address))
             return true;
     return false;
 }
@@ -66,20 +66,14 @@ void breakpoints_lift(struct space *space, uint64_t address)
     }
 }
 
-void breakpoints_visit(struct tracer *tracer, struct thread *thread)
-{
-    const struct s390_regs *regs = &thread->tracee.regs;
-    if (director_has_point(tracer->director, thread->process->pid, regs->pc))
-        tracer->director->reached(tracer->director, thread->process->pid, regs,
-                                  thread->is_selected);
-}
-
 void breakpoints_hit(struct tracer *tracer, struct thread *thread, uint64_t address)
 {
     signals_note_unprepared_trap(thread);
     thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, address);
     thread->at_breakpoint = true;
-    thread->process->space->is_stale = true;
+    thread->resolved = 0;
+    const struct point *point =
+        director_point(tracer->director, thread->process->pid, thread->tracee.regs.pc);
+    thread->process->space->is_stale |= point && point->sees_mappings;
     report_modules(tracer, thread);
-    breakpoints_visit(tracer, thread);
 }

@@ -15,9 +15,6 @@ void breakpoints_remove_all(struct space *space);
 /* Takes one out until the next update, so that the instruction can run where it is. */
 void breakpoints_lift(struct space *space, uint64_t address);
 
-/* Calls the director if the thread is at one of its points. */
-void breakpoints_visit(struct tracer *tracer, struct thread *thread);
-
 /* A running thread has executed 0x0001, ours or its own: puts it back before that. */
 void breakpoints_hit(struct tracer *tracer, struct thread *thread, uint64_t address);
 

@@ -12,11 +12,11 @@ enum { TICK_MICROSECONDS = 20000 };
 const int tracer_requests[TRACER_REQUEST_COUNT] = {SIGHUP,  SIGINT,  SIGQUIT,
                                                    SIGTERM, SIGUSR1, SIGUSR2};
 
-static volatile sig_atomic_t program, is_ticking, has_ticked, is_ending, stop_signal;
+static volatile sig_atomic_t program, is_ticking, has_ticked, is_called, is_ending, stop_signal;
 
 void interrupts_set_ticking(bool on)
 {
-    on |= is_ending;
+    on |= is_ending || is_called;
     if (on == is_ticking)
         return;
     struct timeval period = {.tv_usec = on ? TICK_MICROSECONDS : 0};
@@ -27,6 +27,14 @@ void interrupts_set_ticking(bool on)
 static void on_tick(int signal)
 {
     has_ticked = signal;
+}
+
+static void on_call(int signal)
+{
+    int cause = errno;
+    is_called = signal;
+    interrupts_set_ticking(true); /* in case waitpid is just about to block */
+    errno = cause;
 }
 
 static void on_stop(int signal)
@@ -65,6 +73,8 @@ void interrupts_begin(int32_t child)
                       NULL);
     }
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_tick}, NULL);
+    sigaction(SIGIO, &(struct sigaction){.sa_handler = on_call}, NULL);
+    is_called = true; /* for one that came earlier */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     /* A stopped tracer would stop an attached process too. */
@@ -78,6 +88,8 @@ void interrupts_begin(int32_t child)
 void interrupts_end(void)
 {
     program = 0;
+    signal(SIGIO, SIG_IGN);
+    is_called = false;
     interrupts_set_ticking(false);
 }
 
@@ -91,6 +103,13 @@ bool interrupts_take_tick(void)
     bool ticked = has_ticked;
     has_ticked = false;
     return ticked;
+}
+
+bool interrupts_take_call(void)
+{
+    bool called = is_called;
+    is_called = false;
+    return called;
 }
 
 bool interrupts_want_end(bool child_lives)

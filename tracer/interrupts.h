@@ -11,6 +11,7 @@ void interrupts_end(void);
 
 void interrupts_set_ticking(bool on);
 bool interrupts_take_tick(void);
+bool interrupts_take_call(void); /* SIGIO */
 
 /* Whether the user wants t390 to let go. While a launched program lives, that is its business. */
 bool interrupts_want_end(bool child_lives);

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "tracer/per.h"
 #include "tracer/procfs.h"
 #include "tracer/tracee.h"
 
@@ -109,6 +110,32 @@ bool machine_check_stepping(bool *is_faithful, struct error *error)
         stops(child, &status);
     }
     return true;
+}
+
+/* QEMU 10 accepts a range, and never stops for a store into it. */
+bool tracer_has_per(void)
+{
+    static volatile uint64_t word;
+    int status = 0;
+    siginfo_t info = {0};
+    sighandler_t sigchld = signal(SIGCHLD, SIG_DFL);
+    pid_t child = fork();
+    if (child == 0) {
+        if (ptrace(PTRACE_TRACEME, 0, 0, 0) == 0 && raise(SIGSTOP) == 0)
+            word = 1;
+        _exit(0);
+    }
+    if (child > 0 && stops(child, &status)) {
+        per_set(child, &(struct interval){(uintptr_t)&word, (uintptr_t)&word + 7});
+        ptrace(PTRACE_CONT, child, 0, 0);
+        if (stops(child, &status)) {
+            ptrace(PTRACE_GETSIGINFO, child, 0, &info);
+            kill(child, SIGKILL);
+            stops(child, &status);
+        }
+    }
+    signal(SIGCHLD, sigchld);
+    return info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT;
 }
 
 int machine_yama_scope(void)

@@ -49,3 +49,16 @@ uint64_t procfs_auxiliary(int tid, bool is_31_bit, uint64_t type)
     buffer_free(&vector);
     return value;
 }
+
+int procfs_cpu(int tid)
+{
+    enum { FIELDS_BEHIND_NAME = 37 };
+    struct buffer text = {0};
+    const char *at =
+        io_read_file(&text, "/proc/%d/stat", tid) ? strrchr(buffer_string(&text), ')') : NULL;
+    for (int i = 0; at && i < FIELDS_BEHIND_NAME; i++)
+        at = strchr(at + 1, ' ');
+    int cpu = at ? (int)strtol(at, NULL, 10) : 0;
+    buffer_free(&text);
+    return cpu;
+}

@@ -13,6 +13,9 @@ uint64_t procfs_effective_user(int tid);
 /* 'R', 'S', 'Z' and so on; 0 if it is gone. */
 char procfs_state(int tid);
 
+/* The CPU on which it last ran. */
+int procfs_cpu(int tid);
+
 /* An entry of the auxiliary vector, or 0. */
 uint64_t procfs_auxiliary(int tid, bool is_31_bit, uint64_t type);
 

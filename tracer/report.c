@@ -58,10 +58,21 @@ static void report_thread(struct tracer *tracer, struct thread *thread, bool sta
     report_plain(tracer, &draft.event);
 }
 
+static void report_state(struct tracer *tracer, const struct thread *thread)
+{
+    struct draft draft;
+    draft_begin(&draft, EVENT_STATE, thread, thread->before.pc);
+    draft_add_general(&draft, &thread->before);
+    report_plain(tracer, &draft.event);
+}
+
 void report(struct tracer *tracer, struct thread *thread, const struct event *event)
 {
     if (!thread->is_announced)
         report_thread(tracer, thread, true);
+    else if (thread->is_stale)
+        report_state(tracer, thread);
+    thread->is_stale = false;
     report_plain(tracer, event);
 }
 

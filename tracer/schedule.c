@@ -4,7 +4,6 @@
 #include <sys/wait.h>
 
 #include "base/run.h"
-#include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
@@ -90,7 +89,6 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
     thread->has_run_free = thread->rseq.was_preempted = false;
     if (tracer->pace == PACE_TRACE) {
         report_modules(tracer, thread);
-        breakpoints_visit(tracer, thread);
         stops_follow_pace(tracer);
     }
     if (tracer->pace != PACE_RELEASE && !burst_begin(tracer, thread))
@@ -99,28 +97,36 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
         stops_proceed(tracer, thread);
 }
 
-static bool any_rests_until_tick(struct tracer *tracer, bool end_rests)
+static bool rests_until_tick(const struct thread *thread)
 {
-    bool found = false;
-    array_each(each, &tracer->threads) {
-        struct thread *thread = *each;
-        if (!thread->signals.resting || thread->signals.rest)
+    return thread->signals.resting && !thread->signals.rest;
+}
+
+static bool needs_ticks(const struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads)
+        if (rests_until_tick(*thread))
+            return true;
+    return tracer->pace == PACE_TRACE;
+}
+
+static void end_rests(struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads) {
+        if (!rests_until_tick(*thread))
             continue;
-        found = true;
-        if (end_rests) {
-            thread->signals.resting = 0;
-            if (thread_runs_free(thread))
-                tracee_interrupt(&thread->tracee);
-        }
+        (*thread)->signals.resting = 0;
+        if (thread_runs_free(*thread))
+            tracee_interrupt(&(*thread)->tracee);
     }
-    return found;
 }
 
 static void tick(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
     report_flush(tracer);
-    any_rests_until_tick(tracer, true);
+    end_rests(tracer);
+    burst_hurry(tracer, true);
     /* A page fault may be waiting for another thread of the program. */
     if (thread && thread->state == THREAD_STEPPING && tracer->threads.count > 1) {
         char state = procfs_state(thread->tracee.tid);
@@ -151,10 +157,24 @@ static void drop_leftovers(struct tracer *tracer)
     }
 }
 
+/* A program that runs free may have loaded libraries that the director has not heard of. */
+static void attend_to_director(struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads) {
+        if (thread_runs_free(*thread) && (*thread)->process->space) {
+            (*thread)->process->space->is_stale = true;
+            report_modules(tracer, *thread);
+        }
+    }
+    tracer->director->attend(tracer->director->context);
+}
+
 static void attend_to_interrupts(struct tracer *tracer)
 {
     if (interrupts_take_tick())
         tick(tracer);
+    if (interrupts_take_call() && tracer->director->attend)
+        attend_to_director(tracer);
     if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
         !tracer->must_release) {
         array_each(thread, &tracer->threads)
@@ -179,7 +199,7 @@ int schedule_run(struct tracer *tracer)
             continue;
         }
         struct thread *thread = whose_turn(tracer);
-        interrupts_set_ticking(tracer->pace == PACE_TRACE || any_rests_until_tick(tracer, false));
+        interrupts_set_ticking(needs_ticks(tracer));
         if (thread) {
             take_turn(tracer, thread);
             continue;

@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "tracer/moments.h"
 #include "tracer/procfs.h"
 #include "tracer/remote.h"
 #include "tracer/report.h"
@@ -34,15 +35,22 @@ static void alter_mask(struct thread *thread, uint64_t add, uint64_t remove)
     signals->removed = remove;
 }
 
+static uint64_t held_off(const struct thread *thread)
+{
+    uint64_t urgent = tracee_fault_signals() | tracee_signal_bit(SIGTRAP) |
+                      tracee_signal_bit(SIGKILL) | tracee_signal_bit(SIGSTOP);
+    return thread->is_visited ? ~urgent : thread->signals.resting;
+}
+
 void signals_prepare_step(struct thread *thread)
 {
-    alter_mask(thread, thread->signals.resting, tracee_signal_bit(SIGTRAP));
+    alter_mask(thread, held_off(thread), tracee_signal_bit(SIGTRAP));
 }
 
 int signals_prepare_run(struct thread *thread)
 {
     struct signals *signals = &thread->signals;
-    alter_mask(thread, signals->resting, 0);
+    alter_mask(thread, held_off(thread), 0);
     signals->knows_mask = false;
     if (!signals->holds_sigtrap)
         return 0;
@@ -163,7 +171,8 @@ static void start_rest(struct tracer *tracer, struct thread *thread)
 
 static void report_signal(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
 {
-    if (!thread_is_traced(tracer, thread))
+    thread->is_stale |= !thread_is_listed(tracer, thread);
+    if (!thread_is_listed(tracer, thread) && !moments_follow(tracer, thread))
         return;
     struct draft draft;
     draft_begin(&draft, EVENT_SIGNAL, thread, thread->signals.delivered_at);
@@ -173,7 +182,10 @@ static void report_signal(struct tracer *tracer, struct thread *thread, enum sig
         draft_add_changes(&draft, thread, TRACEE_GENERAL);
     }
     report_modules(tracer, thread);
-    report(tracer, thread, &draft.event);
+    if (thread_is_listed(tracer, thread))
+        report(tracer, thread, &draft.event);
+    if (moments_follow(tracer, thread))
+        moments_after(tracer, thread, &draft.event, false);
 }
 
 void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo_t *info)
@@ -214,7 +226,7 @@ bool signals_entered_handler(const struct thread *thread)
 static void hide_breaking_event(struct thread *thread)
 {
     struct s390_regs *regs = &thread->tracee.regs;
-    bool has_info = regs->gr[4] == regs->gr[3] + sizeof(siginfo_t);
+    bool has_info = signals_handler_has_info(regs);
     uint64_t with_registers = tracee_fault_signals() | tracee_signal_bit(SIGTRAP);
     if (has_info || with_registers & tracee_signal_bit(thread->signals.delivered.number))
         regs->gr[has_info ? 5 : 6] = 1;
@@ -227,7 +239,7 @@ void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_
         if (thread_is_stepped(tracer, thread))
             hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
-        thread->at_breakpoint = false;
+        thread->at_breakpoint = thread->is_visited = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
     }
     report_signal(tracer, thread, outcome);

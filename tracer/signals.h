@@ -42,6 +42,12 @@ void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo
 /* Whether the stop that follows a delivery finds the thread in a handler. */
 bool signals_entered_handler(const struct thread *thread);
 
+/* At a handler's entry: whether it has SA_SIGINFO. In 31 bits a gap aligns its ucontext. */
+static inline bool signals_handler_has_info(const struct s390_regs *regs)
+{
+    return regs->gr[4] - regs->gr[3] - sizeof(siginfo_t) < 8;
+}
+
 /* Reports what came of the delivery. */
 void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome);
 

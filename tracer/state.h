@@ -46,6 +46,8 @@ enum thread_state {
 struct step {
     bool active;
     bool has_action; /* else it only gives signals their chance, or there is no instruction */
+    bool is_shown;
+    bool is_forced, is_hidden; /* by the director, this once */
     struct s390_action action;
     struct s390_effects effects;
     enum tracee_depth depth;
@@ -59,9 +61,10 @@ struct burst {
     bool in_call;        /* the system call with which it ends */
     bool is_interrupted; /* because it had blocked */
     bool must_step;      /* the next instruction */
-    bool has_missed;     /* a computed branch has found no translation */
-    bool forbids;        /* all bursts, while its present system call lasts */
-    unsigned checked;    /* the count of restrictions when it was last found free of them, plus 1 */
+    uint8_t has_missed;  /* a computed branch has found no translation; 2 if in quiet code */
+    unsigned ticks;
+    bool forbids;     /* all bursts, while its present system call lasts */
+    unsigned checked; /* the count of restrictions when it was last found free of them, plus 1 */
 };
 
 enum call_state {
@@ -73,7 +76,8 @@ enum call_state {
 
 struct call {
     enum call_state state;
-    bool is_open; /* it has not been reported yet */
+    bool is_open;  /* it has not been reported yet */
+    bool is_shown; /* its SVC */
     bool was_eintr;
     struct s390_action action;
     const struct s390_syscall *row;
@@ -117,6 +121,11 @@ struct thread {
 
     bool is_selected;
     bool is_announced;
+    bool is_stale;   /* its registers have changed in ways that the trace has not shown */
+    bool is_visited; /* the director has acted on its next instruction, so signals wait for that */
+    unsigned rules_version; /* that it has been shown to the director under */
+    bool has_per;
+    struct interval per;
     bool was_seized;     /* by an attach, not through its parent */
     bool is_new;         /* has not stopped yet, or not since exec */
     bool has_run_free;   /* since it was last stepped */
@@ -135,7 +144,8 @@ struct thread {
 struct tracer {
     struct tracer_options options;
     struct director *director;
-    enum pace pace; /* what the threads have been set to */
+    enum pace pace;         /* what the threads have been set to, */
+    unsigned rules_version; /* and for which of the director's rules */
     bool uses_single_step;
     bool must_release;
     bool has_given_up_bursts;
@@ -160,10 +170,23 @@ struct tracer {
 
 enum { TRACER_MAX_RESOLVED = 32 };
 
-/* Whether the thread's instructions go into the trace now. */
+/* Whether the thread's instructions are kept in hand now. */
 static inline bool thread_is_traced(const struct tracer *tracer, const struct thread *thread)
 {
     return tracer->pace == PACE_TRACE && thread->is_selected;
+}
+
+static inline bool thread_shows(const struct tracer *tracer, const struct thread *thread,
+                                uint64_t pc)
+{
+    return thread_is_traced(tracer, thread) &&
+           tracer->director->shows(tracer->director, thread->process->pid, pc, NULL);
+}
+
+/* Whether its system calls and signals go into the trace. */
+static inline bool thread_is_listed(const struct tracer *tracer, const struct thread *thread)
+{
+    return thread_is_traced(tracer, thread) && tracer->director->is_listing;
 }
 
 static inline bool thread_is_stepped(const struct tracer *tracer, const struct thread *thread)

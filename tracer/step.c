@@ -3,6 +3,7 @@
 #include "arch/s390x/branch.h"
 #include "tracer/breakpoints.h"
 #include "tracer/machine.h"
+#include "tracer/moments.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/signals.h"
@@ -82,9 +83,9 @@ static void complete(struct tracer *tracer, struct thread *thread, unsigned flag
         tracee_deepen(&thread->tracee, step->depth);
     }
     s390_settle(&step->effects, &thread->before, &thread->tracee.regs);
-    thread->at_breakpoint = false;
+    thread->at_breakpoint = thread->is_visited = false;
 
-    if (thread_is_traced(tracer, thread)) {
+    if (step->is_shown || moments_follow(tracer, thread)) {
         struct draft draft;
         if (step->effects.incomplete && !(flags & EVENT_FAULTED))
             flags |= EVENT_INCOMPLETE;
@@ -92,8 +93,12 @@ static void complete(struct tracer *tracer, struct thread *thread, unsigned flag
         if (!(flags & EVENT_FAULTED))
             add_effects(tracer, thread, &draft);
         draft_add_changes(&draft, thread, is_known ? TRACEE_GENERAL : step->depth);
-        report(tracer, thread, &draft.event);
+        if (step->is_shown)
+            report(tracer, thread, &draft.event);
+        if (moments_follow(tracer, thread))
+            moments_after(tracer, thread, &draft.event, false);
     }
+    thread->is_stale |= !step->is_shown;
     signals_count_progress(thread, 1);
     rseq_after_instruction(tracer, thread);
 }
@@ -103,7 +108,7 @@ static void resume(struct thread *thread, enum __ptrace_request request)
     signals_prepare_step(thread);
     thread->step.active = true;
     thread->state = THREAD_STEPPING;
-    thread->resolved = 0;
+    thread->resolved = thread->is_visited ? thread->resolved + 1 : 0;
     tracee_resume(&thread->tracee, request, 0);
 }
 
@@ -152,6 +157,11 @@ static bool yield(struct thread *thread)
     return false;
 }
 
+static bool is_time_to_yield(const struct thread *thread)
+{
+    return thread->resolved >= TRACER_MAX_RESOLVED && !thread->is_visited;
+}
+
 static bool machine_has_branch(const struct s390_row *row)
 {
     if (row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE)
@@ -163,7 +173,7 @@ static bool machine_has_branch(const struct s390_row *row)
 static void branch(struct tracer *tracer, struct thread *thread)
 {
     struct s390_storage storage = space_permitted_data(thread->process->space);
-    if (thread->resolved >= TRACER_MAX_RESOLVED && yield(thread))
+    if (is_time_to_yield(thread) && yield(thread))
         return;
     enum s390_outcome outcome = S390_UNRESOLVED;
     if (machine_has_branch(thread->step.action.insn.row))
@@ -236,14 +246,19 @@ void step_begin(struct tracer *tracer, struct thread *thread)
     struct step *step = &thread->step;
     bool is_fetched = fetch(tracer, thread);
     enum s390_kind kind = is_fetched ? s390_kind(&step->action.insn) : S390_KIND_PLAIN;
-    if (kind == S390_KIND_SUPERVISOR_CALL) {
-        syscall_approach(tracer, thread);
-        return;
-    }
     if (step->has_action)
         predict(thread);
     thread->before = thread->tracee.regs;
-    if (!is_fetched)
+    if (!thread->is_visited)
+        step->is_forced = step->is_hidden = false;
+    if (moments_are_due(tracer, thread) &&
+        ((is_time_to_yield(thread) && yield(thread)) || !moments_before(tracer, thread)))
+        return;
+    step->is_shown =
+        step->is_forced || (!step->is_hidden && thread_shows(tracer, thread, thread->before.pc));
+    if (kind == S390_KIND_SUPERVISOR_CALL)
+        syscall_approach(tracer, thread);
+    else if (!is_fetched)
         run_in_place(thread, PTRACE_SINGLESTEP); /* a machine before z14 executes data too */
     else if (kind == S390_KIND_BRANCH)
         branch(tracer, thread);
@@ -317,7 +332,7 @@ bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_
     else if (step->has_action && has_moved(thread))
         complete(tracer, thread, EVENT_PARTIAL);
     else if (is_past)
-        thread->at_breakpoint = false;
+        thread->at_breakpoint = thread->is_visited = false;
     return is_own;
 }
 

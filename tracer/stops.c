@@ -6,6 +6,8 @@
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
 #include "tracer/interrupts.h"
+#include "tracer/moments.h"
+#include "tracer/per.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/signals.h"
@@ -16,18 +18,20 @@
 void stops_follow_pace(struct tracer *tracer)
 {
     enum pace pace = tracer->must_release ? PACE_RELEASE : tracer->director->pace;
-    if (pace == tracer->pace)
+    bool has_changed = pace != tracer->pace;
+    if (!has_changed && tracer->rules_version == tracer->director->rules_version)
         return;
     tracer->pace = pace;
+    tracer->rules_version = tracer->director->rules_version;
     array_each(each, &tracer->threads) {
         struct thread *thread = *each;
-        if (thread->process && thread->process->space) {
+        if (has_changed && thread->process && thread->process->space) {
             breakpoints_remove_all(thread->process->space);
             thread->process->space->is_stale = true;
         }
         bool is_away = thread->state == THREAD_RUNNING || thread->state == THREAD_STEPPING ||
                        thread->state == THREAD_LISTENING;
-        if (pace == PACE_RELEASE ? is_away : thread_runs_free(thread))
+        if (pace == PACE_RELEASE ? is_away : thread_runs_free(thread) || thread->burst.active)
             tracee_interrupt(&thread->tracee);
     }
 }
@@ -45,10 +49,11 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 {
     if (thread->signals.rest)
         thread->signals.resting = 0;
-    bool watches_calls =
-        tracer->pace == PACE_TRACE || tracer->director->wants_mappings || thread->signals.resting;
+    bool watches_calls = tracer->pace == PACE_TRACE || tracer->director->wants_mappings ||
+                         tracer->director->wants_calls || thread->signals.resting;
     rseq_preempt(thread);
-    thread->has_run_free = true;
+    thread->has_run_free = thread->is_stale = true;
+    thread->is_visited = false;
     thread->tracee.depth = TRACEE_GENERAL;
     thread->call.was_eintr = false;
     thread_run(thread, watches_calls ? PTRACE_SYSCALL : PTRACE_CONT, signals_prepare_run(thread));
@@ -57,7 +62,11 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 void stops_proceed(struct tracer *tracer, struct thread *thread)
 {
     stops_follow_pace(tracer);
+    if (thread->rules_version != tracer->rules_version && moments_follow(tracer, thread))
+        moments_after(tracer, thread, &(struct event){.type = EVENT_STATE}, false);
+    thread->rules_version = tracer->rules_version;
     breakpoints_update(tracer, thread);
+    per_update(tracer, thread, is_to_be_released(tracer, thread));
     bool is_in_call = thread->call.state == CALL_INSIDE;
     /* Only between system calls can the thread make one that undoes the tracer's changes. */
     bool must_leave_call = is_in_call && is_to_be_released(tracer, thread) &&
@@ -70,8 +79,9 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
         threads_release(tracer, thread);
     } else if (is_in_call || thread->call.state == CALL_INTERRUPTED) {
         thread_run(thread, PTRACE_SYSCALL, 0);
-    } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint) {
+    } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint || thread->is_visited) {
         thread->state = THREAD_READY;
+        burst_hurry(tracer, false);
     } else {
         run_free(tracer, thread);
     }
@@ -98,10 +108,13 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
             return;
     } else {
         ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info);
-        syscall_check_interruption(thread);
+        syscall_check_interruption(tracer, thread);
     }
     if (info.si_signo == SIGTRAP && info.si_code == TRAP_BRKPT)
         breakpoints_hit(tracer, thread, (uint64_t)info.si_addr);
+    else if (info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT && thread->has_per &&
+             thread->has_run_free)
+        per_hit(tracer, thread, (uint64_t)info.si_addr);
     else if (info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT)
         signals_note_trap(thread); /* left over from a step that also raised an exception */
     else if (is_phantom_exception(thread, &info))
@@ -131,7 +144,7 @@ static void event_stop(struct tracer *tracer, struct thread *thread, bool is_gro
     if (thread->step.active)
         step_end(tracer, thread, 0, &unused);
     else
-        syscall_check_interruption(thread);
+        syscall_check_interruption(tracer, thread);
     int delivered = thread->signals.delivered.number;
     bool has_stopped = is_group_stop && delivered >= SIGSTOP && delivered <= SIGTTOU;
     if (thread->signals.is_delivering)

@@ -5,6 +5,7 @@
 
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
+#include "tracer/moments.h"
 #include "tracer/report.h"
 #include "tracer/signals.h"
 
@@ -75,11 +76,12 @@ static void open_call(struct thread *thread)
 }
 
 /* For a call that the thread was not seen to begin. */
-static void reopen_call(struct thread *thread, unsigned length)
+static void reopen_call(struct tracer *tracer, struct thread *thread, unsigned length)
 {
     thread->before = thread->tracee.regs;
     thread->before.pc -= length;
     thread->before.gr[2] = thread->tracee.orig_gpr2;
+    thread->call.is_shown = thread_shows(tracer, thread, thread->before.pc);
     open_call(thread);
 }
 
@@ -87,8 +89,11 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
                         unsigned flags)
 {
     struct call *call = &thread->call;
-    bool is_due = call->is_open && thread_is_traced(tracer, thread);
+    bool is_shown = with_insn && call->is_shown && tracer->pace != PACE_RELEASE;
+    bool is_followed = moments_follow(tracer, thread);
+    bool is_due = call->is_open && (is_shown || is_followed || thread_is_listed(tracer, thread));
     call->is_open = false;
+    thread->is_stale |= !is_shown;
     if (!is_due)
         return;
     struct draft draft;
@@ -100,7 +105,10 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
             draft_add_reg(&draft, &thread->tracee.regs, 2, true);
         draft_add_changes(&draft, thread,
                           call->row->traits & S390_CALL_RESTORES ? TRACEE_VECTOR : TRACEE_GENERAL);
-        report(tracer, thread, &draft.event);
+        if (is_shown)
+            report(tracer, thread, &draft.event);
+        if (is_followed)
+            moments_after(tracer, thread, &draft.event, false);
     }
     const char *filled = strchr(call->row->arguments, 'B');
     if (filled && call->event.returned && call->event.result >= 0)
@@ -108,7 +116,11 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
                      (uint64_t)call->event.result, false);
     draft_begin(&draft, EVENT_SYSCALL, thread, thread->before.pc);
     draft.event.syscall = call->event;
-    report(tracer, thread, &draft.event);
+    if (thread_is_listed(tracer, thread))
+        report(tracer, thread, &draft.event);
+    thread->is_stale |= !is_shown;
+    if (is_followed)
+        moments_after(tracer, thread, &draft.event, false);
 }
 
 /* Reports the call as if the thread had its earlier registers, with `result` if not NULL. */
@@ -144,6 +156,7 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
         tracee_deepen(&thread->tracee, TRACEE_VECTOR);
     thread->before = thread->tracee.regs;
     call->state = CALL_APPROACHING;
+    call->is_shown = thread->step.is_shown;
     thread->at_breakpoint = false;
     /* What the call writes should appear after the instructions that led to it. */
     if (traits & S390_CALL_WRITES)
@@ -173,8 +186,9 @@ static void enter(struct tracer *tracer, struct thread *thread)
     if (call->state == CALL_APPROACHING)
         open_call(thread);
     else if (call->state == CALL_NONE)
-        reopen_call(thread, entry_length(thread));
+        reopen_call(tracer, thread, entry_length(thread));
     call->state = CALL_INSIDE;
+    thread->is_visited = false;
     /* fork starts again whenever a signal is pending, and under a fast timer one always is. */
     if (!(call->row->traits & S390_CALL_FORKS))
         signals_restore_mask(thread);
@@ -191,7 +205,7 @@ static void finish(struct tracer *tracer, struct thread *thread)
     call->event.returned = !restores;
     call->event.result = (int64_t)thread->tracee.regs.gr[2];
     thread->tracee.depth = TRACEE_GENERAL;
-    if (restores && thread_is_traced(tracer, thread))
+    if (restores && call->is_shown)
         tracee_deepen(&thread->tracee, TRACEE_VECTOR);
     report_call(tracer, thread, true, 0);
 
@@ -236,7 +250,7 @@ void syscall_stop(struct tracer *tracer, struct thread *thread)
  * never have seen, being ignored. Calls such as epoll_wait then fail with EINTR. ERESTARTNOHAND
  * makes the kernel give that result only if a handler runs, and else make the call again.
  */
-void syscall_check_interruption(struct thread *thread)
+void syscall_check_interruption(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
     int64_t result = (int64_t)thread->tracee.regs.gr[2];
@@ -247,7 +261,7 @@ void syscall_check_interruption(struct thread *thread)
     if (!length || (call->state == CALL_NONE && call->was_eintr))
         return;
     if (call->state == CALL_NONE)
-        reopen_call(thread, length);
+        reopen_call(tracer, thread, length);
     if (gave_spurious_eintr(thread)) {
         thread->tracee.regs.gr[2] = (uint64_t)-S390_ERESTARTNOHAND;
         call->was_eintr = true;
@@ -274,7 +288,7 @@ static uint64_t return_address(const struct thread *thread)
     const struct s390_regs *regs = &thread->tracee.regs;
     size_t word = space->is_31_bit ? 4 : 8;
     uint64_t psw = regs->gr[4] + (space->is_31_bit ? 24 : 40); /* uc_mcontext */
-    if (regs->gr[4] != regs->gr[3] + sizeof(siginfo_t))        /* no SA_SIGINFO: sigcontext.sregs */
+    if (!signals_handler_has_info(regs))                       /* sigcontext.sregs */
         space_read_number(space, regs->gr[3] + sizeof(uint64_t), word, &psw);
     uint64_t address;
     space_read_number(space, psw + word, word, &address);

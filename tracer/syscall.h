@@ -14,7 +14,7 @@ void syscall_approach(struct tracer *tracer, struct thread *thread);
 void syscall_stop(struct tracer *tracer, struct thread *thread);
 
 /* A signal-delivery-stop or a group-stop, which may have cut a call short. */
-void syscall_check_interruption(struct thread *thread);
+void syscall_check_interruption(struct tracer *tracer, struct thread *thread);
 
 /* A group-stop ends some calls with EINTR, traced or not. */
 void syscall_group_stop(struct tracer *tracer, struct thread *thread);

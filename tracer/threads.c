@@ -153,6 +153,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->is_new = true;
     thread->signals.resting = 0;
     thread->burst = (struct burst){0};
+    thread->rules_version = 0;
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
     process->steps_all = false;
@@ -219,6 +220,7 @@ void threads_release(struct tracer *tracer, struct thread *thread)
             slots_wipe(process->space, process->space);
     }
     thread->signals.resting = 0;
+    thread->is_visited = false;
     tracee_resume(&thread->tracee, PTRACE_DETACH, signals_prepare_run(thread));
     threads_forget(tracer, thread);
 }

@@ -33,6 +33,9 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
 bool tracer_attach(int32_t pid, const struct tracer_options *options, struct director *director,
                    int *status, struct error *error);
 
+/* Whether watchpoints can use PER. */
+bool tracer_has_per(void);
+
 /* Whether a signal has asked t390 to let go. From then on SIGALRM comes many times a second. */
 bool tracer_is_ending(void);
 

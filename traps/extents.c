@@ -9,7 +9,7 @@ void extents_init(struct extents *extents, const struct ranges *ranges)
     for (size_t i = 0; i < ranges->count; i++) {
         struct interval at;
         if ((extents->homings[i].was_found = range_is_absolute(&ranges->items[i], &at)))
-            array_add(&extents->list, (struct extent){0, at, i, 0});
+            array_add(&extents->list, (struct extent){0, at, i, false, 0});
     }
 }
 
@@ -26,30 +26,29 @@ static bool is_relative(const struct range *range)
     return range->readings.items[0].first.kind != LOCATION_ADDRESS;
 }
 
-static bool find_home(const struct range *range, struct homing *homing, struct modules *modules,
-                      const struct strings *files, struct error *error)
+static bool find_home(const struct range *range, struct homing *homing, const struct scope *scope,
+                      struct error *error)
 {
     for (size_t n = 0; n < range->readings.count && !homing->home; n++) {
-        for (size_t i = 0; i < files->count && !homing->home; i++) {
-            struct object *object = modules_open(modules, files->items[i]);
+        for (size_t i = 0; i < scope->files->count && !homing->home; i++) {
+            struct object *object = modules_open(scope->modules, scope->files->items[i]);
             struct numbers found = {0};
             enum location_result result =
-                object ? range_resolve(range, &range->readings.items[n], files->items[i], object,
-                                       &found, error)
+                object ? range_resolve(range, &range->readings.items[n], scope->files->items[i],
+                                       object, &found, error)
                        : LOCATION_ABSENT;
             free(found.items);
             if (result == LOCATION_INVALID)
                 return false;
             if (result == LOCATION_FOUND)
-                *homing = (struct homing){alloc_string(files->items[i]), n, false};
+                *homing = (struct homing){alloc_string(scope->files->items[i]), n, false};
         }
     }
     return true;
 }
 
 /* Names the end that is missing, in the last reading: the one that splits the text, if any does. */
-static bool explain(const struct range *range, struct modules *modules, const struct strings *files,
-                    struct error *error)
+static bool explain(const struct range *range, const struct scope *scope, struct error *error)
 {
     struct reading reading = range->readings.items[range->readings.count - 1];
     struct range first = {.text = range->text,
@@ -57,30 +56,29 @@ static bool explain(const struct range *range, struct modules *modules, const st
     struct range last = {.text = range->text,
                          .readings = {&(struct reading){.first = reading.last}, 1, 1}};
     struct homing ends[2] = {0};
-    find_home(&first, &ends[0], modules, files, error);
+    find_home(&first, &ends[0], scope, error);
     if (reading.last.text)
-        find_home(&last, &ends[1], modules, files, error);
+        find_home(&last, &ends[1], scope, error);
     if (ends[0].home && ends[1].home)
         error_set(error, STATUS_FAILED, "%s: its ends are in two modules; give a range for each",
                   range->text);
     else
-        suggest_missing(ends[0].home && reading.last.text ? &reading.last : &reading.first, modules,
-                        files, error);
+        suggest_missing(ends[0].home && reading.last.text ? &reading.last : &reading.first,
+                        scope->modules, scope->files, error);
     free(ends[0].home);
     free(ends[1].home);
     return false;
 }
 
-bool extents_prepare(struct extents *extents, struct modules *modules, const struct strings *files,
-                     bool can_wait, struct error *error)
+bool extents_prepare(struct extents *extents, const struct scope *scope, struct error *error)
 {
     for (size_t i = 0; i < extents->ranges->count; i++) {
         const struct range *range = &extents->ranges->items[i];
-        if (is_relative(range) && !find_home(range, &extents->homings[i], modules, files, error))
+        if (is_relative(range) && !find_home(range, &extents->homings[i], scope, error))
             return false;
-        if (is_relative(range) && !extents->homings[i].home && !can_wait &&
+        if (is_relative(range) && !extents->homings[i].home && !scope->can_load_more &&
             strcmp(range->name, "[vdso]") != 0)
-            return explain(range, modules, files, error);
+            return explain(range, scope, error);
     }
     return true;
 }
@@ -103,9 +101,11 @@ static void place(struct extents *extents, size_t number, const struct module *m
     for (size_t i = 0; i < found.count; i += 2) {
         uint64_t last =
             found.items[i + 1] == UINT64_MAX ? module->end - 1 : found.items[i + 1] + bias;
-        array_add(
-            &extents->list,
-            (struct extent){module->pid, {found.items[i] + bias, last}, number, module->start});
+        array_add(&extents->list, (struct extent){module->pid,
+                                                  {found.items[i] + bias, last},
+                                                  number,
+                                                  object_is_function(object, found.items[i]),
+                                                  module->start});
         homing->was_found = true;
     }
     free(found.items);
@@ -117,15 +117,14 @@ static bool goes_with(const struct extent *extent, const struct event *event)
            (event->type == EVENT_EXIT || extent->owner == event->map.start);
 }
 
-void extents_follow(struct extents *extents, struct modules *modules, const struct event *event)
+bool extents_follow(struct extents *extents, struct modules *modules, const struct event *event)
 {
-    extents->version++;
+    size_t count = extents->list.count;
     for (size_t i = extents->list.count; i-- > 0;)
         if (goes_with(&extents->list.items[i], event))
             array_remove(&extents->list, i);
-    const struct module *module = event->type == EVENT_MAP && event->map.loaded
-                                      ? modules_find(modules, event->pid, event->map.start)
-                                      : NULL;
+    size_t kept = extents->list.count;
+    const struct module *module = modules_loaded_by(modules, event);
     for (size_t i = 0; module && i < extents->ranges->count; i++) {
         const char *home = extents->homings[i].home;
         if (!is_relative(&extents->ranges->items[i]) ||
@@ -135,16 +134,18 @@ void extents_follow(struct extents *extents, struct modules *modules, const stru
         if (object)
             place(extents, i, module, object);
     }
+    return kept < count || kept < extents->list.count;
 }
 
-bool extents_finish(const struct extents *extents, struct modules *modules,
-                    const struct strings *files, struct error *error)
+bool extents_finish(const struct extents *extents, const struct scope *scope, struct error *error)
 {
     for (size_t i = 0; i < extents->ranges->count; i++) {
         if (extents->homings[i].was_found || extents->homings[i].home)
             continue;
+        if (!extents->is_invalid && scope->can_load_more)
+            continue;
         if (!extents->is_invalid)
-            return explain(&extents->ranges->items[i], modules, files, error);
+            return explain(&extents->ranges->items[i], scope, error);
         *error = extents->why;
         return false;
     }

@@ -2,20 +2,20 @@
 #ifndef T390_TRAPS_EXTENTS_H
 #define T390_TRAPS_EXTENTS_H
 
-#include "symbols/modules.h"
 #include "traps/range.h"
+#include "traps/scope.h"
 
 struct extent {
     int32_t pid; /* 0 for every process */
     struct interval at;
     size_t range;
+    bool is_code;
     uint64_t owner; /* the start of its module */
 };
 
 struct extents {
     const struct ranges *ranges;
     ARRAY(struct extent) list;
-    unsigned version; /* changes whenever the list does */
     struct homing {
         char *home; /* the start-up file that has the range, if one does */
         size_t reading;
@@ -29,16 +29,14 @@ struct extents {
 void extents_init(struct extents *extents, const struct ranges *ranges);
 void extents_free(struct extents *extents);
 
-/* Finds the first of `files` that has each range. Unless `can_wait`, each must be in one. */
-bool extents_prepare(struct extents *extents, struct modules *modules, const struct strings *files,
-                     bool can_wait, struct error *error);
+/* Finds the first of the scope's files that has each range. */
+bool extents_prepare(struct extents *extents, const struct scope *scope, struct error *error);
 
-/* For a map or exit event, which `modules` has seen. */
-void extents_follow(struct extents *extents, struct modules *modules, const struct event *event);
+/* For a map or exit event, which `modules` has seen. Returns whether the list has changed. */
+bool extents_follow(struct extents *extents, struct modules *modules, const struct event *event);
 
-/* Fails if a range was never found. `files` are all that were loaded. */
-bool extents_finish(const struct extents *extents, struct modules *modules,
-                    const struct strings *files, struct error *error);
+/* Fails if a range was never found. The scope's files are all that were loaded. */
+bool extents_finish(const struct extents *extents, const struct scope *scope, struct error *error);
 
 static inline bool extent_meets(const struct extent *extent, int32_t pid, uint64_t address,
                                 uint64_t length)

@@ -1,108 +1,115 @@
-#include "traps/window.h"
-
+/* The window at work. */
 #include "base/io.h"
-#include "traps/suggest.h"
+#include "traps/window_private.h"
 
-enum { FROM, TO, EDGES };
-
-/* A point's purpose is an edge, plus one of these. */
-enum {
-    AT_EDGE = 0,
-    AT_RESOLVER = EDGES,   /* of an indirect function */
-    AT_RETURN = 2 * EDGES, /* from that resolver, with the function's address in register 2 */
-    AT_LOADER = 3 * EDGES, /* which only makes the engine report the modules */
-};
-
-struct edge {
-    const struct location *location; /* NULL if not given */
-    char *home;                      /* the start-up file that has it, if one does */
-    bool in_program, is_indirect;
-    bool was_found;
-    bool is_invalid;
-    struct error why;
-};
-
-struct window {
-    struct director director;
-    const struct window_options *options;
-    struct sink *next;
-    struct modules *modules;
-    struct strings files; /* all that have been seen */
-    struct edge edges[EDGES];
-    bool has_opened;
-    uint64_t count;
-};
-
-static void add_point(struct window *window, int32_t pid, uint64_t address, int purpose)
+static void add_points(struct director *director, const struct edge *edge)
 {
-    array_each(point, &window->director.points)
-        if (point->pid == pid && point->address == address && point->purpose == purpose)
-            return;
-    array_add(&window->director.points, (struct point){pid, address, purpose});
-    window->director.points_version++;
+    array_each(point, &edge->points)
+        array_add(&director->points, (struct point){point->pid, point->address, false});
+    director->wants_mappings |= edge_wants_mappings(edge);
 }
 
-static void remove_points(struct window *window, int32_t pid, uint64_t start, uint64_t end)
+static bool awaits_library(const struct edge *edge)
 {
-    for (size_t i = window->director.points.count; i-- > 0;) {
-        const struct point *point = &window->director.points.items[i];
-        if (point->pid == pid && point->address >= start && point->address < end)
-            array_remove(&window->director.points, i);
-    }
-    window->director.points_version++;
+    return edge->location && !edge->in_program;
 }
 
-static void place_address(struct window *window, int number, const struct module *module,
-                          struct object *object)
+static void gather_points(struct window *window)
 {
-    struct edge *edge = &window->edges[number];
-    uint64_t address = edge->location->number;
-    if (object && address >= module->start && address < module->end) {
-        edge->in_program = module->role == MODULE_PROGRAM;
-        edge->is_invalid = !location_check_boundary(
-            edge->location, object, address - module_bias(module, object), &edge->why);
-        edge->was_found = !edge->is_invalid;
+    struct director *director = &window->director;
+    bool needs_loader = window->has_markers || awaits_library(&window->to) ||
+                        (!window->has_opened && awaits_library(&window->from));
+    director->points.count = 0;
+    director->wants_mappings = false;
+    if (!window->has_opened)
+        add_points(director, &window->from);
+    add_points(director, &window->to);
+    array_each(each, &window->options->traps->list) {
+        const struct trap *trap = *each;
+        if (trap->is_removed)
+            continue;
+        /* Before the window opens, only a resolver's choice has to be seen. */
+        array_each(point, &trap->edge.points)
+            if (window->has_opened || point->purpose != EDGE_ITSELF)
+                array_add(&director->points, (struct point){point->pid, point->address, false});
+        director->wants_mappings |= edge_wants_mappings(&trap->edge);
+        needs_loader |= awaits_library(&trap->edge) || trap->ranges.count;
     }
-    if (edge->is_invalid)
-        remove_points(window, module->pid, address, address + 1);
-    else
-        add_point(window, module->pid, address, number);
+    array_each(marker, &window->markers)
+        if (window->has_opened && marker->turns_on != window->is_listing)
+            array_add(&director->points, (struct point){marker->pid, marker->address, false});
+    array_each(hook, &window->loader_hooks)
+        if (needs_loader)
+            array_add(&director->points, *hook);
+    director->points_version++;
 }
 
-static void place_edge(struct window *window, int number, const struct module *module,
-                       const char *file)
+static bool can_use_per(struct window *window, const struct trap *trap)
 {
-    struct edge *edge = &window->edges[number];
-    if (edge->home && !location_is_file(edge->home, file))
-        return;
-    struct object *object = modules_object(window->modules, module);
-    if (edge->location->kind == LOCATION_ADDRESS) {
-        place_address(window, number, module, object);
-        return;
+    if (!window->options->has_per || exits_see_stores(&window->exits) || !stores_are_copied(trap))
+        return false;
+    if (window->per == PER_UNKNOWN)
+        window->per = window->options->has_per() ? PER_WORKS : PER_FAILS;
+    return window->per == PER_WORKS;
+}
+
+static void gather_needs(struct window *window)
+{
+    struct director *director = &window->director;
+    director->watched.count = 0;
+    director->wants_calls = false;
+    director->is_curious = window->has_opened && window->exits.list.count;
+    window->is_exacting = exits_see_instructions(&window->exits);
+    array_each(each, &window->options->traps->list) {
+        const struct trap *trap = *each;
+        if (trap->is_removed || !window->has_opened)
+            continue;
+        director->is_curious = true;
+        director->wants_calls |= trap->event == ON_STORE || trap->event == ON_SVC;
+        window->is_exacting |=
+            (trap->event > ON_AT && trap->event < ON_STORE) ||
+            (trap->event == ON_STORE && !window->is_listing && !can_use_per(window, trap));
+        array_each(extent, &trap->extents.list)
+            if (trap->event == ON_STORE && extent->range + 1 == trap->into)
+                array_add(&director->watched, (struct watched){extent->pid, extent->at});
     }
-    struct numbers found = {0};
-    enum location_result result =
-        object ? location_resolve(edge->location, edge->home ? edge->home : module->path, object,
-                                  &found, &edge->why)
-               : LOCATION_ABSENT;
-    edge->is_invalid |= result == LOCATION_INVALID;
-    edge->was_found |= found.count > 0;
-    array_each(address, &found)
-        add_point(window, module->pid, *address + module_bias(module, object),
-                  number + (result == LOCATION_INDIRECT ? AT_RESOLVER : AT_EDGE));
-    free(found.items);
+}
+
+void window_direct(struct window *window, bool have_rules_changed)
+{
+    struct director *director = &window->director;
+    gather_points(window);
+    gather_needs(window);
+    director->is_listing = window->is_listing;
+    director->pace =
+        window->has_opened && (window->is_listing || window->is_exacting) ? PACE_TRACE : PACE_FREE;
+    if (director->pace == PACE_TRACE && window->shows_all != window->is_listing) {
+        window->shows_all = window->is_listing;
+        have_rules_changed = true;
+    }
+    director->rules_version += have_rules_changed;
+    if (window->is_released || !director->wanted)
+        director->pace = PACE_RELEASE;
 }
 
 /* The loader calls _dl_debug_state around each change to its list of libraries. */
-static void watch_loader(struct window *window, const struct module *module)
+static void follow_loader(struct window *window, const struct event *event)
 {
-    struct object *object =
-        module->role == MODULE_LIBRARY ? NULL : modules_object(window->modules, module);
-    size_t cursor = 0;
-    const struct symbol *hook =
-        object ? object_find_symbol(object, "_dl_debug_state", &cursor) : NULL;
+    for (size_t i = window->loader_hooks.count; i-- > 0;) {
+        const struct point *hook = &window->loader_hooks.items[i];
+        if (hook->pid == event->pid &&
+            (event->type == EVENT_EXIT ||
+             (hook->address >= event->map.start && hook->address < event->map.end)))
+            array_remove(&window->loader_hooks, i);
+    }
+    const struct module *module = modules_loaded_by(window->modules, event);
+    struct object *object = module && module->role != MODULE_LIBRARY && window->options->has_per
+                                ? modules_object(window->modules, module)
+                                : NULL;
+    uint64_t hook = object ? object_find_quickly(object, "_dl_debug_state") : 0;
     if (hook)
-        add_point(window, module->pid, hook->address + module_bias(module, object), AT_LOADER);
+        array_add(&window->loader_hooks,
+                  (struct point){module->pid, hook + module_bias(module, object), true});
 }
 
 static void remember_file(struct window *window, const char *file)
@@ -114,37 +121,42 @@ static void remember_file(struct window *window, const char *file)
         strings_add(&window->files, file);
 }
 
-static void module_loaded(struct window *window, const struct event *event)
+bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event)
 {
-    const struct module *module = modules_find(window->modules, event->pid, event->map.start);
-    bool awaits_library = false;
-    window->director.wants_mappings = false;
-    remember_file(window, event->map.file);
-    for (int number = window->has_opened ? TO : FROM; module && number < EDGES; number++) {
-        const struct edge *edge = &window->edges[number];
-        if (!edge->location)
-            continue;
-        place_edge(window, number, module, event->map.file);
-        awaits_library |= !edge->in_program;
-        /* At start-up the loader's hook comes only after the libraries' resolvers have run. */
-        window->director.wants_mappings |=
-            !edge->was_found && (edge->home || edge->location->kind == LOCATION_ADDRESS);
+    edge_follow(&trap->edge, window->modules, event);
+    if (!extents_follow(&trap->extents, window->modules, event))
+        return false;
+    for (size_t i = trap->watches.count; i-- > 0;) {
+        struct watch *watch = &trap->watches.items[i];
+        if (watch->pid == event->pid &&
+            (event->type == EVENT_EXIT ||
+             !extents_find(&trap->extents, watch->pid, watch->at.first, 1))) {
+            buffer_free(&watch->copy);
+            array_remove(&trap->watches, i);
+        }
     }
-    if (awaits_library && !window->has_opened)
-        watch_loader(window, module);
+    return true;
 }
 
 static void follow_modules(struct window *window, const struct event *event)
 {
-    if (!window->edges[FROM].location && !window->edges[TO].location)
-        return;
+    bool is_load = event->type == EVENT_MAP && event->map.loaded;
     modules_follow(window->modules, event);
-    if (event->type == EVENT_EXIT)
-        remove_points(window, event->pid, 0, UINT64_MAX);
-    else if (event->map.loaded)
-        module_loaded(window, event);
-    else
-        remove_points(window, event->pid, event->map.start, event->map.end);
+    if (is_load)
+        remember_file(window, event->map.file);
+    if (!window->has_opened)
+        edge_follow(&window->from, window->modules, event);
+    edge_follow(&window->to, window->modules, event);
+    follow_loader(window, event);
+    if (!window->options->ignores_markers)
+        markers_follow(&window->markers, window->modules, event);
+    /* Code that has just come has not been translated yet, so only what goes outdates anything. */
+    bool has_changed = extents_follow(&window->ranges, window->modules, event);
+    has_changed =
+        (extents_follow(&window->skips, window->modules, event) || has_changed) && !is_load;
+    array_each(trap, &window->options->traps->list)
+        has_changed |= window_follow_trap(window, *trap, event);
+    window_direct(window, has_changed && event->type != EVENT_EXIT);
 }
 
 /* Returns the number of the first. */
@@ -160,24 +172,21 @@ static uint64_t count(struct window *window, uint64_t instructions)
 static bool put(struct sink *sink, const struct event *event)
 {
     struct window *window = (struct window *)sink;
-    if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
-        follow_modules(window, event);
     if (window->director.pace == PACE_RELEASE)
         return true;
-    if (event->type != EVENT_INSN && event->type != EVENT_BURST)
-        return window->next->put(window->next, event);
-
-    struct event numbered = *event;
+    if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
+        follow_modules(window, event);
+    struct event passed = *event;
     if (event->type == EVENT_INSN) {
-        numbered.insn.seq = count(window, 1);
-    } else {
+        passed.insn.seq = count(window, 1);
+    } else if (event->type == EVENT_BURST) {
         if (event->burst.count > window->director.wanted) {
-            numbered.burst.count = window->director.wanted;
-            numbered.burst.has_check = false;
+            passed.burst.count = window->director.wanted;
+            passed.burst.has_check = false;
         }
-        numbered.burst.seq = count(window, numbered.burst.count);
+        passed.burst.seq = count(window, passed.burst.count);
     }
-    return window->next->put(window->next, &numbered);
+    return window->next->put(window->next, &passed);
 }
 
 static bool flush(struct sink *sink)
@@ -193,138 +202,142 @@ static bool selects(struct director *director, int32_t tid, uint32_t ordinal)
            numbers_has(&options->tids, (uint64_t)tid) || numbers_has(&options->ordinals, ordinal);
 }
 
-static void reached(struct director *director, int32_t pid, const struct s390_regs *regs,
-                    bool is_selected)
+static bool covers(const struct extents *extents, int32_t pid, uint64_t pc, uint64_t *room)
+{
+    bool is_covered = false;
+    array_each(extent, &extents->list) {
+        bool is_inside = extent_meets(extent, pid, pc, 1);
+        uint64_t distance = (is_inside ? extent->at.last + 1 : extent->at.first) - pc;
+        is_covered |= is_inside;
+        if (room && distance && distance < *room)
+            *room = distance;
+    }
+    return is_covered;
+}
+
+static bool is_in_region(const struct window *window, int32_t pid, uint64_t pc, uint64_t *room)
+{
+    bool is_skipped = covers(&window->skips, pid, pc, room);
+    return (covers(&window->ranges, pid, pc, room) || !window->options->ranges.count) &&
+           !is_skipped;
+}
+
+static bool shows(struct director *director, int32_t pid, uint64_t pc, uint64_t *room)
+{
+    const struct window *window = (struct window *)director;
+    return window->is_listing && is_in_region(window, pid, pc, room);
+}
+
+static bool inspects(struct director *director, int32_t pid, uint64_t pc,
+                     const struct s390_action *action)
+{
+    const struct window *window = (struct window *)director;
+    return (exits_see_instructions(&window->exits) && is_in_region(window, pid, pc, NULL)) ||
+           firing_inspects(&window->firing, pid, pc, action);
+}
+
+static void obey(struct window *window, bool has_moved)
+{
+    struct firing *firing = &window->firing;
+    unsigned requests = firing->requests;
+    bool was_listing = window->is_listing;
+    if (requests & (REQUEST_LISTING_ON | REQUEST_LISTING_OFF))
+        window->is_listing = requests & REQUEST_LISTING_ON;
+    if (requests & REQUEST_STOP && !window->stopper)
+        window->stopper = alloc_string(firing->stopper->id);
+    window->is_released |= requests & (REQUEST_STOP | REQUEST_DETACH) || firing->is_refused;
+    if (has_moved || firing->has_moved || window->is_released || was_listing != window->is_listing)
+        window_direct(window, requests & REQUEST_REMOVE &&
+                                  (window->is_exacting || window->director.watched.count));
+    firing->requests = 0;
+    firing->has_moved = false;
+}
+
+static void before(struct director *director, struct moment *moment)
 {
     struct window *window = (struct window *)director;
-    for (size_t i = director->points.count; i-- > 0;) {
-        struct point point = director->points.items[i];
-        int number = point.purpose % EDGES;
-        if (point.pid != pid || point.address != regs->pc)
-            continue;
-        if (point.purpose - number == AT_RESOLVER) {
-            add_point(window, pid, s390_wrap(regs, regs->gr[14]), number + AT_RETURN);
-        } else if (point.purpose - number == AT_RETURN) {
-            array_remove(&director->points, i);
-            director->points_version++;
-            add_point(window, pid, s390_wrap(regs, regs->gr[2]), number);
-        } else if (is_selected && point.purpose == FROM && director->pace == PACE_FREE) {
-            director->pace = PACE_TRACE;
-            window->has_opened = true;
-        } else if (is_selected && point.purpose == TO &&
-                   (window->count || !window->edges[FROM].location)) {
-            director->pace = PACE_RELEASE;
-        }
+    const struct s390_regs *regs = moment->regs;
+    bool has_moved = false;
+    if (!window->has_opened && edge_reached(&window->from, moment->pid, regs, &has_moved) &&
+        moment->is_selected) {
+        window->has_opened = moment->has_acted = true;
+        window_direct(window, true);
+    } else if (edge_reached(&window->to, moment->pid, regs, &has_moved) && moment->is_selected &&
+               window->has_opened) {
+        window->is_released = true;
     }
+    window->is_released |= window->exits.wants_end;
+    if (!window->has_opened || !moment->is_selected || window->is_released) {
+        array_each(trap, &window->options->traps->list)
+            edge_reached(&(*trap)->edge, moment->pid, regs, &has_moved);
+        obey(window, has_moved);
+        return;
+    }
+    array_each(marker, &window->markers)
+        if (marker->pid == moment->pid && marker->address == regs->pc)
+            window->firing.requests |= marker->turns_on ? REQUEST_LISTING_ON : REQUEST_LISTING_OFF;
+    uint64_t pc = regs->pc;
+    firing_before(&window->firing, moment);
+    if (regs->pc == pc && exits_see_instructions(&window->exits) &&
+        is_in_region(window, moment->pid, pc, NULL))
+        window->firing.requests |= exits_instruction(&window->exits, moment);
+    obey(window, has_moved);
+}
+
+static void after(struct director *director, struct moment *moment, const struct event *event)
+{
+    struct window *window = (struct window *)director;
+    if (director->pace == PACE_RELEASE)
+        return;
+    firing_after(&window->firing, moment, event);
+    window->is_released |= window->exits.wants_end && event->type == EVENT_INSN;
+    obey(window, false);
 }
 
 struct window *window_new(const struct window_options *options, struct sink *next)
 {
     struct window *window = alloc_zeroed(sizeof *window);
-    window->director =
-        (struct director){.sink = {put, flush}, .selects = selects, .reached = reached};
-    window->director.wanted = options->most;
+    window->director = (struct director){.sink = {put, flush},
+                                         .wanted = options->most,
+                                         .selects = selects,
+                                         .shows = shows,
+                                         .inspects = inspects,
+                                         .before = before,
+                                         .after = after};
     window->options = options;
     window->next = next;
     window->modules = modules_new(options->store);
-    window->edges[FROM].location = options->from.text ? &options->from : NULL;
-    window->edges[TO].location = options->to.text ? &options->to : NULL;
+    window->from.location = options->from.text ? &options->from : NULL;
+    window->to.location = options->to.text ? &options->to : NULL;
+    extents_init(&window->ranges, &options->ranges);
+    extents_init(&window->skips, &options->skips);
+    window->exits = (struct exits){next, window->modules, &window->is_listing,
+                                   .is_hurried = options->is_hurried};
+    window->firing = (struct firing){options->traps, &window->exits, window->modules, .sink = next};
     window->has_opened = !options->from.text;
-    window->director.pace = window->has_opened ? PACE_TRACE : PACE_FREE;
-    if (!options->most)
-        window->director.pace = PACE_RELEASE;
+    window->is_listing = !options->starts_unlisted;
     return window;
 }
 
 void window_free(struct window *window)
 {
-    for (int number = 0; number < EDGES; number++)
-        free(window->edges[number].home);
+    edge_free(&window->from);
+    edge_free(&window->to);
+    extents_free(&window->ranges);
+    extents_free(&window->skips);
+    firing_free(&window->firing);
+    exits_free(&window->exits);
     strings_free(&window->files);
     modules_free(window->modules);
+    free(window->markers.items);
+    free(window->loader_hooks.items);
     free(window->director.points.items);
+    free(window->director.watched.items);
+    free(window->stopper);
     free(window);
 }
 
 struct director *window_director(struct window *window)
 {
     return &window->director;
-}
-
-static bool can_load_more(struct window *window, const struct strings *files)
-{
-    static const char *const loaders[] = {"dlopen",  "dlmopen", "execve", "execv",  "execvp",
-                                          "execvpe", "execl",   "execlp", "execle", "fexecve"};
-    for (size_t i = 0; i < files->count; i++) {
-        struct object *object = modules_open(window->modules, files->items[i]);
-        for (size_t j = 0; object && j < COUNT(loaders); j++)
-            if (object_imports(object, loaders[j]))
-                return true;
-    }
-    return false;
-}
-
-static bool find_home(struct window *window, struct edge *edge, const struct strings *files,
-                      struct error *error)
-{
-    for (size_t i = 0; i < files->count && !edge->home; i++) {
-        struct object *object = modules_open(window->modules, files->items[i]);
-        struct numbers found = {0};
-        enum location_result result =
-            object ? location_resolve(edge->location, files->items[i], object, &found, error)
-                   : LOCATION_ABSENT;
-        free(found.items);
-        if (result == LOCATION_INVALID)
-            return false;
-        if (result != LOCATION_ABSENT) {
-            edge->home = alloc_string(files->items[i]);
-            edge->in_program = i == 0;
-            edge->is_indirect = result == LOCATION_INDIRECT;
-        }
-    }
-    return true;
-}
-
-bool window_prepare(struct window *window, const struct strings *files, bool follows_children,
-                    bool is_running, struct error *error)
-{
-    for (int number = 0; number < EDGES; number++) {
-        struct edge *edge = &window->edges[number];
-        if (!edge->location || edge->location->kind == LOCATION_ADDRESS)
-            continue;
-        if (!find_home(window, edge, files, error))
-            return false;
-        if (edge->is_indirect && is_running)
-            return fail(error,
-                        "%s: the process chose one of several versions of %s when it started; name "
-                        "that version, or a caller",
-                        edge->location->text, edge->location->name);
-        if (!edge->home && (location_has_module(edge->location, files) ||
-                            !(follows_children || can_load_more(window, files))))
-            return suggest_missing(edge->location, window->modules, files, error);
-    }
-    return true;
-}
-
-bool window_finish(struct window *window, struct buffer *remark, struct error *error)
-{
-    for (int number = 0; number < EDGES; number++) {
-        const struct edge *edge = &window->edges[number];
-        if (!edge->location || edge->was_found || edge->home)
-            continue;
-        if (edge->is_invalid) {
-            *error = edge->why;
-            return false;
-        }
-        /* --max may have ended the trace before the library of --to was loaded. */
-        if (edge->location->kind != LOCATION_ADDRESS &&
-            (number == FROM || window->director.pace != PACE_RELEASE))
-            return suggest_missing(edge->location, window->modules, &window->files, error);
-    }
-    if (!window->has_opened)
-        buffer_printf(remark, "%s was never reached, so nothing was traced",
-                      window->options->from.text);
-    else if (!window->count && (window->options->tids.count || window->options->ordinals.count))
-        buffer_puts(remark, "no selected thread executed an instruction");
-    return true;
 }

@@ -35,20 +35,36 @@ static bool sets_fpc(const struct s390_insn *insn)
     return insn->row->fpc & S390_W;
 }
 
+/* Quiet code needs no record, and so can have nearly all instructions. */
+static bool plan_member(const struct s390_source *source, struct s390_member *member)
+{
+    struct s390_capture *capture = &member->capture;
+    const struct s390_insn *insn = &member->action.insn;
+    bool is_quiet = source->purpose == S390_RUNS_QUIETLY;
+    if (s390_plan_capture(&member->action, source->amode, capture))
+        return !(source->is_watched && capture->stores && s390_is_string(capture)) &&
+               !(is_quiet && s390_kind(insn) == S390_KIND_BRANCH && capture->span_count);
+    *capture = (struct s390_capture){.stores = true};
+    return is_quiet && !source->is_watched && !member->action.is_target &&
+           s390_can_be_copied(insn) && insn->row->kind == S390_KIND_PLAIN &&
+           insn->row->roles[1].class != S390_CLASS_RELATIVE;
+}
+
 void s390_block_make(struct s390_block *block, const struct s390_source *source)
 {
+    bool records = source->purpose == S390_RECORDS;
     block->count = block->size = block->general = 0;
-    block->record_size = S390_BLOCK_HEADER;
+    block->record_size = source->purpose == S390_IS_GATE ? S390_GATE_SIZE : S390_BLOCK_HEADER;
     block->ends_in_branch = false;
     while (block->count < S390_BLOCK_MEMBERS && block->record_size < FULL_RECORD) {
         struct s390_member *member = &block->members[block->count];
         const struct s390_capture *capture = &member->capture;
-        if (!decode_member(source, block->size, &member->action) ||
-            !s390_plan_capture(&member->action, source->amode, &member->capture))
+        if (!decode_member(source, block->size, &member->action) || !plan_member(source, member))
             return;
-        uint16_t general = block->general | capture->general;
-        bool has_tail = capture->measure >= S390_MEASURE_COUNTED;
-        if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS || (has_tail && block->count))
+        uint16_t general = (records ? block->general : 0) | capture->general;
+        bool has_tail = records && capture->measure >= S390_MEASURE_COUNTED;
+        if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS ||
+            (block->count && (has_tail || (capture->stores && source->is_watched))))
             return;
         member->offset = (uint16_t)block->record_size;
         block->count++;

@@ -11,12 +11,24 @@ enum {
     S390_BLOCK_RECORD = S390_BLOCK_HEADER + 64 + S390_CAPTURE_STRING, /* at most, with a tail */
 };
 
+enum s390_purpose {
+    S390_RECORDS,
+    S390_RUNS_QUIETLY,
+    S390_IS_GATE, /* from quiet code to recorded code: it has no members, and records the registers
+                   */
+};
+
+/* Offsets in a gate's record. */
+enum { S390_GATE_GR = S390_BLOCK_HEADER, S390_GATE_AR = 132, S390_GATE_CC = 196, S390_GATE_SIZE };
+
 /* All from which a block can be made again. */
 struct s390_source {
     uint64_t address;
     uint64_t target_address; /* if the block is an EX */
     uint8_t target[S390_MAX_LENGTH];
     uint8_t amode;
+    uint8_t purpose;
+    bool is_watched;  /* a store is checked first, and so begins a block */
     bool is_volatile; /* the program can store into it */
     uint8_t size;
     const uint8_t *bytes;

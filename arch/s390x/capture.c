@@ -120,16 +120,10 @@ static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *
     return s390_is_string(capture) || effects->span_count == capture->span_count;
 }
 
-static size_t read_nothing(void *context, uint64_t address, void *buffer, size_t size)
+bool s390_can_be_copied(const struct s390_insn *insn)
 {
-    (void)context, (void)address, (void)buffer, (void)size;
-    return 0;
-}
-
-static bool can_be_copied(const struct s390_action *action)
-{
-    const struct s390_row *row = action->insn.row;
-    return row && !is_special(row->opcode) && !s390_addresses_by_vector(&action->insn) &&
+    const struct s390_row *row = insn->row;
+    return row && !is_special(row->opcode) &&
            (row->kind == S390_KIND_PLAIN ||
             (row->kind == S390_KIND_BRANCH && row->branch < S390_BRANCH_AND_SAVE_AND_SET_MODE));
 }
@@ -141,8 +135,8 @@ bool s390_plan_capture(const struct s390_action *action, unsigned amode,
     memset(capture, 0, offsetof(struct s390_capture, regs));
     memset(capture->spans, 0, sizeof capture->spans);
     capture->condition = S390_ANY_CC;
-    if (!can_be_copied(action) || !measure_by_rule(insn, capture) ||
-        (action->is_target && !measure_target(action, capture)))
+    if (!s390_can_be_copied(insn) || s390_addresses_by_vector(insn) ||
+        !measure_by_rule(insn, capture) || (action->is_target && !measure_target(action, capture)))
         return false;
     find_operands(insn, capture);
 
@@ -152,7 +146,7 @@ bool s390_plan_capture(const struct s390_action *action, unsigned amode,
     s390_set_amode(&regs, amode);
     if (capture->condition) /* a condition code that meets it */
         s390_set_cc(&regs, 3U - (unsigned)__builtin_ctz(capture->condition));
-    s390_predict(action, &regs, &(struct s390_storage){read_nothing, NULL}, &effects);
+    s390_predict(action, &regs, &s390_no_storage, &effects);
     if (effects.reg_count > S390_CAPTURE_REGS || s390_is_misaligned(action, &regs))
         return false;
 

@@ -48,7 +48,10 @@ struct s390_capture {
     } spans[S390_CAPTURE_SPANS];
 };
 
-/* False for an instruction that cannot be run from a copy, or that no record can describe. */
+/* Whether it does the same at another address, once relative addresses are seen to. */
+bool s390_can_be_copied(const struct s390_insn *insn);
+
+/* False for an instruction that cannot be copied, or that no record can describe. */
 bool s390_plan_capture(const struct s390_action *action, unsigned amode,
                        struct s390_capture *capture);
 

@@ -9,13 +9,14 @@
 enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGTR = 0xb917, OP_IPM = 0xb222 };
 enum s390_ri  { OP_BRC = 0xa74, OP_LGHI = 0xa79 };
 enum s390_ril { OP_BRCL = 0xc04, OP_LLIHF = 0xc0e, OP_IILF = 0xc09, OP_LLILF = 0xc0f, OP_LGRL = 0xc48,
-                OP_STGRL = 0xc4b, OP_EXRL = 0xc60 };
+                OP_STGRL = 0xc4b, OP_LARL = 0xc00, OP_EXRL = 0xc60 };
 enum s390_rx  { OP_LA = 0x41, OP_STC = 0x42, OP_STH = 0x40, OP_ST = 0x50, OP_STD = 0x60,
                 OP_STAM = 0x9b, OP_STCM = 0xbe };
 enum s390_rxy { OP_LAY = 0xe371, OP_LG = 0xe304, OP_LLGF = 0xe316, OP_LLGH = 0xe391,
-                OP_LLGC = 0xe390, OP_STG = 0xe324 };
+                OP_LLGC = 0xe390, OP_STG = 0xe324, OP_STMG = 0xeb24, OP_SLLG = 0xeb0d,
+                OP_SRLG = 0xeb0c };
 enum s390_rie { OP_CRJ = 0xec76, OP_CGRJ = 0xec64, OP_CLGRJ = 0xec65, OP_CIJ = 0xec7e,
-                OP_CGIJ = 0xec7c };
+                OP_CLIJ = 0xec7f };
 // clang-format on
 
 /* Masks for the compare-and-branch instructions. */
@@ -72,6 +73,7 @@ static inline void emit_rx(struct s390_emitter *out, enum s390_rx op, uint64_t r
     emit(out, (uint64_t)op << 24 | r1 << 20 | x2 << 16 | b2 << 12 | d2, 4);
 }
 
+/* For STMG and the shifts, `x2` is the second register. */
 static inline void emit_rxy(struct s390_emitter *out, enum s390_rxy op, uint64_t r1, uint64_t d2,
                             uint64_t x2, uint64_t b2)
 {
@@ -81,11 +83,11 @@ static inline void emit_rxy(struct s390_emitter *out, enum s390_rxy op, uint64_t
          6);
 }
 
-/* With CIJ and CGIJ the comparison is with 0, and `r2` is ignored. */
+/* With CIJ and CLIJ, `r2` is an immediate. */
 static inline void emit_compare_jump(struct s390_emitter *out, enum s390_rie op, uint64_t r1,
                                      uint64_t r2, uint64_t mask, uint64_t address)
 {
-    uint64_t fields = op == OP_CIJ || op == OP_CGIJ ? mask << 32 : r2 << 32 | mask << 12;
+    uint64_t fields = op == OP_CIJ || op == OP_CLIJ ? mask << 32 | r2 << 8 : r2 << 32 | mask << 12;
     emit(out,
          (uint64_t)op >> 8 << 40 | r1 << 36 | fields |
              (emit_distance(out, address) & 0xffff) << 16 | (op & 0xffU),

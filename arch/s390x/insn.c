@@ -4,6 +4,14 @@
 
 enum { WORD_BITS = 48 }; /* instructions are handled left-aligned in this many bits */
 
+static size_t read_nothing(void *context, uint64_t address, void *buffer, size_t size)
+{
+    (void)context, (void)address, (void)buffer, (void)size;
+    return 0;
+}
+
+const struct s390_storage s390_no_storage = {read_nothing, NULL};
+
 /* Where the opcode continues after its first byte. */
 static struct s390_field opcode_extension(unsigned first)
 {

@@ -32,6 +32,8 @@ struct s390_storage {
     void *context;
 };
 
+extern const struct s390_storage s390_no_storage;
+
 /* What the CPU does at one address: an instruction or, for EX and EXRL, its modified target. */
 struct s390_action {
     struct s390_insn insn; /* the one that takes effect */

@@ -71,18 +71,21 @@ static void put_relative(struct pen *pen, int64_t distance, uint64_t address)
     }
 }
 
-static void from_table(const struct s390_insn *insn, uint64_t address, bool hlasm,
-                       struct s390_text *text)
+static void from_table(const struct s390_insn *insn, uint64_t address,
+                       const struct s390_disassembler *self, struct s390_text *text)
 {
     static const char *const prefixes[] = {
         [S390_CLASS_GR] = "%r", [S390_CLASS_AR] = "%a", [S390_CLASS_FR] = "%f",
         [S390_CLASS_VR] = "%v", [S390_CLASS_CR] = "%c",
     };
-    struct s390_spelling spelling;
-    s390_spell(insn, &spelling);
+    struct s390_spelling spelling = {0};
+    if (self->avoids_aliases)
+        snprintf(spelling.mnemonic, sizeof spelling.mnemonic, "%s", insn->row->mnemonic);
+    else
+        s390_spell(insn, &spelling);
     memcpy(text->mnemonic, spelling.mnemonic, sizeof text->mnemonic);
 
-    struct pen pen = {text->operands, hlasm};
+    struct pen pen = {text->operands, self->syntax == S390_SYNTAX_HLASM};
     put(&pen, "");
     for (unsigned n = 0; n < insn->count; n++) {
         const struct s390_operand *operand = &insn->operands[n];
@@ -137,10 +140,10 @@ bool s390_disassemble(struct s390_disassembler *self, const struct s390_insn *in
                       uint64_t address, struct s390_text *text)
 {
     bool hlasm = self->syntax == S390_SYNTAX_HLASM;
-    bool named = (self->syntax == S390_SYNTAX_CAPSTONE || !insn->row) &&
+    bool named = ((self->syntax == S390_SYNTAX_CAPSTONE && !self->avoids_aliases) || !insn->row) &&
                  from_capstone(self, insn, address, text);
     if (!named && insn->row)
-        from_table(insn, address, hlasm, text);
+        from_table(insn, address, self, text);
     else if (!named)
         as_data(insn, hlasm, text);
     for (char *c = text->mnemonic; hlasm && *c; c++)

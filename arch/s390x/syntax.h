@@ -18,6 +18,7 @@ struct s390_text {
 /* Start with the syntax and zeros: Capstone is set up when it is first needed. */
 struct s390_disassembler {
     enum s390_syntax syntax;
+    bool avoids_aliases; /* then Capstone, which cannot, is used only for what the table lacks */
     size_t capstone;
     struct cs_insn *result;
 };

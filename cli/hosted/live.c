@@ -13,7 +13,7 @@
 const char live_default_sysroot[] = "guest/sysroot";
 
 static bool run_in_guest(const struct options *options, char *const argv[], struct sink *events,
-                         int *status, struct error *error)
+                         int mailbox, int *status, struct error *error)
 {
     SCOPED char *files = io_beside_executable("guest");
     if (!options->sysroot)
@@ -21,9 +21,14 @@ static bool run_in_guest(const struct options *options, char *const argv[], stru
                     "the s390x libraries at %s/sysroot are gone; run 'make' in t390's source, or "
                     "give --sysroot",
                     files);
-    struct guest_options guest = {files,         options->sysroot,    &options->writable,
-                                  options->cpus, options->memory_mib, options->as_root,
-                                  cli_notice};
+    struct guest_options guest = {files,
+                                  options->sysroot,
+                                  &options->writable,
+                                  options->cpus,
+                                  options->memory_mib,
+                                  options->as_root,
+                                  cli_notice,
+                                  mailbox};
     return guest_run(&guest, argv, events, status, error);
 }
 
@@ -37,7 +42,8 @@ bool live_begin(const struct options *options, struct error *error)
     return true;
 }
 
-bool live_trace(const struct options *options, struct sink *sink, int *status, struct error *error)
+bool live_trace(const struct options *options, struct sink *sink, int mailbox, int *status,
+                struct error *error)
 {
     struct strings argv = {0};
     strings_add(&argv, JOB_TOOLS "/t390");
@@ -46,7 +52,7 @@ bool live_trace(const struct options *options, struct sink *sink, int *status, s
     strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));
     for (char **argument = options->argv; *argument; argument++)
         strings_add(&argv, *argument);
-    bool has_run = run_in_guest(options, argv.items, sink, status, error);
+    bool has_run = run_in_guest(options, argv.items, sink, mailbox, status, error);
     strings_free(&argv);
     return has_run;
 }
@@ -69,7 +75,7 @@ static bool check_command(const struct options *options, struct error *error)
 bool live_run(const struct options *options, int *status, struct error *error)
 {
     return check_command(options, error) &&
-           run_in_guest(options, options->operands, NULL, status, error);
+           run_in_guest(options, options->operands, NULL, -1, status, error);
 }
 
 bool live_doctor(const struct options *options, int *status, struct error *error)
@@ -93,5 +99,5 @@ bool live_doctor(const struct options *options, int *status, struct error *error
     else
         doctor_row("saved guests",
                    "none, so every run boots; set XDG_CACHE_HOME to a writable folder");
-    return run_in_guest(options, (char *[]){"t390", "doctor", NULL}, NULL, status, error);
+    return run_in_guest(options, (char *[]){"t390", "doctor", NULL}, NULL, -1, status, error);
 }

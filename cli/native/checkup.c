@@ -37,6 +37,10 @@ bool live_doctor(const struct options *options, int *status, struct error *error
                is_faithful ? "PTRACE_SINGLESTEP, which passed the start-up check"
                            : "breakpoints, because PTRACE_SINGLESTEP failed the start-up check");
     doctor_row("branches", "resolved by t390, never single-stepped");
+    doctor_row("watchpoints", "%s",
+               tracer_has_per()
+                   ? "hardware PER, which passed the start-up check, if nothing else is traced"
+                   : "decoded operands, because PER failed the start-up check");
     report_feature("BASSM, BSM", machine_has(MACHINE_MODE_BRANCHES), "present");
     report_feature("BIC", machine_has(MACHINE_INDIRECT_BRANCH), "present");
     report_feature("vectors", getauxval(AT_HWCAP) & HWCAP_S390_VX, "present");

@@ -1,8 +1,10 @@
 /* On s390x, t390 does the live work itself. */
 #include <errno.h>
+#include <signal.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "event/disk.h"
 #include "symbols/startup.h"
 
 /* Only the t390 that is built for the guest has one. */
@@ -23,16 +25,63 @@ static bool trace_program(const struct options *options, struct window *window,
 static bool trace_process(const struct options *options, struct window *window,
                           struct strings *files, int *status, struct error *error)
 {
-    if (options->window.from.text || options->window.to.text)
-        startup_files_of_process(options->pid, files);
-    return (!files->count ||
-            window_prepare(window, files, options->tracer.follow_children, true, error)) &&
+    startup_files_of_process(options->pid, files);
+    return window_prepare(window, files, options->tracer.follow_children, true, error) &&
            tracer_attach(options->pid, &options->tracer, window_director(window), status, error);
 }
 
-bool live_trace(const struct options *options, struct sink *sink, int *status, struct error *error)
+struct counter {
+    const struct options *options;
+    struct window *window;
+    int mailbox;
+};
+
+static void attend(void *context)
 {
-    struct window *window = window_new(&options->window, sink);
+    const struct counter *counter = context;
+    bool is_disk = counter->options->events_fd >= 0;
+    struct buffer request = {0};
+    struct buffer reply = {0};
+    int sender = -1;
+    while (is_disk ? disk_take_request(counter->mailbox, &request)
+                   : (sender = mailbox_receive(counter->mailbox, &request)) >= 0) {
+        control_serve(counter->window, counter->options->traps, buffer_bytes(&request), &reply);
+        if (is_disk) {
+            disk_post_reply(counter->mailbox, buffer_bytes(&reply));
+            break;
+        }
+        mailbox_reply(sender, buffer_bytes(&reply));
+    }
+    buffer_free(&request);
+    buffer_free(&reply);
+}
+
+static void on_early_request(int signal)
+{
+    (void)signal;
+}
+
+/* SIGIO would kill, and ignoring it would be inherited by the program. */
+static void open_counter(struct counter *counter)
+{
+    struct director *director = window_director(counter->window);
+    if (signal(SIGIO, on_early_request) == SIG_IGN)
+        signal(SIGIO, SIG_IGN);
+    if (counter->options->events_fd < 0)
+        mailbox_claim(counter->mailbox);
+    director->attend = attend;
+    director->context = counter;
+}
+
+bool live_trace(const struct options *options, struct sink *sink, int mailbox, int *status,
+                struct error *error)
+{
+    struct window_options wanted = options->window;
+    wanted.has_per = tracer_has_per;
+    wanted.is_hurried = tracer_is_ending;
+    struct window *window = window_new(&wanted, sink);
+    struct counter counter = {options, window, mailbox};
+    open_counter(&counter);
     struct strings files = {0};
     struct buffer remark = {0};
     bool traced =

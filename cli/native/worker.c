@@ -35,6 +35,7 @@ bool live_begin(const struct options *options, struct error *error)
         sigaddset(&signals, tracer_requests[i]);
     sigaddset(&signals, SIGCHLD);
     sigaddset(&signals, SIGTSTP);
+    sigaddset(&signals, CLI_ROTATION_SIGNAL);
     signal(SIGCHLD, SIG_DFL);
     sigprocmask(SIG_BLOCK, &signals, NULL);
 

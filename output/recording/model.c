@@ -66,7 +66,7 @@ struct model_thread *model_thread(struct model *model, int32_t pid, int32_t tid)
 
 void model_follow(struct model *model, const struct event *event)
 {
-    for (unsigned i = 0; i < event->reg_count; i++) {
+    for (unsigned i = 0; event->type != EVENT_TRAP && i < event->reg_count; i++) {
         const struct event_reg *reg = &event->regs[i];
         memcpy(model_thread(model, event->pid, event->tid)->file + file_offset(reg->reg),
                reg->value, s390_reg_size(reg->reg));

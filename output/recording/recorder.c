@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/table.h"
+#include "event/record.h"
 #include "event/wire.h"
 #include "output/recording/format.h"
 #include "output/recording/guess.h"
@@ -152,7 +153,7 @@ static void keep_lines(struct recorder *recorder, int32_t pid, uint64_t address)
 /* The name of the module's contents in the recording. A second file at one path gets another. */
 static const char *keep_symbols(struct recorder *recorder, const struct event *event)
 {
-    const struct module *module = modules_find(recorder->modules, event->pid, event->map.start);
+    const struct module *module = modules_loaded_by(recorder->modules, event);
     struct object *object = module ? modules_object(recorder->modules, module) : NULL;
     size_t number = file_number(recorder, object);
     if (!object || number < recorder->files.count)
@@ -171,6 +172,15 @@ static const char *keep_symbols(struct recorder *recorder, const struct event *e
     return name;
 }
 
+static void keep_record_lines(struct recorder *recorder, const struct event *event)
+{
+    struct bytes log = event->trap.log;
+    keep_lines(recorder, event->pid, event->pc);
+    for (struct log_item item; log_take(&log, &item);)
+        for (size_t at = 0; item.kind == LOG_FRAMES && at + 8 <= item.data.size; at += 8)
+            keep_lines(recorder, event->pid, s390_load8(item.data.data + at));
+}
+
 static void put_note(struct recorder *recorder, const struct event *event)
 {
     struct event kept = *event;
@@ -182,6 +192,8 @@ static void put_note(struct recorder *recorder, const struct event *event)
     }
     for (unsigned i = 0; event->type == EVENT_CRASH && i < event->crash.frame_count; i++)
         keep_lines(recorder, event->pid, event->crash.frames[i]);
+    if (event->type == EVENT_TRAP)
+        keep_record_lines(recorder, event);
     note_event(recorder, &kept);
     model_follow(&recorder->model, event);
 }

@@ -82,7 +82,7 @@ static struct buffer record(struct collector *given)
     struct s390_regs regs = {0};
     uint64_t seed = 3;
     s390_set_amode(&regs, 64);
-    ck_assert(writer_open(&writer, path_of(file), &error));
+    ck_assert(writer_open(&writer, path_of(file), "", &error));
     struct recorder *recorder = recorder_new(&writer, NULL, CHUNK);
     struct sink *sink = recorder_sink(recorder);
     *given = (struct collector){.sink = {collect, flush}};
@@ -193,11 +193,11 @@ static bool print(struct bytes recording, enum format format)
     struct reader *reader = reader_open(path_of(file), &error);
     if (!reader)
         return false;
-    ck_assert(writer_open(&writer, "/dev/null", &error));
+    ck_assert(writer_open(&writer, "/dev/null", "", &error));
     struct printer *printer =
         printer_new(&(struct printer_options){.format = format}, reader_store(reader), &writer);
     bool is_whole = reader_play(reader, 1, printer_sink(printer), &error);
-    printer_finish(printer);
+    printer_finish(printer, true);
     writer_close(&writer, false, &error);
     reader_close(reader);
     return is_whole;

@@ -34,7 +34,7 @@ static struct sink *begin(struct capture *capture, enum format format)
     struct error error;
     capture->fd = memfd_create("trace", 0);
     snprintf(capture->path, sizeof capture->path, "/proc/self/fd/%d", capture->fd);
-    ck_assert(writer_open(&capture->writer, capture->path, &error));
+    ck_assert(writer_open(&capture->writer, capture->path, "", &error));
     capture->printer =
         printer_new(&(struct printer_options){.format = format}, NULL, &capture->writer);
     return printer_sink(capture->printer);
@@ -44,7 +44,7 @@ static struct buffer end(struct capture *capture)
 {
     struct error error;
     struct buffer text = {0};
-    printer_finish(capture->printer);
+    printer_finish(capture->printer, true);
     ck_assert(writer_close(&capture->writer, false, &error) && io_read_all(capture->fd, &text));
     close(capture->fd);
     buffer_string(&text);

@@ -18,6 +18,11 @@
  */
 enum { LONG_BURST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD, SHORT_BURST = 0x1000 };
 
+/* Quiet code is not counted, so a burst of it is taken for this many instructions. */
+enum { QUIET_PROGRESS = 64 };
+
+enum { MISSED_QUIETLY = 2, FLUSH_TICKS = 10 };
+
 static void announce_end(struct tracer *tracer, const struct cache *cache)
 {
     report_plain(tracer,
@@ -73,6 +78,8 @@ static void open_cache(struct tracer *tracer, struct thread *thread)
     space->cache = alloc_zeroed(sizeof *space->cache);
     space->cache->area = area;
     space->cache->space = space;
+    space->cache->director = tracer->director;
+    space->cache->only_quiet = tracer->options.engine == ENGINE_STEP;
     cache_reset(space->cache, ++tracer->caches);
     report_modules(tracer, thread);
 }
@@ -101,12 +108,15 @@ static struct cache *prepare(struct tracer *tracer, struct thread *thread)
     if (!cache)
         open_cache(tracer, thread);
     cache = space->cache;
-    if (cache && cache_is_full(cache)) {
+    if (cache &&
+        (cache_is_full(cache) || cache->rules_version != tracer->director->rules_version)) {
         announce_end(tracer, cache);
         cache_reset(cache, ++tracer->caches);
     }
-    if (cache)
+    if (cache) {
+        cache->pid = thread->process->pid;
         source_review(cache, tracer->director);
+    }
     return cache;
 }
 
@@ -134,7 +144,10 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     struct burst *burst = &thread->burst;
     bool must_step = burst->must_step;
     burst->must_step = false;
-    if (must_step || tracer->options.engine == ENGINE_STEP || !thread_is_traced(tracer, thread) ||
+    if (must_step || !thread_is_traced(tracer, thread))
+        return false;
+    bool is_shown = thread_shows(tracer, thread, regs->pc);
+    if ((is_shown && tracer->options.engine == ENGINE_STEP) || thread->is_visited ||
         thread->at_breakpoint || rseq_is_critical(thread) || !has_usual_mode(thread))
         return false;
     struct cache *cache = prepare(tracer, thread);
@@ -144,15 +157,18 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     if (!entry)
         return false;
     if (burst->has_missed)
-        cache_publish(cache, regs->pc);
+        cache_publish(cache, regs->pc, burst->has_missed == MISSED_QUIETLY);
 
     uint64_t log = cache->area.address + AREA_LOG;
     *area_word(&cache->area, AREA_CURSOR) = log;
-    *area_word(&cache->area, AREA_LIMIT) = log + burst_size(tracer, thread);
+    /* A thread is announced with the registers of its first instruction that is shown. */
+    *area_word(&cache->area, AREA_LIMIT) =
+        is_shown || thread->is_announced ? log + burst_size(tracer, thread) : 0;
     *area_word(&cache->area, AREA_COUNT) = 0;
     cache->occupant = thread;
     burst->active = true;
     burst->in_call = burst->is_interrupted = false;
+    burst->ticks = 0;
     thread->before = *regs;
     regs->pc = entry;
     thread->state = THREAD_STEPPING;
@@ -174,6 +190,9 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
     struct cache *cache = thread->process->space->cache;
     cache->occupant = NULL;
     thread->burst.active = false;
+    if (cache->has_quiet)
+        signals_count_progress(thread, QUIET_PROGRESS);
+    thread->is_stale |= cache->has_quiet && !count;
     if (!count)
         return;
     struct draft draft;
@@ -181,7 +200,7 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
     draft_add_general(&draft, &thread->before);
     draft.event.burst = (struct event_burst){
         .cache = cache->id,
-        .has_check = has_registers,
+        .has_check = has_registers && !cache->has_quiet,
         .check = burst_check(&thread->tracee.regs),
         .psw_mask = thread->before.mask,
         .count = count,
@@ -191,6 +210,7 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
     };
     cache->sources_sent = cache->sources.size;
     report(tracer, thread, &draft.event);
+    thread->is_stale |= cache->has_quiet;
     signals_count_progress(thread, count);
 }
 
@@ -215,14 +235,12 @@ static void leave(struct tracer *tracer, struct thread *thread, uint64_t address
         if (at.spilled >> reg & 1)
             regs->gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
     regs->pc = s390_wrap(regs, at.is_at_target ? *area_word(&cache->area, AREA_TARGET) : at.pc);
-    if (at.has_link) {
-        const struct s390_action *call = &cache->block.members[cache->block.count - 1].action;
-        regs->gr[call->insn.operands[0].value] = call->next;
-    }
+    if (at.half_set)
+        regs->gr[__builtin_ctz(at.half_set)] = at.value;
     size_t size = log_size(cache) + (at.recorded ? complete_record(cache, thread, at.recorded) : 0);
     report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT) + (uint64_t)at.uncounted,
                  size, true);
-    thread->resolved = TRACER_MAX_RESOLVED;
+    thread->resolved = 0;
 }
 
 void burst_abandon(struct tracer *tracer, struct thread *thread)
@@ -251,7 +269,9 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
     struct burst *burst = &thread->burst;
     uint64_t offset = thread->tracee.regs.pc - cache->area.address;
     burst->in_call = !burst->in_call;
-    burst->has_missed = offset == runtime_offset(runtime_missed);
+    burst->has_missed = offset == runtime_offset(runtime_missed_quietly)
+                            ? MISSED_QUIETLY
+                            : offset == runtime_offset(runtime_missed);
     if (burst->in_call) {
         resume(thread);
         return;
@@ -283,6 +303,33 @@ static uint64_t fault_address(const struct thread *thread, int signal)
     return thread->tracee.regs.pc - address <= S390_MAX_LENGTH ? address : 0;
 }
 
+/* Quiet code has instructions that cannot be run twice, so its exceptions are the program's. */
+static bool pass_exception(struct thread *thread, uint64_t address)
+{
+    struct cache *cache = thread->process->space->cache;
+    siginfo_t info;
+    uint64_t pc = cache_locate(cache, address, &thread->tracee.regs).pc;
+    if (!cache->block_is_quiet || ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info) != 0)
+        return false;
+    info.si_addr = (void *)pc; // NOLINT(performance-no-int-to-ptr)
+    return ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, &info) == 0;
+}
+
+void burst_hurry(struct tracer *tracer, bool is_tick)
+{
+    struct thread *thread = tracer->turn;
+    if (!thread || !thread->burst.active || !thread->process->space->cache->has_quiet)
+        return;
+    bool is_awaited = thread->signals.resting || (is_tick && ++thread->burst.ticks >= FLUSH_TICKS &&
+                                                  log_size(thread->process->space->cache));
+    array_each(other, &tracer->threads)
+        is_awaited |= (*other)->state == THREAD_READY;
+    if (!is_awaited)
+        return;
+    tracer->turn_left = 0;
+    tracee_interrupt(&thread->tracee);
+}
+
 bool burst_stop(struct tracer *tracer, struct thread *thread, int status)
 {
     int event = status >> 16;
@@ -298,6 +345,8 @@ bool burst_stop(struct tracer *tracer, struct thread *thread, int status)
     }
     /* The step engine runs a faulting instruction again, and so gets the program's own signal. */
     uint64_t fault = event ? 0 : fault_address(thread, WSTOPSIG(status));
+    if (fault && fault != thread->tracee.regs.pc && pass_exception(thread, fault))
+        fault = 0;
     leave(tracer, thread, fault ? fault : thread->tracee.regs.pc);
     thread->burst.must_step |= fault || thread->burst.is_interrupted;
     if (looks_interrupted(thread->tracee.regs.gr[2]))
@@ -326,8 +375,7 @@ void burst_after_call(struct tracer *tracer, struct thread *thread)
     thread->burst.forbids = false;
     tracer->full_bursts /= 2;
     tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
-    if (tracer->options.engine != ENGINE_STEP && call->number == SYS_prctl &&
-        call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
+    if (call->number == SYS_prctl && call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
         give_up(tracer, thread, "the program intercepts its own system calls");
     if (cache)
         source_after_call(cache, thread);

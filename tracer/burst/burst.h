@@ -18,6 +18,9 @@ bool burst_begin(struct tracer *tracer, struct thread *thread);
  */
 bool burst_stop(struct tracer *tracer, struct thread *thread, int status);
 
+/* Ends a burst that others wait for, if it may never end by itself: quiet code fills no log. */
+void burst_hurry(struct tracer *tracer, bool is_tick);
+
 /* For a thread that is gone without a last stop. */
 void burst_abandon(struct tracer *tracer, struct thread *thread);
 

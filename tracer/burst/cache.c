@@ -39,7 +39,15 @@ void cache_reset(struct cache *cache, uint32_t id)
     uint64_t base = area->address;
     if (cache->id)
         memset(area->here + AREA_BUCKETS, 0, AREA_LINKS - AREA_BUCKETS);
+    if (cache->has_filter)
+        memset(area->here + AREA_FILTER, 0, S390_FILTER_SIZE);
+    cache->has_filter = cache->has_quiet = false;
+    array_each(watch, &cache->director->watched) {
+        s390_filter_mark(area->here + AREA_FILTER, watch->at.first, watch->at.last);
+        cache->has_filter = true;
+    }
     empty(cache);
+    cache->rules_version = cache->director->rules_version;
     cache->id = id;
     cache->links_end = AREA_LINKS;
     cache->code_end = cache->cleared_end = AREA_CODE;
@@ -52,7 +60,9 @@ void cache_reset(struct cache *cache, uint32_t id)
         .limit = base + AREA_LIMIT,
         .count = base + AREA_COUNT,
         .target = base + AREA_TARGET,
-        .dispatch = base + runtime_offset(runtime_dispatch),
+        .filter = base + AREA_FILTER,
+        .dispatch = {base + runtime_offset(runtime_dispatch),
+                     base + runtime_offset(runtime_dispatch_quietly)},
         .leave = base + runtime_offset(runtime_leave),
         .refuse = base + runtime_offset(runtime_refuse),
     };
@@ -75,18 +85,28 @@ void cache_free(struct cache *cache)
 bool cache_is_full(const struct cache *cache)
 {
     return cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
-           cache->links_end > AREA_LOG - 2 * QUEUE_SIZE * LINK_SIZE;
+           cache->links_end > AREA_FILTER - 8 * QUEUE_SIZE * LINK_SIZE;
+}
+
+bool cache_shows(const struct cache *cache, uint64_t pc)
+{
+    return cache->director->shows(cache->director, cache->pid, pc, NULL);
 }
 
 /* Valid until the next is made. */
-static struct destination *destination_for(struct cache *cache, uint64_t pc)
+static struct destination *destination_for(struct cache *cache, uint64_t key)
 {
-    uint64_t index = table_get(&cache->index, pc);
+    uint64_t index = table_get(&cache->index, key);
     if (!index) {
-        array_add(&cache->destinations, (struct destination){.pc = pc});
-        table_set(&cache->index, pc, index = cache->destinations.count);
+        array_add(&cache->destinations, (struct destination){.key = key});
+        table_set(&cache->index, key, index = cache->destinations.count);
     }
     return &cache->destinations.items[index - 1];
+}
+
+static uint64_t key_for(const struct cache *cache, uint64_t pc, bool from_quiet)
+{
+    return pc | (from_quiet || !cache_shows(cache, pc) ? 1U : 0);
 }
 
 static uint32_t entry_of(const struct cache *cache, const struct destination *destination)
@@ -100,24 +120,26 @@ static void put_word(struct cache *cache, size_t offset, uint32_t value)
     memcpy(cache->area.here + offset, &value, sizeof value);
 }
 
-static void publish(struct cache *cache, struct destination *destination)
+static void publish(struct cache *cache, struct destination *destination, bool from_quiet)
 {
-    if (!destination->link) {
-        size_t bucket = AREA_BUCKETS + (destination->pc & 0xfffe) * 2;
-        destination->link = cache->links_end;
+    uint32_t *link = &destination->links[from_quiet];
+    if (!*link) {
+        size_t bucket =
+            AREA_BUCKETS + (from_quiet ? BUCKETS_SIZE : 0U) + (destination->key & 0xfffe) * 2;
+        *link = cache->links_end;
         cache->links_end += LINK_SIZE;
-        *area_word(&cache->area, destination->link + LINK_PC) = destination->pc;
-        put_word(cache, destination->link + LINK_NEXT, s390_load4(cache->area.here + bucket));
-        put_word(cache, bucket, destination->link);
+        *area_word(&cache->area, *link + LINK_PC) = destination->key & ~UINT64_C(1);
+        put_word(cache, *link + LINK_NEXT, s390_load4(cache->area.here + bucket));
+        put_word(cache, bucket, *link);
     }
-    put_word(cache, destination->link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
+    put_word(cache, *link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
 }
 
-void cache_publish(struct cache *cache, uint64_t pc)
+void cache_publish(struct cache *cache, uint64_t pc, bool from_quiet)
 {
-    struct destination *destination = destination_for(cache, pc);
+    struct destination *destination = destination_for(cache, key_for(cache, pc, from_quiet));
     if (destination->block)
-        publish(cache, destination);
+        publish(cache, destination, from_quiet);
 }
 
 static void connect(struct cache *cache, struct destination *destination)
@@ -127,21 +149,26 @@ static void connect(struct cache *cache, struct destination *destination)
         uint32_t jump = cache->referrers.items[at - 1].jump;
         s390_jump(cache->area.here + jump, jump, entry);
     }
-    if (destination->link || destination->follows_call)
-        publish(cache, destination);
+    for (unsigned kind = 0; kind < 2; kind++)
+        if (destination->links[kind] || (destination->follows_call && kind == destination->key % 2))
+            publish(cache, destination, kind);
 }
 
 static void install(struct cache *cache, struct s390_source *source, struct s390_translation *made)
 {
     uint32_t code = cache->code_end;
+    uint64_t key = source->address | (source->purpose != S390_RECORDS);
+    cache->has_quiet |= source->purpose != S390_RECORDS;
     s390_translate(&(struct s390_job){&cache->anchors, source, &cache->block,
                                       (uint32_t)cache->blocks.count, cache->area.address + code},
                    made);
-    array_add(&cache->blocks, (struct translated){source->address, source->target_address, code,
-                                                  (uint32_t)cache->sources.size, made->entry,
-                                                  made->bypass, source->size, true});
+    array_add(&cache->blocks,
+              (struct translated){key, source->target_address, code, (uint32_t)cache->sources.size,
+                                  made->entry, made->bypass, source->size, true});
     burst_code_source(&(struct codec){.out = &cache->sources}, source);
     for (unsigned i = 0; i < made->exit_count; i++) {
+        made->exits[i].destination =
+            key_for(cache, made->exits[i].destination, source->purpose == S390_RUNS_QUIETLY);
         struct destination *destination = destination_for(cache, made->exits[i].destination);
         uint32_t jump = code + made->exits[i].offset;
         array_add(&cache->referrers, (struct referrer){jump, destination->referrer});
@@ -150,15 +177,15 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
             s390_jump(made->code + made->exits[i].offset, jump, entry_of(cache, destination));
     }
     append_code(cache, made->code, made->size);
-    struct destination *own = destination_for(cache, source->address);
+    struct destination *own = destination_for(cache, key);
     own->block = (uint32_t)cache->blocks.count;
     connect(cache, own);
 }
 
-/* Translates the thread's block, and then those that are likely to follow it. */
-static void translate_from(struct cache *cache, const struct s390_regs *regs)
+/* Translates a block, and then those that are likely to follow it. */
+static void translate_from(struct cache *cache, uint64_t key, const struct s390_regs *regs)
 {
-    uint64_t queue[QUEUE_SIZE] = {regs->pc};
+    uint64_t queue[QUEUE_SIZE] = {key};
     unsigned queued = 1;
     for (unsigned i = 0, done = 0; i < queued && done < LOOKAHEAD; i++) {
         uint8_t bytes[S390_BLOCK_BYTES];
@@ -169,23 +196,30 @@ static void translate_from(struct cache *cache, const struct s390_regs *regs)
             continue;
         install(cache, &source, &made);
         done += cache->block.count;
-        const struct s390_action *last = &cache->block.members[cache->block.count - 1].action;
         for (unsigned n = 0; n < made.exit_count && queued < QUEUE_SIZE; n++)
             queue[queued++] = made.exits[n].destination;
-        if (!s390_is_call(&last->insn))
+        const struct s390_member *end = cache->block.members + cache->block.count;
+        if (!cache->block.ends_in_branch || !s390_is_call(&end[-1].action.insn))
             continue;
-        destination_for(cache, last->next)->follows_call = true;
-        cache_publish(cache, last->next);
+        uint64_t back = key_for(cache, end[-1].action.next, false);
+        destination_for(cache, back)->follows_call = true;
+        cache_publish(cache, end[-1].action.next, back % 2);
         if (queued < QUEUE_SIZE)
-            queue[queued++] = last->next;
+            queue[queued++] = back;
     }
 }
 
 uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs)
 {
-    if (!destination_for(cache, regs->pc)->block)
-        translate_from(cache, regs);
-    const struct destination *destination = destination_for(cache, regs->pc);
+    uint64_t key = key_for(cache, regs->pc, false);
+    if (regs->pc % 2)
+        return 0;
+    if (!destination_for(cache, key)->block)
+        translate_from(cache, key, regs);
+    if (cache->has_quiet && destination_for(cache, key)->block &&
+        !destination_for(cache, key | 1)->block)
+        translate_from(cache, key | 1, regs);
+    const struct destination *destination = destination_for(cache, key);
     return destination->block ? cache->area.address + entry_of(cache, destination) : 0;
 }
 
@@ -210,12 +244,12 @@ static void withdraw(struct cache *cache, struct translated *block)
     uint32_t entry = block->code + block->entry;
     s390_jump(cache->area.here + entry, entry, block->code + block->bypass);
     block->is_live = false;
-    destination_for(cache, block->address)->block = 0;
+    destination_for(cache, block->key)->block = 0;
 }
 
 bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc)
 {
-    uint32_t number = destination_for(cache, pc)->block;
+    uint32_t number = destination_for(cache, key_for(cache, pc, false))->block;
     if (!number)
         return false;
     struct s390_source source = source_of(cache, &cache->blocks.items[number - 1]);
@@ -237,7 +271,7 @@ void cache_withdraw(struct cache *cache, struct range range)
 {
     array_each(block, &cache->blocks)
         if (block->is_live &&
-            (overlaps(range, block->address, block->size) ||
+            (overlaps(range, block->key & ~UINT64_C(1), block->size) ||
              (block->target_address && overlaps(range, block->target_address, S390_MAX_LENGTH))))
             withdraw(cache, block);
 }
@@ -256,6 +290,7 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
                                   const struct s390_regs *regs)
 {
     uint64_t offset = address - cache->area.address;
+    cache->block_is_quiet = false;
     if (offset < runtime_offset(runtime_end))
         return locate_in_runtime(offset, regs);
     size_t low = 0;
@@ -266,6 +301,7 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
     const struct translated *block = &cache->blocks.items[low];
     struct s390_source source = source_of(cache, block);
     s390_block_make(&cache->block, &source);
+    cache->block_is_quiet = source.purpose == S390_RUNS_QUIETLY;
     return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, (uint32_t)low,
                                           cache->area.address + block->code},
                        address);

@@ -10,12 +10,15 @@ struct range {
     uint64_t start, end;
 };
 
-/* A program address to which translated code leads. Indexes count from 1. */
+/*
+ * A program address to which translated code leads. Its key is one more for the code that quiet
+ * code jumps to: quiet code again, or a gate. Indexes count from 1.
+ */
 struct destination {
-    uint64_t pc;
+    uint64_t key;
     uint32_t block;    /* its translation, or 0 */
     uint32_t referrer; /* the first in its chain */
-    uint32_t link;     /* the offset of its link for computed branches, or 0 */
+    uint32_t links[2]; /* their offsets or 0, for computed branches in recorded and in quiet code */
     bool follows_call;
 };
 
@@ -25,7 +28,7 @@ struct referrer {
 };
 
 struct translated {
-    uint64_t address, target_address;
+    uint64_t key, target_address;
     uint32_t code;   /* its offset in the area */
     uint32_t source; /* its offset among the sources */
     uint16_t entry, bypass;
@@ -43,6 +46,10 @@ struct origin {
 struct cache {
     struct area area;
     struct space *space;
+    struct director *director;
+    int32_t pid;
+    bool only_quiet; /* the step engine is to see all that is shown */
+    bool has_quiet, has_filter;
     struct s390_anchors anchors;
     uint32_t id;
     uint32_t code_end, cleared_end, links_end;
@@ -58,9 +65,11 @@ struct cache {
     struct buffer sources;
     size_t sources_sent;
 
-    unsigned space_version, points_version; /* that the translations were checked against */
-    struct thread *occupant;                /* only one thread at a time may run them */
+    unsigned space_version, points_version,
+        rules_version;       /* that the translations were checked against */
+    struct thread *occupant; /* only one thread at a time may run them */
     struct s390_block block;
+    bool block_is_quiet;
 };
 
 /* Empties it, and gives it a new id. */
@@ -72,8 +81,11 @@ bool cache_is_full(const struct cache *cache);
 /* The address of the code for the thread's next instruction, or 0 if that has to be stepped. */
 uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs);
 
-/* Lets computed branches reach `pc`, if it has a translation. */
-void cache_publish(struct cache *cache, uint64_t pc);
+/* Lets computed branches in one kind of code reach `pc`, if it has a translation. */
+void cache_publish(struct cache *cache, uint64_t pc, bool from_quiet);
+
+/* Whether the instruction at `pc` goes into the trace. */
+bool cache_shows(const struct cache *cache, uint64_t pc);
 
 /* If the translation of `pc` was made from other bytes than are there now. */
 bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc);

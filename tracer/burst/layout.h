@@ -19,12 +19,14 @@
  * with the offset of the first link in its chain, or 0.
  */
 #define AREA_BUCKETS 0x1000
-#define AREA_LINKS (AREA_BUCKETS + 0x20000)
+#define BUCKETS_SIZE 0x20000 /* for recorded code, and then as many for quiet code */
+#define AREA_LINKS (AREA_BUCKETS + 2 * BUCKETS_SIZE)
 #define LINK_PC 0
 #define LINK_CODE 8 /* a word each: the offsets of the code, and of the next link */
 #define LINK_NEXT 12
 #define LINK_SIZE 16
 
+#define AREA_FILTER 0x200000
 #define AREA_LOG 0x400000
 #define AREA_CODE 0x800000 /* begins with runtime.S */
 #define AREA_SIZE 0x2800000

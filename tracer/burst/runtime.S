@@ -37,17 +37,8 @@
 runtime_\name:
 .endm
 
-	.machine z13
-	.machinemode zarch
-	.section .rodata
-	.subsection 1
-	.balign 8
-	label states
-	.subsection 0
-	.balign 8
-.Lstart:
-	label start
-	label dispatch
+.macro dispatcher name, buckets
+	label dispatch\name
 	state 0
 	stgrl %r1,SPILL(1)
 	stgrl %r2,SPILL(2)
@@ -60,7 +51,7 @@ runtime_\name:
 	sll %r1,2
 	lghi %r3,0 /* in the 31-bit mode LARL sets only the low half */
 	larl %r3,AREA(0)
-	llgf %r1,AREA_BUCKETS(%r1,%r3)
+	llgf %r1,0+\buckets(%r1,%r3)
 1:	cgije %r1,0,3f
 	lg %r4,LINK_PC(%r1,%r3)
 	cgrje %r4,%r2,2f
@@ -75,8 +66,22 @@ runtime_\name:
 3:	lgrl %r3,SPILL(3)
 	lgrl %r4,SPILL(4)
 	svc SYS_getpid
-	label missed
+	label missed\name
 	j .Lorphan
+.endm
+
+	.machine z13
+	.machinemode zarch
+	.section .rodata
+	.subsection 1
+	.balign 8
+	label states
+	.subsection 0
+	.balign 8
+.Lstart:
+	label start
+	dispatcher , (AREA_BUCKETS)
+	dispatcher _quietly, (AREA_BUCKETS + BUCKETS_SIZE)
 
 	label refuse
 	state 0x02, 1

@@ -7,8 +7,10 @@
 #include <stdint.h>
 
 extern const uint8_t runtime_start[], runtime_end[];
-extern const uint8_t runtime_dispatch[], runtime_leave[], runtime_refuse[];
-extern const uint8_t runtime_missed[], runtime_refused[]; /* behind system calls */
+extern const uint8_t runtime_dispatch[], runtime_dispatch_quietly[], runtime_leave[],
+    runtime_refuse[];
+extern const uint8_t runtime_missed[], runtime_missed_quietly[],
+    runtime_refused[]; /* behind system calls */
 
 /* In the order of their offsets. */
 extern const struct runtime_state {

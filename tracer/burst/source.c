@@ -80,22 +80,43 @@ static bool note_sequence(struct cache *cache, const struct s390_action *action)
     return true;
 }
 
-bool source_read(struct cache *cache, uint64_t pc, const struct s390_regs *regs,
+static bool is_inspected(const struct cache *cache, const struct s390_action *action, uint64_t pc)
+{
+    struct director *director = cache->director;
+    return director->is_curious && director->inspects(director, cache->pid, pc, action);
+}
+
+bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs,
                  struct s390_source *source, uint8_t bytes[S390_BLOCK_BYTES])
 {
     struct s390_block *block = &cache->block;
-    *source = (struct s390_source){
-        .address = pc, .amode = cache->space->is_31_bit ? 31 : 64, .bytes = bytes};
-    source->size = (uint8_t)read_code(cache, pc, bytes, room_at(cache, pc), &source->is_volatile);
+    uint64_t pc = key & ~UINT64_C(1);
+    uint64_t room = room_at(cache, pc);
+    bool is_shown = cache->director->shows(cache->director, cache->pid, pc, &room);
+    *source = (struct s390_source){.address = pc,
+                                   .amode = cache->space->is_31_bit ? 31 : 64,
+                                   .purpose = is_shown ? S390_RECORDS : S390_RUNS_QUIETLY,
+                                   .is_watched = cache->has_filter,
+                                   .bytes = bytes};
+    if (is_shown && cache->only_quiet)
+        return false;
+    if (is_shown && key != pc) {
+        source->purpose = S390_IS_GATE;
+        s390_block_make(block, source);
+        return true;
+    }
+    source->size = (uint8_t)read_code(cache, pc, bytes, room, &source->is_volatile);
     if (!source->size || !read_target(cache, regs, source) || (source->is_volatile && !regs))
         return false;
     s390_block_make(block, source);
     source->size = (uint8_t)block->size;
-    for (unsigned i = 0; i < block->count; i++) {
-        if (note_sequence(cache, &block->members[i].action)) {
-            source->size = (uint8_t)(block->members[i].action.address - pc);
+    for (unsigned i = 0, offset = 0; i < block->count; i++) {
+        const struct s390_action *action = &block->members[i].action;
+        if (is_inspected(cache, action, pc + offset) || note_sequence(cache, action)) {
+            source->size = (uint8_t)offset;
             s390_block_make(block, source);
         }
+        offset += s390_fetched(action)->length;
     }
     return block->count;
 }

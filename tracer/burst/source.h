@@ -5,10 +5,11 @@
 #include "tracer/burst/cache.h"
 
 /*
- * Reads the block at `pc` into `source`, `bytes` and the cache's `block`. False if it would be
- * empty. An EX can need the registers; they are NULL for code that has not been reached yet.
+ * Reads the block for a destination's key into `source`, `bytes` and the cache's `block`. False if
+ * it would be empty. An EX can need the registers; they are NULL for code that has not been reached
+ * yet.
  */
-bool source_read(struct cache *cache, uint64_t pc, const struct s390_regs *regs,
+bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs,
                  struct s390_source *source, uint8_t bytes[S390_BLOCK_BYTES]);
 
 /* Withdraws what the present mappings and points have outdated. */

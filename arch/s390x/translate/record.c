@@ -4,11 +4,6 @@
 
 enum { LENGTH, FIRST, SECOND, BOUND, WANTED }; /* what the extra registers hold */
 
-bool record_may_refuse(const struct s390_member *member)
-{
-    return member->action.is_target || s390_is_string(&member->capture) || member->capture.is_ieee;
-}
-
 /* A move into the log for each span, and then the target of EX. */
 void record_templates(struct translator *self, const struct s390_member *member)
 {
@@ -22,7 +17,7 @@ void record_templates(struct translator *self, const struct s390_member *member)
     emit_bytes(&self->out, insn->bytes, insn->length);
 }
 
-static struct s390_operand reach(struct translator *self, const struct s390_action *action,
+struct s390_operand record_reach(struct translator *self, const struct s390_action *action,
                                  unsigned n)
 {
     if (action->insn.row->roles[n].class != S390_CLASS_RELATIVE)
@@ -70,7 +65,7 @@ static void record_spans(struct translator *self, const struct s390_member *memb
         } else if (span->length) {
             if (capture->condition != S390_ANY_CC)
                 emit_ri(out, OP_BRC, capture->condition ^ 15U, 0);
-            copy_span(self, reach(self, &member->action, span->operand), span->length,
+            copy_span(self, record_reach(self, &member->action, span->operand), span->length,
                       member->offset + span->offset);
             if (capture->condition != S390_ANY_CC)
                 emit_landing(out, skip);
@@ -122,20 +117,7 @@ static void record_string(struct translator *self, const struct s390_member *mem
     emit_rx(out, OP_STC, r[BOUND], member->offset + capture->tail_size + 2U, 0, self->log);
 }
 
-/* EX may name another target each time. */
-static void check_target(struct translator *self, const struct s390_action *action)
-{
-    const struct s390_operand *operand = &action->execute.operands[1];
-    if (action->execute.row->roles[1].class == S390_CLASS_RELATIVE)
-        return;
-    emit_rx(&self->out, OP_LA, self->extra[FIRST], (uint64_t)operand->value, operand->index,
-            operand->base);
-    emit_constant(&self->out, self->scratch, action->address);
-    emit_compare_jump(&self->out, self->job->source->amode == 64 ? OP_CGRJ : OP_CRJ, self->scratch,
-                      self->extra[FIRST], IF_UNEQUAL, self->refusal);
-}
-
-static void execute(struct translator *self, const struct s390_member *member)
+void record_execute(struct translator *self, const struct s390_member *member)
 {
     const struct s390_action *action = &member->action;
     struct s390_relocated copy;
@@ -157,8 +139,6 @@ void record_before(struct translator *self, const struct s390_member *member)
 {
     const struct s390_capture *capture = &member->capture;
     struct s390_emitter *out = &self->out;
-    if (member->action.is_target)
-        check_target(self, &member->action);
     if (capture->measure == S390_MEASURE_COUNTED)
         emit_rre(out, OP_LLGCR, self->extra[LENGTH], capture->counter);
     if (capture->is_ieee)
@@ -168,7 +148,7 @@ void record_before(struct translator *self, const struct s390_member *member)
     record_spans(self, member, false);
     const struct s390_block *block = self->job->block;
     if (!block->ends_in_branch || member != &block->members[block->count - 1])
-        execute(self, member);
+        record_execute(self, member);
 }
 
 void record_after(struct translator *self, const struct s390_member *member)
@@ -198,10 +178,24 @@ void record_after(struct translator *self, const struct s390_member *member)
     record_spans(self, member, true);
 }
 
+void record_registers(struct translator *self)
+{
+    struct s390_emitter *out = &self->out;
+    emit_rxy(out, OP_STMG, 0, S390_GATE_GR, 15, self->log);
+    emit_rx(out, OP_STAM, 0, S390_GATE_AR, 15, self->log);
+    for (unsigned left = self->borrowed; left; left &= left - 1) {
+        unsigned reg = (unsigned)__builtin_ctz(left);
+        emit_relative(out, OP_LGRL, self->scratch, self->job->anchors->spill + 8 * reg);
+        emit_rxy(out, OP_STG, self->scratch, S390_GATE_GR + 8 * reg, 0, self->log);
+    }
+    emit_rre(out, OP_IPM, self->scratch, 0);
+    emit_rx(out, OP_STCM, self->scratch, S390_GATE_CC, 8, self->log);
+}
+
 void record_close(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
-    unsigned measure = block->members[0].capture.measure;
+    unsigned measure = block->count ? block->members[0].capture.measure : S390_MEASURE_FIXED;
     unsigned tail = measure >= S390_MEASURE_COUNTED ? self->extra[LENGTH] : 0;
     if (measure == S390_MEASURE_COUNTED)
         emit_rx(&self->out, OP_LA, tail, S390_CAPTURE_SPANS, tail, tail);

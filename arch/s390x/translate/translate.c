@@ -4,22 +4,30 @@
 
 enum { EXIT_SIZE = 24, SPILLED_1 = 1 << 1 };
 
-static void borrow_registers(struct translator *self)
+void translator_borrow(struct translator *self, unsigned used, unsigned count)
 {
-    const struct s390_block *block = self->job->block;
     unsigned *all[] = {&self->log,      &self->scratch,  &self->extra[0], &self->extra[1],
                        &self->extra[2], &self->extra[3], &self->extra[4]};
-    unsigned measure = block->members[0].capture.measure;
-    unsigned count = measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
-                                                    : (measure == S390_MEASURE_COUNTED ? 4 : 2);
+    self->borrowed = 0;
     for (unsigned i = 0; i < count; i++) {
-        *all[i] = (unsigned)__builtin_ctz(~(block->general | self->borrowed | 1U));
+        *all[i] = (unsigned)__builtin_ctz(~(used | self->borrowed | 1U));
         self->borrowed |= (uint16_t)(1U << *all[i]);
     }
 }
 
-/* With STGRL or LGRL. */
-static void move_borrowed(struct translator *self, enum s390_ril op)
+void translator_set(struct translator *self, unsigned reg, uint64_t value,
+                    struct s390_position after)
+{
+    if (self->job->source->amode == 64) {
+        emit_ril(&self->out, OP_LLIHF, reg, value >> 32);
+        after.half_set = (uint16_t)(1U << reg);
+        after.value = value;
+        translator_mark(self, after);
+    }
+    emit_ril(&self->out, OP_IILF, reg, value);
+}
+
+void translator_move(struct translator *self, enum s390_ril op)
 {
     for (unsigned left = self->borrowed; left; left &= left - 1) {
         unsigned reg = (unsigned)__builtin_ctz(left);
@@ -52,61 +60,41 @@ static uint64_t retreat(struct translator *self, uint64_t routine)
     uint64_t start = emit_here(&self->out);
     uint64_t pc = self->job->source->address;
     translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
-    move_borrowed(self, OP_LGRL);
+    translator_move(self, OP_LGRL);
     self->result->bypass = (uint16_t)self->out.size;
     leave_for(self, pc, routine);
     return start;
 }
 
-static void check_bytes(struct translator *self, uint64_t address, const uint8_t *bytes,
-                        unsigned size)
-{
-    static const enum s390_rxy loads[] = {[2] = OP_LLGH, [4] = OP_LLGF, [8] = OP_LG};
-    for (unsigned done = 0, piece = 8; done < size; done += piece) {
-        while (piece > size - done)
-            piece /= 2;
-        emit_constant(&self->out, self->log, address + done);
-        emit_rxy(&self->out, loads[piece], self->scratch, 0, 0, self->log);
-        emit_constant(&self->out, self->log, s390_load(bytes + done, piece));
-        emit_compare_jump(&self->out, OP_CGRJ, self->scratch, self->log, IF_UNEQUAL, self->refusal);
-    }
-}
-
-static void enter(struct translator *self)
+/* Returns the address of the way out for a full log. It ends with the borrowed registers spilled.
+ */
+static uint64_t enter(struct translator *self)
 {
     const struct s390_job *job = self->job;
-    const struct s390_source *source = job->source;
-    const struct s390_member *first = job->block->members;
-    struct s390_emitter *out = &self->out;
-    bool may_refuse = source->is_volatile;
-    bool is_ieee = false;
-    for (unsigned i = 0; i < job->block->count; i++) {
-        may_refuse |= record_may_refuse(first + i);
-        is_ieee |= first[i].capture.is_ieee;
-    }
-    translator_mark(self, (struct s390_position){.pc = source->address, .spilled = self->borrowed});
-    record_templates(self, first);
-    if (may_refuse)
+    struct s390_position start = {.pc = job->source->address};
+    if (job->block->count)
+        record_templates(self, job->block->members);
+    if (guard_is_needed(job))
         self->refusal = retreat(self, job->anchors->refuse);
     uint64_t full = retreat(self, job->anchors->leave);
 
-    emit_relative(out, OP_LGRL, 1, job->anchors->spill + 8);
-    self->result->entry = (uint16_t)out->size;
-    translator_mark(self, (struct s390_position){.pc = source->address});
-    move_borrowed(self, OP_STGRL);
-    translator_mark(self, (struct s390_position){.pc = source->address, .spilled = self->borrowed});
-    if (source->is_volatile)
-        check_bytes(self, source->address, source->bytes, job->block->size);
-    if (source->is_volatile && first->action.is_target)
-        check_bytes(self, source->target_address, source->target, S390_MAX_LENGTH);
+    emit_relative(&self->out, OP_LGRL, 1, job->anchors->spill + 8);
+    self->result->entry = (uint16_t)self->out.size;
+    translator_mark(self, start);
+    translator_move(self, OP_STGRL);
+    start.spilled = self->borrowed;
+    translator_mark(self, start);
+    guard_check(self);
+    return full;
+}
+
+static void open_record(struct translator *self, uint64_t full)
+{
+    const struct s390_job *job = self->job;
+    struct s390_emitter *out = &self->out;
     emit_relative(out, OP_LGRL, self->log, job->anchors->cursor);
     emit_relative(out, OP_LGRL, self->scratch, job->anchors->limit);
     emit_compare_jump(out, OP_CLGRJ, self->log, self->scratch, IF_HIGH, full);
-    if (is_ieee) { /* with a mask bit set, an instruction may trap after it has changed things */
-        emit_stfpc(out, 0, self->log);
-        emit_rxy(out, OP_LLGC, self->scratch, 0, 0, self->log);
-        emit_compare_jump(out, OP_CIJ, self->scratch, 0, IF_UNEQUAL, self->refusal);
-    }
     emit_ril(out, OP_LLILF, self->scratch, job->number);
     emit_rx(out, OP_ST, self->scratch, 0, 0, self->log);
 }
@@ -175,38 +163,36 @@ static void branch(struct translator *self, const struct s390_action *action)
 {
     const struct s390_insn *insn = &action->insn;
     unsigned last = insn->count - 1U;
-    uint64_t link = (uint64_t)insn->operands[0].value;
     struct s390_position taken = {.pc = action->next, .is_at_target = is_computed(insn)};
     if (insn->row->roles[last].class == S390_CLASS_RELATIVE)
         taken.pc = action->address + (uint64_t)insn->operands[last].value;
 
-    if (!s390_is_call(insn)) {
+    if (s390_is_call(insn))
+        translator_set(self, (unsigned)insn->operands[0].value,
+                       action->next | (self->job->source->amode == 64 ? 0 : 0x80000000U), taken);
+    else
         decide(self, action);
-    } else if (self->job->source->amode == 64) {
-        emit_ril(&self->out, OP_LLIHF, link, action->next >> 32);
-        translator_mark(self,
-                        (struct s390_position){taken.pc, taken.is_at_target, .has_link = true});
-        emit_ril(&self->out, OP_IILF, link, action->next);
-    } else {
-        emit_ril(&self->out, OP_IILF, link, action->next | 0x80000000U);
-    }
     translator_mark(self, taken);
     if (taken.is_at_target)
-        emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch);
+        emit_relative(
+            &self->out, OP_BRCL, ALWAYS,
+            self->job->anchors->dispatch[self->job->source->purpose == S390_RUNS_QUIETLY]);
     else
         exit_to(self, taken.pc);
 }
 
 /* A final branch comes behind all else, and so is counted before it is executed. */
-static void translate(struct translator *self)
+static void run_recorded(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
     const struct s390_anchors *anchors = self->job->anchors;
     const struct s390_member *last = &block->members[block->count - 1];
     struct s390_emitter *out = &self->out;
-    self->result->exit_count = 0;
-    borrow_registers(self);
-    enter(self);
+    unsigned measure = block->members[0].capture.measure;
+    translator_borrow(self, block->general,
+                      measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
+                                                     : 2U + (measure == S390_MEASURE_COUNTED));
+    open_record(self, enter(self));
 
     struct s390_position at = {.pc = self->job->source->address, .spilled = self->borrowed};
     for (unsigned i = 0; i < block->count - block->ends_in_branch; i++) {
@@ -230,13 +216,78 @@ static void translate(struct translator *self)
     emit_relative(out, OP_STGRL, self->log, anchors->cursor);
     at.recorded = 0;
     translator_mark(self, at);
-    move_borrowed(self, OP_LGRL);
+    translator_move(self, OP_LGRL);
+}
 
+static void run_gate(struct translator *self)
+{
+    translator_borrow(self, 0, 2);
+    open_record(self, enter(self));
+    record_registers(self);
+    record_close(self);
+    emit_relative(&self->out, OP_STGRL, self->log, self->job->anchors->cursor);
+    translator_move(self, OP_LGRL);
+}
+
+static void borrow_for(struct translator *self, const struct s390_member *member, uint64_t pc)
+{
+    translator_borrow(self, member->capture.general, 1);
+    self->scratch = self->log;
+    translator_move(self, OP_STGRL);
+    translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
+}
+
+static void run_member_quietly(struct translator *self, const struct s390_member *member)
+{
+    enum { LARL = 0xc00 };
+    const struct s390_action *action = &member->action;
+    struct s390_position after = {.pc = action->next};
+    if (action->insn.row->opcode == LARL && self->job->source->amode == 64) {
+        translator_set(self, (unsigned)action->insn.operands[0].value,
+                       action->address + (uint64_t)action->insn.operands[1].value, after);
+    } else if (action->insn.row->roles[1].class == S390_CLASS_RELATIVE) {
+        borrow_for(self, member, action->address);
+        record_execute(self, member);
+        translator_mark(self, (struct s390_position){.pc = after.pc, .spilled = self->borrowed});
+        translator_move(self, OP_LGRL);
+    } else {
+        record_execute(self, member);
+    }
+    translator_mark(self, after);
+}
+
+static void run_quietly(struct translator *self)
+{
+    const struct s390_block *block = self->job->block;
+    const struct s390_member *last = &block->members[block->count - 1];
+    translator_borrow(self, block->members[0].capture.general, guard_is_needed(self->job) ? 2 : 0);
+    enter(self);
+    translator_move(self, OP_LGRL);
+    translator_mark(self, (struct s390_position){.pc = self->job->source->address});
+    for (unsigned i = 0; i < block->count - block->ends_in_branch; i++)
+        run_member_quietly(self, &block->members[i]);
+    if (!block->ends_in_branch || !is_computed(&last->action.insn))
+        return;
+    self->borrowed = 0;
+    if (self->job->source->amode != 64 || last->action.insn.row->format != S390_FORMAT_RR)
+        borrow_for(self, last, last->action.address);
+    compute_target(self, last);
+    translator_move(self, OP_LGRL);
+}
+
+static void translate(struct translator *self)
+{
+    static void (*const bodies[])(struct translator *) = {[S390_RECORDS] = run_recorded,
+                                                          [S390_RUNS_QUIETLY] = run_quietly,
+                                                          [S390_IS_GATE] = run_gate};
+    const struct s390_block *block = self->job->block;
+    self->result->exit_count = 0;
+    bodies[self->job->source->purpose](self);
     if (block->ends_in_branch)
-        branch(self, &last->action);
+        branch(self, &block->members[block->count - 1].action);
     else
-        exit_to(self, last->action.next);
-    self->result->size = (uint16_t)out->size;
+        exit_to(self, self->job->source->address + block->size);
+    self->result->size = (uint16_t)self->out.size;
 }
 
 void s390_translate(const struct s390_job *job, struct s390_translation *translation)

@@ -1,5 +1,6 @@
 /*
- * A block as code that runs at another address, and appends a record of each execution to a log.
+ * A block as code that runs at another address, and appends a record of each execution to a log
+ * unless it is quiet.
  *
  * The code borrows registers that the block does not use, and leaves the condition code alone. It
  * is entered and left with the program's true registers. At any address within it, those can be
@@ -13,6 +14,8 @@
 enum {
     S390_TRANSLATION_SIZE = 8192, /* at most */
     S390_JUMP_SIZE = 6,
+    S390_FILTER_BITS = 21,
+    S390_FILTER_SIZE = 1 << S390_FILTER_BITS,
     S390_PREFIX_SIZE = 6, /* before the entry: for who comes with register 1 spilled */
 };
 
@@ -24,7 +27,9 @@ struct s390_anchors {
     uint64_t count;  /* of instructions recorded */
     uint64_t target; /* of a branch whose address is computed */
 
-    uint64_t dispatch; /* goes on at `target` */
+    uint64_t filter; /* see s390_filter_mark */
+
+    uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from quiet code */
     /* These two take a program address in register 1, which is spilled. */
     uint64_t leave;  /* the log is full, or that address has no translation yet */
     uint64_t refuse; /* the translation of that address does not fit the occasion */
@@ -64,10 +69,17 @@ struct s390_position {
     int uncounted;     /* to be added to the count */
     /* If not 0, the record at the cursor has this many members, the last perhaps incomplete. */
     unsigned recorded;
-    bool has_link; /* the last member is a call, whose link register is only half set */
+    uint16_t half_set; /* bit n: general register n is being given `value` */
+    uint64_t value;
 };
 
 struct s390_position s390_locate(const struct s390_job *job, uint64_t address);
+
+/*
+ * Makes the filter, which starts as zeros, refuse each store into these bytes; and into those that
+ * lie a multiple of its size away.
+ */
+void s390_filter_mark(uint8_t *filter, uint64_t first, uint64_t last);
 
 /* The bytes of a jump that lies at `from`. */
 void s390_jump(uint8_t *code, uint64_t from, uint64_t to);

@@ -30,8 +30,29 @@ static inline void translator_mark(struct translator *self, struct s390_position
         self->found = position;
 }
 
-/* Whether the member's code may branch to `refusal`. */
-bool record_may_refuse(const struct s390_member *member);
+/* Chooses registers that are not among `used`. */
+void translator_borrow(struct translator *self, unsigned used, unsigned count);
+
+/* Spills them with STGRL, or gives them back with LGRL. */
+void translator_move(struct translator *self, enum s390_ril op);
+
+/* Sets a register of the program's, whose state is `after` once that is done. */
+void translator_set(struct translator *self, unsigned reg, uint64_t value,
+                    struct s390_position after);
+
+/* Whether a block is refused at times, and the code that decides so before its first member. */
+bool guard_is_needed(const struct s390_job *job);
+void guard_check(struct translator *self);
+
+/* Operand `n` with a base register in place of a relative address. */
+struct s390_operand record_reach(struct translator *self, const struct s390_action *action,
+                                 unsigned n);
+
+/* The member's own instruction. */
+void record_execute(struct translator *self, const struct s390_member *member);
+
+/* A gate's record, less its number. */
+void record_registers(struct translator *self);
 
 /* What the member's code executes with EXRL. */
 void record_templates(struct translator *self, const struct s390_member *member);

@@ -1,0 +1,341 @@
+#include "cli/option_table.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/io.h"
+#include "cli/cli.h"
+#include "output/recording/format.h"
+
+static void *field_of(const struct given *given)
+{
+    return (char *)given->options + given->row->offset;
+}
+
+/* The field is a bool, an enum or an integer. */
+static bool set_field(const struct given *given, uint64_t value)
+{
+    if (given->row->size == sizeof(uint64_t))
+        *(uint64_t *)field_of(given) = value;
+    else if (given->row->size == sizeof(uint32_t))
+        *(uint32_t *)field_of(given) = (uint32_t)value;
+    else
+        *(bool *)field_of(given) = value;
+    return true;
+}
+
+static bool parse_number(const struct given *given, const char *text, uint64_t *number)
+{
+    const struct option_row *row = given->row;
+    char *end;
+    errno = 0;
+    *number = strtoull(text, &end, strncasecmp(text, "0x", 2) == 0 ? 16 : 10);
+    if (!isdigit((unsigned char)*text) || *end)
+        return fail(given->error, "--%s %s: that is not a whole number; write digits only",
+                    row->name, text);
+    if (errno || *number < row->least || *number > row->most)
+        return fail(given->error, "--%s %s: give a number from %" PRIu64 " to %" PRIu64, row->name,
+                    text, row->least, row->most);
+    return true;
+}
+
+static bool parse_choice(const struct given *given, const char *text, uint64_t *choice)
+{
+    const char *all = given->row->argument + strspn(given->row->argument, "[=");
+    SCOPED char *copy = alloc_printf("%.*s", (int)strcspn(all, ",]"), all);
+    SCOPED char *shown = alloc_string(copy);
+    char *rest = copy;
+    *choice = 0;
+    for (char *word; (word = strsep(&rest, "|")); ++*choice)
+        if (strcasecmp(word, text) == 0)
+            return true;
+    return fail(given->error, "--%s %s: choose one of %s", given->row->name, text, shown);
+}
+
+static bool flag(const struct given *given)
+{
+    return set_field(given, true);
+}
+
+static bool number(const struct given *given)
+{
+    uint64_t value;
+    given->options->has_address |= field_of(given) == &given->options->address;
+    given->options->has_top |= field_of(given) == &given->options->printer.profile.top;
+    return parse_number(given, given->text, &value) && set_field(given, value);
+}
+
+/* With K, M or G. */
+static bool size(const struct given *given)
+{
+    size_t length = strlen(given->text);
+    const char *unit =
+        length > 1 ? strchr("KMG", toupper((unsigned char)given->text[length - 1])) : NULL;
+    SCOPED char *digits = alloc_printf("%.*s", (int)(length - (unit != NULL)), given->text);
+    uint64_t value;
+    return parse_number(given, digits, &value) &&
+           set_field(given, value << (unit ? 10 * (4 - strlen(unit)) : 0));
+}
+
+static bool choice(const struct given *given)
+{
+    uint64_t value;
+    given->options->has_syntax |= field_of(given) == &given->options->printer.view.syntax;
+    return parse_choice(given, given->text, &value) && set_field(given, value);
+}
+
+/* Sets a bit for each that is named; or, with none, the row's `most`. */
+static bool choices(const struct given *given)
+{
+    SCOPED char *copy = given->text ? alloc_string(given->text) : NULL;
+    char *rest = copy;
+    unsigned *bits = field_of(given);
+    *bits |= given->text ? 0 : (unsigned)given->row->most;
+    for (char *item; (item = strsep(&rest, ","));) {
+        uint64_t value;
+        if (!parse_choice(given, item, &value))
+            return false;
+        *bits |= 1U << value;
+    }
+    return true;
+}
+
+static bool numbers(const struct given *given)
+{
+    SCOPED char *copy = alloc_string(given->text);
+    char *rest = copy;
+    for (char *item; (item = strsep(&rest, ","));) {
+        uint64_t value;
+        if (!parse_number(given, item, &value))
+            return false;
+        array_add((struct numbers *)field_of(given), value);
+    }
+    return true;
+}
+
+/* Each as a pair of a first and a last. */
+static bool spans(const struct given *given)
+{
+    SCOPED char *copy = alloc_string(given->text);
+    char *rest = copy;
+    for (char *item; (item = strsep(&rest, ","));) {
+        const char *first = strsep(&item, "-");
+        struct interval span;
+        if (!parse_number(given, first, &span.first) ||
+            !parse_number(given, item ? item : first, &span.last))
+            return false;
+        if (span.first > span.last)
+            return fail(given->error, "--%s %s: a range ends before it starts", given->row->name,
+                        given->text);
+        array_add((struct numbers *)field_of(given), span.first);
+        array_add((struct numbers *)field_of(given), span.last);
+    }
+    return true;
+}
+
+static bool text(const struct given *given)
+{
+    *(const char **)field_of(given) = given->text;
+    return true;
+}
+
+static bool texts(const struct given *given)
+{
+    strings_add(field_of(given), given->text);
+    return true;
+}
+
+static bool names(const struct given *given)
+{
+    SCOPED char *copy = alloc_string(given->text);
+    char *rest = copy;
+    for (char *item; (item = strsep(&rest, ","));)
+        strings_add(field_of(given), item);
+    return true;
+}
+
+static bool location(const struct given *given)
+{
+    SCOPED char *option = alloc_printf("--%s", given->row->name);
+    location_free(field_of(given));
+    return location_parse(option, given->text, field_of(given), given->error);
+}
+
+static bool range(const struct given *given)
+{
+    SCOPED char *option = alloc_printf("--%s", given->row->name);
+    return range_parse(option, given->text, field_of(given), given->error);
+}
+
+static struct trap_source *add_source(const struct given *given, bool is_file)
+{
+    struct trap_sources *sources = &given->options->trap_sources;
+    array_add(&sources->list,
+              (struct trap_source){is_file, .name = is_file
+                                                        ? alloc_string(given->text)
+                                                        : alloc_printf("--%s", given->row->name)});
+    return &sources->list.items[sources->list.count - 1];
+}
+
+static bool trap(const struct given *given)
+{
+    buffer_puts(&add_source(given, false)->text, given->text);
+    return true;
+}
+
+static bool shorthand(const struct given *given)
+{
+    const char *quote = strpbrk(given->text, " \t") || !*given->text ? "\"" : "";
+    buffer_printf(&add_source(given, false)->text, "%s %s%s%s",
+                  *given->row->name == 'w' ? "store into" : "at", quote, given->text, quote);
+    return true;
+}
+
+/* It is read no further than its limit allows. */
+static bool program(const struct given *given)
+{
+    struct buffer *contents = &add_source(given, true)->text;
+    SCOPED_FD int file = open(given->text, O_RDONLY | O_CLOEXEC);
+    ssize_t got = file < 0 ? -1 : 1;
+    while (got > 0 && contents->size <= TRAP_MOST_FILE)
+        got = io_read_some(file, contents, 65536);
+    return got >= 0 || fail(given->error, "--program %s: %s", given->text, strerror(errno));
+}
+
+static bool sysroot(const struct given *given)
+{
+    struct options *options = given->options;
+    struct stat status;
+    free(options->sysroot);
+    options->sysroot = realpath(given->text, NULL);
+    if (options->sysroot && stat(options->sysroot, &status) == 0 && S_ISDIR(status.st_mode))
+        return true;
+    return fail(given->error,
+                "--sysroot %s: %s; name the folder that holds the s390x lib/ or usr/lib/",
+                given->text, strerror(options->sysroot ? ENOTDIR : errno));
+}
+
+enum {
+    FOR_LIVE = FOR_TRACE | FOR_RECORD,
+    FOR_LISTING = FOR_TRACE | FOR_REPLAY,
+    FOR_TEXT = FOR_LISTING | FOR_REPORT,
+    FOR_STREAM = FOR_LIVE | FOR_TEXT,
+    FOR_ACTING = FOR_LIVE | FOR_REPLAY,
+    FOR_TRAPS = FOR_ACTING | FOR_CONTROL,
+    FOR_GUEST = FOR_LIVE | FOR_DOCTOR | FOR_VM,
+};
+
+#define SETS(field)                                                                                \
+    .offset = offsetof(struct options, field), .size = sizeof((struct options){0}.field)
+
+// clang-format off
+const struct option_row option_rows[] = {
+    {"pid", 'p', FOR_LIVE, "PID", "attach to a running process", number, SETS(pid), 1, INT32_MAX},
+    {"pid", 'p', FOR_CONTROL, "PID", "which t390 is meant", number, SETS(pid), 1, INT32_MAX},
+    {"follow", 'f', FOR_LIVE, NULL, "trace child processes too", flag, SETS(tracer.follow_children)},
+    {"from", 0, FOR_STREAM, "LOC", "start tracing on reaching LOC", location, SETS(window.from)},
+    {"to", 0, FOR_STREAM, "LOC", "stop tracing on reaching LOC", location, SETS(window.to)},
+    {"max", 0, FOR_STREAM, "N", "stop tracing after N instructions", number, SETS(window.most), 0, INT64_MAX},
+    {"seek", 0, FOR_REPLAY | FOR_REPORT, "N", "start at instruction N; the first is 1", number, SETS(seek), 1, INT64_MAX},
+    {"last-write", 0, FOR_REPLAY, "RANGE", "show only the last store into RANGE", range, SETS(last_write)},
+    {"before", 0, FOR_REPLAY, "N", "with --last-write: the last before instruction N", number, SETS(before), 1, INT64_MAX},
+    {"range", 0, FOR_STREAM, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
+    {"skip", 0, FOR_STREAM, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
+    {"thread", 0, FOR_STREAM, "N,...", "trace only these threads; the first is 1", numbers, SETS(window.ordinals), 1, INT32_MAX},
+    {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(window.tids), 1, INT32_MAX},
+    {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(window.ignores_markers)},
+
+    {"watch", 0, FOR_TRAPS, "RANGE", "report each store into RANGE; repeatable", .take = shorthand},
+    {"break", 0, FOR_TRAPS, "LOC", "report each arrival at LOC; repeatable", .take = shorthand},
+    {"trap", 0, FOR_TRAPS, "SPEC", "set a trap; repeatable", .take = trap},
+    {"program", 0, FOR_TRAPS, "FILE", "set the tracepoints of a trace program file", .take = program},
+    {"minor", 0, FOR_TRAPS, "N-M,...", "only its tracepoints with these minor codes", spans, SETS(trap_sources.choice.minors), 0, UINT32_MAX},
+    {"group", 0, FOR_TRAPS, "NAME,...", "only those in these groups", names, SETS(trap_sources.choice.groups)},
+    {"type", 0, FOR_TRAPS, "NAME,...", "only those of these types", names, SETS(trap_sources.choice.types)},
+    {"allow-changes", 0, FOR_LIVE, NULL, "let traps alter the program", flag, SETS(window.allows_changes)},
+    {"exit", 0, FOR_ACTING, "FILE.so[,ARG]", "call your own code; repeatable", texts, SETS(window.exits)},
+
+    {"output", 'o', FOR_STREAM, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
+    {"rotate", 0, FOR_LISTING, "SIZE", "begin a new file after SIZE bytes, as in 100M", size, SETS(rotation), 1, UINT32_MAX},
+    {"chunk", 0, FOR_RECORD, "N", "at most N instructions in a chunk of the file", number, SETS(chunk_size), 1, CHUNK_MOST_INSTRUCTIONS},
+    {"format", 0, FOR_TEXT, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
+    {"syntax", 0, FOR_TEXT | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
+    {"no-aliases", 0, FOR_TEXT | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
+    {"source", 0, FOR_LISTING, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
+    {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
+    {"color", 0, FOR_TEXT, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
+    {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
+    {"quiet", 'q', FOR_ACTING, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
+    {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
+
+    {"profile", 0, FOR_TEXT, "[=functions|lines|intervals|code,...]", "count instructions by place", choices, SETS(printer.profile.parts), 0, PROFILE_USUAL},
+    {"count", 0, FOR_TEXT, NULL, "count instructions by opcode", choices, SETS(printer.profile.parts), 0, PROFILE_OPCODES},
+    {"interval", 0, FOR_TEXT, "BYTES", "the size of a profile's intervals", number, SETS(printer.profile.interval), 4, INT64_MAX},
+    {"top", 0, FOR_TEXT, "N", "rows of functions and lines (20); 0 is all", number, SETS(printer.profile.top), 0, INT64_MAX},
+    {"zeros", 0, FOR_TEXT, NULL, "show intervals and opcodes with no count too", flag, SETS(printer.profile.shows_zeros)},
+    {"no-float", 0, FOR_TEXT, NULL, "leave floating-point opcodes out", flag, SETS(printer.profile.omits_float)},
+
+    {"engine", 0, FOR_LIVE, "auto|step|burst", "how instructions are observed", choice, SETS(tracer.engine)},
+    {"step", 0, FOR_LIVE, "auto|single|breakpoint", "how the step engine regains control", choice, SETS(tracer.method)},
+    {"address", 0, FOR_DECODE, "0xADDR", "the first instruction's; the rest follow it", number, SETS(address), 0, UINT64_MAX},
+    {"sysroot", 0, FOR_GUEST, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
+    {"writable", 0, FOR_GUEST, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},
+    {"cpus", 0, FOR_GUEST, "N", "the guest's CPUs (1)", number, SETS(cpus), 1, 64},
+    {"memory", 0, FOR_GUEST, "MIB", "the guest's memory (2048)", number, SETS(memory_mib), 256, 1 << 20},
+    {"root", 0, FOR_VM, NULL, "be root in the guest", flag, SETS(as_root)},
+    {"events-fd", 0, FOR_LIVE, "FD", NULL, number, SETS(events_fd), 0, INT32_MAX},
+};
+// clang-format on
+
+const size_t option_row_count = COUNT(option_rows);
+
+static bool check_conflicts(const struct options *options, struct error *error)
+{
+    const struct profile_options *profile = &options->printer.profile;
+    const struct tracepoint_choice *chosen = &options->trap_sources.choice;
+    bool has_file = false;
+    array_each(source, &options->trap_sources.list)
+        has_file |= source->is_file;
+    if (options->rotation && (!options->output || strcmp(options->output, "-") == 0))
+        return fail(error, "--rotate needs -o FILE");
+    if (!has_file && (chosen->minors.count || chosen->groups.count || chosen->types.count))
+        return fail(error,
+                    "--minor, --group and --type choose among the tracepoints of a --program");
+    if (!profile->parts && options->command->set != FOR_REPORT &&
+        (profile->interval || options->has_top || profile->shows_zeros || profile->omits_float))
+        return fail(error,
+                    "--interval, --top, --zeros and --no-float go with --profile or --count");
+    return true;
+}
+
+bool options_settle(struct options *options, struct error *error)
+{
+    enum { USUAL_TOP = 20 };
+    struct printer_options *printer = &options->printer;
+    if (!check_conflicts(options, error) ||
+        !trap_sources_parse(&options->trap_sources, options->traps, error))
+        return false;
+    if (!options->has_syntax && printer->format == FORMAT_CLASSIC)
+        printer->view.syntax = S390_SYNTAX_HLASM;
+    if (!options->has_top && printer->format != FORMAT_JSONL)
+        printer->profile.top = USUAL_TOP;
+    /* Then nothing else is traced, until a trap or an exit turns the listing on. */
+    bool acts = options->traps->list.count || options->window.exits.count;
+    if (printer->quiet && !printer->calls && !printer->profile.parts && acts) {
+        options->window.starts_unlisted = true;
+        printer->quiet = false;
+    }
+    if (printer->quiet && options->command->set == FOR_RECORD)
+        return fail(error, "with -q only traps and exits are recorded; give one, or leave out -q");
+    if (!options->sysroot) {
+        SCOPED char *link = io_beside_executable(live_default_sysroot);
+        options->sysroot = realpath(link, NULL);
+    }
+    options->store.sysroot = options->sysroot;
+    options->window.store = &options->store;
+    return true;
+}

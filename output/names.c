@@ -1,0 +1,34 @@
+#include "output/names.h"
+
+#include <time.h>
+#include <unistd.h>
+
+#include "base/buffer.h"
+
+char *names_expand(const char *pattern, const char *job, unsigned sequence)
+{
+    struct buffer name = {0};
+    time_t now = time(NULL);
+    char stamp[16];
+    bool has_number = false;
+    for (const char *at = pattern; *at; at++) {
+        if (*at != '%' || !at[1] || !strchr("jdtpn%", at[1]) || *++at == '%') {
+            buffer_putc(&name, *at);
+        } else if (*at == 'j') {
+            buffer_puts(&name, job);
+        } else if (*at == 'p') {
+            buffer_decimal(&name, getpid());
+        } else if (*at == 'n') {
+            buffer_printf(&name, "%03u", sequence);
+            has_number = true;
+        } else {
+            buffer_add(
+                &name, stamp,
+                strftime(stamp, sizeof stamp, *at == 'd' ? "%Y%m%d" : "%H%M%S", localtime(&now)));
+        }
+    }
+    if (sequence > 1 && !has_number)
+        buffer_printf(&name, ".%03u", sequence);
+    buffer_string(&name);
+    return name.data;
+}

@@ -1,0 +1,12 @@
+/* The patterns in the name of an output file. */
+#ifndef T390_OUTPUT_NAMES_H
+#define T390_OUTPUT_NAMES_H
+
+/*
+ * Replaces %j with the job, %d and %t with the date and time, %p with t390's process id, %n with
+ * the sequence number and %% with %. Without %n, a number above 1 goes at the end. The caller frees
+ * it.
+ */
+char *names_expand(const char *pattern, const char *job, unsigned sequence);
+
+#endif

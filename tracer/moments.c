@@ -1,0 +1,127 @@
+#include "tracer/moments.h"
+
+#include "symbols/stack.h"
+#include "tracer/core.h"
+#include "tracer/procfs.h"
+#include "tracer/report.h"
+#include "tracer/stops.h"
+
+struct held {
+    struct tracer *tracer;
+    struct thread *thread;
+    bool has_written;
+};
+
+static struct thread *thread_of(const struct moment *moment)
+{
+    return ((struct held *)moment->context)->thread;
+}
+
+static size_t read_storage(struct moment *moment, uint64_t address, void *buffer, size_t size)
+{
+    return space_read(thread_of(moment)->process->space, address, buffer, size);
+}
+
+/* Only where the program could store too, so never into code that has been translated. */
+static bool write_storage(struct moment *moment, uint64_t address, const void *data, size_t size)
+{
+    struct space *space = thread_of(moment)->process->space;
+    space->is_stale = true;
+    space_refresh(space, moment->tid);
+    for (uint64_t at = address; at - address < size;) {
+        const struct mapping *mapping = space_mapping(space, at);
+        if (!mapping || !mapping->writable)
+            return false;
+        at = mapping->end;
+    }
+    ((struct held *)moment->context)->has_written = true;
+    return space_write(space, address, data, size);
+}
+
+static void deepen(struct moment *moment)
+{
+    tracee_deepen(&thread_of(moment)->tracee, TRACEE_VECTOR);
+}
+
+static size_t unwind(struct moment *moment, uint64_t *frames, size_t most)
+{
+    struct held *held = moment->context;
+    struct space *space = held->thread->process->space;
+    space->is_stale = true;
+    report_modules(held->tracer, held->thread);
+    deepen(moment); /* a leaf keeps general registers in floating-point ones */
+    return stack_unwind(moment->tid, moment->regs, space->is_31_bit, frames, most);
+}
+
+static bool dump_core(struct moment *moment, const char *path, struct error *error)
+{
+    struct held *held = moment->context;
+    return core_write(held->tracer, held->thread, path, error);
+}
+
+static int cpu(struct moment *moment)
+{
+    return procfs_cpu(moment->tid);
+}
+
+static struct moment hold(struct held *held)
+{
+    static const struct powers powers = {read_storage, write_storage, deepen,
+                                         unwind,       dump_core,     cpu};
+    struct thread *thread = held->thread;
+    return (struct moment){&powers,
+                           held,
+                           thread->process->pid,
+                           thread->tracee.tid,
+                           thread->is_selected,
+                           .regs = &thread->tracee.regs};
+}
+
+static bool differ(const struct s390_regs *a, const struct s390_regs *b)
+{
+    return memcmp(a, b, offsetof(struct s390_regs, ar)) != 0;
+}
+
+bool moments_are_due(const struct tracer *tracer, const struct thread *thread)
+{
+    return !thread->is_visited &&
+           (moments_follow(tracer, thread) ||
+            director_point(tracer->director, thread->process->pid, thread->tracee.regs.pc));
+}
+
+bool moments_before(struct tracer *tracer, struct thread *thread)
+{
+    struct s390_regs *regs = &thread->tracee.regs;
+    struct step *step = &thread->step;
+    struct s390_regs old;
+    struct held held = {tracer, thread, false};
+    struct moment moment = hold(&held);
+    memcpy(&old, regs, offsetof(struct s390_regs, ar));
+    moment.action = step->has_action ? &step->action : NULL;
+    moment.effects = step->has_action ? &step->effects : NULL;
+    tracer->director->before(tracer->director, &moment);
+    stops_follow_pace(tracer);
+
+    if (moment.suppresses && step->has_action && regs->pc == old.pc)
+        regs->pc = step->action.next;
+    bool has_moved = regs->pc != old.pc;
+    bool has_changed = differ(&old, regs);
+    thread->is_stale |= has_changed;
+    thread->is_visited = !has_moved && (moment.has_acted || has_changed || held.has_written);
+    thread->at_breakpoint &= !has_moved;
+    step->is_forced = moment.forces && !has_moved;
+    step->is_hidden = moment.hides && !has_moved;
+    return !has_changed && !held.has_written && tracer->pace != PACE_RELEASE;
+}
+
+void moments_after(struct tracer *tracer, struct thread *thread, const struct event *event,
+                   bool is_guessed)
+{
+    struct s390_regs old;
+    struct held held = {tracer, thread, false};
+    struct moment moment = hold(&held);
+    memcpy(&old, moment.regs, offsetof(struct s390_regs, ar));
+    moment.is_guessed = is_guessed;
+    tracer->director->after(tracer->director, &moment, event);
+    thread->is_stale |= differ(&old, moment.regs);
+}

@@ -1,0 +1,161 @@
+/* What a window makes sure of before a run, and after it. */
+#include "traps/window_private.h"
+
+static bool can_load_more(struct window *window, const struct strings *files)
+{
+    static const char *const loaders[] = {"dlopen",  "dlmopen", "execve", "execv",  "execvp",
+                                          "execvpe", "execl",   "execlp", "execle", "fexecve"};
+    for (size_t i = 0; i < files->count; i++) {
+        struct object *object = modules_open(window->modules, files->items[i]);
+        if (object && object_imports_any(object, loaders, COUNT(loaders)))
+            return true;
+    }
+    return window->follows_children;
+}
+
+static bool needs_live(enum code_op op)
+{
+    return code_alters(op) || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
+}
+
+static bool is_call(enum code_op op)
+{
+    return op == CODE_CALL;
+}
+
+static bool has_live_fact(const struct code *code)
+{
+    array_each(step, code)
+        if (step->op == CODE_FACT && (step->value == FACT_CPU || step->value == FACT_CLOCK))
+            return true;
+    return false;
+}
+
+static bool check_trap(struct window *window, struct trap *trap, const struct scope *scope,
+                       struct error *error)
+{
+    const struct window_options *options = window->options;
+    if (!options->has_per && (trap_find_step(trap, needs_live) || has_live_fact(&trap->condition) ||
+                              has_live_fact(&trap->actions)))
+        return fail(error,
+                    "trap %s needs a live program: a recording cannot be altered, and has no core, "
+                    "backtrace, cpu or clock",
+                    trap->id);
+    if (trap_find_step(trap, code_alters) && !options->allows_changes)
+        return fail(error, "trap %s alters the program; give --allow-changes if that is meant",
+                    trap->id);
+    if (trap_find_step(trap, is_call) && !options->exits.count)
+        return fail(error, "trap %s calls an exit; give one with --exit", trap->id);
+    return edge_prepare(&trap->edge, scope, error) && extents_prepare(&trap->extents, scope, error);
+}
+
+static void find_markers(struct window *window, const struct strings *files)
+{
+    struct markers found = {0};
+    for (size_t i = 0;
+         !window->options->ignores_markers && window->options->has_per && i < files->count; i++)
+        markers_find(&found, modules_open(window->modules, files->items[i]), 0, 0);
+    window->has_markers = found.count;
+    array_each(marker, &found)
+        window->is_listing &= !marker->turns_on || window->from.location;
+    free(found.items);
+}
+
+bool window_prepare(struct window *window, const struct strings *files, bool follows_children,
+                    bool is_running, struct error *error)
+{
+    const struct window_options *options = window->options;
+    bool has_names = window->from.location || window->to.location || options->ranges.count ||
+                     options->skips.count || options->traps->list.count;
+    window->follows_children = follows_children;
+    /* With no files the process cannot be examined, and the attach will say why. */
+    struct scope scope = {window->modules, files,
+                          !files->count || (has_names && can_load_more(window, files)), is_running};
+    bool is_valid = edge_prepare(&window->from, &scope, error) &&
+                    edge_prepare(&window->to, &scope, error) &&
+                    extents_prepare(&window->ranges, &scope, error) &&
+                    extents_prepare(&window->skips, &scope, error);
+    for (size_t i = 0; is_valid && i < options->traps->list.count; i++)
+        is_valid = check_trap(window, options->traps->list.items[i], &scope, error);
+    for (size_t i = 0; is_valid && i < options->exits.count; i++)
+        is_valid = exits_load(&window->exits, options->exits.items[i], error);
+    if (!is_valid)
+        return false;
+    find_markers(window, files);
+    window_direct(window, true);
+    return true;
+}
+
+struct newcomer {
+    struct window *window;
+    struct trap *trap;
+};
+
+static void introduce(void *context, const struct event *load)
+{
+    struct newcomer *newcomer = context;
+    window_follow_trap(newcomer->window, newcomer->trap, load);
+}
+
+bool window_add_traps(struct window *window, size_t first, struct error *error)
+{
+    struct traps *traps = window->options->traps;
+    struct scope scope = {window->modules, &window->files, can_load_more(window, &window->files),
+                          true};
+    bool is_valid = true;
+    for (size_t i = first; is_valid && i < traps->list.count; i++)
+        is_valid = check_trap(window, traps->list.items[i], &scope, error);
+    if (!is_valid)
+        traps_truncate(traps, first);
+    for (size_t i = first; i < traps->list.count; i++)
+        modules_each_load(window->modules, introduce,
+                          &(struct newcomer){window, traps->list.items[i]});
+    window_direct(window, true);
+    return is_valid;
+}
+
+static bool check_found(struct window *window, struct error *error)
+{
+    /* Tracing may have ended before a library was loaded. */
+    struct scope scope = {window->modules, &window->files, window->director.pace == PACE_RELEASE,
+                          true};
+    bool is_valid =
+        edge_finish(&window->from, &(struct scope){window->modules, &window->files, false, true},
+                    error) &&
+        edge_finish(&window->to, &scope, error) && extents_finish(&window->ranges, &scope, error) &&
+        extents_finish(&window->skips, &scope, error);
+    array_each(trap, &window->options->traps->list)
+        is_valid = is_valid && edge_finish(&(*trap)->edge, &scope, error) &&
+                   extents_finish(&(*trap)->extents, &scope, error);
+    return is_valid;
+}
+
+bool window_finish(struct window *window, struct buffer *remark, struct error *error)
+{
+    const struct window_options *options = window->options;
+    exits_finish(&window->exits);
+    firing_sum_up(&window->firing);
+    window->next->flush(window->next);
+    if (window->exits.has_failed) {
+        *error = window->exits.why;
+        return false;
+    }
+    if (!check_found(window, error))
+        return false;
+    if (window->stopper)
+        buffer_printf(remark,
+                      "trap %s has stopped, and there is no console, so tracing ended there",
+                      window->stopper);
+    else if (!window->has_opened)
+        buffer_printf(remark, "%s was never reached, so nothing was traced", options->from.text);
+    else if (window->count || options->starts_unlisted || !options->most)
+        return true;
+    else if (window->has_markers)
+        buffer_puts(remark,
+                    "no T390_TRACE_ON was reached, so nothing was traced; see --no-markers");
+    else if (options->tids.count || options->ordinals.count)
+        buffer_puts(remark, "no selected thread executed an instruction");
+    else if (options->ranges.count)
+        buffer_puts(remark, "no instruction was executed in the ranges");
+    return true;
+}
