@@ -1,6 +1,6 @@
 # The benchmarks: see docs/benchmarks.md.
 
-BENCH_PRODUCTS := $(addprefix build/bench/,bare_step sort straight)
+BENCH_PRODUCTS := $(addprefix build/bench/,bare_step hits per_only sort straight)
 
 build/bench/%: bench/%.c
 	@mkdir -p $(@D)
@@ -9,4 +9,4 @@ build/bench/%: bench/%.c
 .PHONY: bench
 bench: test-setup
 	@$(MAKE) $(BENCH_PRODUCTS)
-	@python3 bench/run.py $(ONLY)
+	@python3 -B bench/run.py $(ONLY)

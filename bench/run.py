@@ -1,53 +1,18 @@
-"""Runs the benchmarks whose names contain the argument, or all. docs/benchmarks.md has the method."""
+"""Runs the benchmarks whose names contain an argument, or all. docs/benchmarks.md has the method."""
 import os
-import pathlib
-import platform
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
-T390 = str(BUILD / "t390")
-PROGRAMS = BUILD / "packages/programs"
-HOSTED = platform.machine() != "s390x"
-ROUNDS = 5
-
-Command = Sequence[object]
-
-
-def seconds(command: Command, **environment: str) -> float:
-    start = time.monotonic()
-    subprocess.run(
-        [str(word) for word in command],
-        check=True,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        env={**os.environ, **environment},
-    )
-    return time.monotonic() - start
-
-
-def rate(command: Callable[[int], Command], count: int) -> float:
-    """Instructions a second, with the time to start taken out."""
-    few = count // 20
-    return (count - few) / (seconds(command(count)) - seconds(command(few)))
-
-
-def verdict(name: str, ratios: list[float], goal: str = "") -> None:
-    ratio = statistics.median(ratios)
-    note = ""
-    if goal:
-        bound = float(goal.split()[-1])
-        note = f"  goal {goal}: {'met' if (ratio >= bound if 'least' in goal else ratio <= bound) else 'NOT MET'}"
-    print(f"  {name:52} {ratio:6.2f}  ({min(ratios):.2f} to {max(ratios):.2f}){note}", flush=True)
+import bursting
+import trapping
+from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
 
 
 def stepping(name: str, scratch: str) -> None:
     program = BUILD / "bench" / name
-    listing = ["--from", "work", "-o", f"{scratch}/listing"]
+    listing = ["--engine", "step", "--from", "work", "-o", f"{scratch}/listing"]
     inside = [T390, "vm", "--writable", scratch, "--"]
     gdb = [T390, "vm", "--sysroot", PROGRAMS, "--", "gdb"] if HOSTED else ["gdb"]
     contenders: dict[str, tuple[Callable[[int], Command], int]] = {
@@ -110,46 +75,9 @@ def start_up(scratch: str) -> None:
 
 
 def free_running(scratch: str) -> None:
-    program = BUILD / "bench/sort"
-
-    def work(*command: object) -> float:
-        return seconds([*command, "--", program, "long"]) - seconds([*command, "--", program])
-
-    verdict(
-        "time before --from / untraced",
-        [
-            work(T390, "--from", "done", "--max", 1, "-o", f"{scratch}/listing") / work(T390, "vm")
-            for _ in range(ROUNDS)
-        ],
-    )
-
-
-def memory(scratch: str) -> None:
-    def peak(count: int) -> int:
-        """Read while t390 waits to write the end of its listing, which is larger than a pipe."""
-        command = [
-            T390,
-            "--from",
-            "work",
-            "--max",
-            str(count),
-            "--last",
-            "2000",
-            "--",
-            str(BUILD / "bench/sort"),
-        ]
-        with subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, cwd=scratch
-        ) as tracer:
-            assert tracer.stderr
-            tracer.stderr.readline()
-            status = pathlib.Path(f"/proc/{tracer.pid}/status").read_text()
-            tracer.stderr.read()
-        return int(status.split("VmHWM:")[1].split()[0])
-
-    short, long = peak(10000), peak(100000)
-    print(f"  peak of t390's own process with --last 2000: {short} and {long} KiB")
-    verdict("memory at ten times the length", [long / short], "at most 1.1")
+    waiting = [T390, "--from", "done", "--max", 1, "-o", f"{scratch}/listing", "--"]
+    ratios = [trapping.work(*waiting) / trapping.work(T390, "vm", "--") for _ in range(ROUNDS)]
+    verdict("time before --from / untraced", ratios)
 
 
 def main() -> None:
@@ -166,14 +94,22 @@ def main() -> None:
             benchmarks |= {
                 "step-sort": lambda scratch: stepping("sort", scratch),
                 "free": free_running,
-                "memory": memory,
+                "record": bursting.recording,
+                "listing": bursting.listing,
+                "true": bursting.whole_true,
+                "memory": bursting.memory,
+                "profile": bursting.profile,
+                "skip": trapping.skipped,
+                "tracepoint": trapping.tracepoint,
             }
+        if machine != "QEMU 10":  # where PER never fires
+            benchmarks["watch"] = trapping.idle_watchpoint
         if HOSTED:
             benchmarks["start-up"] = start_up
         print(machine, flush=True)
         seconds([T390, "vm", "--", "true"])
         for name, benchmark in benchmarks.items():
-            if "".join(sys.argv[1:]) in name:
+            if any(word in name for word in sys.argv[1:] or [""]):
                 with tempfile.TemporaryDirectory() as scratch:
                     benchmark(scratch)
 

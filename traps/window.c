@@ -5,7 +5,7 @@
 static void add_points(struct director *director, const struct edge *edge)
 {
     array_each(point, &edge->points)
-        array_add(&director->points, (struct point){point->pid, point->address, false});
+        array_add(&director->points, (struct point){point->pid, point->address, true});
     director->wants_mappings |= edge_wants_mappings(edge);
 }
 
@@ -33,11 +33,12 @@ static void gather_points(struct window *window)
             if (window->has_opened || point->purpose != EDGE_ITSELF)
                 array_add(&director->points, (struct point){point->pid, point->address, false});
         director->wants_mappings |= edge_wants_mappings(&trap->edge);
-        needs_loader |= awaits_library(&trap->edge) || trap->ranges.count;
+        needs_loader = true; /* if only for the names in its records */
     }
     array_each(marker, &window->markers)
         if (window->has_opened && marker->turns_on != window->is_listing)
-            array_add(&director->points, (struct point){marker->pid, marker->address, false});
+            array_add(&director->points,
+                      (struct point){marker->pid, marker->address, marker->turns_on});
     array_each(hook, &window->loader_hooks)
         if (needs_loader)
             array_add(&director->points, *hook);

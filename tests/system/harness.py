@@ -71,19 +71,23 @@ class Machine:
         return result
 
 
-BREAKPOINTS = ("--step", "breakpoint")
+STEP = ("--engine", "step")
+BREAKPOINTS = (*STEP, "--step", "breakpoint")
 if HOSTED:
     NEW_QEMU = str(BUILD / "packages/qemu10/qemu-system-s390x")
     OLD = Machine("qemu7", "/usr/bin/qemu-system-s390x")
     NEW = Machine("qemu10", NEW_QEMU)
     GUESTS = [OLD, NEW]
     MACHINES = GUESTS  # one for each way of stepping
-    EVERY_WAY = [*GUESTS, Machine("qemu10-breakpoints", NEW_QEMU, step=BREAKPOINTS)]
+    STEPPED = [Machine(f"{guest}-step", guest.qemu, step=STEP) for guest in GUESTS]
+    EVERY_WAY = [*GUESTS, *STEPPED, Machine("qemu10-breakpoints", NEW_QEMU, step=BREAKPOINTS)]
     TWO_CPUS = [Machine(f"{guest}-2cpus", guest.qemu, ("--cpus", "2")) for guest in GUESTS]
 else:
     NEW = Machine("native")
     GUESTS = TWO_CPUS = []
-    MACHINES = EVERY_WAY = [NEW, Machine("native-breakpoints", step=BREAKPOINTS)]
+    MACHINES = [NEW, Machine("native-breakpoints", step=("--step", "breakpoint"))]
+    STEPPED = [Machine("native-step", step=STEP), Machine("native-copies", step=BREAKPOINTS)]
+    EVERY_WAY = [NEW, *STEPPED]
 ONE_GUEST = GUESTS[:1]
 
 

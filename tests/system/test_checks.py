@@ -5,7 +5,7 @@ import subprocess
 from harness import BUILD, HOSTED, ROOT, SYSROOT, cases, equal
 
 FOLDERS = sorted(
-    path.name for path in ROOT.iterdir() if path.name != "build" and any(path.rglob("*.c"))
+    path.name for path in ROOT.iterdir() if path.name != "build" and any(path.rglob("*.[ch]"))
 )
 
 
@@ -40,10 +40,10 @@ def test_clang_format():
     check("clang-format", "--dry-run", "--Werror", *sources("*.c", "*.h", "*.cc"))
 
 
-@cases(FOLDERS)
+@cases([folder for folder in FOLDERS if sources("*.c", folders=[folder])])
 def test_clang_tidy(folder):
     target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
-    flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I."]
+    flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
     check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
 
 
@@ -62,7 +62,7 @@ def test_folders_use_only_what_lies_below_them():
         "event": "arch base",
         "symbols": "arch base event",
         "tracer": "arch base event symbols",
-        "traps": "arch base event symbols",
+        "traps": "arch base event symbols include",
         "output": "arch base event symbols",
         "guest": "arch base event",
     }

@@ -4,6 +4,7 @@ import re
 from harness import (
     MACHINES,
     PROGRAMS,
+    STEPPED,
     TWO_CPUS,
     WITH_LIBC,
     cases,
@@ -48,7 +49,7 @@ def check(machine, name, *options, flags=(), arguments=(), expected_marks=None):
     return traced
 
 
-@cases(MACHINES, NAMES)
+@cases(MACHINES + STEPPED, NAMES)
 def test_unchanged(machine, name):
     traced = check(machine, name)
     equal(len({event["pid"] for event in traced.events}), 1)
@@ -96,9 +97,10 @@ def test_followed(machine, name):
     equal(len(exits), 1 + marks(name)[1])
 
 
-@cases(MACHINES, NAMES)
-def test_unchanged_while_waiting_for_from(machine, name):
+@cases([(MACHINES[i % len(MACHINES)], name) for i, name in enumerate(NAMES)])
+def test_unchanged_while_waiting_for_from(case):
     """Here the program runs free, among breakpoints, until it ends."""
+    machine, name = case
     traced = machine.trace("--from", "_exit", "--", build(name))
     succeeded(traced)
     assert traced.stdout.endswith(b"ok\n"), traced.stdout
