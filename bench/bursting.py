@@ -74,11 +74,13 @@ def listing(scratch: str) -> None:
 
 
 def valgrind(tool: str, *command: object) -> float:
-    launcher = [PROGRAMS / "usr/bin/valgrind.bin", "-q", f"--tool={tool}"]
+    launcher = [PROGRAMS / "usr/bin/valgrind.bin", "--log-file=/dev/null", f"--tool={tool}"]
     if tool == "callgrind":
         launcher.append("--callgrind-out-file=/dev/null")
     library = str(PROGRAMS.resolve() / "usr/libexec/valgrind")
-    return seconds([T390, "vm", *REAL, "--", *launcher, *command], VALGRIND_LIB=library, TMPDIR="/dev/shm")
+    return seconds(
+        [T390, "vm", *REAL, "--", *launcher, *command], VALGRIND_LIB=library, TMPDIR="/dev/shm"
+    )
 
 
 def whole_true(scratch: str) -> None:
@@ -92,7 +94,7 @@ def whole_true(scratch: str) -> None:
 
 
 def profile(scratch: str) -> None:
-    for name, command in list(workloads(scratch).items())[:3]:
+    for name, command in list(workloads(scratch).items())[:2]:
         ours = seconds([T390, *REAL, "--profile", "-o", f"{scratch}/profile", "--", *command])
         theirs = valgrind("callgrind", *command)
         print(f"  {name}, seconds: --profile {ours:.1f}, callgrind {theirs:.1f}")
