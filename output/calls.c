@@ -223,7 +223,7 @@ size_t calls_depth(const struct calls *calls, int32_t tid)
 
 void calls_free(struct calls *calls)
 {
-    while (calls->stacks.count)
-        forget(calls, calls->stacks.items);
+    array_each(stack, &calls->stacks)
+        free(stack->frames.items);
     free(calls->stacks.items);
 }

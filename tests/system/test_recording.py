@@ -53,7 +53,7 @@ def events_of(path, *options):
 
 @cases(
     [
-        ("--from", "_dl_start", "--max", 20000),
+        ("--from", "ld64:_dl_start", "--max", 20000),
         ("--from", "add", "--max", 40),
         ("--from", f"ledger.c:{line_of('misc/ledger.c', 'the counting')}", "--to", "read"),
         ("--from", "libc:read", "--last", 5),

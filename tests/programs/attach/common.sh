@@ -24,7 +24,7 @@ start() {
     mkfifo "$work/in"
     "$@" <>"$work/in" >"$work/out" &
     pid=$!
-    await grep -q ready "$work/out"
+    await grep -qs ready "$work/out"
 }
 
 is_traced() { grep -qs 'TracerPid:.[1-9]' /proc/"$pid"/task/*/status; }

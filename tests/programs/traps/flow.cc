@@ -1,7 +1,7 @@
 /* Passes control in every way: callbacks, tail calls, longjmp, an exception and a signal. */
-#include <csetjmp>
-#include <csignal>
-#include <cstdlib>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #define KEPT extern "C" __attribute__((noipa, used)) // NOLINT(clang-diagnostic-unknown-attributes)
