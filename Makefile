@@ -14,16 +14,16 @@ LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
-	event/*.c output/*.c output/*/*.c symbols/*.c traps/*.c traps/parse/*.c))
-NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c) symbols/stack.c
+	event/*.c output/*.c output/*/*.c symbols/*.c symbols/*/*.c traps/*.c traps/parse/*.c))
+NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c console/*.c) symbols/stack.c
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 EXIT_HOST := traps/exit_host/main.c
 CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
-LIBS := -ldw -lelf -lcapstone -liberty -lzstd -lz
-UNWIND_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind
+LIBS := -ldw -lelf -lcapstone -liberty -lzstd -lz -lm
+NATIVE_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind -ledit
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
 .PHONY: all setup products demo clean
@@ -46,11 +46,11 @@ products: build/t390 build/t390-exit
 
 build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
 	@echo "LD $@"
-	@$(CC) $(LDFLAGS) $^ $(UNWIND_LIBS) $(LIBS) -o $@
+	@$(CC) $(LDFLAGS) $^ $(NATIVE_LIBS) $(LIBS) -o $@
 else
 TARGET := s390x
 TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
-STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -llzma -lbz2
+STATIC_LIBS := $(NATIVE_LIBS) $(LIBS) -llzma -lbz2 -ltinfo -lbsd -lmd
 
 setup:
 	@scripts/install-packages build

@@ -5,7 +5,7 @@
 #include "cli/options.h"
 
 extern const struct command command_trace, command_record, command_replay, command_report,
-    command_control, command_decode, command_doctor, command_vm;
+    command_debug, command_control, command_decode, command_doctor, command_vm;
 
 /* Makes t390 go on in a new output file. */
 #define CLI_ROTATION_SIGNAL SIGURG
@@ -22,10 +22,14 @@ __attribute__((format(printf, 2, 3))) void doctor_row(const char *subject, const
  * t390 that starts one.
  */
 extern const char live_default_sysroot[]; /* beside the executable */
+extern const bool live_is_hosted;
 
 /* Before anything is opened. It may return in another process. */
 bool live_begin(const struct options *options, struct error *error);
-/* `mailbox` is as in base/mailbox.h or, in the guest, the disk of event/disk.h. It may be -1. */
+/*
+ * A console runs in the guest, with all the stream, so the host gives no `sink` for that.
+ * `mailbox` is as in base/mailbox.h or, in the guest, the disk of event/disk.h. It may be -1.
+ */
 bool live_trace(const struct options *options, struct sink *sink, int mailbox, int *status,
                 struct error *error);
 bool live_is_hurried(void); /* the user wants t390 to let go of a process */

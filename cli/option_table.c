@@ -220,10 +220,10 @@ static bool sysroot(const struct given *given)
 }
 
 enum {
-    FOR_LIVE = FOR_TRACE | FOR_RECORD,
+    FOR_LIVE = FOR_TRACE | FOR_RECORD | FOR_DEBUG,
     FOR_LISTING = FOR_TRACE | FOR_REPLAY,
     FOR_TEXT = FOR_LISTING | FOR_REPORT,
-    FOR_STREAM = FOR_LIVE | FOR_TEXT,
+    FOR_STREAM = FOR_RECORD | FOR_TEXT,
     FOR_ACTING = FOR_LIVE | FOR_REPLAY,
     FOR_TRAPS = FOR_ACTING | FOR_CONTROL,
     FOR_GUEST = FOR_LIVE | FOR_DOCTOR | FOR_VM,
@@ -236,6 +236,8 @@ enum {
 const struct option_row option_rows[] = {
     {"pid", 'p', FOR_LIVE, "PID", "attach to a running process", number, SETS(pid), 1, INT32_MAX},
     {"pid", 'p', FOR_CONTROL, "PID", "which t390 is meant", number, SETS(pid), 1, INT32_MAX},
+    {"core", 0, FOR_DEBUG, "FILE", "look at a core file", text, SETS(core)},
+    {"commands", 'x', FOR_DEBUG, "FILE", "run the commands in FILE, and exit", text, SETS(script)},
     {"follow", 'f', FOR_LIVE, NULL, "trace child processes too", flag, SETS(tracer.follow_children)},
     {"from", 0, FOR_STREAM, "LOC", "start tracing on reaching LOC", location, SETS(window.from)},
     {"to", 0, FOR_STREAM, "LOC", "stop tracing on reaching LOC", location, SETS(window.to)},
@@ -243,8 +245,8 @@ const struct option_row option_rows[] = {
     {"seek", 0, FOR_REPLAY | FOR_REPORT, "N", "start at instruction N; the first is 1", number, SETS(seek), 1, INT64_MAX},
     {"last-write", 0, FOR_REPLAY, "RANGE", "show only the last store into RANGE", range, SETS(last_write)},
     {"before", 0, FOR_REPLAY, "N", "with --last-write: the last before instruction N", number, SETS(before), 1, INT64_MAX},
-    {"range", 0, FOR_STREAM, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
-    {"skip", 0, FOR_STREAM, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
+    {"range", 0, FOR_STREAM | FOR_DEBUG, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
+    {"skip", 0, FOR_STREAM | FOR_DEBUG, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
     {"thread", 0, FOR_STREAM, "N,...", "trace only these threads; the first is 1", numbers, SETS(window.ordinals), 1, INT32_MAX},
     {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(window.tids), 1, INT32_MAX},
     {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(window.ignores_markers)},
@@ -259,17 +261,17 @@ const struct option_row option_rows[] = {
     {"allow-changes", 0, FOR_LIVE, NULL, "let traps alter the program", flag, SETS(window.allows_changes)},
     {"exit", 0, FOR_ACTING, "FILE.so[,ARG]", "call your own code; repeatable", texts, SETS(window.exits)},
 
-    {"output", 'o', FOR_STREAM, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
+    {"output", 'o', FOR_STREAM | FOR_DEBUG, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
     {"rotate", 0, FOR_LISTING, "SIZE", "begin a new file after SIZE bytes, as in 100M", size, SETS(rotation), 1, UINT32_MAX},
     {"chunk", 0, FOR_RECORD, "N", "at most N instructions in a chunk of the file", number, SETS(chunk_size), 1, CHUNK_MOST_INSTRUCTIONS},
     {"format", 0, FOR_TEXT, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
-    {"syntax", 0, FOR_TEXT | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
-    {"no-aliases", 0, FOR_TEXT | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
-    {"source", 0, FOR_LISTING, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
+    {"syntax", 0, FOR_TEXT | FOR_DEBUG | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
+    {"no-aliases", 0, FOR_TEXT | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
+    {"source", 0, FOR_LISTING | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
     {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
-    {"color", 0, FOR_TEXT, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
+    {"color", 0, FOR_TEXT | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
     {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
-    {"quiet", 'q', FOR_ACTING, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
+    {"quiet", 'q', FOR_ACTING & ~FOR_DEBUG, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
     {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
 
     {"profile", 0, FOR_TEXT, "[=functions|lines|intervals|code,...]", "count instructions by place", choices, SETS(printer.profile.parts), 0, PROFILE_USUAL},
@@ -287,7 +289,7 @@ const struct option_row option_rows[] = {
     {"cpus", 0, FOR_GUEST, "N", "the guest's CPUs (1)", number, SETS(cpus), 1, 64},
     {"memory", 0, FOR_GUEST, "MIB", "the guest's memory (2048)", number, SETS(memory_mib), 256, 1 << 20},
     {"root", 0, FOR_VM, NULL, "be root in the guest", flag, SETS(as_root)},
-    {"events-fd", 0, FOR_LIVE, "FD", NULL, number, SETS(events_fd), 0, INT32_MAX},
+    {"events-fd", 0, FOR_TRACE | FOR_RECORD, "FD", NULL, number, SETS(events_fd), 0, INT32_MAX},
 };
 // clang-format on
 
@@ -312,6 +314,21 @@ static bool check_conflicts(const struct options *options, struct error *error)
     return true;
 }
 
+static bool is_stop(enum code_op op)
+{
+    return op == CODE_STOP;
+}
+
+/* Whether a trap may stop, with someone at a terminal to take over. */
+static bool is_on_call(const struct options *options)
+{
+    bool may_stop = false;
+    array_each(trap, &options->traps->list)
+        may_stop |= (*trap)->stop || (*trap)->step || trap_find_step(*trap, is_stop);
+    return may_stop && options->command->set == FOR_TRACE && options->events_fd < 0 &&
+           isatty(STDOUT_FILENO) && tcgetpgrp(STDIN_FILENO) == getpgrp();
+}
+
 bool options_settle(struct options *options, struct error *error)
 {
     enum { USUAL_TOP = 20 };
@@ -329,6 +346,12 @@ bool options_settle(struct options *options, struct error *error)
         options->window.starts_unlisted = true;
         printer->quiet = false;
     }
+    options->window.starts_unlisted |= options->command->set == FOR_DEBUG;
+    options->has_console = options->command->set == FOR_DEBUG || is_on_call(options);
+    if (options->has_console && options->output && strchr(options->output, '/'))
+        strings_take(&options->writable,
+                     alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),
+                                  options->output));
     if (printer->quiet && options->command->set == FOR_RECORD)
         return fail(error, "with -q only traps and exits are recorded; give one, or leave out -q");
     if (!options->sysroot) {

@@ -15,6 +15,7 @@ enum command_set {
     FOR_REPLAY = 32,
     FOR_REPORT = 64,
     FOR_CONTROL = 128,
+    FOR_DEBUG = 256,
 };
 
 enum colour { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
@@ -35,8 +36,10 @@ struct options {
     bool is_done;    /* --help or --version has been answered */
 
     int32_t pid;
-    int events_fd;                         /* in the guest: where the events go; else -1 */
-    const char *output;                    /* or NULL */
+    int events_fd;             /* in the guest: where the events go; else -1 */
+    const char *output;        /* or NULL */
+    const char *script, *core; /* each may be NULL */
+    bool has_console;
     uint64_t last, seek, before, rotation; /* each 0 if it was not given */
     uint32_t chunk_size;
     struct ranges last_write;

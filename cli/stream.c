@@ -60,17 +60,25 @@ static bool has_utf8(void)
     return name && (strcasestr(name, "utf-8") || strcasestr(name, "utf8"));
 }
 
+static bool is_terminal(int fd)
+{
+    const char *terminal = getenv("TERM");
+    return isatty(fd) && terminal && strcmp(terminal, "dumb") != 0;
+}
+
+bool stream_wants_colour(const struct options *options, int fd)
+{
+    return options->colour == COLOUR_ALWAYS ||
+           (options->colour == COLOUR_AUTO && is_terminal(fd) && !is_set("NO_COLOR"));
+}
+
 static void open_printer(struct stream *stream, const struct options *options,
                          const struct store *store)
 {
     struct printer_options printing = options->printer;
-    const char *terminal = getenv("TERM");
-    bool is_terminal = isatty(stream->writer.fd) && terminal && strcmp(terminal, "dumb") != 0;
-    printing.view.has_colour =
-        printing.format == FORMAT_LISTING &&
-        (options->colour == COLOUR_ALWAYS ||
-         (options->colour == COLOUR_AUTO && is_terminal && !is_set("NO_COLOR")));
-    printing.view.has_blocks = printing.format == FORMAT_LISTING && is_terminal && has_utf8();
+    bool is_listing = printing.format == FORMAT_LISTING;
+    printing.view.has_colour = is_listing && stream_wants_colour(options, stream->writer.fd);
+    printing.view.has_blocks = is_listing && is_terminal(stream->writer.fd) && has_utf8();
     printing.profile.range_count = options->window.ranges.count;
     printing.profile.range_name = range_name;
     printing.profile.locate = locate;

@@ -38,4 +38,6 @@ bool stream_open(struct stream *stream, const struct options *options, const str
  */
 bool stream_close(struct stream *stream, bool has_worked, bool was_refused, struct error *error);
 
+bool stream_wants_colour(const struct options *options, int fd);
+
 #endif

@@ -59,14 +59,19 @@ static bool run(const struct options *options, int *status, struct error *error)
     SCOPED_FD int mailbox = mailbox_open(options->pid);
     if (!check_target(options, error) || !live_begin(options, error))
         return false;
+    if (options->has_console && live_is_hosted)
+        return live_trace(options, NULL, -1, status, error);
     struct stream stream;
-    if (!stream_open(&stream, options, &options->store, options->output, error))
+    bool is_debug = options->command == &command_debug;
+    if (!stream_open(&stream, options, &options->store, options->output ?: (is_debug ? "-" : NULL),
+                     error))
         return false;
     bool traced = live_trace(options, stream.sink, mailbox, status, error);
     if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
                       error))
         return false;
-    point_to_crash_report(options, stream.crash_signal, *status);
+    if (!is_debug)
+        point_to_crash_report(options, stream.crash_signal, *status);
     return true;
 }
 
@@ -75,7 +80,7 @@ const struct command command_trace = {
     "t390",
     "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
     "       t390 [OPTIONS] -p PID\n"
-    "       t390 record | replay | report | control | decode | doctor | vm [--help]\n"
+    "       t390 record | replay | report | debug | control | decode | doctor | vm [--help]\n"
     "\n"
     "Shows every instruction that an s390x program executes, with the registers and storage\n"
     "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",

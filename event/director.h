@@ -22,6 +22,14 @@ struct watched {
     struct interval at;
 };
 
+/* All threads at rest. */
+struct halt {
+    struct moment *threads; /* in the order of their ordinals */
+    size_t count;
+    struct moment *victim; /* if not NULL: the signal is about to end its process */
+    struct event_siginfo signal;
+};
+
 struct director {
     struct sink sink;
     enum pace pace;
@@ -66,6 +74,13 @@ struct director {
      */
     void (*before)(struct director *director, struct moment *moment);
     void (*after)(struct director *director, struct moment *moment, const struct event *event);
+
+    /*
+     * If not NULL, there is a console. It is called once all threads rest: when `must_halt` has
+     * been set, on SIGINT, and before a fatal signal. A thread in `before` rests there.
+     */
+    void (*halted)(struct director *director, const struct halt *halt);
+    bool must_halt;
 
     /* If not NULL: called soon after each SIGIO, when it may change all of the above. */
     void (*attend)(void *context);

@@ -26,6 +26,8 @@ struct moment {
     bool is_selected;
     struct s390_regs *regs; /* the PSW and general registers of a live thread may be changed */
 
+    uint32_t ordinal;
+
     /* Before an instruction, if one can be fetched; else NULL. */
     const struct s390_action *action;
     const struct s390_effects *effects;

@@ -3,10 +3,11 @@
 
 #include "base/escape.h"
 #include "event/record.h"
+#include "output/dump.h"
 #include "output/json.h"
 #include "output/view.h"
 
-enum { ROW = 16, SHOWN_BYTES = 32 };
+enum { SHOWN_BYTES = 32 };
 
 static void put_bytes(struct buffer *out, struct bytes bytes)
 {
@@ -31,52 +32,6 @@ static void put_item(struct buffer *out, const struct log_item *item)
         escape_quoted(out, item->data);
     else if (item->kind != LOG_TEXT)
         buffer_0x(out, item->number);
-}
-
-/* The printable characters of code page 37. */
-static char from_ebcdic(uint8_t byte)
-{
-    static const char rows[] = " .........."
-                               ".<(+|"
-                               "&.........!$*);."
-                               "-/........"
-                               ".,%_>?"
-                               ".........`:#@'=\""
-                               ".abcdefghi......"
-                               ".jklmnopqr......"
-                               ".~stuvwxyz......"
-                               "^.........[]...."
-                               "{ABCDEFGHI......"
-                               "}JKLMNOPQR......"
-                               "\\.STUVWXYZ......"
-                               "0123456789......";
-    _Static_assert(sizeof rows == 256 - 0x40 + 1, "a character for each byte from 0x40");
-    return (char)(byte < 0x40 ? '.' : rows[byte - 0x40]);
-}
-
-static void put_storage(struct buffer *out, const struct log_item *item)
-{
-    for (size_t at = 0; at < item->data.size; at += ROW) {
-        const uint8_t *row = item->data.data + at;
-        size_t size = item->data.size - at < ROW ? item->data.size - at : ROW;
-        size_t start = out->size;
-        buffer_puts(out, "    ");
-        buffer_hex(out, item->number + at, 16);
-        for (size_t i = 0; i < size; i++) {
-            buffer_puts(out, i % 4 ? "" : (i ? " " : "  "));
-            buffer_hex(out, row[i], 2);
-        }
-        buffer_pad_to(out, start + 59);
-        buffer_putc(out, '|');
-        for (size_t i = 0; i < size; i++)
-            buffer_putc(out, (char)(row[i] >= ' ' && row[i] <= '~' ? row[i] : '.'));
-        buffer_puts(out, "|");
-        buffer_pad_to(out, start + 79);
-        buffer_putc(out, '*');
-        for (size_t i = 0; i < size; i++)
-            buffer_putc(out, from_ebcdic(row[i]));
-        buffer_puts(out, "*\n");
-    }
 }
 
 static void put_head(struct view *view, const struct event *event)
@@ -147,7 +102,7 @@ void listing_record(struct view *view, const struct event *event)
         listing_registers(out, event);
     for (struct bytes log = trap->log; log_take(&log, &item);) {
         if (item.kind == LOG_STORAGE && !*trap->text)
-            put_storage(out, &item);
+            dump_storage(out, item.number, item.data);
         for (unsigned i = 0; item.kind == LOG_FRAMES && 8 * i + 8 <= item.data.size; i++)
             listing_frame(view, event, i, s390_load8(item.data.data + 8 * i));
     }

@@ -81,13 +81,13 @@ struct unit *lines_unit_at(struct object *object, uint64_t address)
     return range ? &object->units.items[range->unit] : NULL;
 }
 
-bool object_line_at(struct object *object, uint64_t address, const char **file, int *line)
+/* How many of its rows begin at or before the address. */
+static size_t rows_up_to(struct unit *unit, uint64_t address)
 {
-    struct unit *unit = lines_unit_at(object, address);
-    if (!unit)
-        return false;
-    lines_read(unit);
     size_t low = 0;
+    if (!unit)
+        return 0;
+    lines_read(unit);
     for (size_t high = unit->rows.count; low < high;) {
         size_t middle = low + (high - low) / 2;
         if (unit->rows.items[middle].address <= address)
@@ -95,11 +95,45 @@ bool object_line_at(struct object *object, uint64_t address, const char **file, 
         else
             high = middle;
     }
-    if (!low || !unit->rows.items[low - 1].line)
+    return low;
+}
+
+static bool line_at(struct object *object, uint64_t address, bool prefers_statement,
+                    const char **file, int *line)
+{
+    struct unit *unit = lines_unit_at(object, address);
+    size_t count = rows_up_to(unit, address);
+    if (!count || !unit->rows.items[count - 1].line)
         return false;
-    *file = unit->files.items[unit->rows.items[low - 1].file];
-    *line = unit->rows.items[low - 1].line;
+    const struct line_row *row = &unit->rows.items[count - 1];
+    for (uint64_t start = row->address; prefers_statement && !row->is_statement && count-- > 0;) {
+        const struct line_row *other = &unit->rows.items[count];
+        if (other->address != start || !other->line)
+            break;
+        row = other->is_statement ? other : row;
+    }
+    *file = unit->files.items[row->file];
+    *line = row->line;
     return true;
+}
+
+bool object_line_at(struct object *object, uint64_t address, const char **file, int *line)
+{
+    return line_at(object, address, false, file, line);
+}
+
+bool object_statement_at(struct object *object, uint64_t address, const char **file, int *line)
+{
+    return line_at(object, address, true, file, line);
+}
+
+uint64_t object_next_statement(struct object *object, uint64_t address)
+{
+    struct unit *unit = lines_unit_at(object, address);
+    for (size_t i = rows_up_to(unit, address - 1); unit && i < unit->rows.count; i++)
+        if (unit->rows.items[i].line && unit->rows.items[i].is_statement)
+            return unit->rows.items[i].address;
+    return 0;
 }
 
 /* Whether the shorter of two paths is the end of the longer, in whole components. */
@@ -115,7 +149,7 @@ static bool is_same_source(const char *path, const char *wanted)
 
 static bool unit_has_file(struct unit *unit, const char *file)
 {
-    Dwarf_Files *files;
+    Dwarf_Files *files = NULL;
     size_t count = unit->files.count;
     if (unit->die.cu && dwarf_getsrcfiles(&unit->die, &files, &count) != 0)
         return false;

@@ -107,12 +107,25 @@ void modules_follow(struct modules *modules, const struct event *event)
                                                 source->path, io_base_name(source->path), source});
 }
 
+bool modules_have_any(const struct modules *modules)
+{
+    return modules->loaded.count;
+}
+
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address)
 {
     array_each(module, &modules->loaded)
         if (module->pid == pid && address >= module->start && address < module->end)
             return module;
     return NULL;
+}
+
+void modules_list(struct modules *modules, int32_t pid, struct module_list *list)
+{
+    for (int pass = 0; pass < 2; pass++)
+        array_each(module, &modules->loaded)
+            if (module->pid == pid && (module->role != MODULE_PROGRAM) == pass)
+                array_add(list, module);
 }
 
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event)

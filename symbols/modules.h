@@ -34,8 +34,18 @@ void modules_free(struct modules *modules);
 /* Takes note of a map or exit event, and ignores any other. */
 void modules_follow(struct modules *modules, const struct event *event);
 
+bool modules_have_any(const struct modules *modules);
+
 /* Valid until the next event. */
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address);
+
+struct module_list {
+    const struct module **items;
+    size_t count, capacity;
+};
+
+/* Adds a process's, the program first. Valid until the next event. */
+void modules_list(struct modules *modules, int32_t pid, struct module_list *list);
 
 /* The module that an event has just brought, if it is a load. */
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event);

@@ -1,4 +1,7 @@
 /* Opening an object, and what its ELF headers say. */
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "symbols/object_private.h"
 
 /* libdw asks for the ELF of a module that was reported without a file. */
@@ -11,13 +14,23 @@ static int find_image(Dwfl_Module *module, void **user, const char *name, Dwarf_
     return -1;
 }
 
+/* libdw opens files without O_CLOEXEC, and a program that t390 starts would inherit them. */
+static int find_debug_file(Dwfl_Module *module, void **user, const char *name, Dwarf_Addr base,
+                           const char *file, const char *link, GElf_Word checksum, char **found)
+{
+    int fd = dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found);
+    if (fd >= 0)
+        fcntl(fd, F_SETFD, FD_CLOEXEC);
+    return fd;
+}
+
 static struct object *begin(const char *sysroot)
 {
     struct object *object = alloc_zeroed(sizeof *object);
     object->debug_path =
         alloc_printf(":.debug:%s/usr/lib/debug:/usr/lib/debug", sysroot ? sysroot : "");
     object->callbacks = (Dwfl_Callbacks){.find_elf = find_image,
-                                         .find_debuginfo = dwfl_standard_find_debuginfo,
+                                         .find_debuginfo = find_debug_file,
                                          .debuginfo_path = &object->debug_path};
     object->dwfl = dwfl_begin(&object->callbacks);
     return object;
@@ -56,8 +69,9 @@ static struct object *finish(struct object *object)
 struct object *object_open(const char *path, const char *sysroot)
 {
     struct object *object = begin(sysroot);
-    if (object->dwfl)
-        object->module = dwfl_report_elf(object->dwfl, path, path, -1, 0, true);
+    int fd = object->dwfl ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (fd >= 0 && !(object->module = dwfl_report_elf(object->dwfl, path, path, fd, 0, true)))
+        close(fd);
     return finish(object);
 }
 
@@ -97,6 +111,18 @@ void object_close(struct object *object)
     free(object->image);
     free(object->debug_path);
     free(object);
+}
+
+bool object_has_own_dwarf(const struct object *object)
+{
+    GElf_Shdr header;
+    return object->elf && object_section_named(object->elf, ".debug_info", &header);
+}
+
+Dwarf *object_dwarf(struct object *object)
+{
+    Dwarf_Addr bias;
+    return object->module ? dwfl_module_getdwarf(object->module, &bias) : NULL;
 }
 
 uint64_t object_base(const struct object *object)

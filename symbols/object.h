@@ -76,6 +76,18 @@ void object_each_name(struct object *object, void (*visit)(void *context, const 
 
 bool object_line_at(struct object *object, uint64_t address, const char **file, int *line);
 
+/* The same; but of the lines that begin at one address, it prefers a statement's. */
+bool object_statement_at(struct object *object, uint64_t address, const char **file, int *line);
+
+/* The first address from this one on at which a statement begins, in its unit; or 0. */
+uint64_t object_next_statement(struct object *object, uint64_t address);
+
+/* In the file itself, as a program has that was built with -g. */
+bool object_has_own_dwarf(const struct object *object);
+
+/* NULL if there is none. */
+struct Dwarf *object_dwarf(struct object *object);
+
 /*
  * Adds the addresses at which `line` begins, or else the next line that has code. Returns whether
  * the object has lines from a file whose path ends in `file`.

@@ -72,7 +72,7 @@ bool tracer_attach(int32_t pid, const struct tracer_options *options, struct dir
         return fail(error, "process %d is t390 itself; name another", pid);
     if (!schedule_init(&tracer, options, director, error))
         return false;
-    interrupts_begin(0);
+    interrupts_begin(0, director->halted);
     if (procfs_state(leader) == 'T')
         options->notice("the process is stopped; its trace begins when it is continued");
 

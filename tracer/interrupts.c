@@ -13,10 +13,11 @@ const int tracer_requests[TRACER_REQUEST_COUNT] = {SIGHUP,  SIGINT,  SIGQUIT,
                                                    SIGTERM, SIGUSR1, SIGUSR2};
 
 static volatile sig_atomic_t program, is_ticking, has_ticked, is_called, is_ending, stop_signal;
+static volatile sig_atomic_t has_console, is_broken;
 
 void interrupts_set_ticking(bool on)
 {
-    on |= is_ending || is_called;
+    on |= is_ending || is_called || is_broken;
     if (on == is_ticking)
         return;
     struct timeval period = {.tv_usec = on ? TICK_MICROSECONDS : 0};
@@ -48,8 +49,8 @@ static void on_request(int signal, siginfo_t *info, void *context)
     (void)context;
     int cause = errno;
     bool is_hangup_of_leader = signal == SIGHUP && getsid(0) == getpid();
-    if (!program) {
-        is_ending = true;
+    if (!program || (has_console && signal == SIGINT)) {
+        *(has_console && signal == SIGINT ? &is_broken : &is_ending) = true;
         interrupts_set_ticking(true); /* in case waitpid is just about to block */
     } else if (info->si_code == SI_KERNEL ? is_hangup_of_leader : info->si_pid != program) {
         kill(program, signal);
@@ -57,9 +58,10 @@ static void on_request(int signal, siginfo_t *info, void *context)
     errno = cause;
 }
 
-void interrupts_begin(int32_t child)
+void interrupts_begin(int32_t child, bool is_attended)
 {
     sigset_t none;
+    has_console = is_attended;
     program = child;
     for (size_t i = 0; i < COUNT(tracer_requests); i++) {
         struct sigaction old;
@@ -110,6 +112,13 @@ bool interrupts_take_call(void)
     bool called = is_called;
     is_called = false;
     return called;
+}
+
+bool interrupts_take_break(void)
+{
+    bool broken = is_broken;
+    is_broken = false;
+    return broken;
 }
 
 bool interrupts_want_end(bool child_lives)

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 /* `child` is a launched program, to which signals meant for it are passed on; or else 0. */
-void interrupts_begin(int32_t child);
+void interrupts_begin(int32_t child, bool is_attended);
 void interrupts_end(void);
 
 void interrupts_set_ticking(bool on);
@@ -18,5 +18,8 @@ bool interrupts_want_end(bool child_lives);
 
 /* The launched program has stopped. If the terminal stopped the whole job, t390 stops too. */
 void interrupts_share_stop(void);
+
+/* Whether SIGINT has come for the console, if t390 `is_attended` by one. */
+bool interrupts_take_break(void);
 
 #endif

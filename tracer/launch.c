@@ -55,7 +55,7 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
         become_program(path, argv, gate[0], sigchld);
     }
     close(gate[0]);
-    interrupts_begin(tracer.root);
+    interrupts_begin(tracer.root, director->halted);
 
     /* Without its tracer a stepped program would die of a trap anyway. */
     uintptr_t flags =

@@ -4,6 +4,7 @@
 #include "tracer/core.h"
 #include "tracer/procfs.h"
 #include "tracer/report.h"
+#include "tracer/signals.h"
 #include "tracer/stops.h"
 
 struct held {
@@ -74,7 +75,8 @@ static struct moment hold(struct held *held)
                            thread->process->pid,
                            thread->tracee.tid,
                            thread->is_selected,
-                           .regs = &thread->tracee.regs};
+                           .regs = &thread->tracee.regs,
+                           .ordinal = thread->ordinal};
 }
 
 static bool differ(const struct s390_regs *a, const struct s390_regs *b)
@@ -111,7 +113,8 @@ bool moments_before(struct tracer *tracer, struct thread *thread)
     thread->at_breakpoint &= !has_moved;
     step->is_forced = moment.forces && !has_moved;
     step->is_hidden = moment.hides && !has_moved;
-    return !has_changed && !held.has_written && tracer->pace != PACE_RELEASE;
+    return !has_changed && !held.has_written && tracer->pace != PACE_RELEASE &&
+           !tracer->director->must_halt;
 }
 
 void moments_after(struct tracer *tracer, struct thread *thread, const struct event *event,
@@ -124,4 +127,46 @@ void moments_after(struct tracer *tracer, struct thread *thread, const struct ev
     moment.is_guessed = is_guessed;
     tracer->director->after(tracer->director, &moment, event);
     thread->is_stale |= differ(&old, moment.regs);
+}
+
+static int by_ordinal(const void *left, const void *right)
+{
+    return (int)((*(struct thread *const *)left)->ordinal -
+                 (*(struct thread *const *)right)->ordinal);
+}
+
+/* After SIGILL and SIGFPE the PSW has passed the instruction, and the signal says where it was. */
+static void find_victim(struct halt *halt, struct moment *moment, const struct thread *thread)
+{
+    if (halt->victim || !thread->signals.fatal.si_signo)
+        return;
+    halt->victim = moment;
+    halt->signal = signals_describe(&thread->signals.fatal, moment->regs->pc);
+    if ((halt->signal.number == SIGILL || halt->signal.number == SIGFPE) && halt->signal.address)
+        moment->regs->pc = halt->signal.address;
+}
+
+void moments_halted(struct tracer *tracer, struct thread **threads, size_t count)
+{
+    SCOPED struct held *held = alloc_zeroed(count * sizeof *held);
+    SCOPED struct moment *moments = alloc_zeroed(count * sizeof *moments);
+    SCOPED struct s390_regs *old = alloc_zeroed(count * sizeof *old);
+    SCOPED uint64_t *true_pcs = alloc_zeroed(count * sizeof *true_pcs);
+    struct halt halt = {.threads = moments, .count = count};
+    qsort(threads, count, sizeof(struct thread *), by_ordinal);
+    for (size_t i = 0; i < count; i++) {
+        held[i] = (struct held){tracer, threads[i], false};
+        moments[i] = hold(&held[i]);
+        true_pcs[i] = moments[i].regs->pc;
+        find_victim(&halt, &moments[i], threads[i]);
+        old[i] = *moments[i].regs;
+    }
+    tracer->director->halted(tracer->director, &halt);
+    for (size_t i = 0; i < count; i++) {
+        threads[i]->is_stale |= differ(&old[i], moments[i].regs);
+        if (moments[i].regs->pc == old[i].pc)
+            moments[i].regs->pc = true_pcs[i];
+        else
+            threads[i]->is_visited = threads[i]->at_breakpoint = false;
+    }
 }

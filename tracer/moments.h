@@ -22,4 +22,7 @@ static inline bool moments_follow(const struct tracer *tracer, const struct thre
 void moments_after(struct tracer *tracer, struct thread *thread, const struct event *event,
                    bool is_guessed);
 
+/* Calls the director's `halted`. It reorders `threads`. */
+void moments_halted(struct tracer *tracer, struct thread **threads, size_t count);
+
 #endif

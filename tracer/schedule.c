@@ -5,6 +5,7 @@
 
 #include "base/run.h"
 #include "tracer/burst/burst.h"
+#include "tracer/halts.h"
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
@@ -124,6 +125,7 @@ static void end_rests(struct tracer *tracer)
 static void tick(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
+    tracer->halt_ticks += halts_are_due(tracer);
     report_flush(tracer);
     end_rests(tracer);
     burst_hurry(tracer, true);
@@ -173,6 +175,7 @@ static void attend_to_interrupts(struct tracer *tracer)
 {
     if (interrupts_take_tick())
         tick(tracer);
+    tracer->director->must_halt |= interrupts_take_break();
     if (interrupts_take_call() && tracer->director->attend)
         attend_to_director(tracer);
     if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
@@ -194,12 +197,15 @@ int schedule_run(struct tracer *tracer)
 {
     while (has_work(tracer)) {
         attend_to_interrupts(tracer);
-        if (tracer->pushed_tid || (tracer->turn && tracer->turn->state == THREAD_STEPPING)) {
+        if (!halts_advance(tracer) || tracer->pushed_tid ||
+            (tracer->turn && tracer->turn->state == THREAD_STEPPING)) {
             wait_for_stop(tracer, 0);
             continue;
         }
         struct thread *thread = whose_turn(tracer);
         interrupts_set_ticking(needs_ticks(tracer));
+        if (halts_are_due(tracer))
+            continue;
         if (thread) {
             take_turn(tracer, thread);
             continue;

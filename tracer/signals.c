@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "tracer/halts.h"
 #include "tracer/moments.h"
 #include "tracer/procfs.h"
 #include "tracer/remote.h"
@@ -121,7 +122,7 @@ void signals_count_progress(struct thread *thread, uint64_t count)
     }
 }
 
-static struct event_siginfo describe(const siginfo_t *info, uint64_t pc)
+struct event_siginfo signals_describe(const siginfo_t *info, uint64_t pc)
 {
     struct event_siginfo out = {.number = info->si_signo, .code = info->si_code};
     bool is_data_exception = info->si_signo == SIGFPE && info->si_code == 0 &&
@@ -197,10 +198,12 @@ void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo
         signals->holds_sigtrap = true;
         return;
     }
+    if (halts_intercept(tracer, thread, info))
+        return;
     rseq_preempt(thread);
     if (thread->call.state == CALL_NONE)
         thread->before = thread->tracee.regs;
-    signals->delivered = describe(info, thread->tracee.regs.pc);
+    signals->delivered = signals_describe(info, thread->tracee.regs.pc);
     signals->delivered_at = thread->tracee.regs.pc;
     signals->delivered_sp = thread->tracee.regs.gr[15];
     if (info->si_signo == SIGTRAP && thread->process->sigtrap_reset) {

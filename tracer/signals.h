@@ -51,4 +51,6 @@ static inline bool signals_handler_has_info(const struct s390_regs *regs)
 /* Reports what came of the delivery. */
 void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome);
 
+struct event_siginfo signals_describe(const siginfo_t *info, uint64_t pc);
+
 #endif

@@ -37,6 +37,7 @@ enum thread_state {
     THREAD_UNBORN,    /* its own first stop, or its parent's report, has not come yet */
     THREAD_STOPPED,   /* its stop is being dealt with */
     THREAD_READY,     /* waits for its turn to be stepped */
+    THREAD_HELD,      /* waits for the end of a halt */
     THREAD_STEPPING,  /* executes a burst, one instruction, or none */
     THREAD_RUNNING,   /* any other way of being resumed */
     THREAD_LISTENING, /* in a group-stop */
@@ -94,6 +95,8 @@ struct signals {
     struct event_siginfo delivered;
     uint64_t delivered_at, delivered_sp;
 
+    siginfo_t fatal; /* kept back until a halt has ended, if it has a number */
+
     bool holds_sigtrap; /* the program's own, which it has blocked */
     siginfo_t held;
 
@@ -131,6 +134,7 @@ struct thread {
     bool has_run_free;   /* since it was last stepped */
     bool in_signal_stop; /* a signal can be injected */
     bool at_breakpoint;  /* must be stepped over one */
+    bool is_summoned;    /* it has been interrupted for the coming halt */
     bool must_trap;      /* is to stop again before it executes anything */
     unsigned resolved;   /* branches since the kernel last had the chance to deliver a signal */
 
@@ -157,6 +161,8 @@ struct tracer {
     uint32_t births;
     struct thread *turn;
     unsigned turn_left;
+    bool is_halting;
+    unsigned halt_ticks;
 
     int32_t root;
     bool is_parent, root_has_ended;

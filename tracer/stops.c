@@ -5,6 +5,7 @@
 #include "tracer/attach.h"
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
+#include "tracer/halts.h"
 #include "tracer/interrupts.h"
 #include "tracer/moments.h"
 #include "tracer/per.h"
@@ -62,6 +63,8 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 void stops_proceed(struct tracer *tracer, struct thread *thread)
 {
     stops_follow_pace(tracer);
+    if (halts_hold(tracer, thread))
+        return;
     if (thread->rules_version != tracer->rules_version && moments_follow(tracer, thread))
         moments_after(tracer, thread, &(struct event){.type = EVENT_STATE}, false);
     thread->rules_version = tracer->rules_version;

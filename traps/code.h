@@ -16,6 +16,7 @@ enum code_op {
     CODE_REGISTER, /* an enum s390_reg */
     CODE_FACT,
     CODE_ADDRESS_OF, /* a range of the trap's, by its index */
+    CODE_DATA,       /* `text`, by the DWARF of the frame; it begins with the name of that range */
     CODE_VALUE_OF,   /* a variable's contents, or a function's address */
     CODE_VARIABLE, /* all four on variables have its index; with `is_indexed`, plus the top word */
     CODE_LOAD,     /* so many bytes; negative for a signed number, and 0 for a pointer */

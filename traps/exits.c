@@ -262,6 +262,12 @@ unsigned exits_store(struct exits *exits, struct moment *moment, const char *id,
                       (struct t390_operand){at.first, interval_size(at), T390_WRITE});
 }
 
+unsigned exits_step(struct exits *exits, struct moment *moment, bool has_ended)
+{
+    return call_hooks(exits, has_ended ? HOOK_AFTER_STEP : HOOK_BEFORE_STEP, moment, "",
+                      (struct t390_operand){0});
+}
+
 void exits_finish(struct exits *exits)
 {
     array_each(process, &exits->list) {

@@ -35,6 +35,7 @@ unsigned exits_instruction(struct exits *exits, struct moment *moment);
 unsigned exits_breakpoint(struct exits *exits, struct moment *moment, const char *id);
 unsigned exits_store(struct exits *exits, struct moment *moment, const char *id,
                      struct interval at);
+unsigned exits_step(struct exits *exits, struct moment *moment, bool has_ended);
 
 /* Calls their last hooks. */
 void exits_finish(struct exits *exits);

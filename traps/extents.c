@@ -74,9 +74,11 @@ bool extents_prepare(struct extents *extents, const struct scope *scope, struct 
 {
     for (size_t i = 0; i < extents->ranges->count; i++) {
         const struct range *range = &extents->ranges->items[i];
-        if (is_relative(range) && !find_home(range, &extents->homings[i], scope, error))
+        if (extents->homings[i].was_found)
+            continue;
+        if (!find_home(range, &extents->homings[i], scope, error))
             return false;
-        if (is_relative(range) && !extents->homings[i].home && !scope->can_load_more &&
+        if (!extents->homings[i].home && !scope->can_load_more &&
             strcmp(range->name, "[vdso]") != 0)
             return explain(range, scope, error);
     }

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "event/record.h"
+#include "symbols/data/evaluate.h"
 
 static void push(struct machine *self, uint64_t word)
 {
@@ -92,6 +93,20 @@ static uint64_t get_symbol(struct machine *self, const struct code_step *step)
     return fault(self, "a symbol's module is not loaded, at", self->facts[FACT_PC]);
 }
 
+static uint64_t get_data(struct machine *self, const struct code_step *step)
+{
+    struct error error;
+    struct frames frames = {.moment = self->moment, .modules = self->modules};
+    struct sight sight = {&frames, frames_get(&frames, 0), .error = &error};
+    uint64_t value;
+    bool is_known = evaluate_integer(&sight, step->text, &value);
+    frames_free(&frames);
+    if (is_known)
+        return value;
+    SCOPED char *why = alloc_printf("%s: %s, at", step->text, error.message);
+    return fault(self, why, self->facts[FACT_PC]);
+}
+
 static uint64_t *get_variable(struct machine *self, const struct code_step *step)
 {
     static uint64_t nowhere;
@@ -131,6 +146,7 @@ static uint64_t get_value(struct machine *self, const struct code_step *step)
     case CODE_REGISTER:      return get_register(self, (unsigned)step->value);
     case CODE_FACT:          return get_fact(self, (enum code_fact)step->value);
     case CODE_VARIABLE:      return *get_variable(self, step);
+    case CODE_DATA:          return get_data(self, step);
     case CODE_LOAD:          return load(self, pop_address(self), (int64_t)step->value);
     case CODE_IS_READABLE:   return moment_read_number(self->moment, pop_address(self), 1, &unused);
     case CODE_STRING_EQUALS: return string_equals(self, pop_address(self), step->text);

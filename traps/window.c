@@ -17,6 +17,7 @@ static bool awaits_library(const struct edge *edge)
 static void gather_points(struct window *window)
 {
     struct director *director = &window->director;
+    const struct attendant *attendant = window->options->attendant;
     bool needs_loader = window->has_markers || awaits_library(&window->to) ||
                         (!window->has_opened && awaits_library(&window->from));
     director->points.count = 0;
@@ -42,6 +43,8 @@ static void gather_points(struct window *window)
     array_each(hook, &window->loader_hooks)
         if (needs_loader)
             array_add(&director->points, *hook);
+    for (size_t i = 0; attendant && i < attendant->points.count; i++)
+        array_add(&director->points, attendant->points.items[i]);
     director->points_version++;
 }
 
@@ -57,10 +60,12 @@ static bool can_use_per(struct window *window, const struct trap *trap)
 static void gather_needs(struct window *window)
 {
     struct director *director = &window->director;
+    const struct attendant *attendant = window->options->attendant;
     director->watched.count = 0;
     director->wants_calls = false;
-    director->is_curious = window->has_opened && window->exits.list.count;
-    window->is_exacting = exits_see_instructions(&window->exits);
+    director->is_curious = window->has_opened && (window->exits.list.count || attendant);
+    window->is_exacting =
+        exits_see_instructions(&window->exits) || (attendant && attendant->is_stepping);
     array_each(each, &window->options->traps->list) {
         const struct trap *trap = *each;
         if (trap->is_removed || !window->has_opened)
@@ -113,7 +118,7 @@ static void follow_loader(struct window *window, const struct event *event)
                   (struct point){module->pid, hook + module_bias(module, object), true});
 }
 
-static void remember_file(struct window *window, const char *file)
+void window_remember_file(struct window *window, const char *file)
 {
     for (size_t i = 0; i < window->files.count; i++)
         if (strcmp(io_base_name(window->files.items[i]), io_base_name(file)) == 0)
@@ -144,7 +149,7 @@ static void follow_modules(struct window *window, const struct event *event)
     bool is_load = event->type == EVENT_MAP && event->map.loaded;
     modules_follow(window->modules, event);
     if (is_load)
-        remember_file(window, event->map.file);
+        window_remember_file(window, event->map.file);
     if (!window->has_opened)
         edge_follow(&window->from, window->modules, event);
     edge_follow(&window->to, window->modules, event);
@@ -233,17 +238,25 @@ static bool inspects(struct director *director, int32_t pid, uint64_t pc,
                      const struct s390_action *action)
 {
     const struct window *window = (struct window *)director;
-    return (exits_see_instructions(&window->exits) && is_in_region(window, pid, pc, NULL)) ||
+    struct attendant *attendant = window->options->attendant;
+    return (attendant && attendant->is_stepping && attendant->inspects(attendant, pid, pc)) ||
+           (exits_see_instructions(&window->exits) && is_in_region(window, pid, pc, NULL)) ||
            firing_inspects(&window->firing, pid, pc, action);
 }
 
-static void obey(struct window *window, bool has_moved)
+static void obey(struct window *window, const struct moment *moment, bool has_moved)
 {
+    struct attendant *attendant = window->options->attendant;
     struct firing *firing = &window->firing;
     unsigned requests = firing->requests;
     bool was_listing = window->is_listing;
     if (requests & (REQUEST_LISTING_ON | REQUEST_LISTING_OFF))
         window->is_listing = requests & REQUEST_LISTING_ON;
+    if (requests & REQUEST_STOP && attendant) {
+        attendant->stopped(attendant, moment, firing->stopper);
+        window->director.must_halt = true;
+        requests &= ~(unsigned)REQUEST_STOP;
+    }
     if (requests & REQUEST_STOP && !window->stopper)
         window->stopper = alloc_string(firing->stopper->id);
     window->is_released |= requests & (REQUEST_STOP | REQUEST_DETACH) || firing->is_refused;
@@ -271,7 +284,7 @@ static void before(struct director *director, struct moment *moment)
     if (!window->has_opened || !moment->is_selected || window->is_released) {
         array_each(trap, &window->options->traps->list)
             edge_reached(&(*trap)->edge, moment->pid, regs, &has_moved);
-        obey(window, has_moved);
+        obey(window, moment, has_moved);
         return;
     }
     array_each(marker, &window->markers)
@@ -282,7 +295,9 @@ static void before(struct director *director, struct moment *moment)
     if (regs->pc == pc && exits_see_instructions(&window->exits) &&
         is_in_region(window, moment->pid, pc, NULL))
         window->firing.requests |= exits_instruction(&window->exits, moment);
-    obey(window, has_moved);
+    obey(window, moment, has_moved);
+    if (window->options->attendant)
+        window->options->attendant->before(window->options->attendant, moment);
 }
 
 static void after(struct director *director, struct moment *moment, const struct event *event)
@@ -292,7 +307,19 @@ static void after(struct director *director, struct moment *moment, const struct
         return;
     firing_after(&window->firing, moment, event);
     window->is_released |= window->exits.wants_end && event->type == EVENT_INSN;
-    obey(window, false);
+    obey(window, moment, false);
+    if (window->options->attendant)
+        window->options->attendant->after(window->options->attendant, moment, event);
+}
+
+static void halted(struct director *director, const struct halt *halt)
+{
+    struct window *window = (struct window *)director;
+    if (!window->has_opened) {
+        window->has_opened = true;
+        window_direct(window, true);
+    }
+    window->options->attendant->halted(window->options->attendant, halt);
 }
 
 struct window *window_new(const struct window_options *options, struct sink *next)
@@ -304,7 +331,8 @@ struct window *window_new(const struct window_options *options, struct sink *nex
                                          .shows = shows,
                                          .inspects = inspects,
                                          .before = before,
-                                         .after = after};
+                                         .after = after,
+                                         .halted = options->attendant ? halted : NULL};
     window->options = options;
     window->next = next;
     window->modules = modules_new(options->store);

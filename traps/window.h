@@ -20,6 +20,7 @@ struct window_options {
     bool allows_changes; /* by traps */
     uint64_t skipped;    /* instructions of a recording that are not played, but counted */
     const struct store *store;
+    struct attendant *attendant; /* or NULL */
 
     /* Each NULL for a recording. */
     bool (*has_per)(void);

@@ -1,4 +1,5 @@
 /* What a window makes sure of before a run, and after it. */
+#include "symbols/data/dies.h"
 #include "traps/window_private.h"
 
 static bool can_load_more(struct window *window, const struct strings *files)
@@ -15,7 +16,7 @@ static bool can_load_more(struct window *window, const struct strings *files)
 
 static bool needs_live(enum code_op op)
 {
-    return code_alters(op) || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
+    return code_alters(op) || op == CODE_DATA || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
 }
 
 static bool is_call(enum code_op op)
@@ -31,6 +32,28 @@ static bool has_live_fact(const struct code *code)
     return false;
 }
 
+/* A local variable or an enumerator is no symbol, and is looked up in the frame at each hit. */
+static void find_variables(struct trap *trap, struct code *code, const struct scope *scope)
+{
+    const char *home = trap->edge.home;
+    if (!home && scope->files->count)
+        home = scope->files->items[0];
+    struct object *object = home ? modules_open(scope->modules, home) : NULL;
+    array_each(step, code) {
+        if (!step->text || step->op < CODE_ADDRESS_OF || step->op > CODE_VALUE_OF || !object)
+            continue;
+        const char *name = trap->ranges.items[step->value].name;
+        size_t cursor = 0;
+        Dwarf_Die owner;
+        if (dies_have_local(object_dwarf(object), name) ||
+            (!object_find_symbol(object, name, &cursor) &&
+             dies_find(object_dwarf(object), name, DIE_VALUE, &owner).addr)) {
+            step->op = CODE_DATA;
+            trap->extents.homings[step->value].was_found = true;
+        }
+    }
+}
+
 static bool check_trap(struct window *window, struct trap *trap, const struct scope *scope,
                        struct error *error)
 {
@@ -39,14 +62,18 @@ static bool check_trap(struct window *window, struct trap *trap, const struct sc
                               has_live_fact(&trap->actions)))
         return fail(error,
                     "trap %s needs a live program: a recording cannot be altered, and has no core, "
-                    "backtrace, cpu or clock",
+                    "backtrace, types, cpu or clock",
                     trap->id);
     if (trap_find_step(trap, code_alters) && !options->allows_changes)
         return fail(error, "trap %s alters the program; give --allow-changes if that is meant",
                     trap->id);
     if (trap_find_step(trap, is_call) && !options->exits.count)
         return fail(error, "trap %s calls an exit; give one with --exit", trap->id);
-    return edge_prepare(&trap->edge, scope, error) && extents_prepare(&trap->extents, scope, error);
+    if (!edge_prepare(&trap->edge, scope, error))
+        return false;
+    find_variables(trap, &trap->condition, scope);
+    find_variables(trap, &trap->actions, scope);
+    return extents_prepare(&trap->extents, scope, error);
 }
 
 static void find_markers(struct window *window, const struct strings *files)
@@ -81,6 +108,8 @@ bool window_prepare(struct window *window, const struct strings *files, bool fol
         is_valid = exits_load(&window->exits, options->exits.items[i], error);
     if (!is_valid)
         return false;
+    for (size_t i = 0; options->attendant && i < files->count; i++)
+        window_remember_file(window, files->items[i]);
     find_markers(window, files);
     window_direct(window, true);
     return true;
@@ -101,7 +130,7 @@ bool window_add_traps(struct window *window, size_t first, struct error *error)
 {
     struct traps *traps = window->options->traps;
     struct scope scope = {window->modules, &window->files, can_load_more(window, &window->files),
-                          true};
+                          modules_have_any(window->modules)};
     bool is_valid = true;
     for (size_t i = first; is_valid && i < traps->list.count; i++)
         is_valid = check_trap(window, traps->list.items[i], &scope, error);

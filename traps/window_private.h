@@ -2,6 +2,7 @@
 #ifndef T390_TRAPS_WINDOW_PRIVATE_H
 #define T390_TRAPS_WINDOW_PRIVATE_H
 
+#include "traps/attendant.h"
 #include "traps/firing.h"
 #include "traps/markers.h"
 #include "traps/window.h"
@@ -33,6 +34,8 @@ struct window {
 
 /* Brings the director up to date with all else. */
 void window_direct(struct window *window, bool have_rules_changed);
+
+void window_remember_file(struct window *window, const char *file);
 
 /* For a map or exit event, which the modules have seen. Returns whether its ranges have moved. */
 bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event);

@@ -11,6 +11,7 @@
 #include "symbols/executable.h"
 
 const char live_default_sysroot[] = "guest/sysroot";
+const bool live_is_hosted = true;
 
 static bool run_in_guest(const struct options *options, char *const argv[], struct sink *events,
                          int mailbox, int *status, struct error *error)
@@ -47,9 +48,10 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
 {
     struct strings argv = {0};
     strings_add(&argv, JOB_TOOLS "/t390");
-    if (options->command == &command_record)
-        strings_add(&argv, "record");
-    strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));
+    if (options->command != &command_trace)
+        strings_add(&argv, strchr(options->command->name, ' ') + 1);
+    if (sink)
+        strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));
     for (char **argument = options->argv; *argument; argument++)
         strings_add(&argv, *argument);
     bool has_run = run_in_guest(options, argv.items, sink, mailbox, status, error);

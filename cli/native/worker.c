@@ -10,12 +10,15 @@
 
 #include "cli/cli.h"
 
-__attribute__((noreturn)) static void wait_for_worker(pid_t worker, const sigset_t *signals)
+__attribute__((noreturn)) static void wait_for_worker(pid_t worker, const sigset_t *signals,
+                                                      bool shares_terminal)
 {
     int status = 0;
     while (waitpid(worker, &status, WNOHANG) == 0) {
-        int signal = sigwaitinfo(signals, NULL);
-        if (signal > 0 && signal != SIGCHLD && signal != SIGTSTP)
+        siginfo_t info;
+        int signal = sigwaitinfo(signals, &info);
+        if (signal > 0 && !(shares_terminal && info.si_code == SI_KERNEL) && signal != SIGCHLD &&
+            signal != SIGTSTP)
             kill(worker, signal);
     }
     if (WIFSIGNALED(status))
@@ -44,10 +47,11 @@ bool live_begin(const struct options *options, struct error *error)
     if (worker < 0)
         return fail(error, "cannot start a process: %s", strerror(errno));
     if (worker > 0)
-        wait_for_worker(worker, &signals);
+        wait_for_worker(worker, &signals, options->has_console);
     /* Out of reach of a SIGKILL for the whole job, or for all that is called t390. */
     signal(SIGTTOU, SIG_IGN);
-    setpgid(0, 0);
+    if (!options->has_console) /* which must read the terminal */
+        setpgid(0, 0);
     prctl(PR_SET_NAME, "trace-worker");
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     return getppid() == parent || fail(error, "t390 was killed before it could attach");

@@ -111,6 +111,10 @@ struct t390_exit {
     void (*breakpoint)(struct t390_context *context);
     void (*store)(struct t390_context *context);
     void (*finish)(void);
+
+    /* Around each step in the console. Their context has no instruction. */
+    void (*before_step)(struct t390_context *context);
+    void (*after_step)(struct t390_context *context);
 };
 
 extern const struct t390_exit t390_exit;

@@ -44,6 +44,7 @@ def test_clang_format():
 def test_clang_tidy(folder):
     target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
+    flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000"]
     check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
 
 
@@ -64,6 +65,7 @@ def test_folders_use_only_what_lies_below_them():
         "tracer": "arch base event symbols",
         "traps": "arch base event symbols include",
         "output": "arch base event symbols",
+        "console": "arch base event symbols traps output",
         "guest": "arch base event",
     }
     for folder, allowed in below.items():

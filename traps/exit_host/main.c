@@ -129,8 +129,8 @@ int main(int argc, char **argv)
         sigaction(crashes[i], &(struct sigaction){.sa_handler = on_crash, .sa_flags = SA_ONSTACK},
                   NULL);
     const struct t390_exit *hooks = load(argv[1], argv[2]);
-    void (*const table[])(struct t390_context *) = {hooks->instruction, hooks->breakpoint,
-                                                    hooks->store};
+    void (*const table[])(struct t390_context *) = {
+        hooks->instruction, hooks->breakpoint, hooks->store, hooks->before_step, hooks->after_step};
     uint64_t present = 0;
     for (unsigned i = 0; i < HOOK_FINISH; i++)
         present |= (uint64_t)(table[i] != NULL) << i;

@@ -15,6 +15,8 @@ enum exit_message_kind {
     HOOK_INSTRUCTION,
     HOOK_BREAKPOINT,
     HOOK_STORE,
+    HOOK_BEFORE_STEP,
+    HOOK_AFTER_STEP,
     HOOK_FINISH,
     EXIT_DONE,   /* after its start, the number has a bit for each hook that it has */
     EXIT_FAILED, /* with the reason; or else the number is a signal */

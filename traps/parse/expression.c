@@ -64,6 +64,22 @@ static bool enclosed(struct compiler *self, const char *open, const char *close)
     return scan_expect(self->in, open) && compile_expression(self) && scan_expect(self->in, close);
 }
 
+/* Passes over any members and subscripts. */
+static bool selectors(struct scanner *in)
+{
+    for (size_t depth = 0; depth || strspn(in->at, ".[") || strncmp(in->at, "->", 2) == 0;) {
+        if (!*in->at)
+            return scan_expect(in, "]");
+        depth += (size_t)(*in->at == '[') - (*in->at == ']');
+        bool is_member = !depth && *in->at != ']';
+        in->at += is_member && *in->at == '-' ? 2 : 1;
+        SCOPED char *member = is_member ? scan_name(in) : NULL;
+        if (is_member && !member)
+            return scan_fail(in, in->at, "a member's name is wanted here");
+    }
+    return true;
+}
+
 /* A name, or anything that names a range between backquotes. */
 static bool symbol(struct compiler *self, enum code_op op)
 {
@@ -77,8 +93,14 @@ static bool symbol(struct compiler *self, enum code_op op)
     if (!name)
         return scan_fail(in, place,
                          "a value is wanted here: a number, register, $variable or symbol");
-    return compile_range(in, self->trap, place, name) &&
-           step(self, op, self->trap->ranges.count - 1, 1);
+    const char *end = in->at;
+    if (!close && !selectors(in))
+        return false;
+    char *text = close ? NULL
+                       : alloc_printf("%s%.*s", op == CODE_ADDRESS_OF ? "&" : "",
+                                      (int)(in->at - place), place);
+    return compile_step(self, in->at > end ? CODE_DATA : op, self->trap->ranges.count, text, 1) &&
+           compile_range(in, self->trap, place, name);
 }
 
 /* str(ADDRESS) == "text", with the keyword taken. */
@@ -177,17 +199,21 @@ static const struct binary {
 
 static bool binary(struct compiler *self, int least);
 
+/* Makes the top word 0 or 1. */
+static bool truth(struct compiler *self)
+{
+    return step(self, CODE_CONSTANT, 0, 1) && step(self, CODE_UNEQUAL, 0, -1);
+}
+
 /* The right side is evaluated only if it matters. */
 static bool logical(struct compiler *self, const struct binary *found)
 {
     bool is_or = found->op == CODE_JUMP;
-    if (!step(self, CODE_NOT, 0, 0) || !step(self, CODE_NOT, 0, 0) ||
-        !step(self, CODE_DUPLICATE, 0, 1))
+    if (!truth(self) || !step(self, CODE_DUPLICATE, 0, 1))
         return false;
     size_t jump = self->code->count;
     if (!step(self, is_or ? CODE_JUMP_IF_POSITIVE : CODE_JUMP_IF_ZERO, 0, -1) ||
-        !step(self, CODE_POP, 1, -1) || !binary(self, found->precedence + 1) ||
-        !step(self, CODE_NOT, 0, 0) || !step(self, CODE_NOT, 0, 0))
+        !step(self, CODE_POP, 1, -1) || !binary(self, found->precedence + 1) || !truth(self))
         return false;
     self->code->items[jump].value = self->code->count;
     return true;

@@ -1,0 +1,249 @@
+#include "console/commands.h"
+
+#include <inttypes.h>
+
+#include "symbols/data/locate.h"
+
+enum need {
+    NEEDS_NOTHING,
+    NEEDS_PROGRAM, /* that runs, or can be run */
+    NEEDS_THREAD,  /* halted, or in a core file */
+    NEEDS_PROCESS,
+};
+
+enum { REPEATS = 1, TAKES_MODIFIER = 2 };
+
+static command help;
+
+/* A row with no command is a heading. The first of the names is the full one. */
+// clang-format off
+static const struct row {
+    const char *names, *arguments, *help;
+    command *run;
+    enum need need;
+    int variant;
+    unsigned flags;
+} rows[] = {
+    {.names = "Running"},
+    {"run,r", "", "start the program, or start it again", run_program, NEEDS_PROGRAM, RUN_FREELY, 0},
+    {"start", "", "the same, and stop in main", run_program, NEEDS_PROGRAM, RUN_TO_MAIN, 0},
+    {"starti", "", "the same, and stop at the first instruction", run_program, NEEDS_PROGRAM, RUN_NOTHING, 0},
+    {"continue,c", "", "run on; Ctrl-C stops", run_on, NEEDS_PROGRAM, 0, REPEATS},
+    {"step,s", "[N]", "to the next source line, into calls", run_step, NEEDS_PROGRAM, STRIDE_LINE, REPEATS},
+    {"next,n", "[N]", "to the next source line, over calls", run_step, NEEDS_PROGRAM, STRIDE_LINE + STEP_OVER, REPEATS},
+    {"stepi,si", "[N]", "one instruction", run_step, NEEDS_PROGRAM, STRIDE_INSTRUCTION, REPEATS},
+    {"nexti,ni", "[N]", "one instruction, or a whole call", run_step, NEEDS_PROGRAM, STRIDE_INSTRUCTION + STEP_OVER, REPEATS},
+    {"finish,fin,return", "", "until the selected frame returns", run_finish, NEEDS_PROCESS, 0, REPEATS},
+    {"until,u,advance", "LOC", "until LOC", run_until, NEEDS_PROGRAM, 0, 0},
+    {"modules", "[NAME...|default]", "confine steps to these modules", run_modules, NEEDS_PROGRAM, 0, 0},
+    {"listing", "on|off|quiet", "trace while running; quiet is only for history", run_listing, NEEDS_PROGRAM, 0, 0},
+    {"kill,k", "", "end the program", run_kill, NEEDS_PROCESS, 0, 0},
+    {"detach", "", "let the program run on, and leave", run_detach, NEEDS_PROCESS, 0, 0},
+    {"quit,q,exit", "", "leave; an attached process runs on", run_quit, NEEDS_NOTHING, 0, 0},
+    {.names = "Stopping"},
+    {"break,b,br", "[LOC] [if EXPR]", "stop at LOC, or at a line of this file", stops_break, NEEDS_PROGRAM, 0, 0},
+    {"tbreak,tb", "[LOC] [if EXPR]", "the same, once", stops_break, NEEDS_PROGRAM, true, 0},
+    {"watch", "EXPR|RANGE [if EXPR]", "stop after each store into it", stops_watch, NEEDS_PROGRAM, 0, 0},
+    {"trap", "SPEC", "set any trap, as with --trap", stops_trap, NEEDS_PROGRAM, 0, 0},
+    {"delete,d", "[ID...]", "remove these, or all", stops_delete, NEEDS_PROGRAM, 0, 0},
+    {"info breakpoints,info traps,info watchpoints,traps", "", "list them", stops_list, NEEDS_PROGRAM, 0, 0},
+    {.names = "Position"},
+    {"backtrace,bt,where,info stack", "[N]", "the stack", stack_backtrace, NEEDS_THREAD, 0, 0},
+    {"frame,f", "[N]", "select a frame, or show it", stack_frame, NEEDS_THREAD, 0, 0},
+    {"up", "[N]", "select the caller", stack_move, NEEDS_THREAD, 1, REPEATS},
+    {"down", "[N]", "select the callee", stack_move, NEEDS_THREAD, -1, REPEATS},
+    {"thread,t", "[N]", "select a thread, or show it", stack_thread, NEEDS_THREAD, 0, 0},
+    {"info threads,threads", "", "list them", stack_threads, NEEDS_THREAD, 0, 0},
+    {"list,l", "[[FILE:]LINE|FUNCTION]", "source; again for more", stack_list, NEEDS_NOTHING, 0, 0},
+    {"disassemble,disas", "[EXPR]", "this function, or the one at an address", stack_disassemble, NEEDS_THREAD, 0, 0},
+    {"history", "[N]", "the last instructions, with their values", stack_history, NEEDS_THREAD, 0, 0},
+    {.names = "Data"},
+    {"print,p", "[/FD] EXPR", "format F: x d u o t c; pointers to depth D", data_print, NEEDS_THREAD, 0, TAKES_MODIFIER},
+    {"display,info display", "[/FD] [EXPR|locals|args|globals]", "show it after each stop", displays_add, NEEDS_THREAD, 0, TAKES_MODIFIER},
+    {"undisplay", "[N]", "remove a view, or all", displays_remove, NEEDS_NOTHING, 0, 0},
+    {"info locals,locals", "[/FD]", "the frame's variables", data_variables, NEEDS_THREAD, VARIABLES_LOCAL, TAKES_MODIFIER},
+    {"info args,args", "[/FD]", "its arguments", data_variables, NEEDS_THREAD, VARIABLES_ARGUMENTS, TAKES_MODIFIER},
+    {"info globals,globals", "[/FD]", "its source file's variables", data_variables, NEEDS_THREAD, VARIABLES_GLOBAL, TAKES_MODIFIER},
+    {"info registers,regs", "[all|NAME...]", "its registers", data_registers, NEEDS_THREAD, 0, 0},
+    {"whatis,ptype", "EXPR|TYPE", "its type", data_type, NEEDS_THREAD, 0, 0},
+    {"x", "[/NFU] EXPR", "N units (b h w g) of storage; F: x d u o t c s i", data_examine, NEEDS_THREAD, 0, TAKES_MODIFIER},
+    {"set", "depth D|var EXPR = EXPR", "how far pointers are followed; or alter data", data_set, NEEDS_NOTHING, 0, 0},
+    {"help,h,?", "[COMMAND]", "this list, or one line of it", help, NEEDS_NOTHING, 0, 0},
+};
+// clang-format on
+
+/* The length of what `name` takes of `line`, where each word may be cut short; or 0. */
+static size_t match(const char *name, const char *line, bool *is_exact)
+{
+    const char *at = line;
+    *is_exact = true;
+    for (size_t length; (length = strcspn(name, " ,")); name += length + (name[length] == ' ')) {
+        at += strspn(at, " \t");
+        size_t typed = strcspn(at, " \t/*$&(");
+        if (!typed || typed > length || strncasecmp(at, name, typed) != 0)
+            return 0;
+        *is_exact &= typed == length;
+        at += typed;
+    }
+    return (size_t)(at - line);
+}
+
+static const char *next_name(const char *names)
+{
+    const char *comma = strchr(names, ',');
+    return comma ? comma + 1 : NULL;
+}
+
+/* Takes the command off the line. */
+static const struct row *find(const char **line, struct error *error)
+{
+    const struct row *found = NULL;
+    struct buffer rivals = {0};
+    size_t taken = 0;
+    size_t count = 0;
+    bool is_exact = false;
+    for (const struct row *row = rows; row < rows + COUNT(rows) && !(taken && is_exact); row++) {
+        for (const char *name = row->names; row->run && name; name = next_name(name)) {
+            bool is_whole;
+            size_t length = match(name, *line, &is_whole);
+            if (length && row != found)
+                buffer_printf(&rivals, "%s%.*s", count++ ? ", " : "", (int)strcspn(name, ","),
+                              name);
+            if (length && !is_exact)
+                found = row, taken = length, is_exact = is_whole;
+        }
+    }
+    if (!count)
+        error_set(error, STATUS_FAILED, "there is no command '%.60s'; 'help' lists them", *line);
+    else if (count > 1 && !is_exact)
+        error_set(error, STATUS_FAILED, "'%.*s' may be %s", (int)taken, *line,
+                  buffer_string(&rivals));
+    buffer_free(&rivals);
+    *line += taken;
+    return count == 1 || is_exact ? found : NULL;
+}
+
+static void describe(struct buffer *out, const struct row *row)
+{
+    enum { COLUMN = 40 };
+    size_t start = out->size;
+    const char *second = next_name(row->names);
+    int length = (int)strcspn(row->names, ",");
+    buffer_printf(out, "  %.*s", length, row->names);
+    if (second && (int)strcspn(second, ",") < length)
+        buffer_printf(out, ", %.*s", (int)strcspn(second, ","), second);
+    buffer_printf(out, " %s", row->arguments);
+    buffer_pad_to(out, start + COLUMN);
+    buffer_printf(out, " %s\n", row->help);
+}
+
+static bool help(const struct order *order)
+{
+    struct buffer *out = &order->console->out;
+    const char *text = order->text;
+    if (*text) {
+        const struct row *row = find(&text, order->error);
+        if (row)
+            describe(out, row);
+        return row;
+    }
+    for (const struct row *row = rows; row < rows + COUNT(rows); row++) {
+        if (row->run)
+            describe(out, row);
+        else
+            buffer_printf(out, "%s\n", row->names);
+    }
+    buffer_puts(out,
+                "A command may be cut short, and an empty line repeats a step. An EXPR is as in "
+                "C, with $r2 and $pc.\n");
+    return true;
+}
+
+static bool check(const struct console *console, const struct row *row, const struct order *order)
+{
+    int length = (int)strcspn(row->names, ",");
+    if ((row->need == NEEDS_PROGRAM || row->need == NEEDS_PROCESS) && !console->window)
+        return fail(order->error, "%.*s needs a live program, and this is a core file", length,
+                    row->names);
+    if (row->need >= NEEDS_THREAD && !console->thread)
+        return fail(order->error, "the program is not running; use run or start");
+    if ((*order->text && !*row->arguments) || (*order->modifier && !(row->flags & TAKES_MODIFIER)))
+        return fail(order->error, "write it as: %.*s %s", length, row->names, row->arguments);
+    return true;
+}
+
+bool commands_execute(struct console *console, const char *line, struct error *error)
+{
+    line += strspn(line, " \t");
+    if (!*line && console->input.editor && console->repeated)
+        line = console->repeated;
+    if (!*line || *line == '#')
+        return true;
+    SCOPED char *text = alloc_string(line);
+    for (size_t length = strlen(text); strchr(" \t", text[length - 1]);)
+        text[--length] = '\0';
+    const char *rest = text;
+    const struct row *row = find(&rest, error);
+    free(console->repeated);
+    console->repeated = row && row->flags & REPEATS ? alloc_string(text) : NULL;
+    if (!row)
+        return false;
+    rest += strspn(rest, " \t");
+    bool has_modifier = *rest == '/' && row->run != stops_break && row->run != stack_list;
+    size_t length = has_modifier ? strcspn(rest, " \t") : 0;
+    SCOPED char *modifier = alloc_printf("%.*s", (int)(length - has_modifier), rest + has_modifier);
+    rest += length;
+    struct order order = {console, modifier, rest + strspn(rest, " \t"), row->variant, error};
+    return check(console, row, &order) && row->run(&order);
+}
+
+bool order_number(const struct order *order, uint64_t least, uint64_t usual, uint64_t *number)
+{
+    *number = usual;
+    return !*order->text || (location_parse_number(order->text, number) && *number >= least) ||
+           fail(order->error, "a number from %" PRIu64 " up is wanted, not '%.60s'", least,
+                order->text);
+}
+
+bool order_style(const struct order *order, struct style *style)
+{
+    *style = (struct style){.depth = order->console->depth};
+    for (char *at = (char *)order->modifier; *at;) {
+        if (strchr("xduotc", *at))
+            style->format = *at++;
+        else if (!strchr("0123456789", *at) || strtoul(at, NULL, 10) > RENDER_MOST_DEPTH)
+            return fail(order->error, "/%s: give a format of x d u o t c, or a depth up to %d",
+                        order->modifier, RENDER_MOST_DEPTH);
+        else
+            style->depth = (unsigned)strtoul(at, &at, 10);
+    }
+    return true;
+}
+
+static void add_choice(void *choices, const char *name)
+{
+    strings_add(choices, name);
+}
+
+void commands_complete(void *context, const char *line, const char *word, struct strings *choices)
+{
+    struct console *console = context;
+    size_t before = (size_t)(word - line);
+    for (const struct row *row = rows; row < rows + COUNT(rows); row++)
+        if (row->run && strncmp(row->names, line, before) == 0)
+            strings_take(choices, alloc_printf("%.*s", (int)strcspn(row->names + before, " ,"),
+                                               row->names + before));
+    if (choices->count)
+        return;
+    struct dies variables = {0};
+    for (int set = 0; console->thread && set <= VARIABLES_GLOBAL; set++)
+        lookup_all(console_frame(console), (enum variable_set)set, &variables);
+    array_each(variable, &variables)
+        strings_add(choices, die_name(*variable));
+    free(variables.items);
+    const struct strings *files = console->window ? window_files(console->window) : NULL;
+    struct object *program =
+        files && files->count ? modules_open(console->view.modules, files->items[0]) : NULL;
+    if (program)
+        object_each_name(program, add_choice, choices);
+}

@@ -1,0 +1,180 @@
+/* The commands that show and alter variables and registers. */
+#include <inttypes.h>
+
+#include "base/escape.h"
+#include "console/commands.h"
+#include "console/show.h"
+#include "symbols/data/evaluate.h"
+#include "symbols/data/locate.h"
+#include "symbols/data/operators.h"
+
+bool data_print(const struct order *order)
+{
+    struct buffer *out = &order->console->out;
+    struct sight sight = console_sight(order->console, order->error);
+    struct style style;
+    struct value value;
+    if (!order_style(order, &style) || !evaluate(&sight, order->text, &value))
+        return false;
+    style.has_type = true;
+    escape_text(out, order->text);
+    buffer_puts(out, " = ");
+    render(out, &sight, &value, style);
+    buffer_putc(out, '\n');
+    return true;
+}
+
+static void put_type(struct buffer *out, struct sight *sight, struct type type)
+{
+    struct buffer name = {0};
+    type_put_name(&name, sight, type);
+    escape_text(out, buffer_string(&name));
+    buffer_free(&name);
+}
+
+bool data_type(const struct order *order)
+{
+    struct buffer *out = &order->console->out;
+    struct sight sight = console_sight(order->console, order->error);
+    struct value value;
+    uint64_t size;
+    if (!evaluate_type(&sight, order->text, &value.type) && !evaluate(&sight, order->text, &value))
+        return false;
+    put_type(out, &sight, value.type);
+    if (type_kind(value.type) != TYPE_FUNCTION && type_size(&sight, value.type, &size))
+        buffer_printf(out, ", of size %" PRIu64, size);
+    buffer_putc(out, '\n');
+    die_each(member, type_die(value.type)) {
+        if (die_tag(member) != DW_TAG_member || die_has(member, DW_AT_declaration))
+            continue;
+        uint64_t bit =
+            8 * die_number(member, DW_AT_data_member_location, 0) +
+            die_number(member, DW_AT_data_bit_offset, die_number(member, DW_AT_bit_offset, 0));
+        buffer_printf(out, "  +%-4" PRIu64 " ", bit / 8);
+        escape_text(out, die_name(member));
+        buffer_puts(out, ": ");
+        put_type(out, &sight, type_of(member));
+        if (die_has(member, DW_AT_bit_size))
+            buffer_printf(out, ", bits %" PRIu64 " to %" PRIu64, bit % 8,
+                          bit % 8 + die_number(member, DW_AT_bit_size, 0) - 1);
+        buffer_putc(out, '\n');
+    }
+    return true;
+}
+
+bool data_variables(const struct order *order)
+{
+    struct sight sight = console_sight(order->console, order->error);
+    struct strings lines = {0};
+    struct style style;
+    if (!order_style(order, &style))
+        return false;
+    if (!sight.frame->unit.addr)
+        return fail(order->error, "this code has no debug information; build it with -g");
+    show_variables(&sight, order->variant, style, &lines);
+    for (size_t i = 0; i < lines.count; i++)
+        buffer_printf(&order->console->out, "%s\n", lines.items[i]);
+    buffer_puts(&order->console->out, lines.count ? "" : "there are none\n");
+    strings_free(&lines);
+    return true;
+}
+
+static void put_register(struct buffer *out, const struct frame *frame, unsigned reg, bool is_last)
+{
+    uint8_t value[S390_REG_MAX_SIZE];
+    size_t size = s390_reg_get(&frame->regs, reg, value);
+    buffer_printf(out, "%3s=", s390_reg_name(reg));
+    if (frame->knows[reg])
+        buffer_hex_bytes(out, value, size, true);
+    else
+        buffer_printf(out, "%-*s", is_last ? 0 : 2 * (int)size, "<lost>");
+    buffer_putc(out, is_last ? '\n' : ' ');
+}
+
+static int register_named(const char *name)
+{
+    name += *name == '$' || *name == '%';
+    for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
+        if (strcasecmp(name, s390_reg_name(reg)) == 0)
+            return (int)reg;
+    return -1;
+}
+
+bool data_registers(const struct order *order)
+{
+    struct buffer *out = &order->console->out;
+    const struct frame *frame = console_frame(order->console);
+    SCOPED char *text = alloc_string(order->text);
+    bool is_all = strcmp(text, "all") == 0;
+    for (char *rest = text, *name; !is_all && (name = strtok_r(rest, " \t,", &rest));) {
+        if (register_named(name) < 0)
+            return fail(order->error, "there is no register %s", name);
+        put_register(out, frame, (unsigned)register_named(name), true);
+    }
+    if (*order->text && !is_all)
+        return true;
+    for (unsigned reg = 0; reg < (is_all ? S390_REG_COUNT : S390_AR); reg++)
+        put_register(out, frame, reg,
+                     reg == S390_FPC || reg % (reg < S390_VR ? 4 : 2) == (reg < S390_VR ? 3 : 1));
+    buffer_printf(out, " pc=%016" PRIX64, frame->pc);
+    if (frame->at == frame->pc)
+        buffer_printf(out, " psw=%016" PRIX64 "  cc=%u", frame->regs.mask, s390_cc(&frame->regs));
+    buffer_putc(out, '\n');
+    return true;
+}
+
+static bool assign(const struct order *order, const char *target, const char *source)
+{
+    struct console *console = order->console;
+    struct moment *thread = console->thread;
+    struct sight sight = console_sight(console, order->error);
+    int reg = *target == '$' ? register_named(target) : -1;
+    struct value old;
+    struct value new;
+    uint8_t bytes[VALUE_MOST_HELD];
+    uint64_t size;
+    uint64_t new_size;
+    if (!evaluate(&sight, target, &old) || !evaluate(&sight, source, &new) ||
+        !operate_cast(&sight, &new, old.type))
+        return false;
+    if (!type_size(&sight, old.type, &size) || !type_size(&sight, new.type, &new_size) ||
+        size != new_size || size > sizeof bytes || value_fetch(&sight, &new, size, bytes))
+        return fail(order->error, "that value cannot be put there");
+    bool is_pc = strcmp(target, "$pc") == 0;
+    if (old.is_stored && !thread->powers->write(thread, old.address, bytes, size))
+        return fail(order->error, "cannot write storage at 0x%" PRIx64, old.address);
+    if (!old.is_stored && (console->frame || !(is_pc || (reg >= 0 && reg < S390_AR))))
+        return fail(order->error,
+                    "only storage can be altered, and $r0 to $r15 and $pc in frame 0");
+    if (!old.is_stored)
+        *(is_pc ? &thread->regs->pc : &thread->regs->gr[reg]) = s390_load(bytes, size);
+    if (!old.is_stored)
+        console_select(console, thread);
+    return true;
+}
+
+bool data_set(const struct order *order)
+{
+    struct console *console = order->console;
+    const char *text = order->text;
+    size_t length = strcspn(text, " \t");
+    const char *rest = text + length + strspn(text + length, " \t");
+    uint64_t depth;
+    if (length == 5 && strncmp(text, "depth", length) == 0) {
+        if (!location_parse_number(rest, &depth) || depth > RENDER_MOST_DEPTH)
+            return fail(order->error, "the depth is a number from 0 to %d", RENDER_MOST_DEPTH);
+        console->depth = (unsigned)depth;
+        return true;
+    }
+    if (length >= 3 && strncmp(text, "variable", length) == 0)
+        text = rest;
+    const char *equals = strchr(text, '=');
+    if (!equals)
+        return fail(order->error, "write set depth D, or set var EXPR = EXPR");
+    if (!console->thread || !console->window)
+        return fail(order->error, "only a running program can be altered");
+    for (length = (size_t)(equals - text); length && text[length - 1] == ' ';)
+        length--;
+    SCOPED char *target = alloc_printf("%.*s", (int)length, text);
+    return assign(order, target, equals + 1);
+}

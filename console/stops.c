@@ -1,0 +1,198 @@
+/* The commands for breakpoints, watchpoints and other traps. Each writes a trap's text. */
+#include <inttypes.h>
+
+#include "base/escape.h"
+#include "base/io.h"
+#include "console/commands.h"
+#include "symbols/data/evaluate.h"
+
+Dwarf_Die stops_find_function(struct console *console, const char *name, struct object **object)
+{
+    const struct strings *files = console->window ? window_files(console->window) : NULL;
+    for (size_t i = 0; i < (files ? files->count : 1); i++) {
+        Dwarf_Die owner;
+        *object = files ? modules_open(console->view.modules, files->items[i])
+                        : console_frame(console)->object;
+        if (!*object || (i && !object_has_own_dwarf(*object)))
+            continue;
+        Dwarf_Die found = dies_find(object_dwarf(*object), name, DIE_VALUE, &owner);
+        if (die_tag(found) == DW_TAG_subprogram)
+            return found;
+    }
+    return (Dwarf_Die){0};
+}
+
+/* Behind the prologue, as in gdb. A function that is inlined has its first line in each copy. */
+static char *function_location(struct console *console, const char *name)
+{
+    struct object *object;
+    Dwarf_Die function = stops_find_function(console, name, &object);
+    uint64_t entry = die_entry(function);
+    int line;
+    if (die_number(function, DW_AT_inline, 0) & DW_INL_inlined && dwarf_decl_file(&function) &&
+        dwarf_decl_line(&function, &line) == 0)
+        return alloc_printf("%s:%d", dwarf_decl_file(&function), line);
+    if (!entry || die_body(object, function) == entry)
+        return alloc_string(name);
+    return alloc_printf("%s+%" PRIu64, name, die_body(object, function) - entry);
+}
+
+static const char *present_file(struct console *console)
+{
+    struct object *object;
+    if (console->listed_file || console->thread)
+        return console->listed_file ? console->listed_file : console_frame(console)->file;
+    Dwarf_Die start = stops_find_function(console, "main", &object);
+    return start.addr ? dwarf_decl_file(&start) : NULL;
+}
+
+/* NULL on failure. */
+static char *location_for(const struct order *order, const char *text)
+{
+    struct console *console = order->console;
+    uint64_t address;
+    if (*text && strspn(text, "0123456789") == strlen(text)) {
+        const char *file = present_file(console);
+        if (!file)
+            error_set(order->error, STATUS_FAILED, "there is no source here; write FILE:%s", text);
+        return file ? alloc_printf("%s:%s", io_base_name(file), text) : NULL;
+    }
+    if (*text && *text != '*')
+        return function_location(console, text);
+    if (*text && (!console->thread || !strpbrk(text, "$(")))
+        return alloc_string(text + 1 + strspn(text + 1, " "));
+    if (!console->thread) {
+        error_set(order->error, STATUS_FAILED, "the program is not running, so name a place");
+        return NULL;
+    }
+    struct sight sight = console_sight(console, order->error);
+    return evaluate_integer(&sight, *text ? text + 1 : "$pc", &address)
+               ? alloc_printf("0x%" PRIx64, address)
+               : NULL;
+}
+
+static bool add(const struct order *order, const char *noun, const char *text)
+{
+    struct console *console = order->console;
+    struct traps *traps = console->options->traps;
+    size_t first = traps->list.count;
+    unsigned named = traps->traps_named + traps->watches_named;
+    if (!traps_parse(traps, noun, text, order->error) ||
+        !window_add_traps(console->window, first, order->error))
+        return false;
+    struct trap *trap = traps->list.items[first];
+    if (named != traps->traps_named + traps->watches_named) {
+        free(trap->id);
+        trap->id = alloc_printf("%u", ++console->traps_made);
+    }
+    SCOPED char *line = alloc_printf("%s %s is set: %s", noun, trap->id, text);
+    escape_text(&console->out, line);
+    buffer_putc(&console->out, '\n');
+    return true;
+}
+
+/* What comes before any `if`. `condition` gets the rest, with its blank. */
+static char *split(const char *text, const char **condition)
+{
+    bool is_first = strncmp(text, "if ", 3) == 0;
+    *condition = is_first ? text : (strstr(text, " if ") ?: text + strlen(text));
+    int length = (int)(*condition - text);
+    while (length && text[length - 1] == ' ')
+        length--;
+    *condition += strspn(*condition, " ");
+    return alloc_printf("%.*s", length, text);
+}
+
+bool stops_break(const struct order *order)
+{
+    const char *condition;
+    SCOPED char *place = split(order->text, &condition);
+    SCOPED char *location = location_for(order, place);
+    if (!location)
+        return false;
+    const char *quote = strchr(location, ' ') ? "\"" : "";
+    SCOPED char *text = alloc_printf("at %s%s%s %s%sdo stop%s", quote, location, quote, condition,
+                                     *condition ? " " : "", order->variant ? "; remove" : "");
+    return add(order, "breakpoint", text);
+}
+
+/* A symbol is watched by its name, which holds for the next run too. */
+static char *range_for(const struct order *order, const char *text)
+{
+    struct error unused;
+    struct value value;
+    uint64_t size;
+    if (!order->console->thread)
+        return alloc_string(text);
+    struct sight sight = console_sight(order->console, &unused);
+    if (!evaluate(&sight, text, &value))
+        return alloc_string(text);
+    if (!value.is_stored || !type_size(&sight, value.type, &size) || !size) {
+        error_set(order->error, STATUS_FAILED,
+                  "%s is not in storage, or is a bit-field; watch a range, or set a reg trap",
+                  text);
+        return NULL;
+    }
+    struct place place =
+        modules_locate(sight.frames->modules, sight.frames->moment->pid, value.address);
+    if (place.symbol && !place.offset && strcmp(place.symbol, text) == 0)
+        return alloc_string(text);
+    return alloc_printf("0x%" PRIx64 ".%" PRIu64, value.address, size);
+}
+
+bool stops_watch(const struct order *order)
+{
+    const char *condition;
+    SCOPED char *target = split(order->text, &condition);
+    SCOPED char *range = range_for(order, target);
+    if (!range)
+        return false;
+    SCOPED char *text =
+        alloc_printf("store into %s step 1%s%s", range, *condition ? " " : "", condition);
+    return add(order, "watchpoint", text);
+}
+
+bool stops_trap(const struct order *order)
+{
+    return add(order, "trap", order->text);
+}
+
+bool stops_delete(const struct order *order)
+{
+    struct traps *traps = order->console->options->traps;
+    SCOPED char *text = alloc_string(order->text);
+    bool is_valid = true;
+    array_each(trap, &traps->list)
+        (*trap)->is_removed |= !*order->text;
+    for (char *rest = text, *id; is_valid && (id = strtok_r(rest, " \t,", &rest));) {
+        struct trap *trap = traps_find(traps, id);
+        if (trap && !trap->is_removed)
+            trap->is_removed = true;
+        else
+            is_valid = fail(order->error, "there is no trap %s; 'traps' lists them", id);
+    }
+    window_review(order->console->window, true);
+    return is_valid;
+}
+
+bool stops_list(const struct order *order)
+{
+    const struct traps *traps = order->console->options->traps;
+    struct buffer *out = &order->console->out;
+    size_t start = out->size;
+    array_each(each, &traps->list) {
+        const struct trap *trap = *each;
+        SCOPED char *line = alloc_printf("%-4s %" PRIu64 " hit%s  %s", trap->id, trap->hits,
+                                         trap->hits == 1 ? " " : "s", trap->text);
+        if (trap->is_removed)
+            continue;
+        escape_text(out, line);
+        buffer_putc(out, '\n');
+    }
+    buffer_puts(out, out->size == start ? "there are no traps\n" : "");
+    array_each(variable, &traps->variables) {
+        escape_text(out, variable->name);
+        buffer_printf(out, " = %" PRId64 "\n", (int64_t)variable->value);
+    }
+    return true;
+}

@@ -1,0 +1,185 @@
+#include "symbols/data/locate.h"
+#include "symbols/object_private.h"
+
+enum { DWARF_REGISTERS = 32, SVC_SIGRETURN = 0x0a77, SVC_RT_SIGRETURN = 0x0aad };
+
+/* The caller frees it. */
+static Dwarf_Frame *rules_for(const struct frame *frame)
+{
+    Dwarf_Frame *rules = NULL;
+    Dwarf_Addr bias;
+    Dwfl_Module *module = frame->object ? frame->object->module : NULL;
+    uint64_t at = frame->at - frame->bias;
+    if (module && dwarf_cfi_addrframe(dwfl_module_eh_cfi(module, &bias), at, &rules) != 0 &&
+        dwarf_cfi_addrframe(dwfl_module_dwarf_cfi(module, &bias), at, &rules) != 0)
+        return NULL;
+    return rules;
+}
+
+static uint64_t word_at(struct frames *frames, uint64_t address, size_t size)
+{
+    uint64_t word;
+    return moment_read_number(frames->moment, address, size, &word) ? word : 0;
+}
+
+static void find_place(struct frames *frames, struct frame *frame)
+{
+    const struct module *module = modules_find(frames->modules, frames->moment->pid, frame->at);
+    uint64_t code = word_at(frames, frame->pc, 2);
+    struct program program = {0};
+    frame->object = module ? modules_object(frames->modules, module) : NULL;
+    frame->bias = frame->object ? module_bias(module, frame->object) : 0;
+    frame->is_trampoline = code == SVC_SIGRETURN || code == SVC_RT_SIGRETURN;
+    SCOPED Dwarf_Frame *rules = frame->is_trampoline ? NULL : rules_for(frame);
+    if (rules && dwarf_frame_cfa(rules, &program.ops, &program.count) == 0 &&
+        program_compute(&(struct sight){.frames = frames, .frame = frame}, &program, &frame->cfa) !=
+            LACK_NOTHING)
+        frame->cfa = 0;
+}
+
+static void move_to_call(struct frame *frame, Dwarf_Die inlined)
+{
+    Dwarf_Files *files;
+    size_t count;
+    frame->line = (int)die_number(inlined, DW_AT_call_line, 0);
+    frame->file = dwarf_getsrcfiles(&frame->unit, &files, &count) == 0
+                      ? dwarf_filesrc(files, die_number(inlined, DW_AT_call_file, 0), NULL, NULL)
+                      : NULL;
+}
+
+/* With a frame for each function that is inlined there. */
+static void add(struct frames *frames, struct frame *frame)
+{
+    struct dies scopes = {0};
+    find_place(frames, frame);
+    if (frame->object && !frame->is_trampoline) {
+        frame->unit = dies_at(frame->object, frame->at - frame->bias, &scopes);
+        object_statement_at(frame->object, frame->at - frame->bias, &frame->file, &frame->line);
+    }
+    if (scopes.count)
+        frame->subprogram = scopes.items[0];
+    size_t end = scopes.count;
+    do {
+        size_t start = end ? end - 1 : 0;
+        while (start && die_tag(scopes.items[start]) != DW_TAG_inlined_subroutine)
+            start--;
+        struct frame *own = alloc_copy(frame, sizeof *frame);
+        for (size_t i = start; i < end; i++)
+            array_add(&own->scopes, scopes.items[i]);
+        own->function = end ? scopes.items[start] : frame->subprogram;
+        own->is_inlined = start;
+        own->number = frames->list.count;
+        array_add(&frames->list, own);
+        if (start)
+            move_to_call(frame, own->function);
+        end = start;
+    } while (end);
+    free(scopes.items);
+}
+
+/* The kernel's signal frame: see struct sigframe and struct rt_sigframe. */
+static bool leave_handler(struct frames *frames, const struct frame *frame, struct frame *caller)
+{
+    enum { CALL_AND_SIGINFO = 8 + 128 };
+    size_t word = frame_word_size(frame);
+    uint64_t base = s390_wrap(&frame->regs, frame->regs.gr[15]) + frame_save_area(frame);
+    uint64_t saved = word_at(frames, frame->pc, 2) == SVC_SIGRETURN
+                         ? word_at(frames, base + 8, word)
+                         : base + CALL_AND_SIGINFO + (5 * word + 7) / 8 * 8;
+    uint64_t floats = saved + 18 * word + sizeof frame->regs.ar + 8;
+    caller->pc = caller->at = s390_wrap(&frame->regs, word_at(frames, saved + word, word));
+    for (size_t i = 0; i < 16; i++) {
+        caller->regs.gr[i] = word_at(frames, saved + (2 + i) * word, word);
+        s390_store8(caller->regs.vr[i], word_at(frames, floats + 8 * i, 8));
+        caller->knows[S390_GR + i] = caller->knows[S390_FR + i] = true;
+    }
+    return caller->regs.gr[15];
+}
+
+static void restore(struct frames *frames, const struct frame *frame, Dwarf_Frame *rules,
+                    int number, struct frame *caller)
+{
+    struct sight sight = {.frames = frames, .frame = frame};
+    Dwarf_Op room[3];
+    struct program program = {0};
+    int reg = locate_register((uint64_t)number);
+    size_t size = reg < S390_FR ? frame_word_size(frame) : 8;
+    struct value value = {.type = type_built_in(TYPE_UNSIGNED, size)};
+    uint64_t word;
+    uint8_t bytes[8];
+    if (dwarf_frame_register(rules, number, room, &program.ops, &program.count) != 0)
+        return;
+    if (!program.count) {
+        caller->knows[reg] = !program.ops && frame->knows[reg];
+        if (reg == 15)
+            caller->regs.gr[15] = frame->cfa - frame_save_area(frame);
+        return;
+    }
+    program_locate(&sight, &program, &value);
+    caller->knows[reg] = value_integer(&sight, &value, &word) == LACK_NOTHING;
+    s390_store8(bytes, word);
+    s390_reg_set(&caller->regs, (unsigned)reg, bytes);
+}
+
+static bool find_caller(struct frames *frames, const struct frame *frame, struct frame *caller)
+{
+    *caller = (struct frame){.regs = frame->regs};
+    for (size_t i = 0; i < 2; i++)
+        caller->knows[S390_AR + i] = true;
+    if (frame->is_trampoline)
+        return leave_handler(frames, frame, caller);
+    SCOPED Dwarf_Frame *rules = frame->cfa ? rules_for(frame) : NULL;
+    for (int number = 0; rules && number < DWARF_REGISTERS; number++)
+        restore(frames, frame, rules, number, caller);
+    /* In a stub, or after a call to nowhere, the registers are still the caller's. */
+    if (!rules && frame->at == frame->pc) {
+        struct place place = modules_locate(frames->modules, frames->moment->pid, frame->at);
+        for (size_t i = 6; (!place.module || place.is_stub) && i < 16; i++)
+            caller->knows[i] = true;
+    }
+    caller->pc = s390_wrap(&frame->regs, caller->regs.gr[14]);
+    caller->at = caller->pc - 1;
+    bool has_grown = caller->regs.gr[15] > frame->regs.gr[15] ||
+                     (caller->regs.gr[15] == frame->regs.gr[15] && frame->at == frame->pc);
+    return caller->knows[14] && caller->pc && has_grown;
+}
+
+const struct frame *frames_get(struct frames *frames, size_t number)
+{
+    struct frame next = {0};
+    if (!frames->list.count) {
+        struct moment *moment = frames->moment;
+        if (moment->powers->deepen)
+            moment->powers->deepen(moment);
+        next.regs = *moment->regs;
+        next.pc = next.at = next.regs.pc;
+        memset(next.knows, true, sizeof next.knows);
+        add(frames, &next);
+    }
+    while (number >= frames->list.count && !frames->is_complete) {
+        frames->is_complete =
+            frames->list.count >= FRAMES_MOST ||
+            !find_caller(frames, frames->list.items[frames->list.count - 1], &next);
+        next.regs.pc = next.pc;
+        if (!frames->is_complete)
+            add(frames, &next);
+    }
+    return number < frames->list.count ? frames->list.items[number] : NULL;
+}
+
+const struct frame *frames_caller(struct frames *frames, const struct frame *frame)
+{
+    while (frame->is_inlined)
+        frame = frames_get(frames, frame->number + 1);
+    return frames_get(frames, frame->number + 1);
+}
+
+void frames_free(struct frames *frames)
+{
+    array_each(frame, &frames->list) {
+        free((*frame)->scopes.items);
+        free(*frame);
+    }
+    free(frames->list.items);
+    *frames = (struct frames){.moment = frames->moment, .modules = frames->modules};
+}

@@ -1,0 +1,175 @@
+#include "symbols/data/locate.h"
+
+#include "symbols/object_private.h"
+
+static bool program_of(const struct sight *sight, Dwarf_Attribute *attribute,
+                       struct program *program)
+{
+    const struct frame *frame = sight->frame;
+    *program = (struct program){attribute, .object = frame->object, .bias = frame->bias};
+    return attribute && dwarf_getlocation_addr(attribute, frame->at - frame->bias, &program->ops,
+                                               &program->count, 1) > 0;
+}
+
+static void locate_constant(struct sight *sight, Dwarf_Attribute *attribute, struct value *value)
+{
+    Dwarf_Block block;
+    Dwarf_Word number;
+    const char *string = dwarf_formstring(attribute);
+    if (string)
+        value_of_bytes(value, value->type, string, strlen(string) + 1);
+    else if (dwarf_formblock(attribute, &block) == 0)
+        value_of_bytes(value, value->type, block.data, block.length);
+    else if (dwarf_formudata(attribute, &number) == 0)
+        value_of_integer(sight, value, value->type, number);
+}
+
+/* At a function's first instruction, the ABI says where its scalar arguments are. */
+static void locate_at_entry(struct sight *sight, Dwarf_Die wanted, struct value *value)
+{
+    const struct frame *frame = sight->frame;
+    size_t word = frame_word_size(frame);
+    unsigned general = 2;
+    unsigned floating = 0;
+    uint64_t size = 0;
+    struct type result = type_of(frame->subprogram);
+    if (type_kind(result) == TYPE_RECORD || type_kind(result) == TYPE_COMPLEX ||
+        (type_size(sight, result, &size) && size > 8))
+        general++;
+    die_each(parameter, frame->subprogram) {
+        struct type type = type_of(parameter);
+        bool is_float = type_kind(type) == TYPE_FLOAT;
+        if (die_tag(parameter) != DW_TAG_formal_parameter)
+            continue;
+        if (!(is_float || type_is_integral(type) || type_kind(type) == TYPE_REFERENCE) ||
+            !type_size(sight, type, &size) || size > (is_float ? 8 : word) ||
+            (is_float ? floating >= word : general > 6))
+            return;
+        if (parameter.addr == wanted.addr && is_float)
+            value_of_bytes(value, type, frame->regs.vr[floating], size);
+        else if (parameter.addr == wanted.addr)
+            value_of_integer(sight, value, type, frame->regs.gr[general]);
+        *(is_float ? &floating : &general) += is_float ? 2 : 1;
+    }
+}
+
+/* Without optimisation, a variable's one location is wrong until the prologue has ended. */
+static bool is_premature(const struct frame *frame, const struct program *program)
+{
+    uint64_t at = frame->at - frame->bias;
+    uint8_t atom = program->count ? program->ops[0].atom : 0;
+    return (atom == DW_OP_fbreg || (atom >= DW_OP_breg0 && atom <= DW_OP_breg15)) &&
+           at >= die_entry(frame->subprogram) && at < die_body(frame->object, frame->subprogram);
+}
+
+void locate_variable(struct sight *sight, Dwarf_Die variable, const struct module *module,
+                     struct value *value)
+{
+    const struct frame *frame = sight->frame;
+    Dwarf_Attribute attribute;
+    struct program program;
+    value_lacking(value, type_of(variable), LACK_OPTIMISED_OUT);
+    if (dwarf_attr_integrate(&variable, DW_AT_const_value, &attribute)) {
+        locate_constant(sight, &attribute, value);
+        return;
+    }
+    if (!program_of(sight, dwarf_attr_integrate(&variable, DW_AT_location, &attribute), &program))
+        return;
+    if (module) {
+        program.object = modules_object(sight->frames->modules, module);
+        program.bias = module_bias(module, program.object);
+    }
+    if (module || !is_premature(frame, &program)) {
+        program_locate(sight, &program, value);
+        return;
+    }
+    value_lacking(value, value->type, LACK_NOT_YET);
+    if (frame->at - frame->bias == die_entry(frame->subprogram))
+        locate_at_entry(sight, variable, value);
+}
+
+void locate_member(struct sight *sight, const struct value *record, Dwarf_Die member,
+                   struct value *part)
+{
+    Dwarf_Attribute attribute;
+    struct program program;
+    uint64_t address = record->address;
+    bool is_found =
+        record->is_stored &&
+        program_of(sight, dwarf_attr(&member, DW_AT_data_member_location, &attribute), &program);
+    program.initial = &address;
+    value_lacking(part, type_of(member), LACK_OPTIMISED_OUT);
+    if (is_found)
+        program_locate(sight, &program, part);
+}
+
+bool locate_number(struct sight *sight, Dwarf_Die die, unsigned attribute, uint64_t *number)
+{
+    Dwarf_Attribute found;
+    Dwarf_Block block;
+    struct program program;
+    struct value value;
+    if (!die.addr || !dwarf_attr_integrate(&die, attribute, &found))
+        return false;
+    if (dwarf_formblock(&found, &block) == 0)
+        return program_of(sight, &found, &program) && !is_premature(sight->frame, &program) &&
+               program_compute(sight, &program, number) == LACK_NOTHING;
+    Dwarf_Die variable = die_link(die, attribute);
+    if (!variable.addr)
+        return dwarf_formudata(&found, number) == 0;
+    if (!type_is_integral(type_of(variable)))
+        return false;
+    locate_variable(sight, variable, NULL, &value);
+    return value_integer(sight, &value, number) == LACK_NOTHING;
+}
+
+/* The call site that returns to `address` or, if that is 0, any tail call. */
+static Dwarf_Die find_call(Dwarf_Die scope, uint64_t address, unsigned depth)
+{
+    die_each(child, scope) {
+        Dwarf_Attribute attribute;
+        Dwarf_Addr found = 0;
+        if (die_tag(child) != DW_TAG_call_site && die_tag(child) != DW_TAG_GNU_call_site) {
+            Dwarf_Die inner =
+                depth < DIES_MOST_NESTING ? find_call(child, address, depth + 1) : (Dwarf_Die){0};
+            if (inner.addr)
+                return inner;
+        } else if (address) {
+            dwarf_formaddr(dwarf_attr(&child, DW_AT_call_return_pc, &attribute)
+                               ?: dwarf_attr(&child, DW_AT_low_pc, &attribute),
+                           &found);
+            if (found == address)
+                return child;
+        } else if (die_has(child, DW_AT_call_tail_call) || die_has(child, DW_AT_GNU_tail_call)) {
+            return child;
+        }
+    }
+    return (Dwarf_Die){0};
+}
+
+/* The call must be known to have come straight here, not by way of tail calls. */
+enum lack locate_entry_value(struct sight *sight, uint64_t dwarf_register, uint64_t *number)
+{
+    const struct frame *frame = sight->frame;
+    struct sight outer = *sight;
+    if (!(outer.frame = frames_caller(sight->frames, frame)))
+        return LACK_OPTIMISED_OUT;
+    Dwarf_Die call = find_call(outer.frame->subprogram, outer.frame->pc - outer.frame->bias, 0);
+    Dwarf_Die callee = die_link(call, DW_AT_call_origin);
+    callee = callee.addr ? callee : die_link(call, DW_AT_abstract_origin);
+    if (!callee.addr || strcmp(die_name(callee), die_name(frame->subprogram)) != 0 ||
+        find_call(frame->subprogram, 0, 0).addr)
+        return LACK_OPTIMISED_OUT;
+    die_each(parameter, call) {
+        Dwarf_Attribute attribute;
+        struct program program;
+        if (program_of(&outer, dwarf_attr(&parameter, DW_AT_location, &attribute), &program) &&
+            program.count == 1 && program.ops->atom == DW_OP_reg0 + dwarf_register &&
+            program_of(&outer,
+                       dwarf_attr(&parameter, DW_AT_call_value, &attribute)
+                           ?: dwarf_attr(&parameter, DW_AT_GNU_call_site_value, &attribute),
+                       &program))
+            return program_compute(&outer, &program, number) ? LACK_OPTIMISED_OUT : LACK_NOTHING;
+    }
+    return LACK_OPTIMISED_OUT;
+}

@@ -1,0 +1,111 @@
+/* The program's data as DWARF describes it: types, and values that are read when they are needed.
+ */
+#ifndef T390_SYMBOLS_DATA_VALUE_H
+#define T390_SYMBOLS_DATA_VALUE_H
+
+#include "symbols/data/frames.h"
+
+enum type_kind {
+    TYPE_VOID,
+    TYPE_SIGNED,
+    TYPE_UNSIGNED,
+    TYPE_BOOLEAN,
+    TYPE_ENUM,
+    TYPE_POINTER,
+    TYPE_FLOAT,
+    TYPE_COMPLEX,
+    TYPE_REFERENCE,
+    TYPE_ARRAY,
+    TYPE_RECORD,
+    TYPE_FUNCTION,
+    TYPE_OTHER,
+};
+
+/* An array of `repeat`, if that is given, of so many pointers to the entry or the built-in type. */
+struct type {
+    Dwarf_Die die;
+    unsigned dimension; /* so many of an array's have been indexed */
+    uint8_t kind, size; /* of one that is built in */
+    unsigned pointers;
+    uint64_t repeat;
+};
+
+enum { VALUE_MOST_HELD = 256 };
+
+/* Why some bytes cannot be had. */
+enum lack {
+    LACK_NOTHING,
+    LACK_OPTIMISED_OUT,
+    LACK_UNREADABLE,
+    LACK_NOT_SAVED,
+    LACK_NOT_YET,
+    LACK_SYNTHETIC,
+    LACK_UNSUPPORTED,
+};
+
+struct value {
+    struct type type;
+    bool is_stored; /* at `address`; else it is held here */
+    uint64_t address;
+    uint8_t bytes[VALUE_MOST_HELD];
+    uint8_t lacks[VALUE_MOST_HELD];
+};
+
+static inline struct type type_built_in(enum type_kind kind, size_t size)
+{
+    return (struct type){.kind = (uint8_t)kind, .size = (uint8_t)size};
+}
+
+static inline struct type type_of(Dwarf_Die die)
+{
+    return (struct type){.die = die_link(die, DW_AT_type)};
+}
+
+/* Without typedefs and qualifiers, and complete if any unit has the definition. */
+Dwarf_Die type_die(struct type type);
+
+enum type_kind type_kind(struct type type);
+bool type_is_signed(struct type type);
+bool type_is_character(struct type type);
+
+static inline bool type_is_integral(struct type type)
+{
+    return type_kind(type) >= TYPE_SIGNED && type_kind(type) <= TYPE_POINTER;
+}
+
+/* What a pointer or reference is to, or an array's element. */
+struct type type_target(struct type type);
+
+/* Both are false if it is not known. An array's length may depend on the frame. */
+bool type_length(struct sight *sight, struct type array, uint64_t *length);
+bool type_size(struct sight *sight, struct type type, uint64_t *size);
+
+/* As C writes it. */
+void type_put_name(struct buffer *out, struct sight *sight, struct type type);
+
+void value_lacking(struct value *value, struct type type, enum lack lack);
+void value_stored(struct value *value, struct type type, uint64_t address);
+void value_of_bytes(struct value *value, struct type type, const void *bytes, size_t size);
+void value_of_integer(struct sight *sight, struct value *value, struct type type, uint64_t integer);
+void value_of_float(struct sight *sight, struct value *value, struct type type, long double number);
+
+/* What lies `offset` bytes into `whole`. The two may be one. */
+void value_part(const struct value *whole, uint64_t offset, struct type type, struct value *part);
+
+/* A member or base class of a record. The two may be one. */
+void value_member(struct sight *sight, const struct value *record, Dwarf_Die member,
+                  struct value *part);
+
+enum lack value_fetch(struct sight *sight, const struct value *value, size_t size, uint8_t *bytes);
+
+/* Extended to 64 bits, or cut to them. */
+enum lack value_integer(struct sight *sight, const struct value *value, uint64_t *integer);
+enum lack value_float(struct sight *sight, const struct value *value, long double *number);
+
+/* If it is an object with virtual functions, makes it the whole object. False if it already is. */
+bool value_make_dynamic(struct sight *sight, struct value *value);
+
+/* "optimised out", and so on. */
+const char *lack_text(enum lack lack);
+
+#endif
