@@ -2,6 +2,7 @@
 # make demo     installs what is missing, builds, and traces an example
 # make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
 # make bench    the same, and runs the benchmarks
+# make install  takes PREFIX and DESTDIR, as does make uninstall; make deb makes a package in build/
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
@@ -108,5 +109,5 @@ demo: all
 clean:
 	rm -rf build
 
-include tests/tests.mk bench/bench.mk
+include packaging/install.mk tests/tests.mk bench/bench.mk
 -include $(shell find build/obj -name '*.d' 2>/dev/null)

@@ -14,7 +14,7 @@ static void reserve_standard_descriptors(void)
 static const struct command *choose(const char *word)
 {
     static const struct command *const named[] = {
-        &command_record,  &command_replay, &command_report, &command_debug,
+        &command_record,  &command_replay, &command_report, &command_diff, &command_debug,
         &command_control, &command_decode, &command_doctor, &command_vm};
     for (size_t i = 0; word && i < COUNT(named); i++)
         if (strcmp(word, strchr(named[i]->name, ' ') + 1) == 0)
@@ -38,5 +38,5 @@ int main(int argc, char **argv)
     if (succeeded)
         return status;
     cli_print_error(&error);
-    return error.status;
+    return command == &command_diff ? 2 : error.status; /* as diff(1) */
 }

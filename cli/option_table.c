@@ -9,6 +9,7 @@
 
 #include "base/io.h"
 #include "cli/cli.h"
+#include "output/diff/compare.h"
 #include "output/recording/format.h"
 
 static void *field_of(const struct given *given)
@@ -239,17 +240,20 @@ const struct option_row option_rows[] = {
     {"core", 0, FOR_DEBUG, "FILE", "look at a core file", text, SETS(core)},
     {"commands", 'x', FOR_DEBUG, "FILE", "run the commands in FILE, and exit", text, SETS(script)},
     {"follow", 'f', FOR_LIVE, NULL, "trace child processes too", flag, SETS(tracer.follow_children)},
-    {"from", 0, FOR_STREAM, "LOC", "start tracing on reaching LOC", location, SETS(window.from)},
-    {"to", 0, FOR_STREAM, "LOC", "stop tracing on reaching LOC", location, SETS(window.to)},
+    {"from", 0, FOR_STREAM | FOR_DIFF, "LOC", "start tracing on reaching LOC", location, SETS(window.from)},
+    {"to", 0, FOR_STREAM | FOR_DIFF, "LOC", "stop tracing on reaching LOC", location, SETS(window.to)},
     {"max", 0, FOR_STREAM, "N", "stop tracing after N instructions", number, SETS(window.most), 0, INT64_MAX},
     {"seek", 0, FOR_REPLAY | FOR_REPORT, "N", "start at instruction N; the first is 1", number, SETS(seek), 1, INT64_MAX},
     {"last-write", 0, FOR_REPLAY, "RANGE", "show only the last store into RANGE", range, SETS(last_write)},
     {"before", 0, FOR_REPLAY, "N", "with --last-write: the last before instruction N", number, SETS(before), 1, INT64_MAX},
-    {"range", 0, FOR_STREAM | FOR_DEBUG, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
-    {"skip", 0, FOR_STREAM | FOR_DEBUG, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
-    {"thread", 0, FOR_STREAM, "N,...", "trace only these threads; the first is 1", numbers, SETS(window.ordinals), 1, INT32_MAX},
+    {"range", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
+    {"skip", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
+    {"thread", 0, FOR_STREAM | FOR_DIFF, "N,...", "trace only these threads; the first is 1", numbers, SETS(window.ordinals), 1, INT32_MAX},
     {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(window.tids), 1, INT32_MAX},
     {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(window.ignores_markers)},
+
+    {"values", 0, FOR_DIFF, NULL, "compare results too, not only control flow", flag, SETS(by_values)},
+    {"context", 'C', FOR_DIFF, "N", "show N instructions before the parting (8)", number, SETS(context), 0, COMPARE_MOST_CONTEXT},
 
     {"watch", 0, FOR_TRAPS, "RANGE", "report each store into RANGE; repeatable", .take = shorthand},
     {"break", 0, FOR_TRAPS, "LOC", "report each arrival at LOC; repeatable", .take = shorthand},
@@ -264,12 +268,13 @@ const struct option_row option_rows[] = {
     {"output", 'o', FOR_STREAM | FOR_DEBUG, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
     {"rotate", 0, FOR_LISTING, "SIZE", "begin a new file after SIZE bytes, as in 100M", size, SETS(rotation), 1, UINT32_MAX},
     {"chunk", 0, FOR_RECORD, "N", "at most N instructions in a chunk of the file", number, SETS(chunk_size), 1, CHUNK_MOST_INSTRUCTIONS},
-    {"format", 0, FOR_TEXT, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
-    {"syntax", 0, FOR_TEXT | FOR_DEBUG | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
-    {"no-aliases", 0, FOR_TEXT | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
-    {"source", 0, FOR_LISTING | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
+    {"format", 0, FOR_REPORT, "listing|jsonl|classic|callgrind|lcov|folded|perfetto|svg", "tables, or a file for another tool", choice, SETS(printer.format)},
+    {"format", 0, FOR_LISTING, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
+    {"syntax", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
+    {"no-aliases", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
+    {"source", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
     {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
-    {"color", 0, FOR_TEXT | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
+    {"color", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
     {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
     {"quiet", 'q', FOR_ACTING & ~FOR_DEBUG, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
     {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
@@ -307,6 +312,8 @@ static bool check_conflicts(const struct options *options, struct error *error)
     if (!has_file && (chosen->minors.count || chosen->groups.count || chosen->types.count))
         return fail(error,
                     "--minor, --group and --type choose among the tracepoints of a --program");
+    if (options->printer.format >= FORMAT_CALLGRIND && profile->parts)
+        return fail(error, "--profile and --count make tables; leave them out with this --format");
     if (!profile->parts && options->command->set != FOR_REPORT &&
         (profile->interval || options->has_top || profile->shows_zeros || profile->omits_float))
         return fail(error,

@@ -79,6 +79,7 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
                                 .window.most = UINT64_MAX,
                                 .tracer.notice = cli_notice,
                                 .traps = alloc_zeroed(sizeof *options->traps),
+                                .context = 8,
                                 .cpus = 1,
                                 .memory_mib = 2048};
     options->window.traps = options->traps;

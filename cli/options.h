@@ -16,6 +16,7 @@ enum command_set {
     FOR_REPORT = 64,
     FOR_CONTROL = 128,
     FOR_DEBUG = 256,
+    FOR_DIFF = 512,
 };
 
 enum colour { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
@@ -42,6 +43,8 @@ struct options {
     bool has_console;
     uint64_t last, seek, before, rotation; /* each 0 if it was not given */
     uint32_t chunk_size;
+    uint64_t context;
+    bool by_values;
     struct ranges last_write;
     uint64_t address;
     bool has_address, has_syntax, has_top;

@@ -19,6 +19,7 @@ const struct command command_report = {
     "Examples:\n"
     "  t390 report run.t390\n"
     "  t390 report --count --range parse --range libc run.t390\n"
-    "  t390 report --profile=intervals --range parse --interval 16 run.t390\n",
+    "  t390 report --profile=intervals --range parse --interval 16 run.t390\n"
+    "  t390 report --format svg -o flames.svg run.t390\n",
     run,
 };

@@ -108,7 +108,11 @@ bool stream_open(struct stream *stream, const struct options *options, const str
         return false;
     stream->writer.is_hurried = live_is_hurried;
     stream->writer.limit = options->rotation;
-    if (options->command != &command_record) {
+    if (options->printer.format >= FORMAT_CALLGRIND) {
+        stream->exporter = exporter_new(options->printer.format, options->window.ranges.count,
+                                        store, &stream->writer);
+        stream->sink = exporter_sink(stream->exporter);
+    } else if (options->command != &command_record) {
         open_printer(stream, options, store);
     } else if (isatty(stream->writer.fd)) {
         writer_close(&stream->writer, true, error);
@@ -143,6 +147,8 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
     was_refused = (was_refused || !has_worked) && !stream->progress.has_begun;
     if (stream->recorder)
         recorder_finish(stream->recorder, has_worked && !was_refused);
+    if (stream->exporter)
+        exporter_finish(stream->exporter, !was_refused);
     if (stream->printer)
         stream->crash_signal = printer_finish(stream->printer, !was_refused);
     if (stream->placing.modules) {

@@ -4,6 +4,7 @@
 
 #include "cli/options.h"
 #include "event/expand.h"
+#include "output/export/export.h"
 #include "output/last.h"
 #include "output/progress.h"
 #include "output/recording/recorder.h"
@@ -22,7 +23,8 @@ struct stream {
     struct progress progress;
     struct last last;
     struct placing placing;
-    struct printer *printer; /* the end is one of these two */
+    struct printer *printer; /* the end is one of these three */
+    struct exporter *exporter;
     struct recorder *recorder;
     struct writer writer;
     int crash_signal; /* of the last crash that was printed, once the stream is closed */

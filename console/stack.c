@@ -120,6 +120,8 @@ static bool find_source(const struct order *order, const char *text, const char 
         Dwarf_Die function = stops_find_function(console, text, &object);
         *file = function.addr && dwarf_decl_line(&function, line) == 0 ? dwarf_decl_file(&function)
                                                                        : NULL;
+        if (die_entry(function))
+            object_line_at(object, die_entry(function), file, line);
     } else if (console->listed_file || console->thread) {
         *file = console->listed_file ? console->listed_file : console_frame(console)->file;
         *line = console->thread ? console_frame(console)->line : 1;

@@ -31,7 +31,7 @@ static char *function_location(struct console *console, const char *name)
     int line;
     if (die_number(function, DW_AT_inline, 0) & DW_INL_inlined && dwarf_decl_file(&function) &&
         dwarf_decl_line(&function, &line) == 0)
-        return alloc_printf("%s:%d", dwarf_decl_file(&function), line);
+        return alloc_printf("%s:%d", io_base_name(dwarf_decl_file(&function)), line);
     if (!entry || die_body(object, function) == entry)
         return alloc_string(name);
     return alloc_printf("%s+%" PRIu64, name, die_body(object, function) - entry);

@@ -186,24 +186,38 @@ static void forget(struct calls *calls, struct call_stack *stack)
     *stack = calls->stacks.items[--calls->stacks.count];
 }
 
-void calls_follow(struct calls *calls, struct shadow *shadow, const struct event *event)
+static struct move begin_move(struct calls *calls, struct shadow *shadow, const struct event *event)
 {
     struct call_stack *stack = find(calls, event->tid);
-    bool is_handled = event->type == EVENT_SIGNAL && event->signal.outcome == SIGNAL_HANDLED;
-    if (stack && event->type == EVENT_THREAD)
-        forget(calls, stack);
-    if (event->type != EVENT_INSN && !is_handled) {
-        shadow_follow(shadow, event);
-        return;
-    }
     if (!stack) {
         array_add(&calls->stacks, (struct call_stack){.tid = event->tid});
         stack = &calls->stacks.items[calls->stacks.count - 1];
     }
     const struct s390_regs *regs = &shadow_thread(shadow, event)->regs;
     struct move move = {calls, stack, event, regs, event->pc, s390_wrap(regs, regs->gr[SP])};
-    if (!is_handled && event->pc != stack->expected)
+    if (event->type == EVENT_INSN && event->pc != stack->expected)
         resume(&move);
+    stack->expected = event->pc;
+    return move;
+}
+
+void calls_resume(struct calls *calls, struct shadow *shadow, const struct event *event)
+{
+    begin_move(calls, shadow, event);
+}
+
+void calls_follow(struct calls *calls, struct shadow *shadow, const struct event *event)
+{
+    bool is_handled = event->type == EVENT_SIGNAL && event->signal.outcome == SIGNAL_HANDLED;
+    if (event->type == EVENT_THREAD && find(calls, event->tid))
+        forget(calls, find(calls, event->tid));
+    if (event->type != EVENT_INSN && !is_handled) {
+        shadow_follow(shadow, event);
+        return;
+    }
+    struct move move = begin_move(calls, shadow, event);
+    struct call_stack *stack = move.stack;
+    const struct s390_regs *regs = move.regs;
     uint64_t old_sp = move.sp;
     shadow_follow(shadow, event);
     move.to = stack->expected = is_handled ? event->signal.handler : event->insn.next;

@@ -47,6 +47,10 @@ struct calls {
     ARRAY(struct call_stack) stacks;
 };
 
+/* Before an instruction is followed, if wanted: shows now what a gap in the trace before it tells.
+ */
+void calls_resume(struct calls *calls, struct shadow *shadow, const struct event *event);
+
 /* Moves the shadow past the event too. */
 void calls_follow(struct calls *calls, struct shadow *shadow, const struct event *event);
 

@@ -5,7 +5,17 @@
 #include "output/profile/profile.h"
 #include "output/writer.h"
 
-enum format { FORMAT_LISTING, FORMAT_JSONL, FORMAT_CLASSIC };
+enum format {
+    FORMAT_LISTING,
+    FORMAT_JSONL,
+    FORMAT_CLASSIC,
+
+    FORMAT_CALLGRIND, /* the rest are an exporter's */
+    FORMAT_LCOV,
+    FORMAT_FOLDED,
+    FORMAT_PERFETTO,
+    FORMAT_SVG,
+};
 
 /* What --calls shows. */
 enum { SHOW_CALLS = 1, SHOW_RETURNS = 2, SHOW_SVCS = 4 };

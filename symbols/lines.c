@@ -1,4 +1,5 @@
 /* An object's source lines. */
+#include <dwarf.h>
 #include <limits.h>
 
 #include "symbols/object_private.h"
@@ -28,8 +29,13 @@ static void index_units(struct object *object)
     object->has_units = true;
 }
 
-static uint32_t file_number(struct unit *unit, const char *path)
+uint32_t lines_file_number(struct unit *unit, const char *given)
 {
+    Dwarf_Attribute attribute;
+    const char *folder = dwarf_formstring(dwarf_attr(&unit->die, DW_AT_comp_dir, &attribute));
+    SCOPED char *path = *given != '/' && folder && *folder == '/'
+                            ? alloc_printf("%s/%s", folder, given)
+                            : alloc_string(given);
     for (size_t i = unit->files.count; i-- > 0;)
         if (strcmp(unit->files.items[i], path) == 0)
             return (uint32_t)i;
@@ -58,7 +64,7 @@ void lines_read(struct unit *unit)
         if (is_end || !path || dwarf_lineno(line, &row.line) != 0 || row.line < 0)
             row.line = 0;
         else if (path != last)
-            row.file = file_number(unit, last = path);
+            row.file = lines_file_number(unit, last = path);
         array_add(&unit->rows, row);
     }
 }
@@ -134,6 +140,16 @@ uint64_t object_next_statement(struct object *object, uint64_t address)
         if (unit->rows.items[i].line && unit->rows.items[i].is_statement)
             return unit->rows.items[i].address;
     return 0;
+}
+
+void object_each_line(struct object *object,
+                      void (*visit)(void *context, uint64_t address, const char *file, int line),
+                      void *context)
+{
+    array_each(unit, &object->units)
+        array_each(row, &unit->rows)
+            if (row->line && row->is_statement && lines_unit_at(object, row->address) == unit)
+                visit(context, row->address, unit->files.items[row->file], row->line);
 }
 
 /* Whether the shorter of two paths is the end of the longer, in whole components. */

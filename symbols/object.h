@@ -82,6 +82,11 @@ bool object_statement_at(struct object *object, uint64_t address, const char **f
 /* The first address from this one on at which a statement begins, in its unit; or 0. */
 uint64_t object_next_statement(struct object *object, uint64_t address);
 
+/* Calls `visit` where each statement begins, in the units that a line has been asked of. */
+void object_each_line(struct object *object,
+                      void (*visit)(void *context, uint64_t address, const char *file, int line),
+                      void *context);
+
 /* In the file itself, as a program has that was built with -g. */
 bool object_has_own_dwarf(const struct object *object);
 

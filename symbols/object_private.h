@@ -56,6 +56,9 @@ Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header);
 
 struct unit *lines_unit_at(struct object *object, uint64_t address);
 
+/* Adds it if it is new. A relative path is taken from the folder that the compiler ran in. */
+uint32_t lines_file_number(struct unit *unit, const char *given);
+
 /* Fills in its files and rows. */
 void lines_read(struct unit *unit);
 

@@ -172,9 +172,10 @@ bool window_finish(struct window *window, struct buffer *remark, struct error *e
     if (!check_found(window, error))
         return false;
     if (window->stopper)
-        buffer_printf(remark,
-                      "trap %s has stopped, and there is no terminal for the console, so tracing ended there",
-                      window->stopper);
+        buffer_printf(
+            remark,
+            "trap %s has stopped, and there is no terminal for the console, so tracing ended there",
+            window->stopper);
     else if (!window->has_opened)
         buffer_printf(remark, "%s was never reached, so nothing was traced", options->from.text);
     else if (window->count || options->starts_unlisted || !options->most)

@@ -142,3 +142,13 @@ bool s390_is_call(const struct s390_insn *insn)
     return insn->row && insn->row->branch >= S390_BRANCH_AND_LINK &&
            insn->row->branch <= S390_BRANCH_AND_SAVE_AND_SET_MODE;
 }
+
+bool s390_may_go_either_way(const struct s390_insn *insn)
+{
+    if (s390_kind(insn) != S390_KIND_BRANCH || insn->row->branch >= S390_BRANCH_AND_LINK)
+        return false;
+    bool is_to_nowhere = insn->row->roles[insn->count - 1].class == S390_CLASS_GR &&
+                         !insn->operands[insn->count - 1].value;
+    return !is_to_nowhere &&
+           (insn->row->branch != S390_BRANCH_ON_CONDITION || insn->operands[0].value % 15);
+}

@@ -17,4 +17,7 @@ enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s
 /* Whether it saves a return address. */
 bool s390_is_call(const struct s390_insn *insn);
 
+/* Whether it is a branch that is neither always taken nor a no-operation. */
+bool s390_may_go_either_way(const struct s390_insn *insn);
+
 #endif

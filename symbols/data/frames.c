@@ -42,9 +42,13 @@ static void move_to_call(struct frame *frame, Dwarf_Die inlined)
     Dwarf_Files *files;
     size_t count;
     frame->line = (int)die_number(inlined, DW_AT_call_line, 0);
-    frame->file = dwarf_getsrcfiles(&frame->unit, &files, &count) == 0
-                      ? dwarf_filesrc(files, die_number(inlined, DW_AT_call_file, 0), NULL, NULL)
-                      : NULL;
+    const char *path =
+        dwarf_getsrcfiles(&frame->unit, &files, &count) == 0
+            ? dwarf_filesrc(files, die_number(inlined, DW_AT_call_file, 0), NULL, NULL)
+            : NULL;
+    struct unit *unit = lines_unit_at(frame->object, frame->at - frame->bias);
+    uint32_t number = path ? lines_file_number(unit, path) : 0;
+    frame->file = path ? unit->files.items[number] : NULL;
 }
 
 /* With a frame for each function that is inlined there. */
