@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <histedit.h>
-#include <signal.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -73,6 +73,19 @@ static unsigned char complete(EditLine *editor, int key)
     return count > 1 && common == typed ? CC_REDISPLAY : (count ? CC_REFRESH : CC_ERROR);
 }
 
+/* Signals come only while it waits, so none is missed. */
+static int read_key(EditLine *editor, wchar_t *key)
+{
+    struct input *input;
+    uint8_t byte;
+    el_get(editor, EL_CLIENTDATA, &input);
+    if (ppoll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, NULL, &input->waiting_mask) < 0)
+        return -1;
+    ssize_t got = read(STDIN_FILENO, &byte, 1);
+    *key = got > 0 ? byte : 0;
+    return (int)got;
+}
+
 static void open_editor(struct input *input)
 {
     HistEvent event;
@@ -82,6 +95,7 @@ static void open_editor(struct input *input)
     history(past, &event, H_SETSIZE, HISTORY_SIZE);
     history(past, &event, H_SETUNIQUE, 1);
     el_set(input->editor, EL_CLIENTDATA, input);
+    el_wset(input->editor, EL_GETCFN, read_key);
     el_set(input->editor, EL_PROMPT, prompt);
     el_set(input->editor, EL_EDITOR, "emacs");
     el_set(input->editor, EL_HIST, history, past);
@@ -150,15 +164,16 @@ const char *input_next(struct input *input)
 {
     static const int endings[] = {SIGINT, SIGTERM, SIGHUP};
     struct sigaction old[COUNT(endings)];
-    sigset_t others;
+    sigset_t all;
     sigset_t old_mask;
     const char *line;
-    sigfillset(&others);
+    sigfillset(&all);
+    input->waiting_mask = all;
     for (size_t i = 0; i < COUNT(endings); i++) {
         sigaction(endings[i], &(struct sigaction){.sa_handler = on_signal}, &old[i]);
-        sigdelset(&others, endings[i]);
+        sigdelset(&input->waiting_mask, endings[i]);
     }
-    sigprocmask(SIG_SETMASK, &others, &old_mask);
+    sigprocmask(SIG_SETMASK, input->editor ? &all : &input->waiting_mask, &old_mask);
     do {
         caught = 0;
         line = input->editor ? edit_line(input) : lines_next(&input->lines);

@@ -2,6 +2,8 @@
 #ifndef T390_CONSOLE_INPUT_H
 #define T390_CONSOLE_INPUT_H
 
+#include <signal.h>
+
 #include "base/error.h"
 #include "base/lines.h"
 
@@ -16,6 +18,7 @@ struct input {
     struct history_handle *history;
     input_completer *complete;
     void *context;
+    sigset_t waiting_mask;
 };
 
 bool input_open(struct input *input, const char *script, input_completer *complete, void *context,

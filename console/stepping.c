@@ -85,7 +85,7 @@ void stepping_begin(struct console *console, enum stride stride, bool goes_over,
     const struct module *module = modules_find(console->view.modules, thread->pid, home->at);
     window_announce_step(console->window, thread, false);
     *step = (struct stepping){stride, goes_over, left, thread->pid, .pc = thread->regs->pc};
-    step->module = module && home->line ? module->start : 0;
+    step->module = module && home->line && !console->modules.count ? module->start : 0;
     start_at(step, frames, home);
     if (stride == STRIDE_OUT && frame->is_inlined)
         step->stride = STRIDE_LINE;

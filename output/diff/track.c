@@ -97,9 +97,8 @@ static bool put(struct sink *sink, const struct event *event)
         add_anchors(&mark, &thread->regs, event);
         if (track->has_values)
             add_results(&mark, &thread->regs, event);
-        is_open = fwrite(
-            &mark, offsetof(struct mark, values) + mark.count * sizeof mark.values[0], 1,
-            track->out);
+        is_open = fwrite(&mark, offsetof(struct mark, values) + mark.count * sizeof mark.values[0],
+                         1, track->out);
     }
     shadow_follow(shadow, event);
     return is_open;
@@ -140,8 +139,8 @@ void track_end(struct track *track, const struct error *error)
 
 bool track_read(FILE *in, struct mark *mark, struct error *error)
 {
-    if (fread_unlocked(mark, offsetof(struct mark, values), 1, in) != 1 ||
-        fread_unlocked(mark->values, sizeof mark->values[0], mark->count, in) != mark->count ||
+    if (fread(mark, offsetof(struct mark, values), 1, in) != 1 ||
+        fread(mark->values, sizeof mark->values[0], mark->count, in) != mark->count ||
         (!mark->seq && fread(error, sizeof *error, 1, in) != 1))
         return fail(error, "the process that read a recording has died");
     return mark->seq || !error->status;

@@ -77,7 +77,11 @@ void graph_count(struct graph *graph, struct view *view, const struct event *eve
     struct graph_site *site = &graph->sites.items[thread->site];
     struct graph_call *call =
         thread->calls.count ? &thread->calls.items[thread->calls.count - 1] : NULL;
-    if (call && (call->callee == SIZE_MAX || graph->functions.items[call->callee].is_passage))
+    const struct graph_function *callee =
+        call && call->callee != SIZE_MAX ? &graph->functions.items[call->callee] : NULL;
+    /* The first entry of the procedure linkage table has no symbol. */
+    if (call && (!callee || (callee->is_passage &&
+                             (site->place.symbol || site->place.module != callee->module))))
         call->callee = site->function;
     site->count++;
     site->taken += event->insn.flags & EVENT_TAKEN;

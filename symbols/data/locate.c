@@ -24,7 +24,7 @@ static void locate_constant(struct sight *sight, Dwarf_Attribute *attribute, str
         value_of_integer(sight, value, value->type, number);
 }
 
-/* At a function's first instruction, the ABI says where its scalar arguments are. */
+/* At a function's first instruction, the ABI says where its first arguments are. */
 static void locate_at_entry(struct sight *sight, Dwarf_Die wanted, struct value *value)
 {
     const struct frame *frame = sight->frame;
@@ -41,6 +41,13 @@ static void locate_at_entry(struct sight *sight, Dwarf_Die wanted, struct value 
         bool is_float = type_kind(type) == TYPE_FLOAT;
         if (die_tag(parameter) != DW_TAG_formal_parameter)
             continue;
+        if (type_size(sight, type, &size) && size > 8 && type_kind(type) != TYPE_ARRAY &&
+            general <= 6) {
+            if (parameter.addr == wanted.addr) /* it is passed by reference */
+                value_stored(value, type, s390_wrap(&frame->regs, frame->regs.gr[general]));
+            general++;
+            continue;
+        }
         if (!(is_float || type_is_integral(type) || type_kind(type) == TYPE_REFERENCE) ||
             !type_size(sight, type, &size) || size > (is_float ? 8 : word) ||
             (is_float ? floating >= word : general > 6))

@@ -27,10 +27,6 @@ int Bird::count()
 int population = 9;
 } // namespace zoo
 
-void operator delete(void *, unsigned long) noexcept
-{
-}
-
 int visit(zoo::Named *named, zoo::Counted &counted)
 {
     return named->id + counted.count();

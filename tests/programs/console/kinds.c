@@ -8,7 +8,7 @@ enum access { READ = 1, WRITE = 2, RUN = 4 };
 struct bits {
     unsigned a : 3;
     int b : 7;
-    unsigned long c : 40;
+    unsigned long long c : 40;
     bool d : 1;
     enum colour e : 4;
 };
