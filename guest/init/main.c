@@ -1,6 +1,7 @@
 /* The guest's end of the link. */
 #include <signal.h>
 #include <stdio.h>
+#include <sys/ioctl.h>
 #include <sys/reboot.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -58,12 +59,13 @@ static bool start_job(struct init *init, struct bytes body, struct error *error)
     return init->command > 0;
 }
 
+/* With TIOCSIG, a key's signal comes from the kernel, as it did on the host. */
 static void pass_signal(const struct init *init, int signal, bool to_group)
 {
     pid_t foreground = init->job.has_terminal ? tcgetpgrp(init->pty.master) : init->command;
     if (init->command <= 0)
         kill(-1, signal);
-    else
+    else if (!to_group || !init->job.has_terminal || ioctl(init->pty.master, TIOCSIG, signal) != 0)
         kill(to_group && foreground > 0 ? -foreground : init->command, signal);
 }
 

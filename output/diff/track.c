@@ -30,7 +30,8 @@ static void add_bytes(struct mark *mark, const uint8_t *bytes, size_t size)
 /* These save and restore registers, which may hold anything from before the comparison began. */
 static bool only_keeps(const struct s390_insn *insn)
 {
-    static const char *const names[] = {"stm", "stmg", "lm", "lmg", "ldgr", "lgdr"};
+    static const char *const names[] = {"stm",  "stmg", "lm", "lmg",  "ldgr",
+                                        "lgdr", "std",  "ld", "vstm", "vlm"};
     for (size_t i = 0; insn->row && i < COUNT(names); i++)
         if (strcmp(insn->row->mnemonic, names[i]) == 0)
             return true;

@@ -45,15 +45,24 @@ struct box {
     uint64_t start, total, used;
 };
 
-/* Each module has a hue, and each function a shade of it. */
+/* How many modules were executed in before this one. */
+static size_t module_number(const struct graph *graph, const char *module)
+{
+    struct numbers earlier = {0};
+    for (size_t i = 0; graph->functions.items[i].module != module; i++)
+        if (!numbers_has(&earlier, (uintptr_t)graph->functions.items[i].module))
+            array_add(&earlier, (uintptr_t)graph->functions.items[i].module);
+    free(earlier.items);
+    return earlier.count;
+}
+
+/* Modules take turns at the hues, and each function has a shade. */
 static void put_colour(struct buffer *out, const struct graph *graph, size_t node)
 {
     const char *module =
         node ? graph->functions.items[graph->nodes.items[node].function].module : NULL;
-    uint64_t hue = 0;
+    size_t hue = module ? module_number(graph, module) : 0;
     uint64_t shade = 0;
-    for (const char *at = module; at && *at; at++)
-        hue = table_mix(hue, (uint8_t)*at);
     for (const char *at = name_of(graph, node); *at; at++)
         shade = table_mix(shade, (uint8_t)*at);
     static const unsigned bases[][3] = {{225, 140, 70}, {110, 170, 215}, {130, 195, 120},

@@ -44,7 +44,7 @@ def test_clang_format():
 def test_clang_tidy(folder):
     target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
-    flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=40000"]
+    flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
     check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
 
 

@@ -57,7 +57,9 @@ def session(commands, *arguments, **options):
 
 
 def stops(text):
-    return [(name, int(n)) for name, n in re.findall(r"^(?:.*: )?(\w+) \(.* at .*:(\d+)", text, re.M)]
+    return [
+        (name, int(n)) for name, n in re.findall(r"^(?:.*: )?(\w+) \(.* at .*:(\d+)", text, re.M)
+    ]
 
 
 def values(text):
@@ -69,7 +71,9 @@ def facts(text):
     text = re.sub(r"0x3ff[0-9a-f]{8}\b", "STACK", text).replace("optimized", "optimised")
     text = re.sub(r"^(#\d+) +0x\w+ in", r"\1 ", text, flags=re.M).replace(" (inlined)", "")
     text = re.sub(r" at \S*/", " at ", text).replace("pair=<optimised out>", "pair=...")
-    text = re.sub(r"^result = .*", "", text.replace(" <of a length that is not known>", ""), flags=re.M)
+    text = re.sub(
+        r"^result = .*", "", text.replace(" <of a length that is not known>", ""), flags=re.M
+    )
     # gdb 13 loses a floating-point register in a caller. The source says what it holds.
     text = re.sub(r"scale( ?= ?)<optimised out>", r"scale\g<1>0.25", text)
     text = re.sub(r"(?<= \().*(?=\) at)", lambda m: ", ".join(sorted(m[0].split(", "))), text)
@@ -78,14 +82,35 @@ def facts(text):
     return [fact for stop in stops for fact in sorted(re.findall(pattern, stop, re.M))]
 
 
-@cases(["gcc -O0 -gdwarf-5", "gcc -O2 -gdwarf-5", "gcc -O2 -gdwarf-4", "clang -O0 -gdwarf-4", "clang -O2 -gdwarf-5"])
+@cases(
+    [
+        "gcc -O0 -gdwarf-5",
+        "gcc -O2 -gdwarf-5",
+        "gcc -O2 -gdwarf-4",
+        "clang -O0 -gdwarf-4",
+        "clang -O2 -gdwarf-5",
+    ]
+)
 def test_values_and_stacks_equal_gdbs(build):
     compiler, *flags = build.split()
-    path = program("console/kinds.c", *flags, "-no-pie", compiler=CLANG if compiler == "clang" else None)
-    look = ["bt"] + [order for n in range(3) for order in (f"frame {n}", "info args", "info locals")]
-    commands = ["break pause_here", "run", *look, "continue", *look, *(f"p {name}" for name in GLOBALS)]
+    path = program(
+        "console/kinds.c", *flags, "-no-pie", compiler=CLANG if compiler == "clang" else None
+    )
+    look = ["bt"] + [
+        order for n in range(3) for order in (f"frame {n}", "info args", "info locals")
+    ]
+    commands = [
+        "break pause_here",
+        "run",
+        *look,
+        "continue",
+        *look,
+        *(f"p {name}" for name in GLOBALS),
+    ]
     settings = ["startup-with-shell off", "width 0", "print entry-values no"]
-    options = [word for order in [*(f"set {s}" for s in settings), *commands] for word in ("-ex", order)]
+    options = [
+        word for order in [*(f"set {s}" for s in settings), *commands] for word in ("-ex", order)
+    ]
     gdb = NEW.run("vm", "--sysroot", REAL, "--", "gdb", "-nx", "-batch", *options, path)
     theirs = re.sub(r"^\$(\d+)", lambda m: GLOBALS[int(m[1]) - 1], gdb.stdout.decode(), flags=re.M)
     ours = facts(session("; ".join(commands), "--", path))
@@ -96,11 +121,19 @@ def test_values_and_stacks_equal_gdbs(build):
 @cases(["-m64", "-m31"] if HOSTED else ["-m64"])
 def test_thread_locals_pointers_and_storage(mode):
     commands = "b pause_here; run; p own; p own_too; p/3 ring; p/x small; p *wild; x/16xb &square; up; p series"
-    text = session(commands, "--", program("console/kinds.c", mode, "-D__int128=int" if mode == "-m31" else "-O0", "-w"))
+    text = session(
+        commands,
+        "--",
+        program("console/kinds.c", mode, "-D__int128=int" if mode == "-m31" else "-O0", "-w"),
+    )
     found = values(text)
-    equal([found[name] for name in ("own", "own_too", "small")], [str(77 + 122), "122 'z'", "0xfed4"])
+    equal(
+        [found[name] for name in ("own", "own_too", "small")], [str(77 + 122), "122 'z'", "0xfed4"]
+    )
     equal((found["*wild"], found["series"]), ("<cannot read 0x10>", "{1, 2, 5, 10}"))
-    assert re.match(r"{{key = 1, next = \S+ \S+ -> {key = 2, next = .* -> <shown above>}", found["ring"])
+    assert re.match(
+        r"{{key = 1, next = \S+ \S+ -> {key = 2, next = .* -> <shown above>}", found["ring"]
+    )
     assert "61626364 3FC00000 C0000000 00000007  |abcd?...........|  */....{..{.......*" in text
 
 
@@ -117,7 +150,9 @@ def test_dynamic_types():
 @cases(MACHINES + STEPPED[:1])
 def test_steps_by_line(machine):
     first, recursion = line("the first line"), line("the recursion")
-    text = session("start; n; s; s; n; finish; s; s; s; s; n; n; n; c", "--", walk(), machine=machine)
+    text = session(
+        "start; n; s; s; n; finish; s; s; s; s; n; n; n; c", "--", walk(), machine=machine
+    )
     equal(
         stops(text),
         [
@@ -146,7 +181,9 @@ def test_steps_by_instruction_and_history(machine):
     path = walk("-no-pie")
     code = output_of(TOOL + "objdump", "-d", "--disassemble=factorial", path)
     addresses = [int(found, 16) for found in re.findall(r"^ +([0-9a-f]+):", code, re.M)]
-    text = session("b *factorial; run; d; si 3; history; ni 12; p/x $r2", "--", path, machine=machine)
+    text = session(
+        "b *factorial; run; d; si 3; history; ni 12; p/x $r2", "--", path, machine=machine
+    )
     shown = [int(found, 16) for found in re.findall(r"^=> ([0-9A-F]{16})", text, re.M)]
     equal(shown[:3], addresses[1:4])
     assert set(shown) <= set(addresses) and len(shown) == 15
@@ -206,7 +243,9 @@ def test_views():
 
 @cases(MACHINES)
 def test_threads(machine):
-    commands = "b gathered; run; threads; thread 2; p own; thread 3; p own; bt; thread 1; p own; n; n; c"
+    commands = (
+        "b gathered; run; threads; thread 2; p own; thread 3; p own; bt; thread 1; p own; n; n; c"
+    )
     text = session(commands, "--", walk(), "t", machine=machine)
     equal(re.findall(r"^own = (.*)", text, re.M), ["20", "30", "0"], text)
     assert re.search(r"^#\d+ +work \(number=0x1e\)", text, re.M) and "status 0" in text, text
@@ -220,7 +259,9 @@ def check_fault(text):
 def test_a_fatal_signal_opens_the_console():
     result = debug("run; p total; up; p pair; c; run; q", "--", walk(), "f")
     check_fault(result.text)
-    equal((result.text.count("SIGSEGV has ended the program"), result.text.count(": spoil")), (1, 2))
+    equal(
+        (result.text.count("SIGSEGV has ended the program"), result.text.count(": spoil")), (1, 2)
+    )
 
 
 def test_core_files():
@@ -251,7 +292,9 @@ def test_quitting_restores_an_attached_process(machine):
         is_traced && fail traced; echo x >"$work/in"; wait $pid; echo status $?; cat "$work/out" """
     )
     text = result.stdout.decode()
-    assert re.search(r"await \(\) at walk.c.*\n#\d+ +main.*\ntotal = 25\nstatus 0\nready\ngot x\n$", text), result
+    assert re.search(
+        r"await \(\) at walk.c.*\n#\d+ +main.*\ntotal = 25\nstatus 0\nready\ngot x\n$", text
+    ), result
 
 
 def test_exits_see_steps():
@@ -333,7 +376,9 @@ def test_on_a_terminal(machine):
 
 
 def test_a_trap_that_stops_lands_in_the_console():
-    with terminal(MACHINE, T390, "-q", "--trap", "at factorial skip 2 stop 1", "--", walk()) as console:
+    with terminal(
+        MACHINE, T390, "-q", "--trap", "at factorial skip 2 stop 1", "--", walk()
+    ) as console:
         console.expect(b"breakpoint t1: factorial (n=2)")
         console.expect(b"(t390) ")
         console.type(b"c\n")

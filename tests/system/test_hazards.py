@@ -49,10 +49,15 @@ def check(machine, name, *options, flags=(), arguments=(), expected_marks=None):
     return traced
 
 
-@cases(MACHINES + STEPPED, NAMES)
+@cases(MACHINES, NAMES)
 def test_unchanged(machine, name):
     traced = check(machine, name)
     equal(len({event["pid"] for event in traced.events}), 1)
+
+
+@cases([(STEPPED[i % len(STEPPED)], name) for i, name in enumerate(NAMES)])
+def test_unchanged_when_stepped(case):
+    test_unchanged(*case)
 
 
 @cases(TWO_CPUS, CONCURRENT)

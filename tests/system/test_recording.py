@@ -194,6 +194,7 @@ def test_progress_is_shown_on_a_terminal_and_wiped():
         with terminal(MACHINE, "TERM=xterm", *command, "long") as session:
             session.expect(b"million instructions")
             session.type(b"\x03")
-            session.expect(b"\x1b8\x1b[K")
+            session.expect(b"^C")
+            session.expect(b"\x1b[K")
             session.finish(130)
         equal(of_type(events_of(file.name, "--last", 1), "exit")[0]["signal"], "SIGINT")

@@ -61,7 +61,10 @@ def test_diff_finds_where_flow_and_values_part():
         missing = diff("--from", "nowhere")
     equal((flow.returncode, values.returncode, missing.returncode), (1, 1, 2))
     assert b"parts in control flow" in flow.stdout and b"nowhere" in missing.stderr
-    equal(last_places(flow.stdout.decode()), [str(line_of(source, "return 1")), str(line_of(source, "> 9") + 1)])
+    equal(
+        last_places(flow.stdout.decode()),
+        [str(line_of(source, "return 1")), str(line_of(source, "> 9") + 1)],
+    )
     sides = values.stdout.decode().split("\n+++ ")
     equal([re.search(r" lgr? .* r1=0+(\d) .*\n*$", side)[1] for side in sides], ["0", "5"], sides)
     equal([len(re.findall(r"^\w{16} P", side, re.M)) for side in sides], [3, 3])
@@ -98,7 +101,9 @@ def test_exports():
 
 def check_callgrind(file, own):
     options = ("--threshold=100", "--auto=no", "--show-percs=no")
-    text = output_of("callgrind_annotate", *options, "--tree=caller", file).replace(",", "")
+    text = output_of(
+        "callgrind_annotate", *options, "--tree=caller", file, cwd=file.parent
+    ).replace(",", "")
     assert re.search(rf"^ *{own.total()} +PROGRAM TOTALS", text, re.M), text
     assert re.search(rf"^ *{own['factorial']} +\* +\S*walk.c:factorial", text, re.M), text
     assert re.search(rf"^ *{own['factorial']} +< \S*walk.c:main \(1x\)", text, re.M), text
@@ -114,9 +119,18 @@ def check_folded(file, own):
 
 def check_flames(file, own):
     boxes = xml.dom.minidom.parse(str(file)).getElementsByTagName("g")
-    widths = {box.firstChild.firstChild.data: float(box.childNodes[1].getAttribute("width")) for box in boxes}
-    (whole,) = [width for title, width in widths.items() if title.startswith(f"all: {own.total()} ")]
-    (part,) = [width for title, width in widths.items() if title.startswith(f"factorial: {own['factorial']} ")]
+    widths = {
+        box.firstChild.firstChild.data: float(box.childNodes[1].getAttribute("width"))
+        for box in boxes
+    }
+    (whole,) = [
+        width for title, width in widths.items() if title.startswith(f"all: {own.total()} ")
+    ]
+    (part,) = [
+        width
+        for title, width in widths.items()
+        if title.startswith(f"factorial: {own['factorial']} ")
+    ]
     assert abs(part - whole * own["factorial"] / own.total()) < 0.1
 
 
@@ -130,7 +144,13 @@ def check_lcov(file, folder):
     text = file.read_text()
     recursion = line_of(WALK, "the recursion")
     equal(re.findall(r"^SF:(.*)", text, re.M), [str(PROGRAMS / WALK)])
-    for row in (f"DA:{recursion - 2},4", f"DA:{recursion},3", f"DA:{line_of(WALK, 'the fault')},0", "FNDA:4,factorial", "FNDA:0,spoil"):
+    for row in (
+        f"DA:{recursion - 2},4",
+        f"DA:{recursion},3",
+        f"DA:{line_of(WALK, 'the fault')},0",
+        "FNDA:4,factorial",
+        "FNDA:0,spoil",
+    ):
         assert f"\n{row}\n" in text, row
     equal(sorted(re.findall(rf"^BRDA:{recursion - 2},\d+,\d,(\d+)", text, re.M)), ["1", "3"])
     summary = output_of("genhtml", "--branch-coverage", "-o", f"{folder}/html", file)
@@ -148,25 +168,55 @@ def test_examples_in(page):
         assert blocks
         for script, shown in blocks:
             script = script.replace("s390x-linux-gnu-", TOOL)
-            result = subprocess.run(["sh", "-c", script], cwd=folder, env=environment, text=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            result = subprocess.run(
+                ["sh", "-c", script],
+                cwd=folder,
+                env=environment,
+                text=True,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+            )
             equal(result.returncode, int("t390 diff" in script), result.stdout)
             for line in shown.splitlines():
-                pattern = re.sub(r"0x[0-9a-f]{9,}|00000[23][0-9A-F]{10}|(?<=thread\\ )\d+|(?<=instruction\\ )\d+|(?<=after\\ )\d+", r"\\w+", re.escape(line))
+                pattern = re.sub(
+                    r"0x[0-9a-f]{9,}|00000[23][0-9A-F]{10}|(?<=thread\\ )\d+|(?<=instruction\\ )\d+|(?<=after\\ )\d+",
+                    r"\\w+",
+                    re.escape(line),
+                )
                 assert re.search(f"^{pattern}", result.stdout, re.M), f"{line}\n{result.stdout}"
 
 
 def as_ordinary_user(*command):
-    return (["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if os.getuid() == 0 else []) + list(command)
+    return (
+        ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if os.getuid() == 0 else []
+    ) + list(command)
 
 
 def check_completion(root):
     t390 = root / "bin/t390"
     script = """. "$1"; shift; COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _t390 "$1"; echo "${COMPREPLY[*]}" """
-    for words, expected in ((["rep"], "replay report"), (["diff", "--va"], "--values"), (["report", "--format", "l"], "listing lcov")):
-        found = output_of("bash", "-c", script, "bash", root / "share/bash-completion/completions/t390", t390, *words)
+    for words, expected in (
+        (["rep"], "replay report"),
+        (["diff", "--va"], "--values"),
+        (["report", "--format", "l"], "listing lcov"),
+    ):
+        found = output_of(
+            "bash",
+            "-c",
+            script,
+            "bash",
+            root / "share/bash-completion/completions/t390",
+            t390,
+            *words,
+        )
         equal(found, expected + "\n")
-    script = """_arguments() { print -l -- "$@" }; f() { . $1 }; words=($2 report -) CURRENT=3; f $1"""
-    specs = output_of("zsh", "-fc", script, "zsh", root / "share/zsh/vendor-completions/_t390", t390)
+    script = (
+        """_arguments() { print -l -- "$@" }; f() { . $1 }; words=($2 report -) CURRENT=3; f $1"""
+    )
+    specs = output_of(
+        "zsh", "-fc", script, "zsh", root / "share/zsh/vendor-completions/_t390", t390
+    )
     assert re.search(r"^\*--color\[auto is.*\]:choice:\( ?auto always never\)$", specs, re.M), specs
 
 
@@ -178,21 +228,37 @@ def test_the_package_works_by_itself_for_an_ordinary_user():
         assert "libdw1" in output_of("dpkg-deb", "--field", package, "Depends")
         output_of("dpkg-deb", "--extract", package, f"{top}/root")
         root = pathlib.Path(top, "root/usr")
-        equal([link for link in root.rglob("*") if not link.resolve().is_relative_to(root.parent)], [])
+        equal(
+            [link for link in root.rglob("*") if not link.resolve().is_relative_to(root.parent)], []
+        )
         shutil.copy(endian(), top)
-        command = as_ordinary_user(root / "bin/t390", "--from", "is_valid", "--max", "3", "--", "./endian", "0")
+        command = as_ordinary_user(
+            root / "bin/t390", "--from", "is_valid", "--max", "3", "--", "./endian", "0"
+        )
         environment = {"PATH": "/usr/bin:/bin", "HOME": top}
-        result = subprocess.run(command, cwd=top, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
+        result = subprocess.run(
+            command, cwd=top, env=environment, stdin=subprocess.DEVNULL, capture_output=True
+        )
         succeeded(result, b"accepted\n")
         equal(len(re.findall(rb"^\w{16} P ", result.stderr, re.M)), 3, result.stderr)
 
-        flags = output_of("pkg-config", "--cflags", "--keep-system-cflags", "t390", env={"PKG_CONFIG_PATH": root / "share/pkgconfig"})
+        flags = output_of(
+            "pkg-config",
+            "--cflags",
+            "--keep-system-cflags",
+            "t390",
+            env={"PKG_CONFIG_PATH": root / "share/pkgconfig"},
+        )
         equal((flags.strip(), (root / "include/t390/exit.h").exists()), ("-I/usr/include", True))
         pages = sorted((root / "share/man/man1").iterdir())
         equal(len(pages), 10)
         for page in pages:
-            shown = subprocess.run(["man", "--warnings", "-l", page], capture_output=True, text=True)
-            assert "SYNOPSIS" in shown.stdout and "--help" in shown.stdout and not shown.stderr, shown
+            shown = subprocess.run(
+                ["man", "--warnings", "-l", page], capture_output=True, text=True
+            )
+            assert (
+                "SYNOPSIS" in shown.stdout and "--help" in shown.stdout and not shown.stderr
+            ), shown
         check_completion(root)
 
         output_of("scripts/install", "--remove", root.parent, "/usr", cwd=ROOT)
