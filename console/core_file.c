@@ -71,7 +71,8 @@ static void add_thread(struct core_file *core, const uint8_t *status)
         core->halt.signal.number = (int32_t)s390_load(status + STATUS_SIGNAL, 2);
     array_add(&core->registers, regs);
     array_add(&core->threads,
-              (struct moment){&powers, core, 1, tid, .ordinal = (uint32_t)core->threads.count + 1});
+              (struct moment){&powers, core, 1, tid, .ordinal = (uint32_t)core->threads.count + 1,
+                              .lacks_floats = true});
 }
 
 static void take_note(struct core_file *core, uint32_t type, struct bytes note)
@@ -99,8 +100,10 @@ static void take_note(struct core_file *core, uint32_t type, struct bytes note)
         if (type == NT_S390_VXRS_HIGH && note.size >= 256)
             memcpy(regs->vr[16 + i], note.data + 16 * i, 16);
     }
-    if (regs && type == NT_FPREGSET && note.size >= 4)
+    if (regs && type == NT_FPREGSET && note.size >= 8 + 128) {
         regs->fpc = s390_load4(note.data);
+        core->threads.items[core->threads.count - 1].lacks_floats = false;
+    }
 }
 
 static void read_notes(struct core_file *core, Elf *elf, const GElf_Phdr *segment)

@@ -41,6 +41,8 @@ bool run_step(const struct order *order)
         return false;
     if (!order->console->thread)
         return begin(order, stride == STRIDE_LINE ? RUN_TO_MAIN : RUN_NOTHING);
+    if (!console_frame(order->console)->line)
+        stride = STRIDE_INSTRUCTION;
     stepping_begin(order->console, stride, order->variant & STEP_OVER, count - 1);
     return true;
 }

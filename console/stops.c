@@ -25,7 +25,7 @@ Dwarf_Die stops_find_function(struct console *console, const char *name, struct 
 /* Behind the prologue, as in gdb. A function that is inlined has its first line in each copy. */
 static char *function_location(struct console *console, const char *name)
 {
-    struct object *object;
+    struct object *object = NULL;
     Dwarf_Die function = stops_find_function(console, name, &object);
     uint64_t entry = die_entry(function);
     int line;

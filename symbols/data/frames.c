@@ -115,8 +115,6 @@ static void restore(struct frames *frames, const struct frame *frame, Dwarf_Fram
         return;
     if (!program.count) {
         caller->knows[reg] = !program.ops && frame->knows[reg];
-        if (reg == 15)
-            caller->regs.gr[15] = frame->cfa - frame_save_area(frame);
         return;
     }
     program_locate(&sight, &program, &value);
@@ -135,6 +133,10 @@ static bool find_caller(struct frames *frames, const struct frame *frame, struct
     SCOPED Dwarf_Frame *rules = frame->cfa ? rules_for(frame) : NULL;
     for (int number = 0; rules && number < DWARF_REGISTERS; number++)
         restore(frames, frame, rules, number, caller);
+    if (rules) {
+        caller->regs.gr[15] = frame->cfa - frame_save_area(frame);
+        caller->knows[15] = true;
+    }
     /* In a stub, or after a call to nowhere, the registers are still the caller's. */
     if (!rules && frame->at == frame->pc) {
         struct place place = modules_locate(frames->modules, frames->moment->pid, frame->at);
@@ -157,7 +159,7 @@ const struct frame *frames_get(struct frames *frames, size_t number)
             moment->powers->deepen(moment);
         next.regs = *moment->regs;
         next.pc = next.at = next.regs.pc;
-        memset(next.knows, true, sizeof next.knows);
+        memset(next.knows, true, moment->lacks_floats ? S390_FR : sizeof next.knows);
         add(frames, &next);
     }
     while (number >= frames->list.count && !frames->is_complete) {

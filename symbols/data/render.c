@@ -50,7 +50,7 @@ static void put_character(struct buffer *out, uint8_t c)
 
 static void put_integer(struct renderer *self, const struct value *value, char format)
 {
-    uint8_t bytes[16];
+    uint8_t bytes[16] = {0};
     uint64_t size = 0;
     unsigned __int128 number = 0;
     bool is_sized = type_size(self->sight, value->type, &size) && size && size <= sizeof bytes;

@@ -82,7 +82,7 @@ static void extract_bits(struct sight *sight, Dwarf_Die member, struct value *pa
         return;
     }
     for (uint64_t bit = skipped; bit < skipped + width; bit++)
-        integer = integer << 1 | (bytes[bit / 8] >> (7 - bit % 8) & 1U);
+        integer = integer << 1 | ((uint64_t)bytes[bit / 8] >> (7 - bit % 8) & 1);
     if (type_is_signed(part->type))
         integer = (uint64_t)s390_sign_extend(integer, (unsigned)width);
     value_of_integer(sight, part, part->type, integer);

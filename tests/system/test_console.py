@@ -383,3 +383,13 @@ def test_a_trap_that_stops_lands_in_the_console():
         console.expect(b"(t390) ")
         console.type(b"c\n")
         console.finish(0)
+
+
+def test_handlers_and_exceptions():
+    source = "console/throw.cc"
+    text = session("b handle; run; bt; b thrower; c; finish; p error.code", "--", program(source))
+    assert re.search(
+        r"#0  handle \(number=10\).*\n#1  <signal handler called>\n(#.*\n)+#\d+ +main", text
+    ), text
+    equal(stops(text)[-1], ("main", line_of(source, "the catch") + 1), text)
+    equal(values(text)["error.code"], "7")
