@@ -26,7 +26,9 @@ __attribute__((noreturn)) static void send_track(const struct options *options,
     struct buffer remark = {0};
     struct error error;
     wanted.store = reader_store(side->reader);
-    wanted.ordinals = (struct numbers){0};
+    uint64_t own = ordinal;
+    if (wanted.ordinals.count)
+        wanted.ordinals = (struct numbers){&own, 1, 1};
     track_init(&track, ordinal, has_values, wanted.store, fdopen(fd, "w"));
     struct window *window = window_new(&wanted, &track.sink);
     playback_init(&playback, window_director(window), false);
@@ -80,6 +82,7 @@ static bool find_first(const struct options *options, const struct side sides[2]
     const struct numbers *chosen = &options->window.ordinals;
     struct shifts shifts = {0};
     uint32_t threads = 1;
+    bool has_compared = false;
     bool has_worked = true;
     for (uint32_t i = 0; has_worked && i < (chosen->count ? chosen->count : threads); i++) {
         uint32_t ordinal = chosen->count ? (uint32_t)chosen->items[i] : i + 1;
@@ -87,6 +90,7 @@ static bool find_first(const struct options *options, const struct side sides[2]
         has_worked = compare(options, sides, ordinal, false, &shifts, &parting, error) &&
                      (!options->by_values ||
                       compare(options, sides, ordinal, true, &shifts, &parting, error));
+        has_compared |= parting.common || parting.kind;
         threads = parting.threads > threads ? parting.threads : threads;
         if (parting.kind && (!first->kind || position(&parting) < position(first))) {
             *first = parting;
@@ -95,7 +99,8 @@ static bool find_first(const struct options *options, const struct side sides[2]
     }
     table_free(&shifts.whole);
     table_free(&shifts.low);
-    return has_worked;
+    return has_worked &&
+           (has_compared || fail(error, "neither recording has an instruction to compare"));
 }
 
 static bool show_side(const struct options *options, const struct side *side, size_t index,

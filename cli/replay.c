@@ -1,10 +1,10 @@
 /* t390 replay. */
 #include <inttypes.h>
 
-#include "base/io.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
 #include "event/playback.h"
+#include "output/names.h"
 #include "output/recording/reader.h"
 #include "traps/last_write.h"
 
@@ -105,7 +105,7 @@ static bool check(const struct options *options, struct error *error)
     const char *file = options->operands[0];
     if (!file || options->operands[1])
         return fail(error, "name one recording; see '%s --help'", options->command->name);
-    if (options->output && io_is_same_file(options->output, file))
+    if (names_overwrite(options->output, file, file))
         return fail(error, "-o %s would overwrite the recording; name another file", file);
     if (options->before && !options->last_write.count)
         return fail(error, "--before goes with --last-write; to end a replay, give --to or --max");

@@ -6,6 +6,7 @@
 #include "cli/stream.h"
 #include "event/wire.h"
 #include "output/describe.h"
+#include "output/names.h"
 #include "symbols/executable.h"
 
 static bool check_target(const struct options *options, struct error *error)
@@ -20,7 +21,7 @@ static bool check_target(const struct options *options, struct error *error)
     struct executable executable;
     if (program && !executable_inspect(program, options->sysroot, &executable, error))
         return false;
-    if (program && options->output && io_is_same_file(options->output, executable.path))
+    if (program && names_overwrite(options->output, program, executable.path))
         return fail(error, "-o %s would overwrite the program; name another file", options->output);
     return true;
 }

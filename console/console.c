@@ -18,7 +18,10 @@ void console_flush(struct console *console)
 
 static void note_exit(struct console *console, const struct event *event)
 {
-    if (console->options->is_on_call || console->has_killed || event->pid != console->root)
+    if (event->pid != console->root)
+        return;
+    console->root = -1;
+    if (console->options->is_on_call || console->has_killed)
         return;
     if (event->exit.signal) {
         describe_signal(&console->out, event->exit.signal);
@@ -98,6 +101,8 @@ void console_end_run(struct console *console)
     }
     for (size_t i = 0; i < console->halt->count; i++)
         kill(console->halt->threads[i].pid, SIGKILL);
+    if (console->root > 0) /* it is not among them while it waits in vfork */
+        kill(console->root, SIGKILL);
     console->has_killed = true;
 }
 
@@ -127,7 +132,7 @@ static void halted(struct attendant *attendant, const struct halt *halt)
     console_flush(console);
     if (step.stride)
         window_announce_step(console->window, console->thread, true);
-    bool steps_on = has_arrived && step.left && !console->stopper;
+    bool steps_on = has_arrived && step.left && !console->stopper && !halt->is_interrupted;
     console->stopper = NULL;
     console->is_starting = false;
     if (steps_on)
@@ -184,7 +189,6 @@ void console_free(struct console *console)
     displays_clear(console);
     free(console->displays.items);
     free(console->attendant.points.items);
-    free(console->stepping.escapes.items);
     free(console->repeated);
     strings_free(&console->modules);
     past_clear(&console->past);

@@ -26,7 +26,7 @@ struct core_file {
     ARRAY(struct moment) threads;
     struct halt halt;
     struct modules *modules;
-    uint64_t entry, headers; /* the program's, from the auxiliary vector */
+    uint64_t entry; /* the program's, from the auxiliary vector */
     uint64_t dynamic;
 };
 
@@ -75,23 +75,31 @@ static void add_thread(struct core_file *core, const uint8_t *status)
                               .lacks_floats = true});
 }
 
+/* After SIGILL and SIGFPE the PSW has passed the instruction. A data exception has no code. */
+static void take_signal(struct event_siginfo *signal, struct s390_regs *regs, const uint8_t *info)
+{
+    uint64_t address = s390_load8(info + INFO_ADDRESS);
+    bool is_past = (signal->number == SIGILL || signal->number == SIGFPE) &&
+                   regs->pc - address <= S390_MAX_LENGTH;
+    signal->code = (int32_t)s390_load4(info + INFO_CODE);
+    if (is_past || event_is_fault(signal))
+        signal->address = address;
+    else
+        signal->sender = (int32_t)s390_load4(info + INFO_ADDRESS);
+    regs->pc = is_past ? address : regs->pc;
+}
+
 static void take_note(struct core_file *core, uint32_t type, struct bytes note)
 {
     struct s390_regs *regs =
         core->registers.count ? &core->registers.items[core->registers.count - 1] : NULL;
     if (type == NT_PRSTATUS && note.size >= STATUS_SIZE)
         add_thread(core, note.data);
-    if (type == NT_SIGINFO && note.size >= INFO_ADDRESS + 8) {
-        core->halt.signal.code = (int32_t)s390_load4(note.data + INFO_CODE);
-        if (event_is_fault(&core->halt.signal))
-            core->halt.signal.address = s390_load8(note.data + INFO_ADDRESS);
-        else
-            core->halt.signal.sender = (int32_t)s390_load4(note.data + INFO_ADDRESS);
-    }
+    if (type == NT_SIGINFO && note.size >= INFO_ADDRESS + 8 && regs)
+        take_signal(&core->halt.signal, core->registers.items, note.data);
     for (size_t at = 0; type == NT_AUXV && at + 16 <= note.size; at += 16)
-        if (s390_load8(note.data + at) == AT_ENTRY || s390_load8(note.data + at) == AT_PHDR)
-            *(note.data[at + 7] == AT_ENTRY ? &core->entry : &core->headers) =
-                s390_load8(note.data + at + 8);
+        if (s390_load8(note.data + at) == AT_ENTRY)
+            core->entry = s390_load8(note.data + at + 8);
     for (size_t i = 0; regs && i < 16; i++) {
         if (type == NT_FPREGSET && note.size >= 8 + 128)
             memcpy(regs->vr[i], note.data + 8 + 8 * i, 8);

@@ -87,13 +87,14 @@ static void put_register(struct buffer *out, const struct frame *frame, unsigned
     if (frame->knows[reg])
         buffer_hex_bytes(out, value, size, true);
     else
-        buffer_printf(out, "%-*s", is_last ? 0 : 2 * (int)size, "<lost>");
+        buffer_printf(out, "%-*s", is_last ? 0 : 2 * (int)size, "<not saved>");
     buffer_putc(out, is_last ? '\n' : ' ');
 }
 
 static int register_named(const char *name)
 {
     name += *name == '$' || *name == '%';
+    name = strcasecmp(name, "sp") == 0 ? "r15" : name;
     for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
         if (strcasecmp(name, s390_reg_name(reg)) == 0)
             return (int)reg;
@@ -107,9 +108,12 @@ bool data_registers(const struct order *order)
     SCOPED char *text = alloc_string(order->text);
     bool is_all = strcmp(text, "all") == 0;
     for (char *rest = text, *name; !is_all && (name = strtok_r(rest, " \t,", &rest));) {
-        if (register_named(name) < 0)
+        if (register_named(name) >= 0)
+            put_register(out, frame, (unsigned)register_named(name), true);
+        else if (strcasecmp(name + (*name == '$'), "pc") == 0)
+            buffer_printf(out, " pc=%016" PRIX64 "\n", frame->pc);
+        else
             return fail(order->error, "there is no register %s", name);
-        put_register(out, frame, (unsigned)register_named(name), true);
     }
     if (*order->text && !is_all)
         return true;
@@ -134,11 +138,17 @@ static bool assign(const struct order *order, const char *target, const char *so
     uint8_t bytes[VALUE_MOST_HELD];
     uint64_t size;
     uint64_t new_size;
-    if (!evaluate(&sight, target, &old) || !evaluate(&sight, source, &new) ||
-        !operate_cast(&sight, &new, old.type))
+    if (!evaluate(&sight, target, &old) || !evaluate(&sight, source, &new))
+        return false;
+    if (type_kind(old.type) == TYPE_REFERENCE &&
+        !(operate_address(&sight, &old) && operate_dereference(&sight, &old)))
+        return false;
+    bool is_scalar = type_is_integral(old.type) || type_kind(old.type) == TYPE_FLOAT;
+    if (is_scalar && !operate_cast(&sight, &new, old.type))
         return false;
     if (!type_size(&sight, old.type, &size) || !type_size(&sight, new.type, &new_size) ||
-        size != new_size || size > sizeof bytes || value_fetch(&sight, &new, size, bytes))
+        size != new_size || (!is_scalar && type_kind(old.type) != type_kind(new.type)) ||
+        size > sizeof bytes || value_fetch(&sight, &new, size, bytes))
         return fail(order->error, "that value cannot be put there");
     bool is_pc = strcmp(target, "$pc") == 0;
     if (old.is_stored && !thread->powers->write(thread, old.address, bytes, size))
@@ -146,6 +156,8 @@ static bool assign(const struct order *order, const char *target, const char *so
     if (!old.is_stored && (console->frame || !(is_pc || (reg >= 0 && reg < S390_AR))))
         return fail(order->error,
                     "only storage can be altered, and $r0 to $r15 and $pc in frame 0");
+    if (!old.is_stored && thread->is_in_kernel)
+        return fail(order->error, "this thread is in the kernel; use stepi first");
     if (!old.is_stored)
         *(is_pc ? &thread->regs->pc : &thread->regs->gr[reg]) = s390_load(bytes, size);
     if (!old.is_stored)

@@ -95,15 +95,8 @@ bool stack_threads(const struct order *order)
 static const char *find_file(struct console *console, const char *name)
 {
     struct object *object = NULL;
-    struct numbers found = {0};
-    const char *path = NULL;
-    int line;
-    if (!stops_find_function(console, "main", &object).addr)
-        object = NULL;
-    if (object && object_find_line(object, name, 1, &found) && found.count)
-        object_line_at(object, found.items[0], &path, &line);
-    free(found.items);
-    return path;
+    return stops_find_function(console, "main", &object).addr ? object_find_file(object, name)
+                                                              : NULL;
 }
 
 static bool find_source(const struct order *order, const char *text, const char **file, int *line)

@@ -32,6 +32,7 @@ struct stepping {
 
     uint64_t return_pc, return_sp; /* the program runs free until there, unless it is 0, */
     struct numbers escapes;        /* or until a longjmp or a catch */
+    struct numbers catches;        /* which are among those */
     struct type result;
 
     bool is_done;
@@ -70,7 +71,7 @@ struct console {
     bool goes_on, wants_run, is_done;
 
     unsigned runs;
-    int32_t root;
+    int32_t root; /* 0 until it is known, and -1 once it has ended */
     bool has_killed, is_starting;
     bool hides_listing;
     struct stepping stepping;

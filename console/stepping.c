@@ -37,6 +37,8 @@ static void find_escapes(struct console *console)
             uint64_t found = object_find_quickly(object, names[i]);
             if (found && !numbers_has(&step->escapes, found + module_bias(*module, object)))
                 array_add(&step->escapes, found + module_bias(*module, object));
+            if (found && i == COUNT(names) - 1)
+                array_add(&step->catches, found + module_bias(*module, object));
         }
     }
     free(list.items);
@@ -101,6 +103,7 @@ void stepping_begin(struct console *console, enum stride stride, bool goes_over,
 void stepping_end(struct console *console)
 {
     free(console->stepping.escapes.items);
+    free(console->stepping.catches.items);
     console->stepping = (struct stepping){0};
     if (console->window)
         run_until(console, 0, 0);
@@ -146,10 +149,12 @@ static bool is_new_line(struct console *console, struct frames *frames)
 static bool has_returned(struct console *console, const struct s390_regs *regs)
 {
     struct stepping *step = &console->stepping;
-    bool has_escaped = numbers_has(&step->escapes, regs->pc);
+    bool is_deeper = s390_wrap(regs, regs->gr[15]) < step->return_sp;
+    bool has_escaped = numbers_has(&step->escapes, regs->pc) &&
+                       !(is_deeper && numbers_has(&step->catches, regs->pc));
     if (has_escaped)
         step->stride = STRIDE_LINE;
-    else if (regs->pc != step->return_pc || s390_wrap(regs, regs->gr[15]) < step->return_sp)
+    else if (regs->pc != step->return_pc || is_deeper)
         return false;
     run_until(console, 0, 0);
     return !has_escaped;

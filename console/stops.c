@@ -6,20 +6,30 @@
 #include "console/commands.h"
 #include "symbols/data/evaluate.h"
 
+static Dwarf_Die function_in(struct object *object, bool is_program, const char *name)
+{
+    Dwarf_Die owner;
+    Dwarf_Die found = {0};
+    if (object && (is_program || object_has_own_dwarf(object)))
+        found = dies_find(object_dwarf(object), name, DIE_VALUE, &owner);
+    return die_tag(found) == DW_TAG_subprogram ? found : (Dwarf_Die){0};
+}
+
 Dwarf_Die stops_find_function(struct console *console, const char *name, struct object **object)
 {
+    struct modules *modules = console->view.modules;
     const struct strings *files = console->window ? window_files(console->window) : NULL;
-    for (size_t i = 0; i < (files ? files->count : 1); i++) {
-        Dwarf_Die owner;
-        *object = files ? modules_open(console->view.modules, files->items[i])
-                        : console_frame(console)->object;
-        if (!*object || (i && !object_has_own_dwarf(*object)))
-            continue;
-        Dwarf_Die found = dies_find(object_dwarf(*object), name, DIE_VALUE, &owner);
-        if (die_tag(found) == DW_TAG_subprogram)
-            return found;
+    struct module_list loaded = {0};
+    Dwarf_Die found = {0};
+    if (!files)
+        modules_list(modules, console->thread->pid, &loaded);
+    for (size_t i = 0; !found.addr && i < (files ? files->count : loaded.count); i++) {
+        *object = files ? modules_open(modules, files->items[i])
+                        : modules_object(modules, loaded.items[i]);
+        found = function_in(*object, !i, name);
     }
-    return (Dwarf_Die){0};
+    free(loaded.items);
+    return found;
 }
 
 /* Behind the prologue, as in gdb. A function that is inlined has its first line in each copy. */
@@ -32,7 +42,10 @@ static char *function_location(struct console *console, const char *name)
     if (die_number(function, DW_AT_inline, 0) & DW_INL_inlined && dwarf_decl_file(&function) &&
         dwarf_decl_line(&function, &line) == 0)
         return alloc_printf("%s:%d", io_base_name(dwarf_decl_file(&function)), line);
-    if (!entry || die_body(object, function) == entry)
+    size_t cursor = 0;
+    /* Overloads have prologues of their own. */
+    if (!entry || die_body(object, function) == entry ||
+        !object_find_symbol(object, name, &cursor) || object_find_symbol(object, name, &cursor))
         return alloc_string(name);
     return alloc_printf("%s+%" PRIu64, name, die_body(object, function) - entry);
 }
@@ -76,12 +89,11 @@ static bool add(const struct order *order, const char *noun, const char *text)
     struct console *console = order->console;
     struct traps *traps = console->options->traps;
     size_t first = traps->list.count;
-    unsigned named = traps->traps_named + traps->watches_named;
     if (!traps_parse(traps, noun, text, order->error) ||
         !window_add_traps(console->window, first, order->error))
         return false;
     struct trap *trap = traps->list.items[first];
-    if (named != traps->traps_named + traps->watches_named) {
+    if (!trap->is_named) {
         free(trap->id);
         trap->id = alloc_printf("%u", ++console->traps_made);
     }
@@ -122,7 +134,7 @@ static char *range_for(const struct order *order, const char *text)
     struct error unused;
     struct value value;
     uint64_t size;
-    if (!order->console->thread)
+    if (!order->console->thread || strspn(text, "0123456789"))
         return alloc_string(text);
     struct sight sight = console_sight(order->console, &unused);
     if (!evaluate(&sight, text, &value))

@@ -28,6 +28,7 @@ struct halt {
     size_t count;
     struct moment *victim; /* if not NULL: the signal is about to end its process */
     struct event_siginfo signal;
+    bool is_interrupted; /* SIGINT has asked for it, whatever else has */
 };
 
 struct director {

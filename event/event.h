@@ -193,6 +193,13 @@ struct sink {
 /* Brings a thread's registers up to date with those that the event has. */
 void event_apply_regs(const struct event *event, struct s390_regs *regs);
 
+/* The instruction that took effect: for EX, its target. */
+static inline void event_decode(const struct event *event, struct s390_insn *insn)
+{
+    s390_decode(event->insn.flags & EVENT_HAS_TARGET ? event->insn.target : event->insn.bytes,
+                insn);
+}
+
 /* The buffer that a system call has filled, if it is one such as read. */
 bool event_fills(const struct event_syscall *call, struct interval *filled);
 

@@ -27,6 +27,7 @@ struct moment {
     struct s390_regs *regs; /* the PSW and general registers of a live thread may be changed */
 
     uint32_t ordinal;
+    bool is_in_kernel; /* at a halt: in a system call or stopped, so its registers must stay */
     bool lacks_floats; /* a core file may */
 
     /* Before an instruction, if one can be fetched; else NULL. */

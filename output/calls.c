@@ -116,11 +116,6 @@ static bool unwind(const struct move *move, bool has_gap)
     return true;
 }
 
-static bool is_resolver(const struct place *place)
-{
-    return place->symbol && strncmp(place->symbol, "_dl_runtime_", 12) == 0;
-}
-
 static void jump(const struct move *move, const struct s390_insn *insn)
 {
     const struct s390_role *role = &insn->row->roles[insn->count - 1];
@@ -138,20 +133,19 @@ static void jump(const struct move *move, const struct s390_insn *insn)
     if (frame && frame->sp != move->sp)
         return;
     struct place to = locate(move, move->to);
-    if (!is_entry(&to) || is_resolver(&to))
+    if (!is_entry(&to) || place_is_resolver(&to))
         return;
     struct place from = locate(move, move->event->pc);
     if (frame && frame->is_in_stub)
         frame->is_in_stub = to.is_stub;
-    else if (to.symbol != from.symbol && !from.is_stub && !is_resolver(&from))
+    else if (to.symbol != from.symbol && !from.is_stub && !place_is_resolver(&from))
         enter(move, CALL_TAIL, 0);
 }
 
 static void branch(const struct move *move)
 {
-    const struct event_insn *event = &move->event->insn;
     struct s390_insn insn;
-    s390_decode(event->flags & EVENT_HAS_TARGET ? event->target : event->bytes, &insn);
+    event_decode(move->event, &insn);
     if (s390_kind(&insn) != S390_KIND_BRANCH)
         return;
     if (!s390_is_call(&insn)) {

@@ -3,7 +3,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "base/buffer.h"
+#include "base/io.h"
 
 char *names_expand(const char *pattern, const char *job, unsigned sequence)
 {
@@ -31,4 +31,10 @@ char *names_expand(const char *pattern, const char *job, unsigned sequence)
         buffer_printf(&name, ".%03u", sequence);
     buffer_string(&name);
     return name.data;
+}
+
+bool names_overwrite(const char *pattern, const char *operand, const char *file)
+{
+    SCOPED char *name = pattern ? names_expand(pattern, io_base_name(operand), 1) : NULL;
+    return name && io_is_same_file(name, file);
 }

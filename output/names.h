@@ -2,11 +2,16 @@
 #ifndef T390_OUTPUT_NAMES_H
 #define T390_OUTPUT_NAMES_H
 
+#include <stdbool.h>
+
 /*
  * Replaces %j with the job, %d and %t with the date and time, %p with t390's process id, %n with
  * the sequence number and %% with %. Without %n, a number above 1 goes at the end. The caller frees
  * it.
  */
 char *names_expand(const char *pattern, const char *job, unsigned sequence);
+
+/* Whether the first file of a pattern would be `file`, for the job that `operand` names. */
+bool names_overwrite(const char *pattern, const char *operand, const char *file);
 
 #endif

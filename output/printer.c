@@ -61,6 +61,7 @@ static bool put(struct sink *sink, const struct event *event)
     follow_file(printer);
     if (event->type == EVENT_INSN && printer->options.profile.parts && !event->hidden)
         profile_count(&printer->profile, view, event);
+    view->has_listed |= event->type == EVENT_INSN && !event->hidden && printer->options.quiet;
     if (event->type != EVENT_INSN)
         view->depth = calls_depth(&printer->calls, event->tid);
     if (is_printed(&printer->options, event))

@@ -178,6 +178,20 @@ static bool unit_has_file(struct unit *unit, const char *file)
     return false;
 }
 
+const char *object_find_file(struct object *object, const char *file)
+{
+    if (!object->has_units)
+        index_units(object);
+    array_each(unit, &object->units) {
+        if (unit_has_file(unit, file))
+            lines_read(unit);
+        for (size_t i = 0; i < unit->files.count; i++)
+            if (is_same_source(unit->files.items[i], file))
+                return unit->files.items[i];
+    }
+    return NULL;
+}
+
 bool object_find_line(struct object *object, const char *file, int line, struct numbers *found)
 {
     size_t first = found->count;

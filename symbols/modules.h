@@ -66,6 +66,12 @@ struct place modules_locate(struct modules *modules, int32_t pid, uint64_t addre
 /* As modules_locate, but a PLT stub stands for its function if just one module defines that. */
 struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address);
 
+/* In the loader's code that binds a function at its first call. */
+static inline bool place_is_resolver(const struct place *place)
+{
+    return place->symbol && strncmp(place->symbol, "_dl_runtime_", 12) == 0;
+}
+
 /* "libc.so.6:puts+0x12", "app+0x5f0", or nothing if no module is known. Not escaped. */
 void place_describe(struct buffer *out, const struct place *place);
 

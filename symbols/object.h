@@ -99,6 +99,9 @@ struct Dwarf *object_dwarf(struct object *object);
  */
 bool object_find_line(struct object *object, const char *file, int line, struct numbers *found);
 
+/* The path of a source file that has code, and whose path ends in `file`; or NULL. */
+const char *object_find_file(struct object *object, const char *file);
+
 /* Adds the first and last address of each stretch of code from these lines. */
 void object_find_lines(struct object *object, const char *file, int first, int last,
                        struct numbers *found);

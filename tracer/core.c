@@ -81,7 +81,7 @@ static void make_notes(struct buffer *notes, struct tracer *tracer, struct threa
     add_files(notes, thread->process->space);
     array_each(other, &tracer->threads)
         if (*other != thread && (*other)->process == thread->process &&
-            (*other)->state == THREAD_READY)
+            ((*other)->state == THREAD_READY || (*other)->state == THREAD_HELD))
             add_thread(notes, *other);
     buffer_free(&text);
 }

@@ -1,5 +1,7 @@
 #include "tracer/halts.h"
 
+#include <unistd.h>
+
 #include "tracer/interrupts.h"
 #include "tracer/moments.h"
 #include "tracer/procfs.h"
@@ -23,6 +25,8 @@ static bool is_fatal(const struct thread *thread, int signal)
     static const int harmless[] = {SIGCHLD, SIGCONT, SIGURG,  SIGWINCH,
                                    SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU};
     int32_t tid = thread->tracee.tid;
+    if (signal == SIGTRAP && thread->process->sigtrap_reset)
+        return false;
     for (size_t i = 0; i < COUNT(harmless); i++)
         if (signal == harmless[i])
             return false;
@@ -35,7 +39,8 @@ bool halts_intercept(struct tracer *tracer, struct thread *thread, const siginfo
     if (!tracer->director->halted || tracer->pace == PACE_RELEASE)
         return false;
     /* The terminal has sent it to t390 too, for which it was meant. */
-    if (info->si_signo == SIGINT && info->si_code == SI_KERNEL && tracer->is_parent)
+    if (info->si_signo == SIGINT && info->si_code == SI_KERNEL && tracer->is_parent &&
+        getpgid(thread->process->pid) == getpgrp())
         return true;
     if (thread->signals.fatal.si_signo || thread->process->is_foreign ||
         !is_fatal(thread, info->si_signo))
@@ -74,6 +79,8 @@ static void call_director(struct tracer *tracer)
     array_each(thread, &tracer->threads) {
         if (!is_at_rest(*thread) || (*thread)->process->is_foreign)
             continue;
+        if ((*thread)->state == THREAD_READY) /* so that it hears of new rules */
+            (*thread)->state = THREAD_HELD;
         (*thread)->process->space->is_stale = true;
         report_modules(tracer, *thread);
         array_add(&resting, *thread);
@@ -103,11 +110,10 @@ bool halts_advance(struct tracer *tracer)
     }
     if (halts_are_due(tracer))
         call_director(tracer);
-    tracer->director->must_halt = tracer->is_halting = false;
+    tracer->director->must_halt = tracer->is_halting = tracer->is_interrupted = false;
     tracer->halt_ticks = 0;
     array_each(thread, &tracer->threads)
         (*thread)->is_summoned = false;
-    interrupts_take_break();
     stops_follow_pace(tracer);
     for (struct thread *thread; !halts_are_due(tracer) && (thread = first_held(tracer));) {
         thread->state = THREAD_STOPPED;
@@ -117,5 +123,5 @@ bool halts_advance(struct tracer *tracer)
         if (thread->state == THREAD_STOPPED)
             stops_proceed(tracer, thread);
     }
-    return !halts_are_due(tracer);
+    return true;
 }

@@ -153,10 +153,13 @@ void moments_halted(struct tracer *tracer, struct thread **threads, size_t count
     SCOPED struct s390_regs *old = alloc_zeroed(count * sizeof *old);
     SCOPED uint64_t *true_pcs = alloc_zeroed(count * sizeof *true_pcs);
     struct halt halt = {.threads = moments, .count = count};
+    halt.is_interrupted = tracer->is_interrupted;
     qsort(threads, count, sizeof(struct thread *), by_ordinal);
     for (size_t i = 0; i < count; i++) {
         held[i] = (struct held){tracer, threads[i], false};
         moments[i] = hold(&held[i]);
+        moments[i].lacks_floats = threads[i]->state == THREAD_LISTENING; /* ptrace refuses it */
+        moments[i].is_in_kernel = moments[i].lacks_floats || threads[i]->call.state != CALL_NONE;
         true_pcs[i] = moments[i].regs->pc;
         find_victim(&halt, &moments[i], threads[i]);
         old[i] = *moments[i].regs;

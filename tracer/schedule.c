@@ -168,14 +168,17 @@ static void attend_to_director(struct tracer *tracer)
             report_modules(tracer, *thread);
         }
     }
+    interrupts_set_ticking(false); /* a tick would start its timeouts again */
     tracer->director->attend(tracer->director->context);
+    interrupts_set_ticking(needs_ticks(tracer));
 }
 
 static void attend_to_interrupts(struct tracer *tracer)
 {
     if (interrupts_take_tick())
         tick(tracer);
-    tracer->director->must_halt |= interrupts_take_break();
+    if (interrupts_take_break())
+        tracer->director->must_halt = tracer->is_interrupted = true;
     if (interrupts_take_call() && tracer->director->attend)
         attend_to_director(tracer);
     if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&

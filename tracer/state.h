@@ -161,7 +161,7 @@ struct tracer {
     uint32_t births;
     struct thread *turn;
     unsigned turn_left;
-    bool is_halting;
+    bool is_halting, is_interrupted;
     unsigned halt_ticks;
 
     int32_t root;

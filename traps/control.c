@@ -80,8 +80,8 @@ static bool apply(const struct service *self)
     struct traps replaced = {0};
     bool is_valid = trap_sources_parse(&self->request->sources, &trial, self->error);
     for (size_t i = traps->list.count; is_valid && i-- > 0;) {
-        if (self->request->operation == CONTROL_APPLY ||
-            traps_find(&trial, traps->list.items[i]->id)) {
+        const struct trap *namesake = traps_find(&trial, traps->list.items[i]->id);
+        if (self->request->operation == CONTROL_APPLY || (namesake && namesake->is_named)) {
             array_add(&replaced.list, traps->list.items[i]);
             array_remove(&traps->list, i);
         }

@@ -214,8 +214,7 @@ static void after_branch(struct firing *firing, struct trap *trap, struct moment
 {
     static const char *const causes[] = {"branch", "call", "return"};
     struct s390_insn insn;
-    s390_decode(event->insn.flags & EVENT_HAS_TARGET ? event->insn.target : event->insn.bytes,
-                &insn);
+    event_decode(event, &insn);
     if (may_branch_for(trap, &insn) && firing_is_in(trap, trap->into, event->pid, event->insn.next))
         firing_fire(
             firing, trap, moment,

@@ -185,8 +185,7 @@ static void after_instruction(const struct target *target)
             (target->moment->is_guessed && may_be_missed(target, span->length) &&
              !(target->watch && find_change(target, &changed))))
             continue;
-        s390_decode(event->insn.flags & EVENT_HAS_TARGET ? event->insn.target : event->insn.bytes,
-                    &insn);
+        event_decode(event, &insn);
         fire(target, interval_cut(target->extent->at, span->address, span->length),
              insn.row ? insn.row->mnemonic : "store");
     }

@@ -58,7 +58,8 @@ struct trap *traps_find(const struct traps *traps, const char *id)
 
 bool traps_add(struct traps *traps, struct trap *trap, struct error *error)
 {
-    for (bool is_given = trap->id; !trap->id || (!is_given && traps_find(traps, trap->id));) {
+    for (trap->is_named = trap->id;
+         !trap->id || (!trap->is_named && traps_find(traps, trap->id));) {
         free(trap->id);
         trap->id = trap->event == ON_STORE ? alloc_printf("w%u", ++traps->watches_named)
                                            : alloc_printf("t%u", ++traps->traps_named);

@@ -38,7 +38,8 @@ struct watch {
 
 struct trap {
     char *id;
-    char *text; /* what it is, for a query */
+    bool is_named; /* by the user */
+    char *text;    /* what it is, for a query */
     enum trap_event event;
     struct location location;
     struct edge edge;

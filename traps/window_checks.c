@@ -16,7 +16,7 @@ static bool can_load_more(struct window *window, const struct strings *files)
 
 static bool needs_live(enum code_op op)
 {
-    return code_alters(op) || op == CODE_DATA || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
+    return code_alters(op) || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
 }
 
 static bool is_call(enum code_op op)
@@ -27,7 +27,8 @@ static bool is_call(enum code_op op)
 static bool has_live_fact(const struct code *code)
 {
     array_each(step, code)
-        if (step->op == CODE_FACT && (step->value == FACT_CPU || step->value == FACT_CLOCK))
+        if (step->op == CODE_DATA ||
+            (step->op == CODE_FACT && (step->value == FACT_CPU || step->value == FACT_CLOCK)))
             return true;
     return false;
 }

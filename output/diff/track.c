@@ -42,8 +42,7 @@ static void add_results(struct mark *mark, const struct s390_regs *regs, const s
 {
     struct s390_action action = {.address = event->pc};
     struct s390_effects effects;
-    s390_decode(event->insn.flags & EVENT_HAS_TARGET ? event->insn.target : event->insn.bytes,
-                &action.insn);
+    event_decode(event, &action.insn);
     if (only_keeps(&action.insn))
         return;
     s390_predict(&action, regs, &s390_no_storage, &effects);

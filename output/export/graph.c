@@ -29,9 +29,10 @@ static size_t function_at(struct graph *graph, const struct place *place)
     buffer_puts(&name, place->symbol ? "" : "[");
     escape_text(&name, place->symbol ?: (place->module ?: "no module"));
     buffer_puts(&name, place->symbol ? "" : "]");
-    bool is_passage = strncmp(buffer_string(&name), "_dl_runtime_", 12) == 0 || place->is_stub;
-    array_add(&graph->functions, (struct graph_function){name.data, place->module, place->file,
-                                                         place->line, is_passage});
+    bool is_passage = place->is_stub || place_is_resolver(place);
+    array_add(&graph->functions,
+              (struct graph_function){(char *)buffer_string(&name), place->module, place->file,
+                                      place->line, is_passage});
     table_set(&graph->function_index, key, graph->functions.count);
     return graph->functions.count - 1;
 }

@@ -81,7 +81,7 @@ static bool take_built_in(struct parser *self, struct type *type)
     if (kind < 0)
         kind = size == 1 ? TYPE_UNSIGNED : TYPE_SIGNED;
     *type = type_built_in((enum type_kind)kind, kind == TYPE_VOID ? 0 : size);
-    return self->at > start;
+    return self->at > start && (kind != TYPE_FLOAT || size >= 4);
 }
 
 static bool take_type(struct parser *self, struct type *type)

@@ -92,6 +92,7 @@ static bool leave_handler(struct frames *frames, const struct frame *frame, stru
                          : base + CALL_AND_SIGINFO + (5 * word + 7) / 8 * 8;
     uint64_t floats = saved + 18 * word + sizeof frame->regs.ar + 8;
     caller->pc = caller->at = s390_wrap(&frame->regs, word_at(frames, saved + word, word));
+    s390_set_cc(&caller->regs, (unsigned)(word_at(frames, saved, 4) >> 12) & 3);
     for (size_t i = 0; i < 16; i++) {
         caller->regs.gr[i] = word_at(frames, saved + (2 + i) * word, word);
         s390_store8(caller->regs.vr[i], word_at(frames, floats + 8 * i, 8));

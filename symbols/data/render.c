@@ -11,7 +11,8 @@ struct renderer {
     struct sight *sight;
     struct style style;
     unsigned nesting;
-    size_t values; /* shown so far */
+    size_t values;  /* shown so far */
+    size_t scanned; /* for repeats */
     ARRAY(struct sighting {
         uint64_t address;
         void *type;
@@ -245,7 +246,7 @@ static uint64_t repeats(struct renderer *self, const struct value *first, uint64
     uint64_t count = 1;
     if (size > VALUE_MOST_HELD || value_fetch(self->sight, first, size, bytes[0]))
         return 1;
-    for (; count < most && count < MOST_SCANNED; count++) {
+    for (; count < most && self->scanned++ < MOST_SCANNED; count++) {
         value_part(first, count * size, first->type, &other);
         if (value_fetch(self->sight, &other, size, bytes[1]) ||
             memcmp(bytes[0], bytes[1], size) != 0)

@@ -331,6 +331,13 @@ MISTAKES = {
     "history": "no instruction",
     "continue 3": "write it as",
     "set var *(int *)8 = 1": "cannot write",
+    "set var pair = argv": "cannot be put there",
+    "whatis double short": "nothing called double",
+    "watch 0x1000.8": None,
+    "info registers pc sp": None,
+    "list walk.c:3": None,
+    "run": None,
+    "start ": None,
 }
 
 

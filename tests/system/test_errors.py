@@ -135,6 +135,7 @@ def test_a_refused_run_leaves_files_alone():
         for name in (old, pathlib.Path(folder, "new")):
             refused(MACHINE.run("-o", name, "--from", "mian", "--", copy), 125)
         refused(MACHINE.run("-o", copy, "--", copy), 125, "overwrite the program")
+        refused(MACHINE.run("-o", f"{folder}/%j", "--", copy), 125, "overwrite the program")
         equal(
             (old.read_text(), sorted(os.listdir(folder))), ("an earlier trace\n", ["calls", "old"])
         )

@@ -73,6 +73,7 @@ def test_diff_finds_where_flow_and_values_part():
 def test_diff_pairs_threads_and_sees_an_early_end():
     with two_runs(walk(), "t", "t") as diff:
         succeeded(diff("--range", "main", "--range", "work", "--thread", "1"), b"")
+        equal(diff("--thread", "9").returncode, 2)
     with recording("--from", "main", "--max", 30, "--", walk()) as short:
         with recording("--from", "main", "--max", 40, "--", walk()) as long:
             result = MACHINE.run("diff", short, long)

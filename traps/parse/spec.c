@@ -118,6 +118,8 @@ static int signal_number(const char *name)
     for (int number = 1; number < 32; number++)
         if (strcasecmp(name, sigabbrev_np(number)) == 0)
             return number;
+    if (strcmp(name, "io") == 0) /* which glibc calls POLL */
+        return SIGIO;
     return strcmp(name, "rtmin") == 0 ? LIBC_RTMIN : 0;
 }
 
