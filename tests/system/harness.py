@@ -101,6 +101,11 @@ def cases(*choices):
     return decorate
 
 
+def in_turn(machines, choices):
+    """Pairs for `cases`: each choice once, on one machine after the other."""
+    return list(zip(itertools.cycle(machines), choices))
+
+
 def parse(text):
     return [json.loads(line) for line in text.splitlines()]
 

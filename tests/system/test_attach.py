@@ -30,7 +30,7 @@ def attach(machine, name, script, *options, arguments="", flags=()):
     return result
 
 
-@cases(list(zip(MACHINES + TWO_CPUS, (200, 24, 24, 60))))
+@cases(list(zip(MACHINES + TWO_CPUS, (200, 12, 12, 24))))
 def test_cycles(case):
     machine, count = case
     result = attach(

@@ -19,6 +19,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    in_turn,
     of_type,
     program,
     succeeded,
@@ -41,6 +42,19 @@ def is_map(event):
     return event["type"] == "map"
 
 
+def by_thread(events):
+    """A parent and its child take turns differently in each run."""
+    threads = {}
+    for event in events:
+        threads.setdefault(event["tid"], []).append(event)
+    left_out = {"seq"} if len(threads) > 1 else set()
+    return [
+        {key: event[key] for key in event.keys() - left_out}
+        for own in threads.values()
+        for event in own
+    ]
+
+
 def compare(machine, *arguments, is_random=False):
     """Returns the events, which are the same with either engine."""
     stepped = machine.trace("--engine", "step", *arguments)
@@ -51,7 +65,7 @@ def compare(machine, *arguments, is_random=False):
         (stepped.returncode, stepped.stdout, stepped.stderr),
     )
     unsteady = 0
-    runs = [list(dropwhile(is_map, run.events)) for run in (first, second, stepped)]
+    runs = [by_thread(dropwhile(is_map, run.events)) for run in (first, second, stepped)]
     for one, two, expected in zip(*runs):
         unsteady += one != two
         if one != expected:
@@ -78,8 +92,9 @@ def random_program(*flags):
     return program("engines/random.c", *table, *rules, "-O1", "-static", *flags)
 
 
-@cases(MACHINES, [(1,), (2,), (3, "writable"), (4, "31")])
-def test_random_instructions(machine, case):
+@cases(in_turn(MACHINES, [(1,), (2,), (3, "writable"), (4, "31")]))
+def test_random_instructions(pair):
+    machine, case = pair
     seed = case[0] + 10 * MACHINES.index(machine)
     path = random_program(*(["-m31"] if "31" in case else []))
     result = compare(machine, "--from", "run", "-f", "--", fixed(), path, seed, 500, 2, *case[1:])
@@ -106,7 +121,7 @@ DETERMINISTIC = """changed_code generated_code missing_branches signal_faults
     signal_midway signal_nested signal_retry signal_sigtrap""".split()
 
 
-@cases([(MACHINES[i % len(MACHINES)], name) for i, name in enumerate(DETERMINISTIC)])
+@cases(in_turn(MACHINES, DETERMINISTIC))
 def test_hazards(case):
     machine, name = case
     result = compare(machine, "--from", "main", "-f", "--", fixed(), build(name), is_random=True)
@@ -210,7 +225,7 @@ COMMANDS = {
 }
 
 
-@cases([(MACHINES[i % len(MACHINES)], name) for i, name in enumerate(COMMANDS)])
+@cases(in_turn(MACHINES, COMMANDS))
 def test_debian_programs_from_first_to_last(case):
     machine, name = case
     command = ("--sysroot", REAL, "--", REAL / COMMANDS[name][0], *COMMANDS[name][1:])

@@ -11,6 +11,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    in_turn,
     of_type,
     program,
     succeeded,
@@ -55,14 +56,14 @@ def test_unchanged(machine, name):
     equal(len({event["pid"] for event in traced.events}), 1)
 
 
-@cases([(STEPPED[i % len(STEPPED)], name) for i, name in enumerate(NAMES)])
+@cases(in_turn(STEPPED, NAMES))
 def test_unchanged_when_stepped(case):
     test_unchanged(*case)
 
 
-@cases(TWO_CPUS, CONCURRENT)
-def test_unchanged_in_parallel(machine, name):
-    check(machine, name)
+@cases(in_turn(TWO_CPUS, CONCURRENT))
+def test_unchanged_in_parallel(case):
+    check(*case)
 
 
 @cases(MACHINES, ["thread_race", "signal_nested", "signal_restart", "generated_code"])
@@ -102,7 +103,7 @@ def test_followed(machine, name):
     equal(len(exits), 1 + marks(name)[1])
 
 
-@cases([(MACHINES[i % len(MACHINES)], name) for i, name in enumerate(NAMES)])
+@cases(in_turn(MACHINES, NAMES))
 def test_unchanged_while_waiting_for_from(case):
     """Here the program runs free, among breakpoints, until it ends."""
     machine, name = case

@@ -8,6 +8,7 @@ from harness import (
     cases,
     entries,
     equal,
+    in_turn,
     line_of,
     of_type,
     program,
@@ -65,7 +66,7 @@ def test_values_are_true_after_skipped_code(machine, mode):
     equal(of_type(part.events, "signal"), of_type(whole.events, "signal"))
 
 
-@cases([(MACHINES[i % len(MACHINES)], name) for i, name in enumerate(NAMES)])
+@cases(in_turn(MACHINES, NAMES))
 def test_hazards_with_only_one_function_traced(case):
     machine, name = case
     result = machine.trace("--from", "main", "--range", "mark", "--", build(name))
