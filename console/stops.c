@@ -21,7 +21,7 @@ Dwarf_Die stops_find_function(struct console *console, const char *name, struct 
     const struct strings *files = console->window ? window_files(console->window) : NULL;
     struct module_list loaded = {0};
     Dwarf_Die found = {0};
-    if (!files)
+    if (!files && console->thread)
         modules_list(modules, console->thread->pid, &loaded);
     for (size_t i = 0; !found.addr && i < (files ? files->count : loaded.count); i++) {
         *object = files ? modules_open(modules, files->items[i])

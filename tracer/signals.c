@@ -96,13 +96,30 @@ void signals_learn_action(struct thread *thread)
     thread->process->sigtrap_reset = false;
 }
 
+/* The kernel has reset only the handler. The flags and mask stay, by way of the top of the stack.
+ */
 bool signals_restore_action(struct tracer *tracer, struct thread *thread)
 {
     if (!thread->process->sigtrap_reset)
         return true;
+    struct space *space = thread->process->space;
+    uint64_t sp = s390_wrap(&thread->tracee.regs, thread->tracee.regs.gr[15]);
+    size_t word = space->is_31_bit ? 4 : 8;
+    uint8_t saved[32];
+    uint8_t handler[8];
+    struct remote_call get = {SYS_rt_sigaction, {SIGTRAP, 0, sp, 8}, -1};
+    struct remote_call set = {SYS_signal, {SIGTRAP, (uint64_t)SIG_IGN}, 0};
     thread->process->sigtrap_reset = false;
-    return remote_call(tracer, thread,
-                       &(struct remote_call){SYS_signal, {SIGTRAP, (uint64_t)SIG_IGN}, 0});
+    if (space_read(space, sp, saved, sizeof saved) == sizeof saved &&
+        !remote_call(tracer, thread, &get))
+        return false;
+    s390_store(handler, word, (uint64_t)SIG_IGN);
+    if (!get.result && space_write(space, sp, handler, word))
+        set = (struct remote_call){SYS_rt_sigaction, {SIGTRAP, sp, 0, 8}, 0};
+    bool is_alive = remote_call(tracer, thread, &set);
+    if (is_alive && !get.result)
+        space_write(space, sp, saved, sizeof saved);
+    return is_alive;
 }
 
 /* Only what runs outside the handler counts, and that gets as long as the handler took. */
