@@ -24,14 +24,6 @@ bool data_print(const struct order *order)
     return true;
 }
 
-static void put_type(struct buffer *out, struct sight *sight, struct type type)
-{
-    struct buffer name = {0};
-    type_put_name(&name, sight, type);
-    escape_text(out, buffer_string(&name));
-    buffer_free(&name);
-}
-
 bool data_type(const struct order *order)
 {
     struct buffer *out = &order->console->out;
@@ -40,7 +32,7 @@ bool data_type(const struct order *order)
     uint64_t size;
     if (!evaluate_type(&sight, order->text, &value.type) && !evaluate(&sight, order->text, &value))
         return false;
-    put_type(out, &sight, value.type);
+    render_type(out, &sight, value.type);
     if (type_kind(value.type) != TYPE_FUNCTION && type_size(&sight, value.type, &size))
         buffer_printf(out, ", of size %" PRIu64, size);
     buffer_putc(out, '\n');
@@ -53,7 +45,7 @@ bool data_type(const struct order *order)
         buffer_printf(out, "  +%-4" PRIu64 " ", bit / 8);
         escape_text(out, die_name(member));
         buffer_puts(out, ": ");
-        put_type(out, &sight, type_of(member));
+        render_type(out, &sight, type_of(member));
         if (die_has(member, DW_AT_bit_size))
             buffer_printf(out, ", bits %" PRIu64 " to %" PRIu64, bit % 8,
                           bit % 8 + die_number(member, DW_AT_bit_size, 0) - 1);
@@ -93,12 +85,7 @@ static void put_register(struct buffer *out, const struct frame *frame, unsigned
 
 static int register_named(const char *name)
 {
-    name += *name == '$' || *name == '%';
-    name = strcasecmp(name, "sp") == 0 ? "r15" : name;
-    for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
-        if (strcasecmp(name, s390_reg_name(reg)) == 0)
-            return (int)reg;
-    return -1;
+    return evaluate_register(name + (*name == '$' || *name == '%'));
 }
 
 bool data_registers(const struct order *order)

@@ -176,16 +176,10 @@ static void show_changes(struct console *console)
     console->regs_tid = console->thread->tid;
 }
 
-static size_t read_storage(void *context, uint64_t address, void *buffer, size_t size)
-{
-    struct moment *moment = context;
-    return moment->powers->read(moment, address, buffer, size);
-}
-
 /* The kernel gives only the page. */
 static uint64_t exact_address(struct moment *victim, const struct event_siginfo *info)
 {
-    struct s390_storage storage = {read_storage, victim};
+    struct s390_storage storage = moment_storage(victim);
     struct s390_action action;
     struct s390_effects effects = {0};
     struct event_span spans[S390_MAX_SPANS];

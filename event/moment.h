@@ -44,6 +44,17 @@ struct moment {
     bool suppresses; /* it is not executed */
 };
 
+static inline size_t moment_read(void *context, uint64_t address, void *buffer, size_t size)
+{
+    struct moment *moment = context;
+    return moment->powers->read(moment, address, buffer, size);
+}
+
+static inline struct s390_storage moment_storage(struct moment *moment)
+{
+    return (struct s390_storage){moment_read, moment};
+}
+
 static inline bool moment_read_number(struct moment *moment, uint64_t address, size_t size,
                                       uint64_t *value)
 {

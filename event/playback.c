@@ -27,11 +27,6 @@ static size_t read_seen(struct moment *moment, uint64_t address, void *buffer, s
     return seen_read(moment->context, moment->pid, address, buffer, size);
 }
 
-static size_t read_operand(void *context, uint64_t address, void *buffer, size_t size)
-{
-    return read_seen(context, address, buffer, size);
-}
-
 static struct moment moment_of(struct playback *playback, struct shadow_thread *thread, int32_t pid)
 {
     static const struct powers powers = {.read = read_seen};
@@ -52,7 +47,8 @@ static void call_before(struct playback *playback, struct moment *moment, const 
         s390_decode(event->insn.target, &action.insn);
         action.address = event->insn.target_address;
     }
-    s390_predict(&action, moment->regs, &(struct s390_storage){read_operand, moment}, &effects);
+    struct s390_storage storage = moment_storage(moment);
+    s390_predict(&action, moment->regs, &storage, &effects);
     effects.span_count = event->span_count;
     for (unsigned i = 0; i < event->span_count; i++)
         effects.spans[i] = (struct s390_span){event->spans[i].address, event->spans[i].length,

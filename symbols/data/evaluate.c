@@ -137,6 +137,15 @@ static bool number(struct parser *self, struct value *value)
     return true;
 }
 
+int evaluate_register(const char *name)
+{
+    name = strcasecmp(name, "sp") == 0 ? "r15" : name;
+    for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
+        if (strcasecmp(name, s390_reg_name(reg)) == 0)
+            return (int)reg;
+    return -1;
+}
+
 static bool find_register(struct sight *sight, const char *name, struct value *value)
 {
     const struct frame *frame = sight->frame;
@@ -151,23 +160,21 @@ static bool find_register(struct sight *sight, const char *name, struct value *v
             value_lacking(value, value->type, LACK_NOT_SAVED);
         return true;
     }
-    for (unsigned reg = 0; reg < S390_REG_COUNT; reg++) {
-        if (strcasecmp(strcasecmp(name, "sp") == 0 ? "r15" : name, s390_reg_name(reg)) != 0)
-            continue;
-        size_t size = s390_reg_get(&frame->regs, reg, bytes);
-        struct type type = type_built_in(reg < S390_AR ? TYPE_SIGNED : TYPE_UNSIGNED, size);
-        if (reg == 15 && frame_word_size(frame) == 8)
-            type = (struct type){.pointers = 1};
-        else if (reg >= S390_FR && reg < S390_VR)
-            type.kind = TYPE_FLOAT;
-        else if (size == 16)
-            type = (struct type){.kind = TYPE_UNSIGNED, .size = 4, .repeat = 4};
-        value_of_bytes(value, type, bytes, size);
-        if (!frame->knows[reg])
-            value_lacking(value, type, LACK_NOT_SAVED);
-        return true;
-    }
-    return false;
+    int reg = evaluate_register(name);
+    if (reg < 0)
+        return false;
+    size_t size = s390_reg_get(&frame->regs, (unsigned)reg, bytes);
+    struct type type = type_built_in(reg < S390_AR ? TYPE_SIGNED : TYPE_UNSIGNED, size);
+    if (reg == 15 && frame_word_size(frame) == 8)
+        type = (struct type){.pointers = 1};
+    else if (reg >= S390_FR && reg < S390_VR)
+        type.kind = TYPE_FLOAT;
+    else if (size == 16)
+        type = (struct type){.kind = TYPE_UNSIGNED, .size = 4, .repeat = 4};
+    value_of_bytes(value, type, bytes, size);
+    if (!frame->knows[reg])
+        value_lacking(value, type, LACK_NOT_SAVED);
+    return true;
 }
 
 static bool binary(struct parser *self, int least, struct value *value);

@@ -146,14 +146,19 @@ static void put_string(struct renderer *self, uint64_t address)
         buffer_puts(self->out, "...");
 }
 
-static void put_type(struct renderer *self, struct type type)
+void render_type(struct buffer *out, struct sight *sight, struct type type)
 {
     struct buffer name = {0};
-    type_put_name(&name, self->sight, type);
-    buffer_putc(self->out, '(');
-    escape_text(self->out, buffer_string(&name));
-    buffer_puts(self->out, ") ");
+    type_put_name(&name, sight, type);
+    escape_text(out, buffer_string(&name));
     buffer_free(&name);
+}
+
+static void put_type(struct renderer *self, struct type type)
+{
+    buffer_putc(self->out, '(');
+    render_type(self->out, self->sight, type);
+    buffer_puts(self->out, ") ");
 }
 
 static bool is_new(struct renderer *self, const struct value *value)

@@ -16,4 +16,7 @@ struct style {
 /* On one line, and safe for a terminal. What cannot be had says so in its place. */
 void render(struct buffer *out, struct sight *sight, const struct value *value, struct style style);
 
+/* Its name, safe for a terminal. */
+void render_type(struct buffer *out, struct sight *sight, struct type type);
+
 #endif
