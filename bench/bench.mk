@@ -1,6 +1,6 @@
 # The benchmarks: see docs/benchmarks.md.
 
-BENCH_PRODUCTS := $(addprefix build/bench/,bare_step hits per_only sort straight)
+BENCH_PRODUCTS := $(addprefix build/bench/,bare_run bare_step hits sort straight)
 
 build/bench/%: bench/%.c
 	@mkdir -p $(@D)

@@ -3,6 +3,7 @@ from bursting import REAL, workloads
 from measure import BUILD, PROGRAMS, T390, Command, rate, seconds, verdict
 
 SORT = BUILD / "bench/sort"
+BARE = BUILD / "bench/bare_run"
 
 
 def work(*command: object) -> float:
@@ -13,7 +14,7 @@ def work(*command: object) -> float:
 def idle_watchpoint(scratch: str) -> None:
     watch = [T390, "-q", "--watch", "0x1000.8", "-o", f"{scratch}/listing", "--"]
     times = [
-        (work(*watch), work(T390, "vm", "--", BUILD / "bench/per_only"), work(T390, "vm", "--"))
+        (work(*watch), work(T390, "vm", "--", BARE, "stores"), work(T390, "vm", "--"))
         for _ in range(3)
     ]
     verdict("idle watchpoint / bare PER", [a / b for a, b, _ in times], "at most 1.1")

@@ -5,26 +5,29 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/io.h"
+#include "base/alloc.h"
 #include "tracer/per.h"
 #include "tracer/procfs.h"
 #include "tracer/tracee.h"
 
-static sigjmp_buf after_sigill;
+static sigjmp_buf after_fault;
 
-static void on_sigill(int signal)
+static void on_fault(int signal)
 {
-    siglongjmp(after_sigill, signal);
+    siglongjmp(after_fault, signal);
 }
 
 /* Encoded by hand, so that the assembler need not be told of a newer machine. */
 static void try_instruction(enum machine_feature feature)
 {
     static uint64_t words[2];
+    static volatile uint16_t data = 0x07f1; /* br %r1 */
     if (feature == MACHINE_MODE_BRANCHES)
         __asm__ volatile(".short 0x0b00"); /* bsm 0,0 */
     else if (feature == MACHINE_INDIRECT_BRANCH)
         __asm__ volatile(".insn rxy,0xe30000000047,0,%0" : : "T"(words[0])); /* bic 0 */
+    else if (feature == MACHINE_EXECUTE_PROTECTION)
+        __asm__ volatile("basr %%r1,%0" : : "a"(&data) : "r1");
     else
         __asm__ volatile("bras %%r1,1f\n.balign 8\n0: .quad 0,0\n1: lgrl %%r1,0b+2" : : : "r1");
 }
@@ -33,18 +36,19 @@ static bool executes(enum machine_feature feature)
 {
     struct sigaction old_action;
     sigset_t old_mask;
-    sigset_t sigill;
-    sigemptyset(&sigill);
-    sigaddset(&sigill, SIGILL);
-    sigaction(SIGILL, &(struct sigaction){.sa_handler = on_sigill}, &old_action);
-    sigprocmask(SIG_UNBLOCK, &sigill, &old_mask);
+    sigset_t faults;
+    int fault = feature == MACHINE_EXECUTE_PROTECTION ? SIGSEGV : SIGILL;
+    sigemptyset(&faults);
+    sigaddset(&faults, fault);
+    sigaction(fault, &(struct sigaction){.sa_handler = on_fault}, &old_action);
+    sigprocmask(SIG_UNBLOCK, &faults, &old_mask);
     volatile bool worked = false;
-    if (!sigsetjmp(after_sigill, 1)) {
+    if (!sigsetjmp(after_fault, 1)) {
         try_instruction(feature);
         worked = true;
     }
     sigprocmask(SIG_SETMASK, &old_mask, NULL);
-    sigaction(SIGILL, &old_action, NULL);
+    sigaction(fault, &old_action, NULL);
     return worked;
 }
 
@@ -53,7 +57,7 @@ bool machine_has(enum machine_feature feature)
     static enum { UNKNOWN, ABSENT, PRESENT } known[MACHINE_FEATURE_COUNT];
     if (known[feature] == UNKNOWN)
         known[feature] =
-            executes(feature) != (feature == MACHINE_ALIGNMENT_CHECKS) ? PRESENT : ABSENT;
+            executes(feature) != (feature >= MACHINE_ALIGNMENT_CHECKS) ? PRESENT : ABSENT;
     return known[feature] == PRESENT;
 }
 
@@ -140,12 +144,7 @@ bool tracer_has_per(void)
 
 int machine_yama_scope(void)
 {
-    struct buffer text = {0};
-    int scope = io_read_file(&text, "/proc/sys/kernel/yama/ptrace_scope") && text.size
-                    ? text.data[0] - '0'
-                    : 0;
-    buffer_free(&text);
-    return scope;
+    return (int)procfs_number("/proc/sys/kernel/yama/ptrace_scope", 10);
 }
 
 bool machine_explain_refusal(int pid, int cause, struct error *error)

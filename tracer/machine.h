@@ -5,9 +5,11 @@
 #include "base/error.h"
 
 enum machine_feature {
-    MACHINE_MODE_BRANCHES,    /* BASSM and BSM, which QEMU lacks */
-    MACHINE_INDIRECT_BRANCH,  /* BIC, from z14 on */
-    MACHINE_ALIGNMENT_CHECKS, /* on relative operands, which QEMU 7.2 omits */
+    MACHINE_MODE_BRANCHES,   /* BASSM and BSM, which QEMU lacks */
+    MACHINE_INDIRECT_BRANCH, /* BIC, from z14 on */
+    /* The rest show by a fault. */
+    MACHINE_ALIGNMENT_CHECKS,   /* on relative operands, which QEMU 7.2 omits */
+    MACHINE_EXECUTE_PROTECTION, /* from z14 on */
     MACHINE_FEATURE_COUNT,
 };
 

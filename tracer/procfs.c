@@ -3,6 +3,15 @@
 #include "arch/s390x/regs.h"
 #include "base/io.h"
 
+uint64_t procfs_number(const char *path, int radix)
+{
+    struct buffer text = {0};
+    io_read_file(&text, "%s", path);
+    uint64_t value = strtoull(buffer_string(&text), NULL, radix);
+    buffer_free(&text);
+    return value;
+}
+
 /* The caller frees `text`. The first line, which holds the program's name, is never matched. */
 static const char *status_value(int tid, const char *key, struct buffer *text)
 {

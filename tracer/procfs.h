@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The number with which one of the kernel's files begins, or 0. */
+uint64_t procfs_number(const char *path, int radix);
+
 /* The first number of a line of /proc/TID/status, or 0. */
 uint64_t procfs_status(int tid, const char *key, int radix);
 

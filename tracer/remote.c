@@ -1,6 +1,7 @@
 #include "tracer/remote.h"
 
 #include <errno.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -30,16 +31,11 @@ static bool run_to_stop(struct tracer *tracer, struct thread *thread, bool is_ca
     }
 }
 
-bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_call *call)
+bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
+                    struct remote_call *call)
 {
-    static const uint8_t svc[] = {0x0a, 0};
     struct tracee *tracee = &thread->tracee;
-    struct space *space = thread->process->space;
     struct tracee saved = *tracee;
-    uint64_t slot = slots_take(space, &tracee->regs, (struct bytes){svc, sizeof svc}, NULL, false);
-    call->result = -ENOSYS;
-    if (!slot)
-        return true;
     uint64_t mask = tracee_signal_mask(tracee);
     tracee_set_signal_mask(tracee, UINT64_MAX);
     /* Only in a stop of the signal kind does the kernel show which call it means to restart. */
@@ -49,7 +45,7 @@ bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_cal
         is_alive = run_to_stop(tracer, thread, false);
         interrupted = tracee_interrupted_call(tracee);
     }
-    tracee->regs.pc = slot;
+    tracee->regs.pc = svc;
     tracee->regs.gr[1] = call->number;
     memcpy(&tracee->regs.gr[2], call->args, sizeof call->args);
     for (int stops = 0; stops < 2; stops++)
@@ -58,10 +54,38 @@ bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_cal
     call->result = (int64_t)tracee->regs.gr[2];
     is_alive = is_alive && run_to_stop(tracer, thread, false);
 
-    slots_return(space, slot);
     tracee->regs = saved.regs;
     tracee_restore_call(tracee, interrupted, saved.orig_gpr2);
     tracee_set_signal_mask(tracee, mask);
     thread->in_signal_stop = false;
     return is_alive;
+}
+
+bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_call *call)
+{
+    static const uint8_t svc[] = {0x0a, 0};
+    struct space *space = thread->process->space;
+    uint64_t slot =
+        slots_take(space, &thread->tracee.regs, (struct bytes){svc, sizeof svc}, NULL, false);
+    call->result = -ENOSYS;
+    if (!slot)
+        return true;
+    bool is_alive = remote_call_at(tracer, thread, slot, call);
+    slots_return(space, slot);
+    return is_alive;
+}
+
+/* At the entry, register 2 is the call's number. */
+void remote_take_back(struct tracer *tracer, struct thread *thread)
+{
+    struct tracee *tracee = &thread->tracee;
+    uint64_t mask = tracee_signal_mask(tracee);
+    tracee_set_signal_mask(tracee, UINT64_MAX);
+    tracee->regs.gr[2] = SYS_getpid;
+    if (!run_to_stop(tracer, thread, true) || !run_to_stop(tracer, thread, false))
+        return;
+    tracee_fetch(tracee);
+    tracee->regs = thread->before;
+    tracee_restore_call(tracee, 0, tracee->orig_gpr2);
+    tracee_set_signal_mask(tracee, mask);
 }

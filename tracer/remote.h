@@ -16,4 +16,11 @@ struct remote_call {
  */
 bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_call *call);
 
+/* The same, by an `svc 0` that is there already. */
+bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
+                    struct remote_call *call);
+
+/* At the entry of a call of the thread's own: puts it back to `before`, with the call not made. */
+void remote_take_back(struct tracer *tracer, struct thread *thread);
+
 #endif

@@ -73,6 +73,8 @@ void report(struct tracer *tracer, struct thread *thread, const struct event *ev
     else if (thread->is_stale)
         report_state(tracer, thread);
     thread->is_stale = false;
+    thread->process->space->fence.has_shown |=
+        event->type == EVENT_INSN || event->type == EVENT_BURST;
     report_plain(tracer, event);
 }
 

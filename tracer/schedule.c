@@ -5,6 +5,7 @@
 
 #include "base/run.h"
 #include "tracer/burst/burst.h"
+#include "tracer/burst/fence.h"
 #include "tracer/halts.h"
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
@@ -92,7 +93,7 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
         report_modules(tracer, thread);
         stops_follow_pace(tracer);
     }
-    if (tracer->pace != PACE_RELEASE && !burst_begin(tracer, thread))
+    if (tracer->pace != PACE_RELEASE && !fence_try(tracer, thread) && !burst_begin(tracer, thread))
         step_begin(tracer, thread);
     if (thread->state == THREAD_STOPPED)
         stops_proceed(tracer, thread);
@@ -200,6 +201,8 @@ int schedule_run(struct tracer *tracer)
 {
     while (has_work(tracer)) {
         attend_to_interrupts(tracer);
+        if (fence_advance(tracer))
+            continue;
         if (!halts_advance(tracer) || tracer->pushed_tid ||
             (tracer->turn && tracer->turn->state == THREAD_STEPPING)) {
             wait_for_stop(tracer, 0);
@@ -209,10 +212,10 @@ int schedule_run(struct tracer *tracer)
         interrupts_set_ticking(needs_ticks(tracer));
         if (halts_are_due(tracer))
             continue;
-        if (thread) {
+        if (thread)
             take_turn(tracer, thread);
+        if (thread || fence_advance(tracer)) /* the choice of a turn has collected stops */
             continue;
-        }
         drop_leftovers(tracer);
         if (tracer->pace != PACE_TRACE)
             report_flush(tracer);

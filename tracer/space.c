@@ -22,6 +22,7 @@ void space_close(struct space *space)
     buffer_free(&space->maps_text);
     free(space->mappings.items);
     free(space->patches.items);
+    free(space->fence.panels.items);
     free(space->slots);
     free(space);
 }
@@ -33,6 +34,7 @@ static struct mapping parse_mapping(char *at)
     mapping.start = strtoull(at, &at, 16);
     mapping.end = strtoull(at + 1, &at, 16);
     mapping.accessible = strncmp(at + 1, "---", 3) != 0;
+    mapping.readable = at[1] == 'r';
     mapping.writable = at[2] == 'w';
     mapping.executable = at[3] == 'x';
     mapping.shared = at[4] == 's';
@@ -55,7 +57,7 @@ static void mark_aliases(struct space *space, const struct mapping *writable)
 
 void space_refresh(struct space *space, int32_t tid)
 {
-    if (!space->is_stale)
+    if (!space->is_stale || space->fence.is_up)
         return;
     struct buffer text = {0};
     if (!io_read_file(&text, "/proc/%d/maps", tid) || !text.size) { /* the thread is dying */

@@ -12,7 +12,7 @@ enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 2048, CODE_LINES = 64 };
 
 struct mapping {
     uint64_t start, end, offset, device, inode;
-    bool accessible, writable, executable, shared;
+    bool accessible, readable, writable, executable, shared;
     bool is_stable;   /* only a system call can change its contents */
     const char *path; /* valid until the mappings are read again */
 };
@@ -30,6 +30,24 @@ struct patch {
     uint8_t bytes[PATCH_SIZE], original[PATCH_SIZE];
 };
 
+/* Pages of one mapping, and their protection less PROT_EXEC. */
+struct panel {
+    uint64_t start, end;
+    unsigned protection;
+};
+
+/* See burst/fence.h. */
+struct fence {
+    ARRAY(struct panel) panels;
+    size_t standing; /* the first so many */
+    bool is_up, is_falling;
+    bool is_refused;                        /* for good */
+    bool has_shown;                         /* an instruction, since `idle_since` was set */
+    unsigned rules_version, points_version; /* the director's, that the panels were made for */
+    unsigned doublings;
+    int64_t idle_since, cost; /* in milliseconds */
+};
+
 struct space {
     unsigned users;
     int memory;
@@ -44,6 +62,7 @@ struct space {
     struct slots *slots;
     struct cache *cache; /* of the burst engine */
     bool refuses_bursts;
+    struct fence fence;
     unsigned points_version, points_space_version; /* what the breakpoints were placed for */
 
     struct code_line {
@@ -56,7 +75,7 @@ struct space {
 struct space *space_open(int32_t tid, bool is_31_bit);
 void space_close(struct space *space);
 
-/* Reads the mappings again, if they are stale. `tid` is any living thread of the space. */
+/* Reads the mappings again, if they are stale and unfenced. `tid` is any living thread. */
 void space_refresh(struct space *space, int32_t tid);
 
 void space_forget_code(struct space *space);

@@ -38,6 +38,7 @@ enum thread_state {
     THREAD_STOPPED,   /* its stop is being dealt with */
     THREAD_READY,     /* waits for its turn to be stepped */
     THREAD_HELD,      /* waits for the end of a halt */
+    THREAD_FENCED,    /* waits for a fence to be taken down */
     THREAD_STEPPING,  /* executes a burst, one instruction, or none */
     THREAD_RUNNING,   /* any other way of being resumed */
     THREAD_LISTENING, /* in a group-stop */
@@ -64,6 +65,7 @@ struct burst {
     bool must_step;      /* the next instruction */
     uint8_t has_missed;  /* a computed branch has found no translation; 2 if in quiet code */
     unsigned ticks;
+    uint64_t count;   /* of its instructions, at the last tick */
     bool forbids;     /* all bursts, while its present system call lasts */
     unsigned checked; /* the count of restrictions when it was last found free of them, plus 1 */
 };
@@ -197,7 +199,8 @@ static inline bool thread_is_listed(const struct tracer *tracer, const struct th
 
 static inline bool thread_is_stepped(const struct tracer *tracer, const struct thread *thread)
 {
-    return tracer->pace == PACE_TRACE && (thread->is_selected || thread->process->steps_all);
+    return tracer->pace == PACE_TRACE && (thread->is_selected || thread->process->steps_all) &&
+           !thread->process->space->fence.is_up;
 }
 
 /* Whether it may be executing instructions without the tracer's knowledge. */

@@ -5,6 +5,7 @@
 #include "tracer/attach.h"
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
+#include "tracer/burst/fence.h"
 #include "tracer/halts.h"
 #include "tracer/interrupts.h"
 #include "tracer/moments.h"
@@ -63,7 +64,7 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 void stops_proceed(struct tracer *tracer, struct thread *thread)
 {
     stops_follow_pace(tracer);
-    if (halts_hold(tracer, thread))
+    if (fence_hold(tracer, thread) || halts_hold(tracer, thread))
         return;
     if (thread->rules_version != tracer->rules_version && moments_follow(tracer, thread))
         moments_after(tracer, thread, &(struct event){.type = EVENT_STATE}, false);
@@ -122,7 +123,7 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
         signals_note_trap(thread); /* left over from a step that also raised an exception */
     else if (is_phantom_exception(thread, &info))
         thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, (uint64_t)info.si_addr);
-    else if (info.si_signo)
+    else if (info.si_signo && !fence_intercept(thread, &info))
         signals_deliver(tracer, thread, &info);
 }
 

@@ -5,6 +5,7 @@
 
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
+#include "tracer/burst/fence.h"
 #include "tracer/moments.h"
 #include "tracer/report.h"
 #include "tracer/signals.h"
@@ -58,12 +59,18 @@ static void capture_texts(struct call *call, struct space *space)
     }
 }
 
+/* Behind a fence no code can come or go, so the SVC need not be read each time. */
+static struct s390_storage code_of(struct space *space)
+{
+    return space->fence.is_up ? space_code(space) : space_data(space);
+}
+
 /* Sets up the call that the SVC at `thread->before` makes. */
 static void open_call(struct thread *thread)
 {
     struct call *call = &thread->call;
     struct space *space = thread->process->space;
-    struct s390_storage code = space_data(space);
+    struct s390_storage code = code_of(space);
     call->is_open = s390_fetch(&thread->before, &code, &call->action) &&
                     s390_kind(&call->action.insn) == S390_KIND_SUPERVISOR_CALL;
     call->was_eintr = false;
@@ -169,15 +176,17 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
 /* The length of the SVC, EX or EXRL with which a thread that ran free has entered the kernel. */
 static unsigned entry_length(const struct thread *thread)
 {
-    enum { SVC = 0x0a, EX = 0x44 };
-    uint64_t opcode;
-    if (space_read_number(thread->process->space, thread->tracee.regs.pc - 2, 1, &opcode) &&
-        opcode == SVC)
-        return 2;
-    return space_read_number(thread->process->space, thread->tracee.regs.pc - 4, 1, &opcode) &&
-                   opcode == EX
-               ? 4
-               : 6;
+    struct s390_storage storage = code_of(thread->process->space);
+    struct s390_regs regs = thread->tracee.regs;
+    struct s390_action action;
+    regs.gr[2] = thread->tracee.orig_gpr2;
+    for (unsigned length = S390_MAX_LENGTH; length > 2; length -= 2) {
+        regs.pc = thread->tracee.regs.pc - length;
+        if (s390_fetch(&regs, &storage, &action) && action.next == thread->tracee.regs.pc &&
+            s390_kind(&action.insn) == S390_KIND_SUPERVISOR_CALL)
+            return length;
+    }
+    return 2;
 }
 
 static void enter(struct tracer *tracer, struct thread *thread)
@@ -187,6 +196,8 @@ static void enter(struct tracer *tracer, struct thread *thread)
         open_call(thread);
     else if (call->state == CALL_NONE)
         reopen_call(tracer, thread, entry_length(thread));
+    if (call->state == CALL_NONE && fence_take_back(tracer, thread))
+        return;
     call->state = CALL_INSIDE;
     thread->is_visited = false;
     /* fork starts again whenever a signal is pending, and under a fast timer one always is. */
@@ -209,7 +220,8 @@ static void finish(struct tracer *tracer, struct thread *thread)
         tracee_deepen(&thread->tracee, TRACEE_VECTOR);
     report_call(tracer, thread, true, 0);
 
-    space_forget_code(space);
+    if (!space->fence.is_up)
+        space_forget_code(space);
     burst_after_call(tracer, thread);
     space->is_stale |= (call->row->traits & S390_CALL_MAPS) || !call->row->name;
     if (tracer->pace == PACE_FREE)

@@ -100,6 +100,7 @@ static struct process *new_child_process(const struct tracer *tracer, const stru
     process->sigtrap_reset = process->ignores_sigtrap;
     if (shares_memory(parent, pid, event)) {
         enter_space(process, space);
+        space->fence.is_refused |= process->is_foreign && event != PTRACE_EVENT_VFORK;
     } else {
         enter_space(process, space_open(pid, space->is_31_bit));
         space_clean_copy(space, process->space);

@@ -17,8 +17,12 @@ enum step_method {
 
 enum engine { ENGINE_AUTO, ENGINE_STEP, ENGINE_BURST };
 
+/* How code runs that is left out of the trace. */
+enum skipped { SKIPPED_AUTO, SKIPPED_COPIED, SKIPPED_NATIVE };
+
 struct tracer_options {
     enum engine engine;
+    enum skipped skipped;
     enum step_method method;
     bool follow_children;
     void (*notice)(const char *message); /* tells the user something that is no failure */

@@ -25,7 +25,7 @@ enum s390_syscall_trait {
     S390_CALL_NEVER_RESTARTS = 128, /* can give EINTR although no handler runs: see signal(7) */
     S390_CALL_WRITES = 256,         /* to the descriptor in its first argument */
     S390_CALL_ON_RANGE = 512,       /* may change the storage that its first two arguments span */
-    S390_CALL_RESTRICTS = 1024,     /* may set a filter on system calls, or a limit */
+    S390_CALL_RESTRICTS = 1024,     /* may set a filter, a limit, or a rule for mappings */
 };
 
 /*

@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 
 #include "event/expand.h"
+#include "tracer/burst/fence.h"
 #include "tracer/burst/runtime.h"
 #include "tracer/burst/source.h"
 #include "tracer/report.h"
@@ -168,7 +169,7 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     cache->occupant = thread;
     burst->active = true;
     burst->in_call = burst->is_interrupted = false;
-    burst->ticks = 0;
+    burst->count = burst->ticks = 0;
     thread->before = *regs;
     regs->pc = entry;
     thread->state = THREAD_STEPPING;
@@ -315,13 +316,24 @@ static bool pass_exception(struct thread *thread, uint64_t address)
     return ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, &info) == 0;
 }
 
+/* At a tick: whether its log is due to be seen, or quiet code is due to run natively. */
+static bool has_run_enough(const struct tracer *tracer, struct thread *thread)
+{
+    struct burst *burst = &thread->burst;
+    const struct space *space = thread->process->space;
+    uint64_t earlier = burst->count;
+    burst->count = *area_word(&space->cache->area, AREA_COUNT);
+    if (!burst->count)
+        return fence_is_due(tracer, space);
+    return burst->count == earlier || ++burst->ticks >= FLUSH_TICKS;
+}
+
 void burst_hurry(struct tracer *tracer, bool is_tick)
 {
     struct thread *thread = tracer->turn;
     if (!thread || !thread->burst.active || !thread->process->space->cache->has_quiet)
         return;
-    bool is_awaited = thread->signals.resting || (is_tick && ++thread->burst.ticks >= FLUSH_TICKS &&
-                                                  log_size(thread->process->space->cache));
+    bool is_awaited = thread->signals.resting || (is_tick && has_run_enough(tracer, thread));
     array_each(other, &tracer->threads)
         is_awaited |= (*other)->state == THREAD_READY;
     if (!is_awaited)
@@ -370,6 +382,7 @@ bool burst_before_call(struct tracer *tracer, struct thread *thread, unsigned nu
 
 void burst_after_call(struct tracer *tracer, struct thread *thread)
 {
+    enum { SET_MDWE = 65 }; /* Linux 6.3 */
     const struct event_syscall *call = &thread->call.event;
     struct cache *cache = thread->process->space->cache;
     thread->burst.forbids = false;
@@ -377,6 +390,8 @@ void burst_after_call(struct tracer *tracer, struct thread *thread)
     tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
     if (call->number == SYS_prctl && call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
         give_up(tracer, thread, "the program intercepts its own system calls");
+    if (call->number == SYS_prctl && call->args[0] == SET_MDWE)
+        thread->process->space->fence.is_refused = true; /* no page could become executable again */
     if (cache)
         source_after_call(cache, thread);
 }

@@ -145,6 +145,10 @@ runtime_\name:
 	lgrl %r2,SPILL(2)
 	lgrl %r3,SPILL(3)
 2:	jg 2b
+
+/* For the tracer's own calls. */
+	label call
+	svc 0
 	label end
 
 	.subsection 1

@@ -8,7 +8,7 @@
 
 extern const uint8_t runtime_start[], runtime_end[];
 extern const uint8_t runtime_dispatch[], runtime_dispatch_quietly[], runtime_leave[],
-    runtime_refuse[];
+    runtime_refuse[], runtime_call[];
 extern const uint8_t runtime_missed[], runtime_missed_quietly[],
     runtime_refused[]; /* behind system calls */
 

@@ -1,0 +1,124 @@
+#include "tracer/burst/fence_rules.h"
+
+#include <sys/mman.h>
+#include <sys/personality.h>
+#include <sys/syscall.h>
+
+#include "tracer/burst/cache.h"
+#include "tracer/machine.h"
+#include "tracer/procfs.h"
+
+static void add_pages(struct fence *fence, const struct mapping *mapping, uint64_t start,
+                      uint64_t end)
+{
+    struct panel *last = fence->panels.count ? &fence->panels.items[fence->panels.count - 1] : NULL;
+    bool is_stack = strcmp(mapping->path, "[stack]") == 0;
+    bool is_whole = is_stack || mapping_is_vdso(mapping); /* one grows, and one cannot be split */
+    start = is_whole ? mapping->start : start & -(uint64_t)S390_PAGE_SIZE;
+    end = is_whole ? mapping->end : (end + S390_PAGE_SIZE - 1) & -(uint64_t)S390_PAGE_SIZE;
+    if (last && last->start >= mapping->start && last->end >= start) {
+        last->end = end;
+        return;
+    }
+    array_add(&fence->panels, (struct panel){start, end,
+                                             (mapping->readable ? PROT_READ : 0U) |
+                                                 (mapping->writable ? PROT_WRITE : 0U) |
+                                                 (is_stack ? PROT_GROWSDOWN : 0U)});
+}
+
+/* As the director's `shows`, but for its points too. */
+static bool is_needed(struct director *director, int32_t pid, uint64_t pc, uint64_t *room)
+{
+    bool is_point = false;
+    array_each(point, &director->points) {
+        uint64_t distance = point->address == pc ? 1 : point->address - pc;
+        if (point->pid == pid && distance <= *room) {
+            *room = distance;
+            is_point |= point->address == pc;
+        }
+    }
+    return director->shows(director, pid, pc, room) || is_point;
+}
+
+void fence_plan(struct fence *fence, struct director *director, const struct process *process)
+{
+    fence->panels.count = 0;
+    fence->rules_version = director->rules_version;
+    fence->points_version = director->points_version;
+    array_each(mapping, &process->space->mappings) {
+        if (!mapping->executable || mapping->start == process->space->cache->area.address)
+            continue;
+        for (uint64_t pc = mapping->start, room; pc < mapping->end; pc += room) {
+            room = mapping->end - pc;
+            if (is_needed(director, process->pid, pc, &room))
+                add_pages(fence, mapping, pc, pc + room);
+        }
+    }
+}
+
+bool fence_covers(const struct fence *fence, uint64_t address)
+{
+    array_each(panel, &fence->panels)
+        if (address >= panel->start && address < panel->end)
+            return true;
+    return false;
+}
+
+/* SELinux may refuse to make a page executable again, and there is no asking it beforehand. */
+bool fence_is_possible(const struct thread *thread)
+{
+    SCOPED char *personality = alloc_printf("/proc/%d/personality", thread->tracee.tid);
+    return machine_has(MACHINE_EXECUTE_PROTECTION) &&
+           !procfs_number("/sys/fs/selinux/enforce", 10) &&
+           !(procfs_number(personality, 16) & READ_IMPLIES_EXEC) &&
+           !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
+}
+
+bool fence_can_stop(const struct thread *thread)
+{
+    return !(tracee_signal_mask(&thread->tracee) & tracee_signal_bit(SIGSEGV));
+}
+
+static bool holds_code(const struct space *space, uint64_t start, uint64_t size)
+{
+    array_each(mapping, &space->mappings)
+        if (mapping->executable && mapping->start < start + size && start < mapping->end)
+            return true;
+    return false;
+}
+
+/* Such as /proc/self/maps. */
+static bool names_mappings(const struct event_syscall *call, const char *letters)
+{
+    for (unsigned n = 0; letters[n]; n++)
+        if (letters[n] == 's' && call->texts[n].size &&
+            memmem(call->texts[n].data, call->texts[n].size, "maps", 4))
+            return true;
+    return false;
+}
+
+bool fence_allows_call(const struct thread *thread)
+{
+    enum {
+        FORBIDDEN = S390_CALL_MAPS | S390_CALL_FORKS | S390_CALL_EXECS | S390_CALL_SETS_ACTION |
+                    S390_CALL_RESTRICTS
+    };
+    const struct s390_syscall *row = thread->call.row;
+    const uint64_t *args = thread->call.event.args;
+    bool is_on_data = !holds_code(thread->process->space, args[0], args[1]);
+    if (row->arguments[0] == 'M')
+        return !(args[2] & PROT_EXEC) && (is_on_data || !(args[3] & MAP_FIXED));
+    switch (row->number) {
+    case SYS_brk:
+        return true;
+    case SYS_munmap:
+        return is_on_data;
+    case SYS_mprotect:
+        return is_on_data && !(args[2] & PROT_EXEC);
+    case SYS_mremap:
+        return is_on_data && args[1] && !(args[3] & MREMAP_FIXED);
+    default:
+        return row->name && !(row->traits & FORBIDDEN) &&
+               !names_mappings(&thread->call.event, row->arguments);
+    }
+}
