@@ -1,6 +1,6 @@
 /*
- * bare_run stores|fetches|calls COMMAND...: what the machine charges a tracer that does no more than
- * set a PER range which is never met, or stop at each system call.
+ * bare_run stores|fetches|calls COMMAND...: what the machine charges a tracer that does no more
+ * than set a PER range which is never met, or stop at each system call.
  */
 #include <asm/ptrace.h>
 #include <stddef.h>

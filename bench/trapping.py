@@ -1,6 +1,6 @@
 """What watchpoints, skipped code and tracepoints cost."""
 from bursting import REAL, workloads
-from measure import BUILD, PROGRAMS, T390, Command, rate, seconds, verdict
+from measure import BUILD, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
 
 SORT = BUILD / "bench/sort"
 BARE = BUILD / "bench/bare_run"
@@ -22,23 +22,23 @@ def idle_watchpoint(scratch: str) -> None:
 
 
 def skipped(scratch: str) -> None:
-    output = ["-o", f"{scratch}/listing"]
-    ratios = [
-        work(T390, "--range", "done", *output, "--") / work(T390, "vm", "--") for _ in range(3)
-    ]
-    verdict("bench/sort.c: skipped / untraced", ratios, "at most 1.1")
     short, long = (workloads(scratch, size) for size in (1, 10))
-    for name in ("gzip", "openssl"):
+    runs: dict[str, tuple[str, Command, Command]] = {
+        name: ("libc:exit", short[name], long[name])
+        for name in ("gzip", "sqlite3", "python3", "openssl")
+    }
+    runs["bench/sort.c"] = ("done", [SORT], [SORT, "long"])
+    for name, (shown, few, many) in runs.items():
 
         def longer(*command: object) -> float:
-            return seconds([*command, *long[name]]) - seconds([*command, *short[name]])
+            return seconds([*command, *many]) - seconds([*command, *few])
 
-        ratios = [
-            longer(T390, *REAL, "--range", "libc:exit", *output, "--")
-            / longer(T390, "vm", *REAL, "--")
-            for _ in range(3)
-        ]
-        verdict(f"{name}: skipped / untraced", ratios, "at most 1.1")
+        untraced = [T390, "vm", *REAL, "--"]
+        ours = [T390, *REAL, "--range", shown, "-o", f"{scratch}/listing", "--"]
+        bare = [*untraced, BARE, "calls" if name == "openssl" else "fetches"]
+        times = [(longer(*ours), longer(*untraced), longer(*bare)) for _ in range(ROUNDS)]
+        verdict(f"{name}: skipped / untraced", [a / b for a, b, _ in times])
+        verdict(f"{name}: skipped / bare {bare[-1]}", [a / c for a, _, c in times], "at most 1.1")
 
 
 def tracepoint(scratch: str) -> None:

@@ -44,6 +44,7 @@ struct fence {
     bool is_refused;                        /* for good */
     bool has_shown;                         /* an instruction, since `idle_since` was set */
     unsigned rules_version, points_version; /* the director's, that the panels were made for */
+    int64_t reader; /* 1 more than a descriptor by which the program reads its mappings, or 0 */
     unsigned doublings;
     int64_t idle_since, cost; /* in milliseconds */
 };

@@ -27,11 +27,12 @@
     ((condition) ? (void)0 : _exit(1 + SAY("line " TEXT(__LINE__) ": " #condition)))
 #define PASS() _exit(!SAY("ok"))
 
-/* A test counts the calls of this in the trace. */
-__attribute__((noinline, unused)) static void mark(void)
+/* A test counts the calls of this in the trace. No other code shares its page. */
+__attribute__((noinline, unused, aligned(4096), section("marking"))) static void mark(void)
 {
     __asm__ volatile("");
 }
+__asm__(".pushsection marking,\"ax\"\n.subsection 1\n.balign 4096\n.popsection");
 
 static inline void handle(int number, void (*handler)(int, siginfo_t *, void *), int flags)
 {

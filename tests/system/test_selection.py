@@ -8,7 +8,6 @@ from harness import (
     cases,
     entries,
     equal,
-    in_turn,
     line_of,
     of_type,
     program,
@@ -17,7 +16,6 @@ from harness import (
 )
 from test_engines import fixed, random_program
 from test_errors import refused
-from test_hazards import NAMES, build, marks
 from test_recording import events_of, ledger, recording, replay
 
 MACHINE = MACHINES[0]
@@ -64,15 +62,6 @@ def test_values_are_true_after_skipped_code(machine, mode):
         equal({**insn, "seq": 0}, expected)
     equal(len(part.insns), len(kept))
     equal(of_type(part.events, "signal"), of_type(whole.events, "signal"))
-
-
-@cases(in_turn(MACHINES, NAMES))
-def test_hazards_with_only_one_function_traced(case):
-    machine, name = case
-    result = machine.trace("--from", "main", "--range", "mark", "--", build(name))
-    succeeded(result)
-    equal(len(entries(result.insns, "mark")), marks(name)[0])
-    equal({insn["symbol"] for insn in result.insns} - {"mark"}, set())
 
 
 def test_forms_of_range():

@@ -7,6 +7,7 @@
 
 #include "event/expand.h"
 #include "tracer/burst/fence.h"
+#include "tracer/burst/fence_rules.h"
 #include "tracer/burst/runtime.h"
 #include "tracer/burst/source.h"
 #include "tracer/report.h"
@@ -382,7 +383,6 @@ bool burst_before_call(struct tracer *tracer, struct thread *thread, unsigned nu
 
 void burst_after_call(struct tracer *tracer, struct thread *thread)
 {
-    enum { SET_MDWE = 65 }; /* Linux 6.3 */
     const struct event_syscall *call = &thread->call.event;
     struct cache *cache = thread->process->space->cache;
     thread->burst.forbids = false;
@@ -390,8 +390,7 @@ void burst_after_call(struct tracer *tracer, struct thread *thread)
     tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
     if (call->number == SYS_prctl && call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
         give_up(tracer, thread, "the program intercepts its own system calls");
-    if (call->number == SYS_prctl && call->args[0] == SET_MDWE)
-        thread->process->space->fence.is_refused = true; /* no page could become executable again */
+    fence_note_call(thread);
     if (cache)
         source_after_call(cache, thread);
 }

@@ -33,6 +33,15 @@ static void append_code(struct cache *cache, const uint8_t *code, uint32_t size)
     cache->code_end += size;
 }
 
+_Static_assert(RECENT_BITS == S390_RECENT_BITS, "runtime.S fills the table that translations read");
+
+/* It is given an address that has another index, and so is never looked for there. */
+static void forget_recent(struct cache *cache, uint64_t pc)
+{
+    struct s390_recent *table = (struct s390_recent *)area_word(&cache->area, AREA_RECENT);
+    table[pc / 2 % (1 << RECENT_BITS)].pc = ~pc;
+}
+
 void cache_reset(struct cache *cache, uint32_t id)
 {
     const struct area *area = &cache->area;
@@ -46,6 +55,7 @@ void cache_reset(struct cache *cache, uint32_t id)
         s390_filter_mark(area->here + AREA_FILTER, watch->at.first, watch->at.last);
         cache->has_filter = true;
     }
+    forget_recent(cache, 0);
     empty(cache);
     cache->rules_version = cache->director->rules_version;
     cache->id = id;
@@ -61,6 +71,7 @@ void cache_reset(struct cache *cache, uint32_t id)
         .count = base + AREA_COUNT,
         .target = base + AREA_TARGET,
         .filter = base + AREA_FILTER,
+        .recent = base + AREA_RECENT,
         .dispatch = {base + runtime_offset(runtime_dispatch),
                      base + runtime_offset(runtime_dispatch_quietly)},
         .leave = base + runtime_offset(runtime_leave),
@@ -133,6 +144,8 @@ static void publish(struct cache *cache, struct destination *destination, bool f
         put_word(cache, bucket, *link);
     }
     put_word(cache, *link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
+    if (from_quiet)
+        forget_recent(cache, destination->key);
 }
 
 void cache_publish(struct cache *cache, uint64_t pc, bool from_quiet)
@@ -146,8 +159,8 @@ static void connect(struct cache *cache, struct destination *destination)
 {
     uint32_t entry = entry_of(cache, destination);
     for (uint32_t at = destination->referrer; at; at = cache->referrers.items[at - 1].next) {
-        uint32_t jump = cache->referrers.items[at - 1].jump;
-        s390_jump(cache->area.here + jump, jump, entry);
+        const struct referrer *referrer = &cache->referrers.items[at - 1];
+        s390_link(cache->area.here + referrer->jump, referrer->jump, referrer->decision, entry);
     }
     for (unsigned kind = 0; kind < 2; kind++)
         if (destination->links[kind] || (destination->follows_call && kind == destination->key % 2))
@@ -171,10 +184,12 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
             key_for(cache, made->exits[i].destination, source->purpose == S390_RUNS_QUIETLY);
         struct destination *destination = destination_for(cache, made->exits[i].destination);
         uint32_t jump = code + made->exits[i].offset;
-        array_add(&cache->referrers, (struct referrer){jump, destination->referrer});
+        array_add(&cache->referrers,
+                  (struct referrer){jump, destination->referrer, made->exits[i].decision});
         destination->referrer = (uint32_t)cache->referrers.count;
         if (destination->block)
-            s390_jump(made->code + made->exits[i].offset, jump, entry_of(cache, destination));
+            s390_link(made->code + made->exits[i].offset, jump, made->exits[i].decision,
+                      entry_of(cache, destination));
     }
     append_code(cache, made->code, made->size);
     struct destination *own = destination_for(cache, key);

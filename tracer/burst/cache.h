@@ -25,6 +25,7 @@ struct destination {
 /* An exit, by its offset in the area. */
 struct referrer {
     uint32_t jump, next;
+    uint8_t decision;
 };
 
 struct translated {

@@ -11,7 +11,7 @@
 #include "tracer/stops.h"
 
 /* The wait is this many times what a fence costs, and doubles with each that does not last. */
-enum { LEAST_WAIT = 10, WAIT_FOR_COST = 10, MOST_DOUBLINGS = 6 };
+enum { LEAST_WAIT = 10, WAIT_FOR_COST = 10, MOST_DOUBLINGS = 3 };
 
 static bool is_in(const struct thread *thread, const struct space *space)
 {
@@ -39,7 +39,7 @@ bool fence_is_due(const struct tracer *tracer, const struct space *space)
 {
     const struct fence *fence = &space->fence;
     return space->cache && space->cache->has_quiet && !space->refuses_bursts &&
-           !fence->is_refused && is_wanted(tracer) &&
+           !fence->is_refused && !fence->reader && is_wanted(tracer) &&
            (tracer->options.skipped == SKIPPED_NATIVE ||
             clock_milliseconds() - fence->idle_since >= wait_of(fence) << fence->doublings);
 }

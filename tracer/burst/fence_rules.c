@@ -122,3 +122,16 @@ bool fence_allows_call(const struct thread *thread)
                !names_mappings(&thread->call.event, row->arguments);
     }
 }
+
+void fence_note_call(const struct thread *thread)
+{
+    enum { SET_MDWE = 65 }; /* Linux 6.3: no page can become executable again */
+    const struct event_syscall *call = &thread->call.event;
+    struct fence *fence = &thread->process->space->fence;
+    fence->is_refused |= call->number == SYS_prctl && call->args[0] == SET_MDWE;
+    if ((call->number == SYS_open || call->number == SYS_openat) && call->result >= 0 &&
+        names_mappings(call, thread->call.row->arguments))
+        fence->reader = call->result + 1;
+    if (call->number == SYS_close && (int32_t)call->args[0] + INT64_C(1) == fence->reader)
+        fence->reader = 0;
+}

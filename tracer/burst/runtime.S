@@ -59,6 +59,13 @@ runtime_\name:
 	j 1b
 2:	llgf %r1,LINK_CODE(%r1,%r3)
 	la %r1,0(%r1,%r3)
+	.ifnb \name
+	sllg %r4,%r2,63 - RECENT_BITS
+	srlg %r4,%r4,64 - RECENT_BITS
+	sllg %r4,%r4,4
+	la %r4,0(%r4,%r3)
+	stmg %r1,%r2,AREA_RECENT(%r4)
+	.endif
 	lgrl %r2,SPILL(2)
 	lgrl %r3,SPILL(3)
 	lgrl %r4,SPILL(4)

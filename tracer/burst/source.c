@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include "arch/s390x/emit.h"
 #include "base/io.h"
 
 static void note_origin(struct cache *cache, const struct mapping *mapping)
@@ -69,10 +70,10 @@ static bool read_target(struct cache *cache, const struct s390_regs *regs,
  */
 static bool note_sequence(struct cache *cache, const struct s390_action *action)
 {
-    enum { LARL = 0xc00, ALIGNMENT = 32, NEAR = 4096 };
+    enum { ALIGNMENT = 32, NEAR = 4096 };
     uint64_t fields[3];
     uint64_t address = action->address + (uint64_t)action->insn.operands[1].value;
-    if (action->insn.row->opcode != LARL || address % ALIGNMENT ||
+    if (action->insn.row->opcode != OP_LARL || address % ALIGNMENT ||
         space_read(cache->space, address, fields, sizeof fields) != sizeof fields ||
         fields[0] >> 3 || fields[1] - action->next >= NEAR || !fields[2] || fields[2] >= NEAR)
         return false;

@@ -2,7 +2,7 @@
 #include "arch/s390x/branch.h"
 #include "arch/s390x/translate/translator.h"
 
-enum { EXIT_SIZE = 24, SPILLED_1 = 1 << 1 };
+enum { SPILLED_1 = 1 << 1 };
 
 void translator_borrow(struct translator *self, unsigned used, unsigned count)
 {
@@ -46,11 +46,11 @@ static void leave_for(struct translator *self, uint64_t pc, uint64_t routine)
     emit_relative(out, OP_BRCL, ALWAYS, routine);
 }
 
-static void exit_to(struct translator *self, uint64_t pc)
+static void exit_to(struct translator *self, uint64_t pc, size_t decision)
 {
     pc &= UINT64_MAX >> (64 - self->job->source->amode);
-    self->result->exits[self->result->exit_count++] =
-        (struct s390_exit){pc, (uint16_t)self->out.size};
+    self->result->exits[self->result->exit_count++] = (struct s390_exit){
+        pc, (uint16_t)self->out.size, (uint8_t)(decision ? self->out.size - decision : 0)};
     leave_for(self, pc, self->job->anchors->leave);
 }
 
@@ -142,27 +142,73 @@ static const struct s390_row *relative_form(const struct s390_insn *insn)
     return other;
 }
 
-/* The decision, and the exit for when the branch is not taken. */
-static void decide(struct translator *self, const struct s390_action *action)
+/*
+ * The decision, and the exit for when the branch is not taken. Returns the decision's offset, if it
+ * has a relative address of 16 bits; else 0.
+ */
+static size_t decide(struct translator *self, const struct s390_action *action)
 {
     struct s390_insn branch = action->insn;
+    struct s390_emitter *out = &self->out;
+    size_t decision = out->size;
+    bool is_long = false;
     if (branch.row->branch == S390_BRANCH_ON_CONDITION) {
         if (branch.operands[0].value == ALWAYS)
-            return;
-        emit_ri(&self->out, OP_BRC, (uint64_t)branch.operands[0].value, (4 + EXIT_SIZE) / 2);
+            return 0;
+        emit_ri(out, OP_BRC, (uint64_t)branch.operands[0].value, 0);
     } else {
         const struct s390_row *row = relative_form(&branch);
-        unsigned length = row->format == S390_FORMAT_RI || row->format == S390_FORMAT_RSI ? 4 : 6;
-        branch.operands[branch.count - 1] = (struct s390_operand){.value = length + EXIT_SIZE};
-        self->out.size += s390_encode(row, branch.operands, self->out.code + self->out.size);
+        branch.operands[branch.count - 1] = (struct s390_operand){0};
+        out->size += s390_encode(row, branch.operands, out->code + out->size);
+        is_long = row->format == S390_FORMAT_RIL;
     }
-    exit_to(self, action->next);
+    exit_to(self, action->next, 0);
+    s390_store(out->code + decision + 2, is_long ? 4 : 2, (out->size - decision) / 2);
+    return is_long ? 0 : decision;
+}
+
+/* Under QEMU a jump to the shared dispatcher costs as much as the computed branch itself. */
+static void try_recent(struct translator *self, unsigned holder, struct s390_position taken)
+{
+    struct s390_emitter *out = &self->out;
+    translator_borrow(self, 1U << holder, 2);
+    uint16_t borrowed = self->borrowed | SPILLED_1;
+    self->borrowed = taken.spilled = borrowed;
+    translator_move(self, OP_STGRL);
+    translator_mark(self, taken);
+    emit_rxy(out, OP_SLLG, self->log, 63 - S390_RECENT_BITS, holder, 0);
+    emit_rxy(out, OP_SRLG, self->log, 64 - S390_RECENT_BITS, self->log, 0);
+    emit_rxy(out, OP_SLLG, self->log, 4, self->log, 0);
+    emit_relative(out, OP_LARL, self->scratch, self->job->anchors->recent);
+    emit_rx(out, OP_LA, self->log, 0, self->scratch, self->log);
+    emit_rxy(out, OP_LG, self->scratch, offsetof(struct s390_recent, pc), 0, self->log);
+    size_t miss = out->size;
+    emit_compare_jump(out, OP_CGRJ, self->scratch, holder, IF_UNEQUAL, emit_here(out));
+    emit_rxy(out, OP_LG, 1, offsetof(struct s390_recent, code), 0, self->log);
+    self->borrowed &= (uint16_t)~SPILLED_1;
+    translator_move(self, OP_LGRL);
+    emit(out, OP_BR | 1, 2);
+    emit_landing(out, miss);
+    self->borrowed = borrowed;
+    translator_move(self, OP_LGRL);
+}
+
+static void dispatch(struct translator *self, const struct s390_insn *insn,
+                     struct s390_position taken)
+{
+    bool is_quiet = self->job->source->purpose == S390_RUNS_QUIETLY;
+    int64_t holder = insn->operands[1].value;
+    if (is_quiet && self->job->source->amode == 64 && insn->row->format == S390_FORMAT_RR &&
+        (insn->row->branch == S390_BRANCH_ON_CONDITION || holder != insn->operands[0].value))
+        try_recent(self, (unsigned)holder, taken);
+    emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch[is_quiet]);
 }
 
 static void branch(struct translator *self, const struct s390_action *action)
 {
     const struct s390_insn *insn = &action->insn;
     unsigned last = insn->count - 1U;
+    size_t decision = 0;
     struct s390_position taken = {.pc = action->next, .is_at_target = is_computed(insn)};
     if (insn->row->roles[last].class == S390_CLASS_RELATIVE)
         taken.pc = action->address + (uint64_t)insn->operands[last].value;
@@ -171,14 +217,12 @@ static void branch(struct translator *self, const struct s390_action *action)
         translator_set(self, (unsigned)insn->operands[0].value,
                        action->next | (self->job->source->amode == 64 ? 0 : 0x80000000U), taken);
     else
-        decide(self, action);
+        decision = decide(self, action);
     translator_mark(self, taken);
     if (taken.is_at_target)
-        emit_relative(
-            &self->out, OP_BRCL, ALWAYS,
-            self->job->anchors->dispatch[self->job->source->purpose == S390_RUNS_QUIETLY]);
+        dispatch(self, insn, taken);
     else
-        exit_to(self, taken.pc);
+        exit_to(self, taken.pc, decision);
 }
 
 /* A final branch comes behind all else, and so is counted before it is executed. */
@@ -239,10 +283,9 @@ static void borrow_for(struct translator *self, const struct s390_member *member
 
 static void run_member_quietly(struct translator *self, const struct s390_member *member)
 {
-    enum { LARL = 0xc00 };
     const struct s390_action *action = &member->action;
     struct s390_position after = {.pc = action->next};
-    if (action->insn.row->opcode == LARL && self->job->source->amode == 64) {
+    if (action->insn.row->opcode == OP_LARL && self->job->source->amode == 64) {
         translator_set(self, (unsigned)action->insn.operands[0].value,
                        action->address + (uint64_t)action->insn.operands[1].value, after);
     } else if (action->insn.row->roles[1].class == S390_CLASS_RELATIVE) {
@@ -286,7 +329,7 @@ static void translate(struct translator *self)
     if (block->ends_in_branch)
         branch(self, &block->members[block->count - 1].action);
     else
-        exit_to(self, self->job->source->address + block->size);
+        exit_to(self, self->job->source->address + block->size, 0);
     self->result->size = (uint16_t)self->out.size;
 }
 
@@ -311,4 +354,13 @@ void s390_jump(uint8_t *code, uint64_t from, uint64_t to)
     uint8_t bytes[8];
     emit_relative(&(struct s390_emitter){bytes, 0, from}, OP_BRCL, ALWAYS, to);
     memcpy(code, bytes, S390_JUMP_SIZE);
+}
+
+void s390_link(uint8_t *code, uint64_t from, unsigned decision, uint64_t to)
+{
+    int64_t distance = (int64_t)(to - (from - decision)) / 2;
+    s390_jump(code, from, to);
+    if (decision)
+        s390_store(code - decision + 2, 2,
+                   distance == (int16_t)distance ? (uint64_t)distance : decision / 2);
 }

@@ -14,9 +14,15 @@
 enum {
     S390_TRANSLATION_SIZE = 8192, /* at most */
     S390_JUMP_SIZE = 6,
+    S390_RECENT_BITS = 12,
     S390_FILTER_BITS = 21,
     S390_FILTER_SIZE = 1 << S390_FILTER_BITS,
     S390_PREFIX_SIZE = 6, /* before the entry: for who comes with register 1 spilled */
+};
+
+/* Where a computed branch in quiet code has led. Half of `pc`, cut short, is its index. */
+struct s390_recent {
+    uint64_t code, pc;
 };
 
 /* Addresses, within reach of the code, of what all translations share. */
@@ -28,6 +34,7 @@ struct s390_anchors {
     uint64_t target; /* of a branch whose address is computed */
 
     uint64_t filter; /* see s390_filter_mark */
+    uint64_t recent; /* a table of struct s390_recent */
 
     uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from quiet code */
     /* These two take a program address in register 1, which is spilled. */
@@ -35,10 +42,11 @@ struct s390_anchors {
     uint64_t refuse; /* the translation of that address does not fit the occasion */
 };
 
-/* A way out to a fixed address. Its start may be overwritten with a jump. */
+/* A way out to a fixed address: see s390_link. */
 struct s390_exit {
     uint64_t destination;
     uint16_t offset;
+    uint8_t decision; /* if not 0: a conditional branch this far before it is the only way in */
 };
 
 struct s390_translation {
@@ -83,5 +91,8 @@ void s390_filter_mark(uint8_t *filter, uint64_t first, uint64_t last);
 
 /* The bytes of a jump that lies at `from`. */
 void s390_jump(uint8_t *code, uint64_t from, uint64_t to);
+
+/* Leads the exit that lies at `from` to `to`; and its decision straight there, if that is near. */
+void s390_link(uint8_t *code, uint64_t from, unsigned decision, uint64_t to);
 
 #endif
