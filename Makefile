@@ -7,12 +7,13 @@
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 CFLAGS ?= -O2 -g
+GUEST_CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
-COMPILE = $(LANGUAGE) $(WARNINGS) $(CFLAGS) -MMD -MP -c $< -o $@
+COMPILE = $(LANGUAGE) $(WARNINGS) -MMD -MP -c $< -o $@
 
 PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
 	event/*.c output/*.c output/*/*.c symbols/*.c symbols/*/*.c traps/*.c traps/parse/*.c))
@@ -34,7 +35,7 @@ all: setup
 build/obj/host/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "CC $<"
-	@$(CC) $(COMPILE)
+	@$(CC) $(CFLAGS) $(COMPILE)
 
 ifeq ($(shell uname -m),s390x)
 TARGET := host
@@ -58,7 +59,8 @@ setup:
 	@scripts/fetch sysroot build/guest/sysroot
 	@scripts/fetch system build/packages/system
 
-products: build/t390 build/t390-exit build/guest/t390 build/guest/t390-exit build/guest/initramfs
+products: build/t390 build/t390-exit build/guest/t390 build/guest/t390-exit build/guest/initramfs \
+	build/guest/kernel
 
 build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI))
 	@echo "LD $@"
@@ -75,7 +77,7 @@ build/guest/t390-exit: $(call objects,s390x,$(EXIT_HOST))
 build/obj/init: $(call objects,s390x,$(INIT))
 	@$(TARGET_CC) -static -s $^ -o $@
 
-build/guest/initramfs: build/obj/init scripts/make-initramfs $(wildcard build/packages/system/boot/vmlinuz-*)
+build/guest/initramfs build/guest/kernel &: build/obj/init scripts/make-initramfs $(wildcard build/packages/system/boot/vmlinuz-*)
 	@echo "PACK $@"
 	@scripts/make-initramfs build/packages/system $< $(@D)
 endif
@@ -83,7 +85,7 @@ endif
 build/obj/s390x/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "CC $< (s390x)"
-	@$(TARGET_CC) $(COMPILE)
+	@$(TARGET_CC) $(GUEST_CFLAGS) $(COMPILE)
 
 build/obj/$(TARGET)/%.o: %.S
 	@mkdir -p $(@D)

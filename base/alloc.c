@@ -73,3 +73,8 @@ void strings_free(struct strings *strings)
     free(strings->items);
     *strings = (struct strings){0};
 }
+
+void *alloc_aligned(size_t alignment, size_t size)
+{
+    return memset(checked(aligned_alloc(alignment, size)), 0, size);
+}

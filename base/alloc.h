@@ -22,6 +22,9 @@ __attribute__((returns_nonnull, format(printf, 1, 2))) char *alloc_printf(const 
 __attribute__((returns_nonnull)) void *alloc_grow(void *items, size_t *capacity, size_t wanted,
                                                   size_t item_size);
 
+/* Zeroed. `size` is a multiple of the alignment. */
+void *alloc_aligned(size_t alignment, size_t size);
+
 static inline void alloc_release(void *variable)
 {
     free(*(void **)variable);

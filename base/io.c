@@ -82,6 +82,12 @@ bool io_make_folders(const char *path, mode_t mode)
     return mkdir(copy, mode) == 0 || errno == EEXIST;
 }
 
+bool io_is_pipe(int fd)
+{
+    struct stat status;
+    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
+}
+
 bool io_is_same_file(const char *a, const char *b)
 {
     struct stat first;

@@ -32,6 +32,8 @@ void io_close(int *fd);
 /* As mkdir -p. */
 bool io_make_folders(const char *path, mode_t mode);
 
+bool io_is_pipe(int fd);
+
 bool io_is_same_file(const char *a, const char *b);
 
 /* What follows the last slash. */

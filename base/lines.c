@@ -1,6 +1,6 @@
 #include "base/lines.h"
 
-enum { REPLACEMENT = 0xfffd };
+enum { HIGH_HALF = 0xd800, LOW_HALF = 0xdc00, REPLACEMENT = 0xfffd };
 
 static int next_byte(struct lines *lines)
 {
@@ -45,34 +45,55 @@ static int next_unit(struct lines *lines)
     return lines->encoding == LINES_UTF16_LE ? second << 8 | first : first << 8 | second;
 }
 
-/* What would end the string, or is half a character, is kept visible as U+FFFD. */
-static void add_unit(struct lines *lines, int unit)
+static bool is_surrogate(int unit, int first)
 {
-    if (unit && (unit < 0x80 || lines->encoding == LINES_UTF8)) {
-        buffer_putc(&lines->line, (char)unit);
+    return unit >= first && unit < first + 0x400;
+}
+
+static int next_character(struct lines *lines)
+{
+    int unit = next_unit(lines);
+    if (!is_surrogate(unit, HIGH_HALF))
+        return unit;
+    int low = next_unit(lines);
+    if (is_surrogate(low, LOW_HALF))
+        return 0x10000 + ((unit - HIGH_HALF) << 10) + (low - LOW_HALF);
+    bool is_little = lines->encoding == LINES_UTF16_LE;
+    if (low != EOF) {
+        put_back(lines, is_little ? low >> 8 : low & 0xff);
+        put_back(lines, is_little ? low & 0xff : low >> 8);
+    }
+    return REPLACEMENT;
+}
+
+/* What would end the string, or is half a character, is kept visible as U+FFFD. */
+static void add_character(struct lines *lines, int code)
+{
+    if (code && (code < 0x80 || lines->encoding == LINES_UTF8)) {
+        buffer_putc(&lines->line, (char)code);
         return;
     }
-    if (!unit || (unit >= 0xd800 && unit <= 0xdfff))
-        unit = REPLACEMENT;
-    if (unit >= 0x800)
-        buffer_putc(&lines->line, (char)(0xe0 | unit >> 12));
-    buffer_putc(&lines->line, (char)((unit >= 0x800 ? 0x80 : 0xc0) | (unit >> 6 & 0x3f)));
-    buffer_putc(&lines->line, (char)(0x80 | (unit & 0x3f)));
+    if (!code || is_surrogate(code, LOW_HALF))
+        code = REPLACEMENT;
+    int more = 1 + (code >= 0x800) + (code >= 0x10000);
+    buffer_putc(&lines->line, (char)(0xff80 >> more | code >> 6 * more));
+    while (more--)
+        buffer_putc(&lines->line, (char)(0x80 | (code >> 6 * more & 0x3f)));
 }
 
 const char *lines_next(struct lines *lines)
 {
     if (lines->encoding == LINES_UNKNOWN)
         find_encoding(lines);
-    int unit = next_unit(lines);
-    if (unit == '\n' && lines->after_return)
-        unit = next_unit(lines);
-    if (unit == EOF)
+    int code = next_character(lines);
+    if (code == '\n' && lines->after_return)
+        code = next_character(lines);
+    if (code == EOF)
         return NULL;
     lines->line.size = 0;
-    for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(lines))
-        add_unit(lines, unit);
-    lines->after_return = unit == '\r';
+    for (; code != EOF && code != '\n' && code != '\r'; code = next_character(lines))
+        add_character(lines, code);
+    lines->after_return = code == '\r';
     lines->number++;
     return buffer_string(&lines->line);
 }

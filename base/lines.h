@@ -14,7 +14,7 @@ struct lines {
     FILE *file;
     unsigned long number; /* of the last line, from 1 */
     enum { LINES_UNKNOWN, LINES_UTF8, LINES_UTF16_LE, LINES_UTF16_BE } encoding;
-    int ahead[3], ahead_count; /* bytes that were read to find the encoding, last first */
+    int ahead[3], ahead_count; /* bytes that were read too soon, last first */
     bool after_return;
     struct buffer line;
 };

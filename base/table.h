@@ -18,6 +18,14 @@ static inline uint64_t table_mix(uint64_t hash, uint64_t value)
     return hash ^ hash >> 32;
 }
 
+/* NULL counts as empty. */
+static inline uint64_t table_mix_text(uint64_t hash, const char *text)
+{
+    for (; text && *text; text++)
+        hash = table_mix(hash, (uint8_t)*text);
+    return table_mix(hash, UINT64_MAX);
+}
+
 /* The entry that has the key, or else the free one that would. There must be some capacity. */
 static inline struct table_entry *table_probe(const struct table *table, uint64_t key)
 {

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "base/number.h"
 #include "cli/cli.h"
 #include "output/diff/compare.h"
 #include "output/recording/format.h"
@@ -32,10 +33,7 @@ static bool set_field(const struct given *given, uint64_t value)
 static bool parse_number(const struct given *given, const char *text, uint64_t *number)
 {
     const struct option_row *row = given->row;
-    char *end;
-    errno = 0;
-    *number = strtoull(text, &end, strncasecmp(text, "0x", 2) == 0 ? 16 : 10);
-    if (!isdigit((unsigned char)*text) || *end)
+    if (!number_parse(text, number) && errno != ERANGE)
         return fail(given->error, "--%s %s: that is not a whole number; write digits only",
                     row->name, text);
     if (errno || *number < row->least || *number > row->most)

@@ -2,9 +2,10 @@
 #include <fcntl.h>
 
 #include "base/io.h"
+#include "base/mailbox.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
-#include "event/wire.h"
+#include "event/transport.h"
 #include "output/describe.h"
 #include "output/names.h"
 #include "symbols/executable.h"
@@ -29,12 +30,12 @@ static bool check_target(const struct options *options, struct error *error)
 /* In the guest the events go to the host, which formats them much faster. */
 static bool trace_for_host(const struct options *options, int *status, struct error *error)
 {
-    struct wire_sender sender;
+    struct transport_sender sender;
     fcntl(options->events_fd, F_SETFD, FD_CLOEXEC);
     int disk = options->events_fd + 1;
-    wire_sender_init(&sender, options->events_fd,
-                     fcntl(disk, F_SETFD, FD_CLOEXEC) == 0 && fcntl(disk, F_GETFL) & O_DIRECT ? disk
-                                                                                              : -1);
+    transport_sender_init(
+        &sender, options->events_fd,
+        fcntl(disk, F_SETFD, FD_CLOEXEC) == 0 && fcntl(disk, F_GETFL) & O_DIRECT ? disk : -1);
     bool traced = live_trace(options, &sender.sink, sender.disk.fd, status, error);
     buffer_free(&sender.pending);
     return traced;

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "base/number.h"
 #include "symbols/data/locate.h"
 
 enum need {
@@ -200,7 +201,7 @@ bool commands_execute(struct console *console, const char *line, struct error *e
 bool order_number(const struct order *order, uint64_t least, uint64_t usual, uint64_t *number)
 {
     *number = usual;
-    return !*order->text || (location_parse_number(order->text, number) && *number >= least) ||
+    return !*order->text || (number_parse(order->text, number) && *number >= least) ||
            fail(order->error, "a number from %" PRIu64 " up is wanted, not '%.60s'", least,
                 order->text);
 }

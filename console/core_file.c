@@ -75,18 +75,13 @@ static void add_thread(struct core_file *core, const uint8_t *status)
                               .lacks_floats = true});
 }
 
-/* After SIGILL and SIGFPE the PSW has passed the instruction. A data exception has no code. */
 static void take_signal(struct event_siginfo *signal, struct s390_regs *regs, const uint8_t *info)
 {
-    uint64_t address = s390_load8(info + INFO_ADDRESS);
-    bool is_past = (signal->number == SIGILL || signal->number == SIGFPE) &&
-                   regs->pc - address <= S390_MAX_LENGTH;
     signal->code = (int32_t)s390_load4(info + INFO_CODE);
-    if (is_past || event_is_fault(signal))
-        signal->address = address;
-    else
+    event_set_address(signal, s390_load8(info + INFO_ADDRESS), regs->pc);
+    if (!event_is_fault(signal))
         signal->sender = (int32_t)s390_load4(info + INFO_ADDRESS);
-    regs->pc = is_past ? address : regs->pc;
+    regs->pc = event_failing_pc(signal, regs->pc);
 }
 
 static void take_note(struct core_file *core, uint32_t type, struct bytes note)

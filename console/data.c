@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "base/escape.h"
+#include "base/number.h"
 #include "console/commands.h"
 #include "console/show.h"
 #include "symbols/data/evaluate.h"
@@ -160,7 +161,7 @@ bool data_set(const struct order *order)
     const char *rest = text + length + strspn(text + length, " \t");
     uint64_t depth;
     if (length == 5 && strncmp(text, "depth", length) == 0) {
-        if (!location_parse_number(rest, &depth) || depth > RENDER_MOST_DEPTH)
+        if (!number_parse(rest, &depth) || depth > RENDER_MOST_DEPTH)
             return fail(order->error, "the depth is a number from 0 to %d", RENDER_MOST_DEPTH);
         console->depth = (unsigned)depth;
         return true;

@@ -1,6 +1,7 @@
 /* The commands that show where the program is, and how it came there. */
 #include <inttypes.h>
 
+#include "base/number.h"
 #include "console/commands.h"
 #include "console/show.h"
 #include "symbols/data/evaluate.h"
@@ -105,7 +106,7 @@ static bool find_source(const struct order *order, const char *text, const char 
     const char *colon = strrchr(text, ':');
     struct object *object;
     uint64_t number;
-    bool has_number = location_parse_number(colon ? colon + 1 : text, &number);
+    bool has_number = number_parse(colon ? colon + 1 : text, &number);
     if (has_number && colon) {
         SCOPED char *name = alloc_printf("%.*s", (int)(colon - text), text);
         *file = find_file(console, name);

@@ -8,13 +8,14 @@
 #ifndef T390_EVENT_DISK_H
 #define T390_EVENT_DISK_H
 
-#include "base/mailbox.h"
+#include "base/buffer.h"
 
 enum {
     DISK_PAGE = 4096,
     DISK_RING = 12 << 20,
     DISK_LETTER = DISK_PAGE + DISK_RING, /* a page that says whose turn it is, and then the text */
-    DISK_SIZE = DISK_LETTER + DISK_PAGE + MAILBOX_MOST,
+    DISK_LETTER_SIZE = 2 << 20,
+    DISK_SIZE = DISK_LETTER + DISK_PAGE + DISK_LETTER_SIZE,
 };
 
 struct disk_writer {
@@ -31,13 +32,5 @@ uint64_t disk_write(struct disk_writer *writer, struct bytes log, int events);
 /* Both for the host, which has all of the disk mapped. No data if the position is impossible. */
 struct bytes disk_log(const uint8_t *disk, uint64_t end, size_t size);
 void disk_release(uint8_t *disk, uint64_t end);
-
-/* For the host. */
-void disk_post_request(uint8_t *disk, struct bytes request);
-bool disk_has_reply(const uint8_t *disk, struct bytes *reply);
-
-/* For the guest. */
-bool disk_take_request(int fd, struct buffer *request);
-void disk_post_reply(int fd, struct bytes reply);
 
 #endif

@@ -5,7 +5,7 @@
 bool event_is_fault(const struct event_siginfo *info)
 {
     /* The kernel gives the SIGFPE of a data exception no code, but does give it an address. */
-    return (info->code > 0 || info->address) &&
+    return ((info->code > 0 && info->code != SI_KERNEL) || info->address) &&
            (info->number == SIGSEGV || info->number == SIGBUS || info->number == SIGILL ||
             info->number == SIGFPE || info->number == SIGTRAP);
 }
@@ -22,7 +22,42 @@ bool event_fills(const struct event_syscall *call, struct interval *filled)
     const char *buffer = strchr(letters, 'B');
     if (!buffer || !call->returned || call->result <= 0)
         return false;
+    /* With MSG_TRUNC the result may be more than the room. */
+    uint64_t room = call->args[buffer - letters + 1];
     filled->first = call->args[buffer - letters];
-    filled->last = filled->first + (uint64_t)call->result - 1;
-    return true;
+    filled->last =
+        filled->first + ((uint64_t)call->result < room ? (uint64_t)call->result : room) - 1;
+    return room;
+}
+
+void event_action(const struct event *event, struct s390_action *action)
+{
+    const struct event_insn *insn = &event->insn;
+    bool has_target = insn->flags & EVENT_HAS_TARGET;
+    *action = (struct s390_action){.address = has_target ? insn->target_address : event->pc,
+                                   .next = event->pc + s390_length(insn->bytes[0])};
+    event_decode(event, &action->insn);
+    if (has_target)
+        s390_decode(insn->bytes, &action->execute);
+    action->is_target = has_target && s390_kind(&action->execute) == S390_KIND_EXECUTE;
+}
+
+void event_set_address(struct event_siginfo *info, uint64_t address, uint64_t pc)
+{
+    bool is_data_exception =
+        info->number == SIGFPE && !info->code && pc - address <= S390_MAX_LENGTH;
+    if (event_is_fault(info) || is_data_exception)
+        info->address = address;
+}
+
+uint64_t event_failing_pc(const struct event_siginfo *info, uint64_t pc)
+{
+    bool is_past = event_is_fault(info) && (info->number == SIGILL || info->number == SIGFPE);
+    return is_past && pc - info->address <= S390_MAX_LENGTH ? info->address : pc;
+}
+
+bool event_takes_away(const struct event *event, int32_t pid, uint64_t address)
+{
+    return pid == event->pid &&
+           (event->type == EVENT_EXIT || (address >= event->map.start && address < event->map.end));
 }

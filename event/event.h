@@ -200,10 +200,27 @@ static inline void event_decode(const struct event *event, struct s390_insn *ins
                 insn);
 }
 
+void event_action(const struct event *event, struct s390_action *action);
+
 /* The buffer that a system call has filled, if it is one such as read. */
 bool event_fills(const struct event_syscall *call, struct interval *filled);
 
 /* Whether the kernel raised this for an instruction, so that it has an address. */
 bool event_is_fault(const struct event_siginfo *info);
+
+/* Takes si_addr, if it is one for a signal with this number and code, at this PSW address. */
+void event_set_address(struct event_siginfo *info, uint64_t address, uint64_t pc);
+
+/* After SIGILL and SIGFPE the PSW has passed the instruction, and the signal says where it was. */
+uint64_t event_failing_pc(const struct event_siginfo *info, uint64_t pc);
+
+/* For a map or exit event: whether what a process had at this address is gone or replaced. */
+bool event_takes_away(const struct event *event, int32_t pid, uint64_t address);
+
+/* Whether the thread has done things unseen. The state at a recording's chunk has no address. */
+static inline bool event_ends_gap(const struct event *event)
+{
+    return event->type == EVENT_STATE && event->pc;
+}
 
 #endif

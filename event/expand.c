@@ -12,12 +12,13 @@ struct site {
     uint8_t length, reg_count, span_count;
     bool is_regular;
     uint16_t offset, cc; /* all offsets are in the block's record */
-    uint16_t first_reg;
-    struct site_span {
-        uint64_t displacement;
-        uint8_t base, index, access;
-        uint16_t length, offset;
-    } spans[S390_CAPTURE_SPANS];
+    uint16_t first_reg, first_span;
+};
+
+struct site_span {
+    uint64_t displacement;
+    uint8_t base, index, access;
+    uint16_t length, offset;
 };
 
 struct site_reg {
@@ -32,6 +33,7 @@ struct block {
     size_t source; /* where that lies among the cache's */
     struct site *sites;
     struct site_reg *regs;
+    struct site_span *spans;
     uint16_t count, record_size;
     bool is_gate;
 };
@@ -65,6 +67,8 @@ void burst_code_source(struct codec *codec, struct s390_source *source)
     codec_number(codec, source->target_address);
     if (source->target_address)
         codec_fixed(codec, source->target, sizeof source->target);
+    if (codec->out)
+        return;
     source->bytes = bytes.data;
     source->size = (uint8_t)bytes.size;
 }
@@ -84,6 +88,7 @@ static void forget(struct expander *expander, struct cache *cache)
             free(block->sites[i].member);
         free(block->sites);
         free(block->regs);
+        free(block->spans);
     }
     free(cache->blocks.items);
     buffer_free(&cache->sources);
@@ -136,7 +141,7 @@ static struct site_reg make_reg(const struct s390_member *member, const struct s
 }
 
 static void make_site(const struct s390_member *member, const struct s390_regs *regs,
-                      struct site *site, struct site_reg *site_regs)
+                      struct site *site, struct site_reg *site_regs, struct site_span *spans)
 {
     const struct s390_action *action = &member->action;
     const struct s390_capture *capture = &member->capture;
@@ -161,7 +166,7 @@ static void make_site(const struct s390_member *member, const struct s390_regs *
         const struct s390_operand *operand = &action->insn.operands[span->operand];
         bool is_relative = action->insn.row->roles[span->operand].class == S390_CLASS_RELATIVE;
         if (span->length)
-            site->spans[site->span_count++] = (struct site_span){
+            spans[site->span_count++] = (struct site_span){
                 (uint64_t)operand->value + (is_relative ? action->address : 0),
                 operand->base,
                 operand->index,
@@ -177,7 +182,9 @@ static void make_sites(struct expander *expander, const struct cache *cache, str
     struct site_reg regs[S390_BLOCK_MEMBERS * S390_CAPTURE_REGS];
     struct codec codec = source_at(cache, block->source);
     struct s390_source source = {0};
+    struct site_span spans[S390_BLOCK_MEMBERS * S390_CAPTURE_SPANS];
     uint16_t reg_count = 0;
+    uint16_t span_count = 0;
     burst_code_source(&codec, &source);
     s390_block_make(&expander->made, &source);
     block->count = (uint16_t)expander->made.count;
@@ -185,10 +192,14 @@ static void make_sites(struct expander *expander, const struct cache *cache, str
     block->sites = alloc_zeroed(block->count * sizeof *block->sites);
     for (unsigned i = 0; i < block->count; i++) {
         block->sites[i].first_reg = reg_count;
-        make_site(&expander->made.members[i], &expander->regs, &block->sites[i], regs + reg_count);
+        block->sites[i].first_span = span_count;
+        make_site(&expander->made.members[i], &expander->regs, &block->sites[i], regs + reg_count,
+                  spans + span_count);
+        span_count += block->sites[i].span_count;
         reg_count += block->sites[i].reg_count;
     }
     block->regs = alloc_copy(regs, reg_count * sizeof *regs);
+    block->spans = span_count ? alloc_copy(spans, span_count * sizeof *spans) : NULL;
 }
 
 static inline void expand_reg(const struct site_reg *reg, const uint8_t *record,
@@ -217,7 +228,7 @@ static inline void expand_regular(const struct block *block, const struct site *
 {
     struct event_insn *insn = &draft->event.insn;
     for (unsigned i = 0; i < site->span_count; i++) {
-        const struct site_span *span = &site->spans[i];
+        const struct site_span *span = &block->spans[site->first_span + i];
         uint64_t address = span->displacement + (span->base ? regs->gr[span->base] : 0) +
                            (span->index ? regs->gr[span->index] : 0);
         draft->spans[i] = (struct event_span){s390_wrap(regs, address), span->length, span->access,
@@ -231,7 +242,7 @@ static inline void expand_regular(const struct block *block, const struct site *
     for (unsigned i = 0; i < site->reg_count; i++)
         expand_reg(&block->regs[site->first_reg + i], record, regs, &draft->regs[i]);
     if (site->cc != NOT_RECORDED)
-        s390_set_cc(regs, record[site->cc] >> 4 & 3U);
+        s390_set_cc(regs, s390_recorded_cc(record[site->cc]));
     draft->event.reg_count = site->reg_count;
     draft->event.span_count = site->span_count;
     memcpy(insn->bytes, site->bytes, S390_MAX_LENGTH);
@@ -261,7 +272,7 @@ static bool pass_gate(struct expander *expander, const struct block *gate, const
         regs->gr[i] = s390_load8(record + S390_GATE_GR + 8 * i);
         regs->ar[i] = s390_load4(record + S390_GATE_AR + 4 * i);
     }
-    s390_set_cc(regs, record[S390_GATE_CC] >> 4 & 3U);
+    s390_set_cc(regs, s390_recorded_cc(record[S390_GATE_CC]));
     regs->pc = gate->address;
     draft_start(&draft, EVENT_STATE, insn->pid, insn->tid, regs->pc);
     draft_add_general(&draft, regs);

@@ -70,15 +70,14 @@ static void apply_registers(const struct s390_capture *capture, const uint8_t *r
         s390_reg_set(regs, reg->reg, value);
     }
     if (capture->sets_cc)
-        s390_set_cc(regs, record[capture->cc] >> 4 & 3U);
+        s390_set_cc(regs, s390_recorded_cc(record[capture->cc]));
 }
 
 /* The part of the first register that was loaded or stored. */
 static struct bytes vector_data(const struct s390_member *member, const uint8_t *record,
                                 uint64_t length)
 {
-    enum { RIGHTMOST = 0xe6 };
-    size_t unused = member->action.insn.bytes[0] == RIGHTMOST ? 16 - length : 0;
+    size_t unused = member->action.insn.row->leftward ? 16 - length : 0;
     return (struct bytes){record + member->capture.regs[0].offset + unused, length};
 }
 

@@ -1,4 +1,4 @@
-/* What the expander's two ways of reading a record share. */
+/* The expander's slow way of reading a record. */
 #ifndef T390_EVENT_EXPAND_PRIVATE_H
 #define T390_EVENT_EXPAND_PRIVATE_H
 

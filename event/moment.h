@@ -3,7 +3,7 @@
 #define T390_EVENT_MOMENT_H
 
 #include "base/error.h"
-#include "event/event.h"
+#include "event/shadow.h"
 
 struct moment;
 
@@ -29,6 +29,8 @@ struct moment {
     uint32_t ordinal;
     bool is_in_kernel; /* at a halt: in a system call or stopped, so its registers must stay */
     bool lacks_floats; /* a core file may */
+
+    const struct shadow_thread *shadow; /* in a recording: says which registers are known */
 
     /* Before an instruction, if one can be fetched; else NULL. */
     const struct s390_action *action;

@@ -30,23 +30,17 @@ static size_t read_seen(struct moment *moment, uint64_t address, void *buffer, s
 static struct moment moment_of(struct playback *playback, struct shadow_thread *thread, int32_t pid)
 {
     static const struct powers powers = {.read = read_seen};
-    return (struct moment){&powers,     &playback->seen,     pid,
-                           thread->tid, thread->is_selected, .regs = &thread->regs};
+    return (struct moment){&powers,         &playback->seen,     pid,
+                           thread->tid,     thread->is_selected, .regs = &thread->regs,
+                           .shadow = thread};
 }
 
 /* The event knows the storage better than a prediction from what has been seen. */
 static void call_before(struct playback *playback, struct moment *moment, const struct event *event)
 {
-    struct s390_action action = {.address = event->pc,
-                                 .next = event->pc + s390_length(event->insn.bytes[0]),
-                                 .is_target = event->insn.flags & EVENT_HAS_TARGET};
+    struct s390_action action;
     struct s390_effects effects;
-    s390_decode(event->insn.bytes, action.is_target ? &action.execute : &action.insn);
-    action.is_target &= s390_kind(&action.execute) == S390_KIND_EXECUTE;
-    if (event->insn.flags & EVENT_HAS_TARGET) {
-        s390_decode(event->insn.target, &action.insn);
-        action.address = event->insn.target_address;
-    }
+    event_action(event, &action);
     struct s390_storage storage = moment_storage(moment);
     s390_predict(&action, moment->regs, &storage, &effects);
     effects.span_count = event->span_count;
@@ -90,8 +84,8 @@ static bool put_action(struct playback *playback, const struct event *event)
     shadow_follow(&playback->shadow, event);
     if (playback->keeps_storage)
         seen_follow(&playback->seen, event, true);
-    if (playback->keeps_storage && event->type == EVENT_SYSCALL)
-        seen_follow_call(&playback->seen, event);
+    if (playback->keeps_storage && !is_insn)
+        seen_follow_kernel(&playback->seen, event);
     if (director->is_curious && thread->is_selected && !event->hidden) {
         thread->regs.pc = is_insn ? event->insn.next : event->pc;
         director->after(director, &moment, event);
@@ -108,6 +102,8 @@ static bool put_thread(struct playback *playback, const struct event *event)
     if (event->type == EVENT_THREAD && !is_end)
         thread->is_selected = director->selects(director, event->tid, event->thread.ordinal);
     thread->is_stale = true;
+    if (event_ends_gap(event))
+        seen_forget(&playback->seen);
     shadow_follow(&playback->shadow, event);
     return is_open;
 }

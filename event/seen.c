@@ -3,10 +3,12 @@
 enum { PAGE = 1024 };
 
 struct seen_page {
+    uint64_t epoch;
     uint8_t bytes[PAGE];
     uint8_t is_known[PAGE / 8];
 };
 
+/* Unique for addresses below 2^52, where Linux puts all unless it is asked not to. */
 static uint64_t key_of(int32_t pid, uint64_t address)
 {
     return address / PAGE ^ (uint64_t)pid << 42;
@@ -15,7 +17,12 @@ static uint64_t key_of(int32_t pid, uint64_t address)
 static struct seen_page *find(const struct seen *seen, int32_t pid, uint64_t address)
 {
     uint64_t number = table_get(&seen->index, key_of(pid, address));
-    return number ? seen->pages.items[number - 1] : NULL;
+    struct seen_page *page = number ? seen->pages.items[number - 1] : NULL;
+    if (page && page->epoch != seen->epoch) {
+        memset(page->is_known, 0, sizeof page->is_known);
+        page->epoch = seen->epoch;
+    }
+    return page;
 }
 
 /* The bytes beyond `data` are no longer known. */
@@ -32,6 +39,7 @@ static void put(struct seen *seen, int32_t pid, uint64_t address, uint64_t lengt
         }
         if (!page) {
             array_add(&seen->pages, page = alloc_zeroed(sizeof *page));
+            page->epoch = seen->epoch;
             table_set(&seen->index, key_of(pid, address + done), seen->pages.count);
         }
         for (; at < PAGE && done < length; at++, done++) {
@@ -53,13 +61,42 @@ void seen_follow(struct seen *seen, const struct event *event, bool stored)
     }
 }
 
-void seen_follow_call(struct seen *seen, const struct event *event)
+void seen_forget(struct seen *seen)
+{
+    seen->epoch++;
+}
+
+/* Nothing says what a call does through a pointer, so a page from there on is given up. */
+static void forget_stores(struct seen *seen, const struct event *event,
+                          const struct s390_syscall *row)
 {
     const struct event_syscall *call = &event->syscall;
-    const char *letters = s390_syscall(call->number, call->is_31_bit)->arguments;
+    const char *letters = s390_syscall_letters(row);
     struct interval filled;
+    if (row->traits & (S390_CALL_EXECS | S390_CALL_STORES_ANYWHERE))
+        seen_forget(seen);
     if (event_fills(call, &filled))
         put(seen, event->pid, filled.first, interval_size(filled), (struct bytes){0});
+    if (row->traits & S390_CALL_ON_RANGE && call->args[0])
+        put(seen, event->pid, call->args[0], call->args[1], (struct bytes){0});
+    for (unsigned n = 0; letters[n]; n++)
+        if (letters[n] == 'x')
+            put(seen, event->pid, call->args[n], S390_PAGE_SIZE, (struct bytes){0});
+}
+
+void seen_follow_kernel(struct seen *seen, const struct event *event)
+{
+    enum { LARGEST_FRAME = 2048 };
+    for (unsigned i = 0; event->type == EVENT_SIGNAL && i < event->reg_count; i++)
+        if (event->regs[i].reg == S390_GR + 15)
+            put(seen, event->pid, s390_load8(event->regs[i].value), LARGEST_FRAME,
+                (struct bytes){0});
+    if (event->type != EVENT_SYSCALL)
+        return;
+    const struct event_syscall *call = &event->syscall;
+    const struct s390_syscall *row = s390_syscall(call->number, call->is_31_bit);
+    const char *letters = row->arguments;
+    forget_stores(seen, event, row);
     for (unsigned n = 0; letters[n]; n++) {
         struct bytes text = call->texts[n];
         if (!(call->has_text >> n & 1))

@@ -8,13 +8,16 @@
 struct seen {
     struct table index;
     ARRAY(struct seen_page *) pages;
+    uint64_t epoch; /* pages of an earlier one know nothing */
 };
 
 /* Takes the data of the event's spans that are only fetched, or else of those that are stored. */
 void seen_follow(struct seen *seen, const struct event *event, bool stored);
 
-/* What a system call was given, and what it has filled. */
-void seen_follow_call(struct seen *seen, const struct event *event);
+/* For a system call or a signal: takes its texts, and forgets what the kernel may have stored. */
+void seen_follow_kernel(struct seen *seen, const struct event *event);
+
+void seen_forget(struct seen *seen);
 
 /* Returns how many leading bytes are known. */
 size_t seen_read(const struct seen *seen, int32_t pid, uint64_t address, void *buffer, size_t size);

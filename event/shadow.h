@@ -7,7 +7,9 @@
 struct shadow_thread {
     int32_t tid;
     uint32_t ordinal;
-    struct s390_regs regs;                    /* before its next event */
+    struct s390_regs regs; /* before its next event */
+    bool knows_cc;
+    bool knows[S390_REG_COUNT];
     bool is_selected, is_announced, is_stale; /* for the owner */
 };
 

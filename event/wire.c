@@ -1,9 +1,6 @@
 #include "event/wire.h"
 
 #include "base/codec.h"
-#include "base/io.h"
-
-enum { SEND_SIZE = 49152, LARGE_LOG = 32768 };
 
 void wire_code_instruction(struct codec *codec, uint8_t *bytes)
 {
@@ -184,61 +181,4 @@ bool wire_decode(struct bytes in, struct wire_event *decoded)
     decoded->event.spans = decoded->spans;
     code_event(&codec, &decoded->event, decoded->frames);
     return !codec.damaged && !codec.in.size;
-}
-
-static bool send_pending(struct sink *sink)
-{
-    struct wire_sender *sender = (struct wire_sender *)sink;
-    size_t size = sender->pending.size;
-    sender->pending.size = 0;
-    return io_write(sender->fd, sender->pending.data, size) == size;
-}
-
-static bool send_event(struct sink *sink, const struct event *event)
-{
-    struct wire_sender *sender = (struct wire_sender *)sink;
-    struct event light;
-    bool is_large = event->type == EVENT_BURST && event->burst.log.size >= LARGE_LOG;
-    uint64_t end = is_large ? disk_write(&sender->disk, event->burst.log, sender->fd) : 0;
-    if (end) {
-        light = *event;
-        light.burst.disk_end = end;
-        light.burst.disk_size = light.burst.log.size;
-        light.burst.log.size = 0;
-    }
-    size_t start = frame_begin(&sender->pending);
-    wire_encode(&sender->pending, end ? &light : event);
-    frame_end(&sender->pending, start);
-    return (!end && sender->pending.size < SEND_SIZE) || send_pending(sink);
-}
-
-void wire_sender_init(struct wire_sender *sender, int fd, int disk)
-{
-    *sender = (struct wire_sender){.sink = {send_event, send_pending}, .fd = fd, .disk.fd = disk};
-}
-
-static bool pass_on(struct wire_receiver *receiver, struct event *event)
-{
-    bool is_on_disk = receiver->disk && event->type == EVENT_BURST && event->burst.disk_end;
-    if (is_on_disk)
-        event->burst.log = disk_log(receiver->disk, event->burst.disk_end, event->burst.disk_size);
-    bool open = receiver->next->put(receiver->next, event);
-    if (is_on_disk)
-        disk_release(receiver->disk, event->burst.disk_end);
-    return open;
-}
-
-bool wire_receive(struct wire_receiver *receiver, struct bytes piece)
-{
-    buffer_add(&receiver->pending, piece.data, piece.size);
-    struct bytes rest = {(const uint8_t *)receiver->pending.data, receiver->pending.size};
-    struct bytes frame;
-    struct wire_event decoded;
-    bool open = true;
-    while (open && frame_take(&rest, &frame)) {
-        receiver->damaged = !wire_decode(frame, &decoded);
-        open = !receiver->damaged && pass_on(receiver, &decoded.event);
-    }
-    buffer_drop_front(&receiver->pending, receiver->pending.size - rest.size);
-    return receiver->next->flush(receiver->next) && open;
 }

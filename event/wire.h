@@ -4,7 +4,6 @@
 #define T390_EVENT_WIRE_H
 
 #include "base/codec.h"
-#include "event/disk.h"
 #include "event/event.h"
 
 /* A decoded event. Its strings and data still point into the bytes that it came from. */
@@ -20,25 +19,5 @@ void wire_code_instruction(struct codec *codec, uint8_t *bytes);
 
 void wire_encode(struct buffer *out, const struct event *event);
 bool wire_decode(struct bytes in, struct wire_event *decoded);
-
-/* A sink that writes events to `fd`, one a frame. */
-struct wire_sender {
-    struct sink sink;
-    int fd;
-    struct disk_writer disk;
-    struct buffer pending;
-};
-
-void wire_sender_init(struct wire_sender *sender, int fd, int disk);
-
-/* Takes the sender's bytes in pieces of any size, and passes the events on. */
-struct wire_receiver {
-    struct sink *next;
-    uint8_t *disk; /* or NULL */
-    struct buffer pending;
-    bool damaged;
-};
-
-bool wire_receive(struct wire_receiver *receiver, struct bytes piece);
 
 #endif

@@ -12,16 +12,20 @@ struct guest_options {
     const struct strings *writable;
     unsigned cpus, memory_mib;
     bool as_root;
+    bool adds_tools; /* t390, busybox and the sysroot's programs, to the command's PATH */
     void (*notice)(const char *message);
     int mailbox; /* whose requests go to the command, or -1: see base/mailbox.h */
 };
 
 /*
- * With `events`, the command has descriptor 3 to send them on, keeps the environment as it is, and
- * is waited for with all its descendants. Without, t390 and busybox are put on its PATH.
+ * With `events`, the command has descriptor 3 to send them on, and is waited for with all its
+ * descendants. SIGALRM interrupts a sink that blocks.
  */
 bool guest_run(const struct guest_options *options, char *const argv[], struct sink *events,
                int *status, struct error *error);
+
+/* While a sink is called: whether a signal that asks for the end waits to be passed on. */
+bool guest_is_hurried(void);
 
 /* The emulator's path, which the caller frees; NULL on failure. */
 char *guest_find_qemu(struct error *error);

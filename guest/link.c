@@ -128,7 +128,7 @@ static void receive(struct link *link)
 {
     ssize_t got = io_read_some(link->fd, &link->in, CHUNK);
     link->is_broken |= got == 0 || (got < 0 && !is_passing());
-    struct bytes rest = {(const uint8_t *)link->in.data, link->in.size};
+    struct bytes rest = buffer_bytes(&link->in);
     for (struct bytes frame; frame_take(&rest, &frame) && frame.size >= HEADER_SIZE;)
         dispatch(link, frame.data[0], frame.data[1],
                  (struct bytes){frame.data + HEADER_SIZE, frame.size - HEADER_SIZE});

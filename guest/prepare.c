@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <sys/random.h>
 #include <sys/stat.h>
@@ -23,7 +24,8 @@ static bool can_be_writable(const struct job *job, const char *folder)
     for (size_t i = 0; i < job->grafts.count; i += 2)
         if (is_inside(job->grafts.items[i], folder))
             return false;
-    return !is_inside(folder, "/proc") && !is_inside(folder, "/sys") &&
+    return !is_inside("/etc/ld.so.cache", folder) && !is_inside(folder, "/proc") &&
+           !is_inside(folder, "/sys") &&
            (!is_inside(folder, "/dev") || is_inside(folder, "/dev/shm"));
 }
 
@@ -73,9 +75,9 @@ static bool choose_writable(const struct guest_options *options, struct job *job
 static void choose_environment(const struct guest_options *options, struct job *job)
 {
     for (char **entry = environ; *entry; entry++)
-        if (job->has_events || strncmp(*entry, "PATH=", 5) != 0)
+        if (!options->adds_tools || strncmp(*entry, "PATH=", 5) != 0)
             strings_add(&job->environment, *entry);
-    if (!job->has_events)
+    if (options->adds_tools)
         strings_take(&job->environment,
                      alloc_printf("PATH=" JOB_TOOLS ":%s/usr/bin:%s/bin:%s", options->sysroot,
                                   options->sysroot, getenv("PATH") ? getenv("PATH") : "/usr/bin"));
@@ -84,10 +86,12 @@ static void choose_environment(const struct guest_options *options, struct job *
 static void inherit_identity(const struct guest_options *options, struct job *job)
 {
     if (!options->as_root) {
-        int count = getgroups(JOB_MAX_GROUPS, job->groups);
+        SCOPED gid_t *groups = alloc_zeroed(NGROUPS_MAX * sizeof *groups);
+        int count = getgroups(NGROUPS_MAX, groups);
         job->uid = geteuid();
         job->gid = getegid();
-        job->group_count = count > 0 ? (uint32_t)count : 0;
+        for (int i = 0; i < count && i < JOB_MAX_GROUPS; i++)
+            job->groups[job->group_count++] = groups[i];
     }
     job->umask = umask(0);
     umask(job->umask);
@@ -160,8 +164,7 @@ bool prepare_job(const struct guest_options *options, char *const argv[], bool h
                         JOB_TOOLS "/sh"); /* for system(3) and for scripts */
     libraries_add_graft(&job->grafts, "/usr/bin", "env", JOB_TOOLS "/env");
     libraries_graft(options->sysroot, &job->grafts, &prepared->loader_cache);
-    job->loader_cache =
-        (struct bytes){(const uint8_t *)prepared->loader_cache.data, prepared->loader_cache.size};
+    job->loader_cache = buffer_bytes(&prepared->loader_cache);
     return choose_writable(options, job, error);
 }
 

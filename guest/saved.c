@@ -8,10 +8,12 @@
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "base/io.h"
+#include "base/table.h"
 
 enum { BOOT_PATIENCE = 6, SETTLING_MILLISECONDS = 300, UNUSED_SECONDS = 14 * 24 * 3600 };
 
@@ -21,15 +23,6 @@ char *guest_cache_folder(void)
     if (cache && *cache == '/')
         return alloc_printf("%s/t390/guests", cache);
     return getenv("HOME") ? alloc_printf("%s/.cache/t390/guests", getenv("HOME")) : NULL;
-}
-
-/* FNV-1a. */
-static uint64_t hash(const char *text)
-{
-    uint64_t value = UINT64_C(0xcbf29ce484222325);
-    for (; *text; text++)
-        value = (value ^ (uint8_t)*text) * UINT64_C(0x100000001b3);
-    return value;
 }
 
 static void stamp_file(struct buffer *stamp, const char *folder, const char *name)
@@ -82,6 +75,13 @@ static bool build(const char *program, const struct guest_options *options,
     bool is_built = qemu_boot(&qemu, program, options, image, error) && await_boot(&qemu, error) &&
                     qemu_save(&qemu, image, error);
     qemu_end(&qemu);
+    /* The file is sparse, so it is the emulator that finds the disk full. */
+    struct statvfs disk;
+    if (!is_built && fstatvfs(image->storage, &disk) == 0 && disk.f_blocks &&
+        disk.f_bavail * disk.f_frsize < 1 << 20)
+        return fail(
+            error,
+            "the disk has no room for the saved guest; set XDG_CACHE_HOME to a folder with room");
     return is_built;
 }
 
@@ -145,7 +145,8 @@ bool saved_open(const char *program, const struct guest_options *options, bool r
     SCOPED char *cache = guest_cache_folder();
     SCOPED char *identity =
         alloc_printf("%s\n%s\n%u %u", program, options->files, options->cpus, options->memory_mib);
-    SCOPED char *path = alloc_printf("%s/%016" PRIx64, cache ? cache : "", hash(identity));
+    SCOPED char *path =
+        alloc_printf("%s/%016" PRIx64, cache ? cache : "", table_mix_text(0, identity));
     SCOPED_FD int folder =
         cache && io_make_folders(path, 0700) ? open(path, O_DIRECTORY | O_CLOEXEC) : -1;
     if (folder < 0 || futimens(folder, NULL) != 0 ||

@@ -6,7 +6,10 @@
 #include <unistd.h>
 
 #include "base/io.h"
-#include "event/wire.h"
+#include "base/mailbox.h"
+#include "event/letter.h"
+#include "event/transport.h"
+#include "guest/job_control.h"
 #include "guest/link.h"
 #include "guest/prepare.h"
 #include "guest/saved.h"
@@ -18,7 +21,7 @@ struct session {
     struct qemu qemu;
     struct link link;
     struct terminal terminal;
-    struct wire_receiver events;
+    struct transport_receiver events;
     struct error *error;
     bool has_answered, is_done, has_failed;
     int status;
@@ -46,10 +49,12 @@ static void receive(void *context, enum message message, unsigned argument, stru
 static ssize_t take_events(void *context, int fd, const void *data, size_t size)
 {
     (void)fd;
-    if (wire_receive(&((struct session *)context)->events, (struct bytes){data, size}))
-        return (ssize_t)size;
+    job_control_set_ticking(true);
+    bool is_open =
+        transport_receive(&((struct session *)context)->events, (struct bytes){data, size});
+    job_control_set_ticking(false);
     errno = EPIPE;
-    return -1;
+    return is_open ? (ssize_t)size : -1;
 }
 
 static ssize_t read_terminal(void *context, int fd, void *data, size_t size)
@@ -100,28 +105,13 @@ static void send_window_size(struct session *session)
     buffer_free(&body);
 }
 
-/* Ctrl-Z stops the whole machine. */
-static void suspend(struct session *session)
-{
-    sigset_t stop;
-    sigemptyset(&stop);
-    sigaddset(&stop, SIGTSTP);
-    kill(-session->qemu.pid, SIGSTOP);
-    terminal_restore(&session->terminal);
-    raise(SIGTSTP);
-    sigprocmask(SIG_UNBLOCK, &stop, NULL);
-    sigprocmask(SIG_BLOCK, &stop, NULL);
-    terminal_apply(&session->terminal);
-    kill(-session->qemu.pid, SIGCONT);
-}
-
 static void take_signal(struct session *session, int signals)
 {
     struct signalfd_siginfo info;
     if (read(signals, &info, sizeof info) != sizeof info)
         return;
     if (info.ssi_signo == SIGTSTP)
-        suspend(session);
+        job_control_suspend();
     else if (info.ssi_signo == SIGWINCH)
         send_window_size(session);
     else
@@ -138,13 +128,13 @@ static void relay_requests(struct session *session)
     struct bytes reply;
     if (!session->qemu.disk || !events->total || events->role != STREAM_SINK)
         return;
-    if (session->sender >= 0 && disk_has_reply(session->qemu.disk, &reply)) {
+    if (session->sender >= 0 && letter_has_reply(session->qemu.disk, &reply)) {
         mailbox_reply(session->sender, reply);
         session->sender = -1;
     }
     if (session->sender < 0 &&
         (session->sender = mailbox_receive(session->mailbox, &request)) >= 0) {
-        disk_post_request(session->qemu.disk, buffer_bytes(&request));
+        letter_post_request(session->qemu.disk, buffer_bytes(&request));
         link_send(&session->link, MESSAGE_SIGNAL, SIGIO, NULL, 0);
     }
     buffer_free(&request);
@@ -164,9 +154,12 @@ static bool relay(struct session *session)
     sigprocmask(SIG_BLOCK, &set, &old);
     SCOPED_FD int signals = signalfd(-1, &set, SFD_CLOEXEC);
 
+    job_control_begin(session->qemu.pid, &session->terminal);
     int most_waits = qemu_patience_seconds() * 1000 / POLL_MILLISECONDS;
     int waits = 0;
     while (!session->is_done && !link->is_broken && waits < most_waits) {
+        if (terminal_is_back(&session->terminal))
+            send_window_size(session);
         struct stream *input = &link->streams[STREAM_STDIN];
         input->is_paused =
             !session->has_answered || (input->read && !terminal_is_ours(&session->terminal));
@@ -178,6 +171,7 @@ static bool relay(struct session *session)
         if (session->events.next && news & LINK_TIMED_OUT) /* it may have something that is due */
             session->events.next->flush(session->events.next);
     }
+    job_control_end();
     terminal_restore(&session->terminal);
     sigprocmask(SIG_SETMASK, &old, NULL);
     if (session->is_done)
@@ -250,6 +244,7 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
                               .error = error,
                               .mailbox = options->mailbox,
                               .sender = -1};
+    /* Failed writes are to be reported. The job has noted what the command is to inherit. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);

@@ -2,9 +2,9 @@
 
 #include <errno.h>
 #include <poll.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/io.h"
 #include "guest/job.h"
 
 static bool is_in_foreground(const struct terminal *terminal)
@@ -13,19 +13,29 @@ static bool is_in_foreground(const struct terminal *terminal)
     return group < 0 || group == getpgrp();
 }
 
+static void apply(const struct terminal *terminal)
+{
+    if (terminal->is_changed && is_in_foreground(terminal))
+        tcsetattr(terminal->fd, TCSANOW, &terminal->wanted);
+}
+
 void terminal_set_modes(struct terminal *terminal, struct bytes encoded)
 {
     terminal->wanted = terminal->original;
     job_code_modes(&(struct codec){.in = encoded}, &terminal->wanted);
     terminal->wanted.c_cflag = terminal->original.c_cflag;
     terminal->is_changed = true;
-    terminal_apply(terminal);
+    apply(terminal);
 }
 
-void terminal_apply(const struct terminal *terminal)
+bool terminal_is_back(struct terminal *terminal)
 {
-    if (terminal->is_changed && is_in_foreground(terminal))
-        tcsetattr(terminal->fd, TCSANOW, &terminal->wanted);
+    bool was_away = terminal->is_away;
+    terminal->is_away = terminal->fd < 0 || !is_in_foreground(terminal);
+    if (!was_away || terminal->is_away)
+        return false;
+    apply(terminal);
+    return true;
 }
 
 void terminal_restore(const struct terminal *terminal)
@@ -34,18 +44,12 @@ void terminal_restore(const struct terminal *terminal)
         tcsetattr(terminal->fd, TCSANOW, &terminal->original);
 }
 
-static bool is_pipe(int fd)
-{
-    struct stat status;
-    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
-}
-
 /* Input is read before the program asks for it, and must not be taken from `t390 ... | less`. */
 bool terminal_is_ours(const struct terminal *terminal)
 {
     struct termios now;
     return is_in_foreground(terminal) &&
-           (terminal->is_changed || !(is_pipe(STDOUT_FILENO) || is_pipe(STDERR_FILENO)) ||
+           (terminal->is_changed || !(io_is_pipe(STDOUT_FILENO) || io_is_pipe(STDERR_FILENO)) ||
             tcgetattr(terminal->fd, &now) != 0 || now.c_lflag & ICANON);
 }
 

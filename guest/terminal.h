@@ -14,12 +14,15 @@ struct terminal {
     int fd; /* -1 for none */
     struct termios original, wanted;
     bool is_changed;
+    bool is_away; /* this process has been stopped, or in the background */
 };
 
 void terminal_set_modes(struct terminal *terminal, struct bytes encoded);
 
-/* Gives the terminal the program's modes, or back its own. */
-void terminal_apply(const struct terminal *terminal);
+/* Whether this process has just come to the foreground. The program's modes are then set again. */
+bool terminal_is_back(struct terminal *terminal);
+
+/* Gives the terminal back its own modes. */
 void terminal_restore(const struct terminal *terminal);
 
 /* Whether what is typed now is meant for the program. */

@@ -41,7 +41,7 @@ const char *describe_cause(const struct event_siginfo *info)
         {SIGFPE, FPE_FLTRES, "inexact floating-point result"},
         {SIGFPE, FPE_FLTINV, "invalid floating-point operation"},
         {SIGTRAP, TRAP_BRKPT, "breakpoint"},
-        {SIGSYS, 1, "system call refused by seccomp"},
+        {SIGSYS, 1 /* SYS_SECCOMP */, "system call refused by seccomp"},
         {SIGCHLD, CLD_EXITED, "child exited"},
         {SIGCHLD, CLD_KILLED, "child was killed"},
         {SIGCHLD, CLD_DUMPED, "child dumped core"},

@@ -1,4 +1,4 @@
-/* Signals, system calls and places in words, for every format. */
+/* Signals and system calls in words, for every format. */
 #ifndef T390_OUTPUT_DESCRIBE_H
 #define T390_OUTPUT_DESCRIBE_H
 

@@ -1,7 +1,6 @@
 #include "output/progress.h"
 
 #include <inttypes.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -72,8 +71,7 @@ static bool flush(struct sink *sink)
 /* A pipe may end at the same terminal, in a pager. */
 static bool is_seen(int fd)
 {
-    struct stat status;
-    return fd >= 0 && (isatty(fd) || (fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode)));
+    return isatty(fd) || io_is_pipe(fd);
 }
 
 void progress_init(struct progress *progress, int output, struct sink *next)

@@ -76,11 +76,9 @@ static size_t next_piece(const struct writer *writer, size_t from, bool is_pipe)
 
 static bool write_out(struct writer *writer)
 {
-    struct stat status;
     if (writer->fd < 0 && writer->text.size && !writer->cause && !open_file(writer))
         writer->cause = errno;
-    bool is_pipe = !writer->is_binary && writer->text.size > PIPE_BUF &&
-                   fstat(writer->fd, &status) == 0 && S_ISFIFO(status.st_mode);
+    bool is_pipe = !writer->is_binary && writer->text.size > PIPE_BUF && io_is_pipe(writer->fd);
     if (writer->text.size)
         claim_file(writer);
     for (size_t done = 0; !writer->cause && done < writer->text.size;) {

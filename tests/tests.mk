@@ -8,7 +8,7 @@ TEST_PRODUCTS := build/tests/unit build/tests/roles
 build/obj/sanitized/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "CC $< (sanitized)"
-	@$(CC) $(SANITIZE) $(COMPILE) -O1
+	@$(CC) $(SANITIZE) $(COMPILE) -g -O1
 
 build/tests/unit: $(call objects,sanitized,$(UNIT))
 	@mkdir -p $(@D)

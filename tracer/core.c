@@ -86,10 +86,9 @@ static void make_notes(struct buffer *notes, struct tracer *tracer, struct threa
     buffer_free(&text);
 }
 
-/* Not the burst engine's area. */
 static bool is_dumped(const struct mapping *mapping)
 {
-    return mapping->accessible && !(mapping->shared && mapping->executable && mapping->writable);
+    return mapping->accessible && !mapping_is_code_segment(mapping);
 }
 
 /* Pages of zeros become holes. */

@@ -135,15 +135,13 @@ static int by_ordinal(const void *left, const void *right)
                  (*(struct thread *const *)right)->ordinal);
 }
 
-/* After SIGILL and SIGFPE the PSW has passed the instruction, and the signal says where it was. */
 static void find_victim(struct halt *halt, struct moment *moment, const struct thread *thread)
 {
     if (halt->victim || !thread->signals.fatal.si_signo)
         return;
     halt->victim = moment;
     halt->signal = signals_describe(&thread->signals.fatal, moment->regs->pc);
-    if ((halt->signal.number == SIGILL || halt->signal.number == SIGFPE) && halt->signal.address)
-        moment->regs->pc = halt->signal.address;
+    moment->regs->pc = event_failing_pc(&halt->signal, moment->regs->pc);
 }
 
 void moments_halted(struct tracer *tracer, struct thread **threads, size_t count)

@@ -3,9 +3,23 @@
 #include <errno.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
+#include "tracer/interrupts.h"
+#include "tracer/procfs.h"
 #include "tracer/slots.h"
+
+/*
+ * A thread that is killed while it rests goes on to its last stop unnoticed. Resumed from that, a
+ * leader has no status to give until all other threads have been waited for.
+ */
+static bool await_status(int32_t tid, int *status)
+{
+    interrupts_set_ticking(true);
+    while (waitpid(tid, status, __WALL) < 0 && errno == EINTR)
+        if (procfs_state(tid) == 'Z')
+            return false;
+    return true;
+}
 
 /* Resumes the thread up to a system-call stop, or up to an interrupt. */
 static bool run_to_stop(struct tracer *tracer, struct thread *thread, bool is_call)
@@ -16,7 +30,10 @@ static bool run_to_stop(struct tracer *tracer, struct thread *thread, bool is_ca
         if (!is_call)
             tracee_interrupt(tracee);
         tracee_resume(tracee, PTRACE_SYSCALL, signal);
-        TEMP_FAILURE_RETRY(waitpid(tracee->tid, &status, __WALL));
+        if (!await_status(tracee->tid, &status)) {
+            thread->state = THREAD_EXITING;
+            return false;
+        }
         int event = status >> 16;
         if (!WIFSTOPPED(status) || (event && event != PTRACE_EVENT_STOP)) {
             tracer->pushed_tid = tracee->tid;
@@ -45,6 +62,7 @@ bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
         is_alive = run_to_stop(tracer, thread, false);
         interrupted = tracee_interrupted_call(tracee);
     }
+    s390_set_amode(&tracee->regs, thread->process->space->is_31_bit ? 31 : 64);
     tracee->regs.pc = svc;
     tracee->regs.gr[1] = call->number;
     memcpy(&tracee->regs.gr[2], call->args, sizeof call->args);

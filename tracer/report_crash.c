@@ -48,10 +48,8 @@ void report_crash(struct tracer *tracer, struct thread *thread)
     report_modules(tracer, thread);
     tracee_deepen(tracee, TRACEE_VECTOR);
 
-    /* After these two the PSW has passed the instruction, and the signal says where it was. */
-    bool is_past = event_is_fault(info) && (info->number == SIGILL || info->number == SIGFPE);
     struct draft draft;
-    draft_begin(&draft, EVENT_CRASH, thread, is_past ? info->address : tracee->regs.pc);
+    draft_begin(&draft, EVENT_CRASH, thread, event_failing_pc(info, tracee->regs.pc));
     draft.event.crash.info = *info;
     draft.event.crash.psw_mask = tracee->regs.mask;
     draft.event.crash.psw_address = tracee->regs.pc;

@@ -107,9 +107,8 @@ void report_modules(struct tracer *tracer, const struct thread *thread)
         if (!is_still_mapped(space, &process->modules.items[i]))
             report_unload(tracer, process, i);
     array_each(mapping, &space->mappings) {
-        /* A System V segment, such as the burst engine's, has its id for an inode. */
         if (!mapping->executable || !(mapping->inode || mapping_is_vdso(mapping)) ||
-            strncmp(mapping->path, "/SYSV", 5) == 0)
+            mapping_is_code_segment(mapping))
             continue;
         struct known_module module = module_around(space, mapping);
         if (is_known(process, &module))

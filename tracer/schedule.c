@@ -53,6 +53,19 @@ static bool wait_for_stop(struct tracer *tracer, int flags)
     return tid > 0;
 }
 
+/* waitpid favours the same threads each time, so those that run free are also asked in turn. */
+static bool poll_next(struct tracer *tracer)
+{
+    if (tracer->threads.count < 3 || tracer->pushed_tid)
+        return false;
+    int32_t tid = tracer->threads.items[tracer->polls++ % tracer->threads.count]->tracee.tid;
+    int status;
+    if (waitpid(tid, &status, __WALL | WNOHANG) != tid)
+        return false;
+    stops_handle(tracer, tid, status);
+    return true;
+}
+
 /* The ready thread that has waited longest. Each that is chosen goes to the back. */
 static struct thread *next_ready(struct tracer *tracer)
 {
@@ -219,7 +232,7 @@ int schedule_run(struct tracer *tracer)
         drop_leftovers(tracer);
         if (tracer->pace != PACE_TRACE)
             report_flush(tracer);
-        if (has_work(tracer))
+        if (has_work(tracer) && !poll_next(tracer))
             wait_for_stop(tracer, 0);
     }
     interrupts_end();

@@ -142,11 +142,10 @@ void signals_count_progress(struct thread *thread, uint64_t count)
 struct event_siginfo signals_describe(const siginfo_t *info, uint64_t pc)
 {
     struct event_siginfo out = {.number = info->si_signo, .code = info->si_code};
-    bool is_data_exception = info->si_signo == SIGFPE && info->si_code == 0 &&
-                             pc - (uint64_t)info->si_addr <= S390_MAX_LENGTH;
-    if (event_is_fault(&out) || is_data_exception) {
-        out.address = (uint64_t)info->si_addr;
-    } else if (info->si_signo == SIGCHLD && info->si_code > 0) {
+    event_set_address(&out, (uint64_t)info->si_addr, pc);
+    if (event_is_fault(&out))
+        return out;
+    if (info->si_signo == SIGCHLD && info->si_code > 0) {
         out.sender = info->si_pid;
         out.value = info->si_status;
     } else if (info->si_code <= 0) {

@@ -23,6 +23,7 @@ void space_close(struct space *space)
     free(space->mappings.items);
     free(space->patches.items);
     free(space->fence.panels.items);
+    free(space->fence.readers.items);
     free(space->slots);
     free(space);
 }

@@ -22,6 +22,12 @@ static inline bool mapping_is_vdso(const struct mapping *mapping)
     return strcmp(mapping->path, "[vdso]") == 0;
 }
 
+/* Such as the burst engine's area. It has its id for an inode. */
+static inline bool mapping_is_code_segment(const struct mapping *mapping)
+{
+    return mapping->executable && strncmp(mapping->path, "/SYSV", 5) == 0;
+}
+
 struct patch {
     uint64_t address;
     uint8_t size;
@@ -44,7 +50,7 @@ struct fence {
     bool is_refused;                        /* for good */
     bool has_shown;                         /* an instruction, since `idle_since` was set */
     unsigned rules_version, points_version; /* the director's, that the panels were made for */
-    int64_t reader; /* 1 more than a descriptor by which the program reads its mappings, or 0 */
+    struct numbers readers; /* descriptors by which the program reads its mappings */
     unsigned doublings;
     int64_t idle_since, cost; /* in milliseconds */
 };

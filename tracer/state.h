@@ -163,6 +163,7 @@ struct tracer {
     uint32_t births;
     struct thread *turn;
     unsigned turn_left;
+    size_t polls;
     bool is_halting, is_interrupted;
     unsigned halt_ticks;
 

@@ -117,10 +117,11 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
         if (is_followed)
             moments_after(tracer, thread, &draft.event, false);
     }
-    const char *filled = strchr(call->row->arguments, 'B');
-    if (filled && call->event.returned && call->event.result >= 0)
-        capture_text(call, thread->process->space, (unsigned)(filled - call->row->arguments),
-                     (uint64_t)call->event.result, false);
+    const char *buffer = strchr(call->row->arguments, 'B');
+    struct interval filled;
+    if (buffer && call->event.returned && call->event.result >= 0)
+        capture_text(call, thread->process->space, (unsigned)(buffer - call->row->arguments),
+                     event_fills(&call->event, &filled) ? interval_size(filled) : 0, false);
     draft_begin(&draft, EVENT_SYSCALL, thread, thread->before.pc);
     draft.event.syscall = call->event;
     if (thread_is_listed(tracer, thread))
@@ -148,6 +149,15 @@ static void report_in_passing(struct tracer *tracer, struct thread *thread, cons
     thread->tracee.regs = now;
 }
 
+/* What the call writes should appear after the instructions that led to it. */
+static void announce_writing(struct tracer *tracer, unsigned traits)
+{
+    if (!(traits & (S390_CALL_WRITES | S390_CALL_WRITES_THIRD)))
+        return;
+    report_plain(tracer, &(struct event){.type = EVENT_WRITING});
+    report_flush(tracer);
+}
+
 void syscall_approach(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
@@ -165,9 +175,7 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
     call->state = CALL_APPROACHING;
     call->is_shown = thread->step.is_shown;
     thread->at_breakpoint = false;
-    /* What the call writes should appear after the instructions that led to it. */
-    if (traits & S390_CALL_WRITES)
-        report_plain(tracer, &(struct event){.type = EVENT_WRITING});
+    announce_writing(tracer, traits);
     report_flush(tracer);
     breakpoints_lift(thread->process->space, thread->tracee.regs.pc);
     thread_run(thread, PTRACE_SYSCALL, signals_prepare_run(thread));
@@ -198,6 +206,8 @@ static void enter(struct tracer *tracer, struct thread *thread)
         reopen_call(tracer, thread, entry_length(thread));
     if (call->state == CALL_NONE && fence_take_back(tracer, thread))
         return;
+    if (thread->process->space->fence.is_up)
+        announce_writing(tracer, call->row->traits);
     call->state = CALL_INSIDE;
     thread->is_visited = false;
     /* fork starts again whenever a signal is pending, and under a fast timer one always is. */

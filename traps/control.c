@@ -1,5 +1,6 @@
 #include "traps/control.h"
 
+#include "base/mailbox.h"
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -180,6 +181,10 @@ void control_serve(struct window *window, struct traps *traps, struct bytes requ
                                        &(struct service){window, traps, &decoded, &text, &error});
     if (decoded.operation < CONTROL_QUERY)
         window_add_traps(window, traps->list.count, &error);
+    if (has_worked && text.size > MAILBOX_MOST - sizeof error) {
+        has_worked = fail(&error, "the answer is more than 2 MiB of text; remove some traps");
+        text.size = 0;
+    }
     struct bytes shown = buffer_bytes(&text);
     reply->size = 0;
     codec_string(&out, &(const char *){has_worked ? "" : error.message});

@@ -17,13 +17,11 @@ static void add_point(struct edge *edge, struct edge_point added)
     array_add(&edge->points, added);
 }
 
-static void remove_points(struct edge *edge, int32_t pid, uint64_t start, uint64_t end)
+static void remove_points(struct edge *edge, const struct event *event)
 {
-    for (size_t i = edge->points.count; i-- > 0;) {
-        const struct edge_point *point = &edge->points.items[i];
-        if (point->pid == pid && point->address >= start && point->address < end)
+    for (size_t i = edge->points.count; i-- > 0;)
+        if (event_takes_away(event, edge->points.items[i].pid, edge->points.items[i].address))
             array_remove(&edge->points, i);
-    }
 }
 
 /* A recording has no code to compare. */
@@ -93,7 +91,8 @@ static void place_address(struct edge *edge, const struct module *module, struct
         edge->was_found = !edge->is_invalid;
     }
     if (edge->is_invalid)
-        remove_points(edge, module->pid, address, address + 1);
+        remove_points(edge, &(struct event){EVENT_MAP, module->pid,
+                                            .map = {.start = address, .end = address + 1}});
     else
         add_point(edge, (struct edge_point){module->pid, address, EDGE_ITSELF});
 }
@@ -109,6 +108,10 @@ static void place(struct edge *edge, const struct module *module, struct object 
         add_point(edge,
                   (struct edge_point){module->pid, *address + module_bias(module, object),
                                       result == LOCATION_INDIRECT ? EDGE_RESOLVER : EDGE_ITSELF});
+    /* A child has its parent's choice, and does not run the resolver again. */
+    if (result == LOCATION_INDIRECT && edge->choice &&
+        edge->resolver == found.items[0] + module_bias(module, object))
+        add_point(edge, (struct edge_point){module->pid, edge->choice, EDGE_ITSELF});
     free(found.items);
 }
 
@@ -117,8 +120,7 @@ void edge_follow(struct edge *edge, struct modules *modules, const struct event 
     if (!edge->location)
         return;
     if (event->type == EVENT_EXIT || !event->map.loaded) {
-        remove_points(edge, event->pid, event->type == EVENT_EXIT ? 0 : event->map.start,
-                      event->type == EVENT_EXIT ? UINT64_MAX : event->map.end);
+        remove_points(edge, event);
         return;
     }
     const struct module *module = modules_loaded_by(modules, event);
@@ -143,10 +145,13 @@ bool edge_reached(struct edge *edge, int32_t pid, const struct s390_regs *regs, 
         is_there |= point.purpose == EDGE_ITSELF;
         *has_moved |= point.purpose != EDGE_ITSELF;
         if (point.purpose == EDGE_RESOLVER) {
+            edge->choice = edge->resolver == point.address ? edge->choice : 0;
+            edge->resolver = point.address;
             add_point(edge, (struct edge_point){pid, s390_wrap(regs, regs->gr[14]), EDGE_RETURN});
         } else if (point.purpose == EDGE_RETURN) {
             array_remove(&edge->points, i);
-            add_point(edge, (struct edge_point){pid, s390_wrap(regs, regs->gr[2]), EDGE_ITSELF});
+            edge->choice = s390_wrap(regs, regs->gr[2]);
+            add_point(edge, (struct edge_point){pid, edge->choice, EDGE_ITSELF});
         }
     }
     return is_there;

@@ -24,6 +24,7 @@ struct edge {
     bool was_found;
     bool is_invalid;
     struct error why;
+    uint64_t resolver, choice; /* the last that was seen to run, and its result */
     ARRAY(struct edge_point) points;
 };
 

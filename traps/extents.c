@@ -47,6 +47,11 @@ static bool find_home(const struct range *range, struct homing *homing, const st
     return true;
 }
 
+static bool is_bare(const struct location *location)
+{
+    return location->text && location->kind == LOCATION_NAME && !location->has_offset;
+}
+
 /* Names the end that is missing, in the last reading: the one that splits the text, if any does. */
 static bool explain(const struct range *range, const struct scope *scope, struct error *error)
 {
@@ -62,6 +67,8 @@ static bool explain(const struct range *range, const struct scope *scope, struct
     if (ends[0].home && ends[1].home)
         error_set(error, STATUS_FAILED, "%s: its ends are in two modules; give a range for each",
                   range->text);
+    else if (!ends[0].home && !ends[1].home && is_bare(&reading.first) && is_bare(&reading.last))
+        suggest_missing(&range->readings.items[0].first, scope->modules, scope->files, error);
     else
         suggest_missing(ends[0].home && reading.last.text ? &reading.last : &reading.first,
                         scope->modules, scope->files, error);

@@ -1,25 +1,12 @@
 #include "traps/location.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
 
 #include "arch/s390x/insn.h"
 #include "base/io.h"
-
-static bool is_hex(const char *text)
-{
-    return text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
-}
-
-bool location_parse_number(const char *text, uint64_t *number)
-{
-    char *end;
-    errno = 0;
-    *number = strtoull(text, &end, is_hex(text) ? 16 : 10);
-    return isdigit((unsigned char)text[0]) && !*end && !errno;
-}
+#include "base/number.h"
 
 /* The first colon that is not part of a C++ name, or NULL. */
 static char *single_colon(char *text)
@@ -36,7 +23,7 @@ bool location_parse_any(const char *context, const char *text, struct location *
     *location = (struct location){.kind = LOCATION_NAME, .text = alloc_string(context)};
     if (isdigit((unsigned char)text[0]) && !strpbrk(text, ":+")) {
         location->kind = LOCATION_ADDRESS;
-        if (!is_hex(text) || !location_parse_number(text, &location->number))
+        if (!number_is_hex(text) || !number_parse(text, &location->number))
             return fail(error, "%s: an address is 0x and up to 16 hexadecimal digits",
                         location->text);
         return true;
@@ -48,13 +35,13 @@ bool location_parse_any(const char *context, const char *text, struct location *
     char *plus = strrchr(name, '+');
     if (colon && isdigit((unsigned char)colon[1])) {
         location->kind = LOCATION_LINE;
-        if (!location_parse_number(colon + 1, &location->number) || !location->number ||
+        if (!number_parse(colon + 1, &location->number) || !location->number ||
             location->number > INT_MAX)
             return fail(error, "%s: lines are numbered from 1, as in app.c:12", location->text);
         *colon = '\0';
     } else if (plus && isdigit((unsigned char)plus[1])) {
         location->has_offset = true;
-        if (!location_parse_number(plus + 1, &location->number))
+        if (!number_parse(plus + 1, &location->number))
             return fail(error, "%s: an offset is a number, such as 24 or 0x18", location->text);
         *plus = '\0';
     }

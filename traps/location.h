@@ -27,9 +27,6 @@ bool location_parse(const char *option, const char *text, struct location *locat
 bool location_parse_any(const char *context, const char *text, struct location *location,
                         struct error *error);
 
-/* Decimal, or hexadecimal after 0x. */
-bool location_parse_number(const char *text, uint64_t *number);
-
 /* Whether two paths are one file, which need not exist here. */
 bool location_is_file(const char *a, const char *b);
 

@@ -50,9 +50,16 @@ static uint64_t load(struct machine *self, uint64_t address, int64_t width)
                : read_fault(self, address);
 }
 
+static uint64_t lacks_register(struct machine *self)
+{
+    return fault(self, "the recording does not have that register, at", self->facts[FACT_PC]);
+}
+
 static uint64_t get_register(struct machine *self, unsigned reg)
 {
     uint8_t value[S390_REG_MAX_SIZE];
+    if (self->moment->shadow && !self->moment->shadow->knows[reg])
+        return lacks_register(self);
     if (reg >= S390_FR && self->moment->powers->deepen)
         self->moment->powers->deepen(self->moment);
     return s390_load(value, s390_reg_get(self->moment->regs, reg, value));
@@ -65,7 +72,8 @@ static uint64_t get_fact(struct machine *self, enum code_fact fact)
     const struct module *module;
     switch (fact) {
     case FACT_CC:
-        return s390_cc(moment->regs);
+        return moment->shadow && !moment->shadow->knows_cc ? lacks_register(self)
+                                                           : s390_cc(moment->regs);
     case FACT_CPU:
         return (uint64_t)moment->powers->cpu(moment);
     case FACT_CLOCK:

@@ -18,13 +18,9 @@ void markers_find(struct markers *markers, struct object *object, int32_t pid, u
 
 void markers_follow(struct markers *markers, struct modules *modules, const struct event *event)
 {
-    for (size_t i = markers->count; i-- > 0;) {
-        const struct marker *marker = &markers->items[i];
-        if (marker->pid == event->pid &&
-            (event->type == EVENT_EXIT ||
-             (marker->address >= event->map.start && marker->address < event->map.end)))
+    for (size_t i = markers->count; i-- > 0;)
+        if (event_takes_away(event, markers->items[i].pid, markers->items[i].address))
             array_remove(markers, i);
-    }
     const struct module *module = modules_loaded_by(modules, event);
     struct object *object =
         module && module->role != MODULE_LOADER ? modules_object(modules, module) : NULL;

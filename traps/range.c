@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "base/io.h"
+#include "base/number.h"
 
 static void free_reading(struct reading *reading)
 {
@@ -20,7 +21,7 @@ static bool parse_reading(const struct range *range, const char *at, struct read
     if (!at)
         return true;
     if (*at == '.')
-        return (location_parse_number(at + 1, &reading->length) && reading->length) ||
+        return (number_parse(at + 1, &reading->length) && reading->length) ||
                fail(error, "%s: a length is a number above 0, as in 0x1000.8", range->text);
     bool is_bare_line =
         reading->first.kind == LOCATION_LINE && !at[1 + strspn(at + 1, "0123456789")];
@@ -59,6 +60,14 @@ static void drop_readings(struct range *range, size_t count)
     }
 }
 
+/* Where a module will lie is not known yet, but it is in the lower half. */
+static bool is_too_long(const struct reading *reading)
+{
+    uint64_t last = reading->first.number + (reading->length ? reading->length - 1 : 0);
+    return last < reading->first.number ||
+           (reading->first.kind != LOCATION_ADDRESS && (last | reading->last.number) >> 63);
+}
+
 bool range_parse(const char *option, const char *text, struct ranges *ranges, struct error *error)
 {
     char *whole = alloc_printf("%s %s", option, text);
@@ -75,10 +84,9 @@ bool range_parse(const char *option, const char *text, struct ranges *ranges, st
             break;
         }
     }
-    const struct reading *only = range->readings.count == 1 ? range->readings.items : NULL;
-    if (only && only->first.kind == LOCATION_ADDRESS && only->length &&
-        only->first.number + (only->length - 1) < only->first.number)
-        return fail(error, "%s: the range runs past the end of storage", range->text);
+    array_each(reading, &range->readings)
+        if (is_too_long(reading))
+            return fail(error, "%s: the range runs past the end of storage", range->text);
     return range->readings.count;
 }
 
@@ -109,9 +117,22 @@ static void add_pair(struct numbers *found, uint64_t first, uint64_t size)
     array_add(found, first + (size ? size - 1 : 0));
 }
 
-/* Adds what a LOC covers by itself: all of a symbol, line or module, or else one byte. */
-static void resolve_one(const struct location *location, const char *path, struct object *object,
+static void add_symbols(const struct location *location, struct object *object, bool with_variants,
                         struct numbers *found)
+{
+    const struct symbol *symbol;
+    for (size_t cursor = 0; (symbol = (with_variants ? object_find_variant : object_find_symbol)(
+                                 object, location->name, &cursor));)
+        add_pair(found, symbol->address + location->number,
+                 location->has_offset ? 1 : object_symbol_size(object, symbol));
+}
+
+/*
+ * Adds what a LOC covers by itself: all of a symbol, line or module, or else one byte. Only a name
+ * that stands alone takes in the parts that a compiler has split off.
+ */
+static void resolve_one(const struct location *location, bool is_alone, const char *path,
+                        struct object *object, struct numbers *found)
 {
     size_t before = found->count;
     if (location->module && !location_names_module(location->module, path))
@@ -121,10 +142,10 @@ static void resolve_one(const struct location *location, const char *path, struc
                           found);
         return;
     }
-    const struct symbol *symbol;
-    for (size_t cursor = 0; (symbol = object_find_variant(object, location->name, &cursor));)
-        add_pair(found, symbol->address + location->number,
-                 location->has_offset ? 1 : object_symbol_size(object, symbol));
+    if (!is_alone || location->has_offset)
+        add_symbols(location, object, false, found);
+    if (found->count == before)
+        add_symbols(location, object, true, found);
     if (found->count > before || location->module || !location_names_module(location->name, path))
         return;
     add_pair(found, object_base(object) + location->number, 1);
@@ -144,7 +165,7 @@ enum location_result range_resolve(const struct range *range, const struct readi
             object_find_lines(object, first->name, (int)first->number, (int)last->number, found);
         return found->count ? LOCATION_FOUND : LOCATION_ABSENT;
     }
-    resolve_one(first, path, object, found);
+    resolve_one(first, !last->text && !reading->length, path, object, found);
     if (!found->count)
         return LOCATION_ABSENT;
     for (size_t i = 0; reading->length && i < found->count; i += 2)
@@ -153,7 +174,7 @@ enum location_result range_resolve(const struct range *range, const struct readi
         return LOCATION_FOUND;
 
     found->count = 2;
-    resolve_one(last, path, object, found);
+    resolve_one(last, false, path, object, found);
     bool has_end = found->count > 2;
     found->items[1] = has_end ? found->items[found->count - 1] : 0;
     found->count = has_end ? 2 : 0;

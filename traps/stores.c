@@ -191,23 +191,16 @@ static void after_instruction(const struct target *target)
     }
 }
 
-/* Another thread may have changed it meanwhile, so a call is blamed only if it can have reached it.
- */
-static bool can_reach(const struct event_syscall *call, const char *name, struct interval at)
+/* Another thread may have changed it, so a call is blamed only if it can have reached it. */
+static bool can_reach(const struct event_syscall *call, const struct s390_syscall *row,
+                      struct interval at)
 {
-    enum { LARGEST_STRUCTURE = 1 << 20 };
-    static const char *const indirect[] = {
-        "readv",          "preadv",       "preadv2",          "recvmsg", "recvmmsg",
-        "ioctl",          "ipc",          "socketcall",       "clone3",  "vmsplice",
-        "io_uring_enter", "io_getevents", "process_vm_readv", "madvise"};
-    for (size_t i = 0; name && i < COUNT(indirect); i++)
-        if (strcmp(name, indirect[i]) == 0)
-            return true;
-    const char *letters = s390_syscall_letters(s390_syscall(call->number, call->is_31_bit));
+    enum { LARGEST_BUFFER = 1 << 20 };
+    const char *letters = s390_syscall_letters(row);
     for (unsigned n = 0; letters[n]; n++)
-        if (strchr("xB", letters[n]) && interval_meets(at, call->args[n], LARGEST_STRUCTURE))
+        if (strchr("xB", letters[n]) && interval_meets(at, call->args[n], LARGEST_BUFFER))
             return true;
-    return !name;
+    return row->traits & S390_CALL_STORES_ANYWHERE;
 }
 
 static void after_call(const struct target *target)
@@ -221,8 +214,7 @@ static void after_call(const struct target *target)
     bool is_loading = watch && watch->is_of_module && row->traits & S390_CALL_MAPS;
     if (event_fills(call, &at) && interval_meets(target->extent->at, at.first, interval_size(at)))
         fire(target, interval_cut(target->extent->at, at.first, interval_size(at)), cause);
-    else if (watch && !is_loading && can_reach(call, row->name, watch->at) &&
-             find_change(target, &at))
+    else if (watch && !is_loading && can_reach(call, row, watch->at) && find_change(target, &at))
         fire(target, at, cause);
     if (watch && (row->traits & S390_CALL_MAPS || watch->copy.size < interval_size(watch->at)))
         read_into(target->moment, watch->at, &watch->copy);

@@ -103,9 +103,7 @@ static void follow_loader(struct window *window, const struct event *event)
 {
     for (size_t i = window->loader_hooks.count; i-- > 0;) {
         const struct point *hook = &window->loader_hooks.items[i];
-        if (hook->pid == event->pid &&
-            (event->type == EVENT_EXIT ||
-             (hook->address >= event->map.start && hook->address < event->map.end)))
+        if (event_takes_away(event, hook->pid, hook->address))
             array_remove(&window->loader_hooks, i);
     }
     const struct module *module = modules_loaded_by(window->modules, event);

@@ -1,5 +1,7 @@
 #include "arch/s390x/block.h"
 
+#include "arch/s390x/branch.h"
+
 /* The code that writes a record needs two registers that can hold addresses, and short offsets. */
 enum { SPARE_REGISTERS = 2, FULL_RECORD = 2048 };
 
@@ -25,8 +27,7 @@ static bool may_branch(const struct s390_insn *insn)
 {
     return s390_kind(insn) == S390_KIND_BRANCH &&
            (insn->row->branch != S390_BRANCH_ON_CONDITION ||
-            (insn->operands[0].value &&
-             (insn->row->format != S390_FORMAT_RR || insn->operands[1].value)));
+            (insn->operands[0].value && !s390_leads_nowhere(insn)));
 }
 
 /* The IEEE masks are checked once, at the start of a block. */

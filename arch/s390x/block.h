@@ -19,7 +19,12 @@ enum s390_purpose {
 };
 
 /* Offsets in a gate's record. */
-enum { S390_GATE_GR = S390_BLOCK_HEADER, S390_GATE_AR = 132, S390_GATE_CC = 196, S390_GATE_SIZE };
+enum {
+    S390_GATE_GR = S390_BLOCK_HEADER,
+    S390_GATE_AR = S390_GATE_GR + 16 * 8,
+    S390_GATE_CC = S390_GATE_AR + 16 * 4,
+    S390_GATE_SIZE
+};
 
 /* All from which a block can be made again. */
 struct s390_source {

@@ -124,7 +124,7 @@ enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s
             return S390_UNRESOLVED;
         target = s390_load(bytes, sizeof bytes);
     }
-    if (!decide(action, regs) || (in_register && insn->operands[last].value == 0)) {
+    if (!decide(action, regs) || s390_leads_nowhere(insn)) {
         regs->pc = action->next;
         return S390_FALLS_THROUGH;
     }
@@ -147,8 +147,6 @@ bool s390_may_go_either_way(const struct s390_insn *insn)
 {
     if (s390_kind(insn) != S390_KIND_BRANCH || insn->row->branch >= S390_BRANCH_AND_LINK)
         return false;
-    bool is_to_nowhere = insn->row->roles[insn->count - 1].class == S390_CLASS_GR &&
-                         !insn->operands[insn->count - 1].value;
-    return !is_to_nowhere &&
+    return !s390_leads_nowhere(insn) &&
            (insn->row->branch != S390_BRANCH_ON_CONDITION || insn->operands[0].value % 15);
 }

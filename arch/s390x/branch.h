@@ -14,6 +14,13 @@ enum s390_outcome {
 enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s390_regs *regs,
                                       const struct s390_storage *storage);
 
+/* For a branch: whether it names register 0 for its target, and so is never taken. */
+static inline bool s390_leads_nowhere(const struct s390_insn *insn)
+{
+    return insn->row->roles[insn->count - 1].class == S390_CLASS_GR &&
+           !insn->operands[insn->count - 1].value;
+}
+
 /* Whether it saves a return address. */
 bool s390_is_call(const struct s390_insn *insn);
 

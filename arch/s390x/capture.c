@@ -5,14 +5,6 @@
 #include "arch/s390x/relocate.h"
 #include "arch/s390x/rules/rules.h"
 
-/* They change how later instructions behave, or tell the system their own address. */
-static bool is_special(unsigned opcode)
-{
-    enum { SPM = 0x04, MC = 0xaf, SAC = 0xb219, SACF = 0xb279, LGG = 0xe34c, LLGFSG = 0xe348 };
-    return opcode == SPM || opcode == MC || opcode == SAC || opcode == SACF || opcode == LGG ||
-           opcode == LLGFSG;
-}
-
 static bool measure_by_rule(const struct s390_insn *insn, struct s390_capture *capture)
 {
     static const struct {
@@ -123,7 +115,7 @@ static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *
 bool s390_can_be_copied(const struct s390_insn *insn)
 {
     const struct s390_row *row = insn->row;
-    return row && !is_special(row->opcode) &&
+    return row && !row->is_special &&
            (row->kind == S390_KIND_PLAIN ||
             (row->kind == S390_KIND_BRANCH && row->branch < S390_BRANCH_AND_SAVE_AND_SET_MODE));
 }

@@ -72,4 +72,10 @@ void s390_complete_capture(const struct s390_action *action, const struct s390_c
                            const struct s390_regs *after, const struct s390_storage *storage,
                            uint8_t *record);
 
+/* A record has the first byte that IPM gives. */
+static inline unsigned s390_recorded_cc(uint8_t byte)
+{
+    return byte >> 4 & 3U;
+}
+
 #endif

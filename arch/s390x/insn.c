@@ -12,36 +12,18 @@ static size_t read_nothing(void *context, uint64_t address, void *buffer, size_t
 
 const struct s390_storage s390_no_storage = {read_nothing, NULL};
 
-/* Where the opcode continues after its first byte. */
-static struct s390_field opcode_extension(unsigned first)
-{
-    switch (first) {
-    case 0x01:
-    case 0xb2:
-    case 0xb3:
-    case 0xb9:
-    case 0xe5:
-        return (struct s390_field){.position = 8, .width = 8};
-    case 0xa5:
-    case 0xa7:
-    case 0xc0:
-    case 0xc2:
-    case 0xc4:
-    case 0xc6:
-    case 0xc8:
-    case 0xcc:
-        return (struct s390_field){.position = 12, .width = 4};
-    case 0xe3:
-    case 0xe6:
-    case 0xe7:
-    case 0xeb:
-    case 0xec:
-    case 0xed:
-        return (struct s390_field){.position = 40, .width = 8};
-    default:
-        return (struct s390_field){.position = 8, .width = 0};
-    }
-}
+/* Where the opcode continues, by its first byte. */
+// clang-format off
+#define SECOND_BYTE {.position = 8, .width = 8}
+#define FOURTH_HALF {.position = 12, .width = 4}
+#define LAST_BYTE   {.position = 40, .width = 8}
+static const struct s390_field extensions[256] = {
+    [0x01] = SECOND_BYTE, [0xb2] = SECOND_BYTE, [0xb3] = SECOND_BYTE, [0xb9] = SECOND_BYTE, [0xe5] = SECOND_BYTE,
+    [0xa5] = FOURTH_HALF, [0xa7] = FOURTH_HALF, [0xc0] = FOURTH_HALF, [0xc2] = FOURTH_HALF,
+    [0xc4] = FOURTH_HALF, [0xc6] = FOURTH_HALF, [0xc8] = FOURTH_HALF, [0xcc] = FOURTH_HALF,
+    [0xe3] = LAST_BYTE, [0xe6] = LAST_BYTE, [0xe7] = LAST_BYTE, [0xeb] = LAST_BYTE, [0xec] = LAST_BYTE, [0xed] = LAST_BYTE,
+};
+// clang-format on
 
 static uint64_t extract(uint64_t word, unsigned position, unsigned width)
 {
@@ -106,7 +88,7 @@ void s390_decode(const uint8_t *bytes, struct s390_insn *insn)
 {
     unsigned length = s390_length(bytes[0]);
     uint64_t word = s390_load(bytes, length) << (WORD_BITS - 8 * length);
-    struct s390_field extension = opcode_extension(bytes[0]);
+    struct s390_field extension = extensions[bytes[0]];
     uint64_t opcode =
         (uint64_t)bytes[0] << extension.width | extract(word, extension.position, extension.width);
 
@@ -126,8 +108,8 @@ unsigned s390_encode(const struct s390_row *row, const struct s390_operand *oper
 {
     unsigned first = row->opcode;
     if (first > 0xff)
-        first = opcode_extension(first >> 8).width == 8 ? first >> 8 : first >> 4;
-    struct s390_field extension = opcode_extension(first);
+        first = extensions[first >> 8].width == 8 ? first >> 8 : first >> 4;
+    struct s390_field extension = extensions[first];
     uint64_t word = place(first, 0, 8) | place(row->opcode, extension.position, extension.width);
 
     const struct s390_field *fields = s390_fields(row);

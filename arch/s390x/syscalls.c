@@ -9,6 +9,8 @@
 #define SETS_ACTION S390_CALL_SETS_ACTION
 #define NEVER_RESTARTS S390_CALL_NEVER_RESTARTS
 #define WRITES S390_CALL_WRITES
+#define WRITES_THIRD S390_CALL_WRITES_THIRD
+#define STORES_ANYWHERE S390_CALL_STORES_ANYWHERE
 #define ON_RANGE S390_CALL_ON_RANGE
 #define RESTRICTS S390_CALL_RESTRICTS
 #define CALL(wide, narrow, called, letters, ...)                                                   \
@@ -20,7 +22,7 @@ static const struct s390_syscall calls[] = {
 
 const struct s390_syscall *s390_syscall(unsigned number, bool is_31_bit)
 {
-    static const struct s390_syscall unknown = {.arguments = "xxxxxx"};
+    static const struct s390_syscall unknown = {.traits = STORES_ANYWHERE, .arguments = "xxxxxx"};
     for (size_t i = 0; number && i < sizeof calls / sizeof calls[0]; i++)
         if ((is_31_bit ? calls[i].number31 : calls[i].number) == number)
             return &calls[i];

@@ -20,12 +20,14 @@ enum s390_syscall_trait {
     S390_CALL_FORKS = 4,
     S390_CALL_EXECS = 8,
     S390_CALL_EXITS = 16,
-    S390_CALL_RESTORES = 32,        /* loads all registers from a signal frame */
-    S390_CALL_SETS_ACTION = 64,     /* of the signal in its first argument */
-    S390_CALL_NEVER_RESTARTS = 128, /* can give EINTR although no handler runs: see signal(7) */
-    S390_CALL_WRITES = 256,         /* to the descriptor in its first argument */
-    S390_CALL_ON_RANGE = 512,       /* may change the storage that its first two arguments span */
-    S390_CALL_RESTRICTS = 1024,     /* may set a filter, a limit, or a rule for mappings */
+    S390_CALL_RESTORES = 32,          /* loads all registers from a signal frame */
+    S390_CALL_SETS_ACTION = 64,       /* of the signal in its first argument */
+    S390_CALL_NEVER_RESTARTS = 128,   /* can give EINTR although no handler runs: see signal(7) */
+    S390_CALL_WRITES = 256,           /* to the descriptor in its first argument */
+    S390_CALL_ON_RANGE = 512,         /* may change the storage that its first two arguments span */
+    S390_CALL_RESTRICTS = 1024,       /* may set a filter, a limit, or a rule for mappings */
+    S390_CALL_WRITES_THIRD = 2048,    /* as WRITES, but to that in its third */
+    S390_CALL_STORES_ANYWHERE = 4096, /* by addresses that are not among its arguments */
 };
 
 /*

@@ -83,6 +83,7 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 #define BRANCH(b)            KIND(BRANCH), .branch = S390_BRANCH_##b
 #define RULE(name)           .rule = s390_rule_##name
 #define UNIT(n)              .unit = (n)
+#define SPECIAL              .is_special = true
 #define LEFTWARD             .leftward = true
 #define ALIAS(pattern)       .alias = (pattern)
 

@@ -123,7 +123,8 @@ struct s390_row {
     uint8_t implicit; /* bit n: it reads general register n without naming it */
     uint8_t fpc;      /* its access to the floating-point control register */
     uint8_t unit;     /* for the rule: bytes in a character of the source, if not 1 */
-    bool leftward;    /* for the rule: it works from right to left */
+    bool leftward;    /* it works from the right end of its operands */
+    bool is_special;  /* it changes how later ones behave, or tells the system its own address */
     bool ieee;        /* it obeys the FPC and may set flags in it */
     bool traps;       /* it may raise a data exception other than an IEEE one, or an HFP overflow */
     bool sets_cc, uses_cc;

@@ -28,6 +28,8 @@ static bool run_in_guest(const struct options *options, char *const argv[], stru
                                   options->cpus,
                                   options->memory_mib,
                                   options->as_root,
+                                  options->command == &command_vm ||
+                                      options->command == &command_doctor,
                                   cli_notice,
                                   mailbox};
     return guest_run(&guest, argv, events, status, error);
@@ -61,7 +63,7 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
 
 bool live_is_hurried(void)
 {
-    return false;
+    return guest_is_hurried();
 }
 
 /* The guest's execvp would take a program for another machine for a shell script. */

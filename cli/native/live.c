@@ -3,10 +3,11 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "base/mailbox.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
 #include "console/console.h"
-#include "event/disk.h"
+#include "event/letter.h"
 #include "symbols/startup.h"
 
 /* Only the t390 that is built for the guest has one. */
@@ -71,11 +72,11 @@ static void attend(void *context)
     struct buffer request = {0};
     struct buffer reply = {0};
     int sender = -1;
-    while (is_disk ? disk_take_request(counter->mailbox, &request)
+    while (is_disk ? letter_take_request(counter->mailbox, &request)
                    : (sender = mailbox_receive(counter->mailbox, &request)) >= 0) {
         control_serve(counter->window, counter->options->traps, buffer_bytes(&request), &reply);
         if (is_disk) {
-            disk_post_reply(counter->mailbox, buffer_bytes(&reply));
+            letter_post_reply(counter->mailbox, buffer_bytes(&reply));
             break;
         }
         mailbox_reply(sender, buffer_bytes(&reply));

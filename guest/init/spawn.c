@@ -68,6 +68,17 @@ static void lead_session(const struct pty *pty)
         ioctl(pty->slave, TIOCSCTTY, 0);
 }
 
+static void inherit_limits(const struct job *job)
+{
+    enum { NR_OPEN = 1 << 20 }; /* the most files that the guest's kernel allows */
+    for (size_t i = 0; i < JOB_LIMITS; i++) {
+        struct rlimit limit = job->limits[i];
+        if (job_resources[i] == RLIMIT_NOFILE && limit.rlim_max > NR_OPEN)
+            limit = (struct rlimit){limit.rlim_cur < NR_OPEN ? limit.rlim_cur : NR_OPEN, NR_OPEN};
+        setrlimit((__rlimit_resource_t)job_resources[i], &limit);
+    }
+}
+
 static void become_command(const struct job *job, const struct pty *pty, const int fds[])
 {
     static char *no_environment[] = {NULL};
@@ -78,14 +89,11 @@ static void become_command(const struct job *job, const struct pty *pty, const i
         lead_session(pty);
     }
     setpriority(PRIO_PROCESS, 0, 0);
-    /*
-     * Init's own first descriptors are the console and the link, so none of `fds` is overwritten.
-     */
+    /* Init's console, link and signalfd have these numbers, so none of `fds` is overwritten. */
     for (int number = 0; number <= JOB_DISK_FD; number++)
         if (dup2(fds[number], number) < 0)
             close(number);
-    for (size_t i = 0; i < JOB_LIMITS; i++)
-        setrlimit((__rlimit_resource_t)job_resources[i], &job->limits[i]);
+    inherit_limits(job);
     umask(job->umask);
     inherit_signals(job);
     environ = job->environment.count ? job->environment.items : no_environment;

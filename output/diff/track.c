@@ -3,17 +3,11 @@
 /* Where glibc keeps the stack protector's value, from the thread pointer. */
 enum { CANARY_OFFSET = 0x28 };
 
-static uint64_t hash_text(uint64_t hash, const char *text)
-{
-    for (; text && *text; text++)
-        hash = table_mix(hash, (uint8_t)*text);
-    return table_mix(hash, UINT64_MAX);
-}
-
 /* By symbol where there is one, so that two builds agree where their functions do. */
 static uint64_t hash_place(const struct place *place, const struct event *event)
 {
-    uint64_t hash = hash_text(hash_text(0, place->in_program ? "" : place->module), place->symbol);
+    uint64_t hash =
+        table_mix_text(table_mix_text(0, place->in_program ? "" : place->module), place->symbol);
     if (!place->module)
         return table_mix(hash, event->insn.bytes[0]);
     return table_mix(hash, place->symbol ? place->offset : place->module_offset);
@@ -40,9 +34,9 @@ static bool only_keeps(const struct s390_insn *insn)
 
 static void add_results(struct mark *mark, const struct s390_regs *regs, const struct event *event)
 {
-    struct s390_action action = {.address = event->pc};
+    struct s390_action action;
     struct s390_effects effects;
-    event_decode(event, &action.insn);
+    event_action(event, &action);
     if (only_keeps(&action.insn))
         return;
     s390_predict(&action, regs, &s390_no_storage, &effects);

@@ -14,7 +14,7 @@
 
 enum {
     FULL_SECTION = 4 << 20,
-    MOST_SITES = 1 << 18,
+    MOST_SITES = 1 << 16,
     CHUNK_MILLISECONDS = 2000, /* how much of a slow trace a crash can take with it */
     LEVEL = 3,
 };

@@ -3,7 +3,8 @@
 #include "base/table.h"
 #include "event/wire.h"
 
-struct site *site_new(const struct site *shape)
+/* With room for what `shape` says. */
+static struct site *site_new(const struct site *shape)
 {
     struct site *site = alloc_zeroed(sizeof *site + shape->reg_count * sizeof(struct site_reg) +
                                      shape->span_count * sizeof(struct site_span) +

@@ -102,9 +102,6 @@ static inline struct formula *site_next(const struct site *site)
     return (struct formula *)(site_spans(site) + site->span_count);
 }
 
-/* With room for what `shape` says. The caller frees it. */
-struct site *site_new(const struct site *shape);
-
 /* The site of an event, with no formulas yet. */
 struct site *site_for(const struct event *event, bool computes_next);
 

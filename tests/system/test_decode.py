@@ -188,3 +188,10 @@ def test_a_full_disk_is_an_error():
             ).returncode,
             125,
         )
+
+
+@cases(["utf-16-le", "utf-16-be"])
+def test_characters_of_two_units(encoding):
+    text = "\ufeff\U0001f600 \ud83d!\n".encode(encoding, "surrogatepass")
+    result = NEW.run("decode", input=text)
+    assert "\U0001f600 \ufffd!".encode() in result.stdout + result.stderr, result

@@ -161,6 +161,27 @@ def test_a_closed_pipe_ends_the_writer(machine):
 
 
 @cases(ONE_GUEST)
+def test_signals_are_obeyed_while_the_reader_stalls(machine):
+    busybox = pathlib.Path(T390).parent / "packages/system/bin/busybox"
+    command = ("--", busybox, "sh", "-c", "while :; do :; done")
+    tracer = machine.start(*command, stderr=subprocess.PIPE, process_group=0)
+    tracer.stderr.read(100000)
+    time.sleep(1)
+    tracer.send_signal(signal.SIGTSTP)
+    equal(os.WSTOPSIG(os.waitpid(tracer.pid, os.WUNTRACED)[1]), signal.SIGTSTP)
+    tracer.send_signal(signal.SIGCONT)
+    tracer.terminate()
+    equal(tracer.wait(60), 128 + signal.SIGTERM)
+
+
+@cases(ONE_GUEST)
+def test_the_console_leaves_the_path_alone(machine):
+    busybox = pathlib.Path(T390).parent / "packages/system/bin/busybox"
+    result = machine.run("debug", "--", busybox, "env", input=b"run\n", env={"PATH": "/usr/bin"})
+    assert b"\nPATH=/usr/bin\n" in b"\n" + result.stdout, result
+
+
+@cases(ONE_GUEST)
 def test_children_finish_their_output(machine):
     busybox = pathlib.Path(T390).parent / "packages/system/bin/busybox"
     succeeded(

@@ -99,6 +99,8 @@ def test_forms_of_range():
         ("--range=add-libc:read", "two modules"),
         ("--skip=ad", "did you mean add"),
         ("--range=0x10.0", "above 0"),
+        ("--range=main.18446744073709551615", "past the end"),
+        ("--range=no-such", "'no-such'"),
         ("--interval=3", "from 4"),
         ("--top=3", "--profile"),
         ("--calls=some", "calls|returns|svcs"),

@@ -36,7 +36,7 @@ def test_every_way_back_is_seen(case):
     faults = [event for event in of_type(result.events, "signal") if event["name"] == "SIGSEGV"]
     equal(len(faults), 1)
     names = [call["name"] for call in of_type(result.events, "syscall")]
-    equal(names.count("clone"), 1 if "clone3" in names else 4, "a call that is taken back")
+    equal(names.count("clone"), 1 if "clone3" in names else 6, "a call that is taken back")
     assert any("libm" in event["path"] for event in of_type(result.events, "map"))
 
 

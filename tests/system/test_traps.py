@@ -363,3 +363,32 @@ def test_cookbook(number):
     for line in shown.splitlines():
         pattern = re.sub(r"0x[0-9a-f]{6,}|[0-9A-F]{16}|(?<=thread\\ )\d+", r"\\w+", re.escape(line))
         assert re.search(f"^{pattern}$", text, re.M), f"{line}\n{text}"
+
+
+def gaps():
+    return program("traps/gaps.c", *WITH_LIBC)
+
+
+def test_replay_does_not_guess_across_a_gap():
+    traps = options_for(f"at look do log {name}" for name in ("f0", "cc", "value"))
+    with recording("--range", "look", "--", gaps()) as path:
+        hits = of_type(events_of(path, *traps), "trap")
+    equal([(hit["log"], "does not have" in hit["fault"]) for hit in hits], [([], True)] * 6)
+
+
+def test_a_call_fills_no_more_than_its_buffer():
+    result = MACHINE.trace("--from", "main", "--watch", "box", "--", gaps())
+    equal([hit["new"] for hit in of_type(result.events, "trap")], [b"a da".hex()])
+    assert any('"a da", 4' in call["text"] for call in of_type(result.events, "syscall"))
+
+
+def test_a_child_inherits_the_choice_of_an_indirect_function():
+    result = MACHINE.trace("-f", "-q", "--trap", "at libc:strrchr", "--", gaps())
+    child, _parent = of_type(result.events, "exit")
+    equal([hit["pid"] for hit in of_type(result.events, "trap")].count(child["pid"]), 1)
+
+
+@cases([("split", [0, 2, 0, 2]), ("split+0-split+2", [0, 2]), ("split.2", [0])])
+def test_only_a_bare_name_takes_in_cold_parts(case):
+    result = MACHINE.trace("--from", "main", "--range", case[0], "--", gaps())
+    equal([insn["offset"] for insn in result.insns], case[1])

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/io.h"
+#include "event/transport.h"
 #include "event/wire.h"
 #include "output/last.h"
 #include "output/printer.h"
@@ -54,12 +55,13 @@ static struct buffer end(struct capture *capture)
 static void expect_through_wire(enum format format, const char *expected)
 {
     struct capture capture;
-    struct wire_sender sender;
-    struct wire_receiver receiver = {.next = begin(&capture, format)};
-    wire_sender_init(&sender, -1, -1);
+    struct transport_sender sender;
+    struct transport_receiver receiver = {.next = begin(&capture, format)};
+    transport_sender_init(&sender, -1, -1);
     sender.sink.put(&sender.sink, &load);
     for (size_t i = 0; i < sender.pending.size; i++)
-        ck_assert(wire_receive(&receiver, (struct bytes){(uint8_t *)sender.pending.data + i, 1}));
+        ck_assert(
+            transport_receive(&receiver, (struct bytes){(uint8_t *)sender.pending.data + i, 1}));
     struct buffer text = end(&capture);
     ck_assert_str_eq(text.data, expected);
     buffer_free(&text);

@@ -160,7 +160,9 @@ static void connect(struct cache *cache, struct destination *destination)
     uint32_t entry = entry_of(cache, destination);
     for (uint32_t at = destination->referrer; at; at = cache->referrers.items[at - 1].next) {
         const struct referrer *referrer = &cache->referrers.items[at - 1];
-        s390_link(cache->area.here + referrer->jump, referrer->jump, referrer->decision, entry);
+        /* The jump that has withdrawn a block may lie over its exits. */
+        if (cache->blocks.items[referrer->block].is_live)
+            s390_link(cache->area.here + referrer->jump, referrer->jump, referrer->decision, entry);
     }
     for (unsigned kind = 0; kind < 2; kind++)
         if (destination->links[kind] || (destination->follows_call && kind == destination->key % 2))
@@ -185,7 +187,8 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
         struct destination *destination = destination_for(cache, made->exits[i].destination);
         uint32_t jump = code + made->exits[i].offset;
         array_add(&cache->referrers,
-                  (struct referrer){jump, destination->referrer, made->exits[i].decision});
+                  (struct referrer){jump, destination->referrer, (uint32_t)cache->blocks.count - 1,
+                                    made->exits[i].decision});
         destination->referrer = (uint32_t)cache->referrers.count;
         if (destination->block)
             s390_link(made->code + made->exits[i].offset, jump, made->exits[i].decision,

@@ -25,6 +25,7 @@ struct destination {
 /* An exit, by its offset in the area. */
 struct referrer {
     uint32_t jump, next;
+    uint32_t block; /* that it belongs to, from 0 */
     uint8_t decision;
 };
 

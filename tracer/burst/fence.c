@@ -8,6 +8,7 @@
 #include "tracer/burst/fence_rules.h"
 #include "tracer/burst/runtime.h"
 #include "tracer/remote.h"
+#include "tracer/rseq.h"
 #include "tracer/stops.h"
 
 /* The wait is this many times what a fence costs, and doubles with each that does not last. */
@@ -39,7 +40,7 @@ bool fence_is_due(const struct tracer *tracer, const struct space *space)
 {
     const struct fence *fence = &space->fence;
     return space->cache && space->cache->has_quiet && !space->refuses_bursts &&
-           !fence->is_refused && !fence->reader && is_wanted(tracer) &&
+           !fence->is_refused && !fence->readers.count && is_wanted(tracer) &&
            (tracer->options.skipped == SKIPPED_NATIVE ||
             clock_milliseconds() - fence->idle_since >= wait_of(fence) << fence->doublings);
 }
@@ -59,6 +60,8 @@ static void take_down(struct tracer *tracer, struct thread *thread)
 {
     struct fence *fence = &thread->process->space->fence;
     bool has_lasted = clock_milliseconds() - fence->idle_since >= wait_of(fence);
+    if (thread->has_run_free) /* the calls would make the kernel forget a critical section */
+        rseq_preempt_free(thread);
     for (; fence->standing; fence->standing--) {
         protect(tracer, thread, &fence->panels.items[fence->standing - 1], PROT_EXEC);
         if (thread->state != THREAD_STOPPED)
@@ -72,7 +75,13 @@ static void take_down(struct tracer *tracer, struct thread *thread)
 static void put_up(struct tracer *tracer, struct thread *thread)
 {
     struct fence *fence = &thread->process->space->fence;
+    uint64_t area = thread->process->space->cache->area.address;
     int64_t start = clock_milliseconds();
+    /* This changes nothing, but fails under a policy that would forbid taking the fence down. */
+    fence->is_refused = !protect(
+        tracer, thread, &(struct panel){area, area + AREA_SIZE, PROT_READ | PROT_WRITE}, PROT_EXEC);
+    if (fence->is_refused)
+        return;
     fence->is_up = true;
     for (bool is_done = true; is_done && fence->standing < fence->panels.count;) {
         is_done = protect(tracer, thread, &fence->panels.items[fence->standing++], 0);
@@ -158,7 +167,9 @@ bool fence_intercept(struct thread *thread, const siginfo_t *info)
 
 bool fence_take_back(struct tracer *tracer, struct thread *thread)
 {
-    if (!thread->process->space->fence.is_up || fence_allows_call(thread))
+    const struct fence *fence = &thread->process->space->fence;
+    /* The interrupt of a fall may still be pending, and would cut a long transfer short. */
+    if (!fence->is_up || (!fence->is_falling && fence_allows_call(thread)))
         return false;
     thread->call.is_open = false;
     thread->burst.must_step = true;

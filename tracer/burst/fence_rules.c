@@ -4,6 +4,7 @@
 #include <sys/personality.h>
 #include <sys/syscall.h>
 
+#include "base/io.h"
 #include "tracer/burst/cache.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
@@ -69,6 +70,7 @@ bool fence_is_possible(const struct thread *thread)
 {
     SCOPED char *personality = alloc_printf("/proc/%d/personality", thread->tracee.tid);
     return machine_has(MACHINE_EXECUTE_PROTECTION) &&
+           !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
            !procfs_number("/sys/fs/selinux/enforce", 10) &&
            !(procfs_number(personality, 16) & READ_IMPLIES_EXEC) &&
            !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
@@ -88,13 +90,14 @@ static bool holds_code(const struct space *space, uint64_t start, uint64_t size)
 }
 
 /* Such as /proc/self/maps. */
-static bool names_mappings(const struct event_syscall *call, const char *letters)
+static bool opens_mappings(const struct event_syscall *call)
 {
-    for (unsigned n = 0; letters[n]; n++)
-        if (letters[n] == 's' && call->texts[n].size &&
-            memmem(call->texts[n].data, call->texts[n].size, "maps", 4))
-            return true;
-    return false;
+    if (call->number != SYS_open && call->number != SYS_openat)
+        return false;
+    struct bytes text = call->texts[call->number == SYS_openat];
+    SCOPED char *path =
+        alloc_printf("%.*s", (int)text.size, text.size ? (const char *)text.data : "");
+    return strcmp(io_base_name(path), "maps") == 0 || strcmp(io_base_name(path), "smaps") == 0;
 }
 
 bool fence_allows_call(const struct thread *thread)
@@ -111,6 +114,8 @@ bool fence_allows_call(const struct thread *thread)
     switch (row->number) {
     case SYS_brk:
         return true;
+    case SYS_exit_group: /* it would end a thread that is in the middle of raising or lowering */
+        return false;
     case SYS_munmap:
         return is_on_data;
     case SYS_mprotect:
@@ -118,20 +123,17 @@ bool fence_allows_call(const struct thread *thread)
     case SYS_mremap:
         return is_on_data && args[1] && !(args[3] & MREMAP_FIXED);
     default:
-        return row->name && !(row->traits & FORBIDDEN) &&
-               !names_mappings(&thread->call.event, row->arguments);
+        return row->name && !(row->traits & FORBIDDEN) && !opens_mappings(&thread->call.event);
     }
 }
 
 void fence_note_call(const struct thread *thread)
 {
-    enum { SET_MDWE = 65 }; /* Linux 6.3: no page can become executable again */
     const struct event_syscall *call = &thread->call.event;
-    struct fence *fence = &thread->process->space->fence;
-    fence->is_refused |= call->number == SYS_prctl && call->args[0] == SET_MDWE;
-    if ((call->number == SYS_open || call->number == SYS_openat) && call->result >= 0 &&
-        names_mappings(call, thread->call.row->arguments))
-        fence->reader = call->result + 1;
-    if (call->number == SYS_close && (int32_t)call->args[0] + INT64_C(1) == fence->reader)
-        fence->reader = 0;
+    struct numbers *readers = &thread->process->space->fence.readers;
+    if (opens_mappings(call) && call->result >= 0)
+        array_add(readers, (uint64_t)call->result);
+    for (size_t i = readers->count; call->number == SYS_close && i-- > 0;)
+        if (readers->items[i] == (uint32_t)call->args[0])
+            array_remove(readers, i);
 }

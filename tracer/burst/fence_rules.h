@@ -18,7 +18,7 @@ bool fence_can_stop(const struct thread *thread);
 /* Whether the thread's present system call would neither see a fence, nor harm or inherit it. */
 bool fence_allows_call(const struct thread *thread);
 
-/* For a system call that has ended: it may rule out fences, for a time or for good. */
+/* For a system call that has ended: there is no fence while the program reads its mappings. */
 void fence_note_call(const struct thread *thread);
 
 #endif

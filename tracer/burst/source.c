@@ -1,6 +1,8 @@
 #include "tracer/burst/source.h"
 
+#include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 
 #include "arch/s390x/emit.h"
 #include "base/io.h"
@@ -191,6 +193,10 @@ void source_after_call(struct cache *cache, const struct thread *thread)
     const uint64_t *args = call->event.args;
     if (call->row->traits & S390_CALL_WRITES)
         after_write(cache, thread->tracee.tid, (int)args[0]);
+    if (call->row->traits & S390_CALL_WRITES_THIRD)
+        after_write(cache, thread->tracee.tid, (int)args[2]);
+    if (call->row->number == SYS_mremap && args[3] & MREMAP_FIXED)
+        withdraw_if_used(cache, args[4], args[2]);
     if (call->row->traits & S390_CALL_ON_RANGE && args[0])
         withdraw_if_used(cache, args[0], args[1]);
 }

@@ -46,12 +46,6 @@ static inline uint64_t rule_value(const struct s390_rule *rule, unsigned n)
     return rule->regs->gr[rule_field(rule, n)];
 }
 
-/* The address in general register `reg`. */
-static inline uint64_t rule_pointer(const struct s390_rule *rule, unsigned reg)
-{
-    return s390_wrap(rule->regs, rule->regs->gr[reg]);
-}
-
 static inline uint64_t rule_address(const struct s390_rule *rule, unsigned n)
 {
     return s390_operand_address(rule->insn, n, rule->address, rule->regs);

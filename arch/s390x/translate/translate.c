@@ -102,9 +102,8 @@ static void open_record(struct translator *self, uint64_t full)
 /* Whether the branch's address is in its last operand's registers or storage. */
 static bool is_computed(const struct s390_insn *insn)
 {
-    unsigned last = insn->count - 1U;
-    unsigned class = insn->row->roles[last].class;
-    return class == S390_CLASS_ADDRESS || (class == S390_CLASS_GR && insn->operands[last].value);
+    return insn->row->roles[insn->count - 1].class != S390_CLASS_RELATIVE &&
+           !s390_leads_nowhere(insn);
 }
 
 static void compute_target(struct translator *self, const struct s390_member *member)

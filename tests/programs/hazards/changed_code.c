@@ -1,4 +1,4 @@
-/* Code that has run is changed by every means but a store. Marks: 6 */
+/* Code that has run is changed by every means but a store. Marks: 9 */
 #include "tests/programs/hazard.h"
 
 #include <setjmp.h>
@@ -26,6 +26,7 @@ static void put(int file, off_t offset, uint8_t result)
 int main(void)
 {
     int file = memfd_create("code", 0);
+    int memory = open("/proc/self/mem", O_RDWR);
     handle(SIGSEGV, on_fault, 0);
     put(file, 0, 1);
     put(file, 4096, 2);
@@ -35,9 +36,18 @@ int main(void)
     CHECK(run(code) == 2);
     put(file, 4096, 3);
     CHECK(run(code) == 3);
-    put(open("/proc/self/mem", O_RDWR), (off_t)code, 4);
+    put(memory, (off_t)code, 4);
     CHECK(run(code) == 4);
     CHECK(madvise(code, 4096, MADV_DONTNEED) == 0 && run(code) == 3);
+    CHECK(copy_file_range(file, &(off_t){0}, file, &(off_t){4096}, 6, 0) == 6 && run(code) == 1);
     CHECK(munmap(code, 4096) == 0 && run(code) == -1);
+
+    void *first = map_page(PROT_READ | PROT_EXEC);
+    void *second = map_page(PROT_READ | PROT_EXEC);
+    put(memory, (off_t)first, 5);
+    put(memory, (off_t)second, 6);
+    CHECK(run(first) == 5);
+    CHECK(mremap(second, 4096, 4096, MREMAP_MAYMOVE | MREMAP_FIXED, first) == first);
+    CHECK(run(first) == 6);
     PASS();
 }

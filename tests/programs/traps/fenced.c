@@ -83,6 +83,13 @@ static void *spin(void *argument)
     return argument;
 }
 
+static void *poll_in_kernel(void *argument)
+{
+    while (!stopping)
+        sched_yield();
+    return argument;
+}
+
 static void by_branches(void)
 {
     qsort((int[]){2, 1}, 2, sizeof(int), compare);
@@ -143,12 +150,14 @@ static void by_calls(void)
 
 static void by_threads(void)
 {
-    pthread_t spinner = start_thread(spin, NULL);
+    pthread_t others[] = {start_thread(spin, NULL), start_thread(poll_in_kernel, NULL),
+                          start_thread(poll_in_kernel, NULL)};
     pthread_t workers[] = {start_thread(work, NULL), start_thread(work, NULL)};
     pthread_join(workers[0], NULL);
     pthread_join(workers[1], NULL);
     stopping = 1;
-    pthread_join(spinner, NULL);
+    for (int i = 0; i < 3; i++)
+        pthread_join(others[i], NULL);
 }
 
 int main(int argc, char **argv)
