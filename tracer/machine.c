@@ -61,6 +61,12 @@ bool machine_has(enum machine_feature feature)
     return known[feature] == PRESENT;
 }
 
+/* SELinux may refuse to make a page executable again, and there is no asking it beforehand. */
+bool machine_can_fence(void)
+{
+    return machine_has(MACHINE_EXECUTE_PROTECTION) && !procfs_number("/sys/fs/selinux/enforce", 10);
+}
+
 /* The length of each instruction of the sample, and the condition code after it. */
 static const struct {
     uint8_t length, cc;

@@ -15,6 +15,9 @@ enum machine_feature {
 
 bool machine_has(enum machine_feature feature);
 
+/* Whether a page can be kept from being executed, and be made executable again. */
+bool machine_can_fence(void);
+
 /*
  * The start-up check: single-steps a few instructions, none a branch, in a child. QEMU 7.2 fails
  * it by losing the condition code. False if ptrace cannot be used at all.

@@ -41,6 +41,10 @@ bool live_doctor(const struct options *options, int *status, struct error *error
                tracer_has_per()
                    ? "hardware PER, which passed the start-up check, if nothing else is traced"
                    : "decoded operands, because PER failed the start-up check");
+    doctor_row("skipped code", "%s",
+               machine_can_fence()
+                   ? "runs where it lies, while traced pages are protected"
+                   : "runs from a copy, because pages cannot be protected from execution");
     report_feature("BASSM, BSM", machine_has(MACHINE_MODE_BRANCHES), "present");
     report_feature("BIC", machine_has(MACHINE_INDIRECT_BRANCH), "present");
     report_feature("vectors", getauxval(AT_HWCAP) & HWCAP_S390_VX, "present");

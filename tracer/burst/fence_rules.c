@@ -65,13 +65,11 @@ bool fence_covers(const struct fence *fence, uint64_t address)
     return false;
 }
 
-/* SELinux may refuse to make a page executable again, and there is no asking it beforehand. */
 bool fence_is_possible(const struct thread *thread)
 {
     SCOPED char *personality = alloc_printf("/proc/%d/personality", thread->tracee.tid);
-    return machine_has(MACHINE_EXECUTE_PROTECTION) &&
-           !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
-           !procfs_number("/sys/fs/selinux/enforce", 10) &&
+    return machine_can_fence() && !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
+
            !(procfs_number(personality, 16) & READ_IMPLIES_EXEC) &&
            !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
 }
