@@ -28,7 +28,9 @@ enum { STEP_OVER = 8 }; /* added to an enum stride */
 command run_program, run_on, run_step, run_finish, run_until, run_kill, run_detach, run_quit,
     run_listing, run_modules;
 
-command stops_break, stops_watch, stops_trap, stops_delete, stops_list;
+enum { STOPS_DELETE, STOPS_DISABLE, STOPS_ENABLE };
+command stops_break, stops_watch, stops_trap, stops_switch, stops_list;
+void stops_drop_outlived(struct console *console);
 
 command stack_backtrace, stack_frame, stack_move, stack_thread, stack_threads, stack_list,
     stack_disassemble, stack_history;

@@ -90,6 +90,22 @@ void console_select(struct console *console, struct moment *thread)
     console->last_tid = thread ? thread->tid : console->last_tid;
 }
 
+const struct frame *console_find_frame(struct console *console, struct activation activation,
+                                       struct frames *frames)
+{
+    const struct frame *frame;
+    for (size_t i = 0; i < console->halt->count; i++)
+        if (console->halt->threads[i].tid == activation.tid)
+            frames->moment = &console->halt->threads[i];
+    for (size_t i = 0; frames->moment && (frame = frames_get(frames, i)); i++) {
+        if (activation_is(activation_of(frames, frame), activation))
+            return frame;
+        if (frame_is_main(frame))
+            break;
+    }
+    return NULL;
+}
+
 void console_end_run(struct console *console)
 {
     console->goes_on = true;
@@ -128,6 +144,7 @@ static void halted(struct attendant *attendant, const struct halt *halt)
     show_stop(console, has_arrived ? step.stride : STRIDE_NONE);
     if (has_arrived && step.stride == STRIDE_OUT)
         show_result(console, step.result);
+    stops_drop_outlived(console);
     displays_show(console);
     console_flush(console);
     if (step.stride)
@@ -188,6 +205,7 @@ void console_free(struct console *console)
 {
     displays_clear(console);
     free(console->displays.items);
+    free(console->local_watches.items);
     free(console->attendant.points.items);
     free(console->repeated);
     strings_free(&console->modules);

@@ -26,23 +26,6 @@ static void look(struct sight *sight, const struct display *display, struct stri
     buffer_free(&line);
 }
 
-/* It may be on the stack of any thread. */
-static const struct frame *find_home(struct console *console, const struct display *display,
-                                     struct frames *frames)
-{
-    const struct frame *frame;
-    for (size_t i = 0; i < console->halt->count; i++)
-        if (console->halt->threads[i].tid == display->home.tid)
-            frames->moment = &console->halt->threads[i];
-    for (size_t i = 0; frames->moment && (frame = frames_get(frames, i)); i++) {
-        if (activation_is(activation_of(frames, frame), display->home))
-            return frame;
-        if (frame_is_main(frame))
-            break;
-    }
-    return NULL;
-}
-
 static void show(struct console *console, struct display *display)
 {
     struct error error;
@@ -50,7 +33,8 @@ static void show(struct console *console, struct display *display)
     struct sight sight = console_sight(console, &error);
     struct strings lines = {0};
     if (display->is_bound)
-        sight = (struct sight){&own, find_home(console, display, &own), .error = &error};
+        sight =
+            (struct sight){&own, console_find_frame(console, display->home, &own), .error = &error};
     if (sight.frame) {
         look(&sight, display, &lines);
     } else {

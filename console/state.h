@@ -50,6 +50,11 @@ struct display {
     struct strings shown;
 };
 
+struct local_watch {
+    struct trap *trap;
+    struct activation home;
+};
+
 struct console {
     struct attendant attendant;
     struct sink sink;
@@ -84,6 +89,7 @@ struct console {
     unsigned depth;
     unsigned traps_made, displays_made;
     ARRAY(struct display) displays;
+    ARRAY(struct local_watch) local_watches;
     struct past past;
     const char *listed_file;
     int listed_line; /* the next that `list` shows */
@@ -116,6 +122,10 @@ static inline struct sight console_sight(struct console *console, struct error *
 void console_flush(struct console *console);
 
 void console_select(struct console *console, struct moment *thread);
+
+/* On the stack of any thread, for which `frames` is set up. NULL if it is gone. */
+const struct frame *console_find_frame(struct console *console, struct activation activation,
+                                       struct frames *frames);
 
 /* Ends the processes that t390 has started, or lets go of an attached one. */
 void console_end_run(struct console *console);

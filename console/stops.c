@@ -129,7 +129,7 @@ bool stops_break(const struct order *order)
 }
 
 /* A symbol is watched by its name, which holds for the next run too. */
-static char *range_for(const struct order *order, const char *text)
+static char *range_for(const struct order *order, const char *text, uint64_t *address)
 {
     struct error unused;
     struct value value;
@@ -149,19 +149,42 @@ static char *range_for(const struct order *order, const char *text)
         modules_locate(sight.frames->modules, sight.frames->moment->pid, value.address);
     if (place.symbol && !place.offset && strcmp(place.symbol, text) == 0)
         return alloc_string(text);
+    *address = value.address;
     return alloc_printf("0x%" PRIx64 ".%" PRIu64, value.address, size);
+}
+
+/* The frame in whose part of the stack the address lies, or NULL. */
+static const struct frame *frame_with(struct frames *frames, uint64_t address)
+{
+    const struct frame *frame = frames_get(frames, 0);
+    if (address < s390_wrap(&frame->regs, frame->regs.gr[15]))
+        return NULL;
+    for (size_t i = 1; frame && address >= frame->cfa; i++)
+        frame = frame_is_main(frame) ? NULL : frames_get(frames, i);
+    return frame;
 }
 
 bool stops_watch(const struct order *order)
 {
     const char *condition;
     SCOPED char *target = split(order->text, &condition);
-    SCOPED char *range = range_for(order, target);
+    uint64_t address = 0;
+    SCOPED char *range = range_for(order, target, &address);
     if (!range)
         return false;
     SCOPED char *text =
         alloc_printf("store into %s step 1%s%s", range, *condition ? " " : "", condition);
-    return add(order, "watchpoint", text);
+    if (!add(order, "watchpoint", text))
+        return false;
+    struct console *console = order->console;
+    const struct traps *traps = console->options->traps;
+    const struct frame *home =
+        console->thread && address ? frame_with(&console->frames, address) : NULL;
+    if (home)
+        array_add(&console->local_watches,
+                  (struct local_watch){traps->list.items[traps->list.count - 1],
+                                       activation_of(&console->frames, home)});
+    return true;
 }
 
 bool stops_trap(const struct order *order)
@@ -169,22 +192,52 @@ bool stops_trap(const struct order *order)
     return add(order, "trap", order->text);
 }
 
-bool stops_delete(const struct order *order)
+static bool is_listed(const struct trap *trap)
+{
+    return trap && (!trap->is_removed || trap->is_disabled);
+}
+
+static void switch_trap(struct trap *trap, int variant)
+{
+    if (variant == STOPS_ENABLE && trap->is_disabled)
+        trap_enable(trap);
+    trap->is_removed = variant != STOPS_ENABLE;
+    trap->is_disabled = variant == STOPS_DISABLE;
+}
+
+bool stops_switch(const struct order *order)
 {
     struct traps *traps = order->console->options->traps;
     SCOPED char *text = alloc_string(order->text);
     bool is_valid = true;
     array_each(trap, &traps->list)
-        (*trap)->is_removed |= !*order->text;
+        if (!*order->text && is_listed(*trap))
+            switch_trap(*trap, order->variant);
     for (char *rest = text, *id; is_valid && (id = strtok_r(rest, " \t,", &rest));) {
-        struct trap *trap = traps_find(traps, id);
-        if (trap && !trap->is_removed)
-            trap->is_removed = true;
+        if (is_listed(traps_find(traps, id)))
+            switch_trap(traps_find(traps, id), order->variant);
         else
             is_valid = fail(order->error, "there is no trap %s; 'traps' lists them", id);
     }
     window_review(order->console->window, true);
     return is_valid;
+}
+
+void stops_drop_outlived(struct console *console)
+{
+    for (size_t i = console->local_watches.count; i-- > 0;) {
+        struct local_watch *watch = &console->local_watches.items[i];
+        struct frames frames = {.modules = console->view.modules};
+        if (is_listed(watch->trap) && !console_find_frame(console, watch->home, &frames)) {
+            switch_trap(watch->trap, STOPS_DELETE);
+            window_review(console->window, true);
+            buffer_printf(&console->out, "watchpoint %s is deleted: its frame is gone\n",
+                          watch->trap->id);
+        }
+        if (!is_listed(watch->trap))
+            array_remove(&console->local_watches, i);
+        frames_free(&frames);
+    }
 }
 
 bool stops_list(const struct order *order)
@@ -194,9 +247,10 @@ bool stops_list(const struct order *order)
     size_t start = out->size;
     array_each(each, &traps->list) {
         const struct trap *trap = *each;
-        SCOPED char *line = alloc_printf("%-4s %" PRIu64 " hit%s  %s", trap->id, trap->hits,
-                                         trap->hits == 1 ? " " : "s", trap->text);
-        if (trap->is_removed)
+        SCOPED char *line = alloc_printf("%-4s %" PRIu64 " hit%s  %s%s", trap->id, trap->hits,
+                                         trap->hits == 1 ? " " : "s", trap->text,
+                                         trap->is_disabled ? "  (disabled)" : "");
+        if (!is_listed(trap))
             continue;
         escape_text(out, line);
         buffer_putc(out, '\n');

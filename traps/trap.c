@@ -99,3 +99,10 @@ const struct code_step *trap_find_step(const struct trap *trap, bool (*is_wanted
             return step;
     return NULL;
 }
+
+void trap_enable(struct trap *trap)
+{
+    trap->is_removed = trap->is_disabled = false;
+    while (trap->watches.count)
+        buffer_free(&trap->watches.items[--trap->watches.count].copy);
+}

@@ -68,6 +68,7 @@ struct trap {
 
     uint64_t hits, records;
     bool is_removed;
+    bool is_disabled; /* removed, but the console can bring it back */
     ARRAY(struct watch) watches;
 };
 
@@ -92,6 +93,10 @@ struct tracepoint_choice {
 
 struct trap *trap_new(void);
 void trap_free(struct trap *trap);
+
+/* Puts a disabled trap to work again. What it knew of watched storage is out of date. */
+void trap_enable(struct trap *trap);
+
 void traps_free(struct traps *traps);
 
 /* Both add to the set, and leave no trap in it on failure. An error's detail shows the place. */

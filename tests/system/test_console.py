@@ -218,6 +218,24 @@ def test_breakpoints_watchpoints_and_traps():
     assert text.endswith("exited with status 7\n"), text
 
 
+def test_disabling_and_enabling():
+    text = session(
+        "b factorial; b compare; run; disable 1; traps; c; enable; delete 2; run; disable; c",
+        "--",
+        walk(),
+    )
+    equal(re.findall(r"^breakpoint \d: (\w+)", text, re.M), ["factorial", "compare", "factorial"])
+    equal(text.count("(disabled)"), 1)
+    assert "has exited" in text, text
+
+
+def test_a_watch_on_a_local_ends_with_its_frame():
+    text = session("tb factorial; run; watch below; c; p below; c; traps; c", "--", walk())
+    equal(values(text)["below"], "6")
+    assert "watchpoint 2 is deleted: its frame is gone\nthere are no traps\n" in text, text
+    assert "has exited" in text, text
+
+
 @cases(["-O0", "-O2"])
 def test_variables_in_traps(level):
     trap = "at measure if length == 4 && ring[0].next->key == 2 do log spent, bits.b, GREEN, square.name[1]"
