@@ -81,7 +81,7 @@ void mailbox_reply(int sender, struct bytes reply)
     close(sender);
 }
 
-static void find_names(int pid, struct strings *names, struct buffer *pids)
+void mailbox_find(int pid, struct strings *names, struct buffer *pids)
 {
     struct buffer text = {0};
     SCOPED char *prefix = alloc_printf(" @t390/%u/", geteuid());
@@ -99,7 +99,7 @@ static void find_names(int pid, struct strings *names, struct buffer *pids)
     buffer_free(&text);
 }
 
-static bool ask(const char *name, struct bytes request, struct buffer *reply, struct error *error)
+bool mailbox_ask(const char *name, struct bytes request, struct buffer *reply, struct error *error)
 {
     struct sockaddr_un address;
     SCOPED_FD int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -110,26 +110,4 @@ static bool ask(const char *name, struct bytes request, struct buffer *reply, st
         return fail(error, "that t390 is another user's");
     return (send_all(fd, request) && shutdown(fd, SHUT_WR) == 0 && receive_all(fd, reply)) ||
            fail(error, "that t390 does not answer; it is stopped, or has ended its trace");
-}
-
-bool mailbox_ask(int pid, struct bytes request, struct buffer *reply, struct error *error)
-{
-    struct strings names = {0};
-    struct buffer pids = {0};
-    bool has_answer = false;
-    find_names(pid, &names, &pids);
-    if (request.size > MAILBOX_MOST)
-        error_set(error, STATUS_FAILED,
-                  "the traps are more than 2 MiB of text; send fewer at a time");
-    else if (names.count > 1)
-        error_set(error, STATUS_FAILED, "several are running; give -p one of %s",
-                  buffer_string(&pids));
-    else if (!names.count)
-        error_set(error, STATUS_FAILED, "no t390 of yours is tracing%s",
-                  pid ? " with that process id" : "");
-    else
-        has_answer = ask(names.items[0], request, reply, error);
-    strings_free(&names);
-    buffer_free(&pids);
-    return has_answer;
 }

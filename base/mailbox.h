@@ -2,6 +2,7 @@
 #ifndef T390_BASE_MAILBOX_H
 #define T390_BASE_MAILBOX_H
 
+#include "base/alloc.h"
 #include "base/buffer.h"
 #include "base/error.h"
 
@@ -19,7 +20,10 @@ int mailbox_receive(int mailbox, struct buffer *request);
 /* Closes `sender`. */
 void mailbox_reply(int sender, struct bytes reply);
 
-/* `pid` is that of a t390, or of the process that it is attached to; or 0 for the only one. */
-bool mailbox_ask(int pid, struct bytes request, struct buffer *reply, struct error *error);
+/* Adds the names of those that belong to `pid`, or trace it, or of all for 0; and lists their pids.
+ */
+void mailbox_find(int pid, struct strings *names, struct buffer *pids);
+
+bool mailbox_ask(const char *name, struct bytes request, struct buffer *reply, struct error *error);
 
 #endif

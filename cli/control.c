@@ -17,6 +17,28 @@ static void print_lines(struct bytes text)
     buffer_free(&line);
 }
 
+static bool ask(int pid, struct bytes request, struct buffer *reply, struct error *error)
+{
+    struct strings names = {0};
+    struct buffer pids = {0};
+    bool has_answer = false;
+    mailbox_find(pid, &names, &pids);
+    if (request.size > MAILBOX_MOST)
+        error_set(error, STATUS_FAILED,
+                  "the traps are more than 2 MiB of text; send fewer at a time");
+    else if (names.count > 1)
+        error_set(error, STATUS_FAILED, "several are running; give -p one of %s",
+                  buffer_string(&pids));
+    else if (!names.count)
+        error_set(error, STATUS_FAILED, "no t390 of yours is tracing%s",
+                  pid ? " with that process id" : "");
+    else
+        has_answer = mailbox_ask(names.items[0], request, reply, error);
+    strings_free(&names);
+    buffer_free(&pids);
+    return has_answer;
+}
+
 static bool send_request(const struct options *options, uint8_t operation, struct error *error)
 {
     struct control_request request = {operation, .sources = options->trap_sources};
@@ -26,7 +48,7 @@ static bool send_request(const struct options *options, uint8_t operation, struc
     for (char **name = options->operands + 1; *name; name++)
         strings_add(&request.names, *name);
     control_code_request(&(struct codec){.out = &bytes}, &request);
-    bool has_worked = mailbox_ask(options->pid, buffer_bytes(&bytes), &reply, error) &&
+    bool has_worked = ask(options->pid, buffer_bytes(&bytes), &reply, error) &&
                       control_read_reply(buffer_bytes(&reply), &text, error);
     if (has_worked)
         print_lines(text);

@@ -284,6 +284,7 @@ const struct option_row option_rows[] = {
     {"zeros", 0, FOR_TEXT, NULL, "show intervals and opcodes with no count too", flag, SETS(printer.profile.shows_zeros)},
     {"no-float", 0, FOR_TEXT, NULL, "leave floating-point opcodes out", flag, SETS(printer.profile.omits_float)},
 
+    {"no-aslr", 0, FOR_LIVE, NULL, "start the program at the same addresses each time", flag, SETS(tracer.fixes_addresses)},
     {"engine", 0, FOR_LIVE, "auto|step|burst", "how instructions are observed", choice, SETS(tracer.engine)},
     {"step", 0, FOR_LIVE, "auto|single|breakpoint", "how the step engine regains control", choice, SETS(tracer.method)},
     {"skipped", 0, FOR_LIVE, "auto|copied|native", "where code runs that is left out", choice, SETS(tracer.skipped)},

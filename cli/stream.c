@@ -147,8 +147,8 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
     was_refused = (was_refused || !has_worked) && !stream->progress.has_begun;
     if (stream->recorder)
         recorder_finish(stream->recorder, has_worked && !was_refused);
-    if (stream->exporter)
-        exporter_finish(stream->exporter, !was_refused);
+    if (stream->exporter && !exporter_finish(stream->exporter, !was_refused))
+        cli_notice("none of the code has source lines, so there is no coverage; build it with -g");
     if (stream->printer)
         stream->crash_signal = printer_finish(stream->printer, !was_refused);
     if (stream->placing.modules) {

@@ -10,6 +10,19 @@
 #include "output/names.h"
 #include "symbols/executable.h"
 
+/* A program that is not found may never have been meant for one. Returns false. */
+static bool explain_stray_word(const struct options *options, struct error *error)
+{
+    char **word = options->operands;
+    if (word == options->argv && strcmp(*word, "help") == 0)
+        return fail(error, "write 't390 --help'");
+    if (word > options->argv && strncmp(word[-1], "--", 2) == 0 && word[-1][2] &&
+        !strchr(word[-1], '=') && word[1] && word[1][0] == '-')
+        return fail(error, "%s is no program; if it is for %s, write %s=%s", *word, word[-1],
+                    word[-1], *word);
+    return false;
+}
+
 static bool check_target(const struct options *options, struct error *error)
 {
     const char *program = options->operands[0];
@@ -21,7 +34,7 @@ static bool check_target(const struct options *options, struct error *error)
             "nothing to trace; write 't390 -- ./app' or 't390 -p PID', or see 't390 --help'");
     struct executable executable;
     if (program && !executable_inspect(program, options->sysroot, &executable, error))
-        return false;
+        return error->status == STATUS_NOT_FOUND && explain_stray_word(options, error);
     if (program && names_overwrite(options->output, program, executable.path))
         return fail(error, "-o %s would overwrite the program; name another file", options->output);
     return true;
@@ -96,7 +109,7 @@ const struct command command_trace = {
     "  t390 --from main --max 100 -- ./app          the first 100 instructions of main\n"
     "  t390 --from app.c:12 --to app.c:20 -- ./app  from one source line to another\n"
     "  t390 --from parse --last 50 -- ./app         what led up to a crash\n"
-    "  t390 --calls --skip libc -- ./app            a call tree, without the C library's insides\n"
+    "  t390 --calls --range app -- ./app            a call tree, without the libraries' insides\n"
     "  t390 -q --watch total -- ./app               who stores into this variable?\n"
     "  t390 -q --trap 'at malloc if r2 > 4096 do log r2; backtrace' -- ./app\n"
     "  t390 --profile -- ./app                      where the instructions go\n"

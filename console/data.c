@@ -142,8 +142,9 @@ static bool assign(const struct order *order, const char *target, const char *so
     if (old.is_stored && !thread->powers->write(thread, old.address, bytes, size))
         return fail(order->error, "cannot write storage at 0x%" PRIx64, old.address);
     if (!old.is_stored && (console->frame || !(is_pc || (reg >= 0 && reg < S390_AR))))
-        return fail(order->error,
-                    "only storage can be altered, and $r0 to $r15 and $pc in frame 0");
+        return fail(
+            order->error,
+            "only storage that is no bit-field can be altered, and $r0 to $r15 and $pc in frame 0");
     if (!old.is_stored && thread->is_in_kernel)
         return fail(order->error, "this thread is in the kernel; use stepi first");
     if (!old.is_stored)

@@ -5,6 +5,7 @@
 
 #include "base/escape.h"
 #include "base/io.h"
+#include "event/draft.h"
 #include "output/describe.h"
 #include "symbols/data/locate.h"
 
@@ -180,18 +181,12 @@ static void show_changes(struct console *console)
 static uint64_t exact_address(struct moment *victim, const struct event_siginfo *info)
 {
     struct s390_storage storage = moment_storage(victim);
-    struct s390_action action;
-    struct s390_effects effects = {0};
-    struct event_span spans[S390_MAX_SPANS];
-    struct event crash = {EVENT_CRASH, .pc = victim->regs->pc, .spans = spans, .crash.info = *info};
+    struct draft draft;
     const struct event_span *operand;
-    if ((crash.crash.has_insn = s390_fetch(victim->regs, &storage, &action)))
-        s390_predict(&action, victim->regs, &storage, &effects);
-    for (const struct s390_span *span = effects.spans; crash.span_count < effects.span_count;
-         span++)
-        spans[crash.span_count++] =
-            (struct event_span){span->address, span->length, span->access, {0}};
-    return crash_address(&crash, &operand);
+    draft_start(&draft, EVENT_CRASH, victim->pid, victim->tid, victim->regs->pc);
+    draft.event.crash.info = *info;
+    draft_add_failing_insn(&draft, *victim->regs, &storage);
+    return crash_address(&draft.event, &operand);
 }
 
 static void show_cause(struct console *console, enum stride stride)

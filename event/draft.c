@@ -70,3 +70,23 @@ void draft_add_span(struct draft *draft, const struct s390_span *span, struct by
         draft->spans[draft->event.span_count++] =
             (struct event_span){span->address, span->length, span->access, data};
 }
+
+void draft_add_failing_insn(struct draft *draft, struct s390_regs regs,
+                            const struct s390_storage *storage)
+{
+    struct s390_action action;
+    struct s390_effects effects;
+    regs.pc = draft->event.pc;
+    if (!s390_fetch(&regs, storage, &action))
+        return;
+    draft->event.crash.has_insn = true;
+    memcpy(draft->event.crash.bytes, s390_fetched(&action)->bytes, S390_MAX_LENGTH);
+    s390_predict(&action, &regs, storage, &effects);
+    for (unsigned i = 0; i < effects.span_count; i++) {
+        /* A string's length is what could be read of it, so the byte that failed is the next. */
+        const struct s390_span *span = &effects.spans[i];
+        uint64_t length = span->length + (span->progress_ccs == S390_CC3);
+        draft->spans[draft->event.span_count++] =
+            (struct event_span){span->address, length, span->access, {0}};
+    }
+}

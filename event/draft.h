@@ -35,4 +35,8 @@ void draft_add_operands(struct draft *draft, const struct s390_effects *effects,
 /* `data` may be longer or shorter than the span. One with no length is left out. */
 void draft_add_span(struct draft *draft, const struct s390_span *span, struct bytes data);
 
+/* For a crash: the instruction at the event's address, with the storage that it would use. */
+void draft_add_failing_insn(struct draft *draft, struct s390_regs regs,
+                            const struct s390_storage *storage);
+
 #endif

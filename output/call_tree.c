@@ -1,4 +1,5 @@
 /* Calls and returns, in the listing and in JSON. */
+#include "output/abridge.h"
 #include "output/json.h"
 #include "output/view.h"
 
@@ -28,7 +29,10 @@ void listing_call(struct view *view, const struct call_note *note)
     listing_indent(out, note->depth);
     buffer_puts(out, enters ? "-> " : "<- ");
     view_paint(view, enters ? PAINT_HEADING : PAINT_PLAIN);
-    listing_place(view, &note->function, note->address);
+    if (note->function.symbol)
+        abridge_for_call(out, view_place(view, &note->function));
+    else
+        listing_place(view, &note->function, note->address);
     view_paint(view, PAINT_PLAIN);
     for (unsigned n = 0; enters && n < ARGUMENTS; n++) {
         buffer_puts(out, n ? ", " : "(");

@@ -43,6 +43,13 @@ static void put_place(struct view *view, const struct event *event, uint64_t sho
     buffer_putc(view->out, '\n');
 }
 
+static bool is_near_stack_pointer(const struct event *crash, uint64_t address)
+{
+    struct s390_regs regs = {.mask = crash->crash.psw_mask};
+    event_apply_regs(crash, &regs);
+    return address - s390_wrap(&regs, regs.gr[15]) + S390_PAGE_SIZE < 2 * S390_PAGE_SIZE;
+}
+
 static void put_failure(struct view *view, const struct event *event)
 {
     static const char *const verbs[] = {
@@ -69,7 +76,9 @@ static void put_failure(struct view *view, const struct event *event)
     if (operand)
         buffer_printf(out, ", in %s of %" PRIu64 " byte%s at 0x%" PRIx64, verbs[operand->access],
                       operand->length, operand->length == 1 ? "" : "s", operand->address);
-    buffer_putc(out, '\n');
+    buffer_puts(out, operand && is_near_stack_pointer(event, address)
+                         ? "; the stack may have overflowed\n"
+                         : "\n");
 }
 
 /* The branch that led straight to an address with no instruction. */
@@ -123,9 +132,19 @@ void listing_frame(struct view *view, const struct event *event, unsigned number
 
 static void put_stack(struct view *view, const struct event *event)
 {
+    enum { LEAST_FOLDED = 4 };
     buffer_puts(view->out, "  stack:\n");
-    for (unsigned i = 0; i < event->crash.frame_count; i++)
-        listing_frame(view, event, i, event->crash.frames[i]);
+    const uint64_t *frames = event->crash.frames;
+    for (unsigned i = 0; i < event->crash.frame_count; i++) {
+        unsigned same = 0;
+        while (i + same + 1 < event->crash.frame_count && frames[i + same + 1] == frames[i])
+            same++;
+        listing_frame(view, event, i, frames[i]);
+        if (same < LEAST_FOLDED)
+            continue;
+        buffer_printf(view->out, "    (%u more of the same)\n", same);
+        i += same;
+    }
     if (event->crash.frame_count == EVENT_MAX_FRAMES)
         buffer_puts(view->out, "    (deeper frames are not shown)\n");
 }
@@ -154,7 +173,7 @@ void crash_report(struct view *view, const struct event *event)
     buffer_putc(view->out, '\n');
     put_failure(view, event);
     put_wild_branch(view, event);
-    put_registers(view->out, event);
     put_stack(view, event);
+    put_registers(view->out, event);
     put_history(view, event);
 }

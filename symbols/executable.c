@@ -96,10 +96,25 @@ static bool inspect_file(const char *sysroot, struct executable *executable, str
     return good;
 }
 
-bool executable_inspect(const char *name, const char *sysroot, struct executable *executable,
-                        struct error *error)
+/* A bare name that is no s390x program on PATH is looked for in the sysroot. */
+static bool inspect_in_sysroot(const char *name, const char *sysroot, struct executable *executable)
 {
-    memset(executable, 0, sizeof *executable);
+    static const char *const folders[] = {"usr/bin", "bin", "usr/sbin", "sbin"};
+    struct error unused;
+    for (size_t i = 0; sysroot && !strchr(name, '/') && i < COUNT(folders); i++) {
+        struct executable found = {0};
+        snprintf(found.path, sizeof found.path, "%s/%s/%s", sysroot, folders[i], name);
+        if (inspect_file(sysroot, &found, &unused)) {
+            *executable = found;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool inspect_on_path(const char *name, const char *sysroot, struct executable *executable,
+                            struct error *error)
+{
     SCOPED char *path = io_find_program(name);
     if (!path && access(name, F_OK) == 0)
         return fail_as(error, STATUS_NOT_FOUND, "%s was not found on PATH; did you mean ./%s?",
@@ -109,4 +124,12 @@ bool executable_inspect(const char *name, const char *sysroot, struct executable
                        name);
     snprintf(executable->path, sizeof executable->path, "%s", path);
     return inspect_file(sysroot, executable, error);
+}
+
+bool executable_inspect(const char *name, const char *sysroot, struct executable *executable,
+                        struct error *error)
+{
+    memset(executable, 0, sizeof *executable);
+    return inspect_on_path(name, sysroot, executable, error) ||
+           inspect_in_sysroot(name, sysroot, executable);
 }

@@ -192,6 +192,42 @@ const char *object_find_file(struct object *object, const char *file)
     return NULL;
 }
 
+static bool is_entry(struct object *object, uint64_t address)
+{
+    const struct symbol *symbol = object_symbol_at(object, address);
+    return symbol && symbol->address == address && symbol->is_function;
+}
+
+/* The nearest statement before or behind, if it is of the same line. */
+static const struct line_row *twin_of(const struct unit *unit, const struct line_row *row, int way)
+{
+    for (size_t i = (size_t)(row - unit->rows.items + way); i < unit->rows.count;
+         i += (size_t)way) {
+        const struct line_row *other = &unit->rows.items[i];
+        if (other->is_statement || !other->line)
+            return other->line == row->line && other->file == row->file ? other : NULL;
+    }
+    return NULL;
+}
+
+/*
+ * A line has a row for each of its parts, and only the first of a run begins it. In a function of
+ * one line that is the first behind the prologue.
+ */
+static bool begins_line(struct object *object, const struct unit *unit, const struct line_row *row)
+{
+    const struct line_row *before = twin_of(unit, row, -1);
+    const struct line_row *behind = twin_of(unit, row, 1);
+    bool is_first = !before || before->address != row->address;
+    if (is_entry(object, row->address))
+        return !is_first || !behind || behind->address == row->address ||
+               is_entry(object, behind->address);
+    if (!before || !is_entry(object, before->address))
+        return !before;
+    const struct line_row *first = twin_of(unit, before, -1);
+    return !first || first->address != before->address;
+}
+
 bool object_find_line(struct object *object, const char *file, int line, struct numbers *found)
 {
     size_t first = found->count;
@@ -208,7 +244,7 @@ bool object_find_line(struct object *object, const char *file, int line, struct 
             if (row->line < line || row->line > best || !row->is_statement ||
                 !is_same_source(unit->files.items[row->file], file) ||
                 lines_unit_at(object, row->address) != unit ||
-                !object_is_code(object, row->address))
+                !object_is_code(object, row->address) || !begins_line(object, unit, row))
                 continue;
             if (row->line < best)
                 found->count = first;

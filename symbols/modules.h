@@ -23,6 +23,7 @@ struct place {
     uint64_t module_offset;
     const char *symbol;
     uint64_t offset;
+    uint64_t nameless; /* with no symbol: the module offset of its function, or 0 */
     const char *file;
     int line;
 };
@@ -70,6 +71,12 @@ struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_
 static inline bool place_is_resolver(const struct place *place)
 {
     return place->symbol && strncmp(place->symbol, "_dl_runtime_", 12) == 0;
+}
+
+/* The module offset at which its function begins, or 0. */
+static inline uint64_t place_function(const struct place *place)
+{
+    return place->symbol ? place->module_offset - place->offset : place->nameless;
 }
 
 /* "libc.so.6:puts+0x12", "app+0x5f0", or nothing if no module is known. Not escaped. */

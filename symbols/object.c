@@ -99,6 +99,7 @@ void object_close(struct object *object)
     }
     free(object->symbols.items);
     free(object->index.items);
+    free(object->nameless.items);
     array_each(unit, &object->units) {
         strings_free(&unit->files);
         free(unit->rows.items);
@@ -202,22 +203,38 @@ bool object_imports_any(struct object *object, const char *const names[], size_t
     return found;
 }
 
-uint64_t object_find_quickly(struct object *object, const char *name)
+static bool find_raw(const struct object *object, const char *name, GElf_Sym *symbol)
 {
     GElf_Shdr header;
-    GElf_Sym symbol;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(object->elf, section));) {
         if (!gelf_getshdr(section, &header) ||
             (header.sh_type != SHT_DYNSYM && header.sh_type != SHT_SYMTAB))
             continue;
         Elf_Data *data = elf_getdata(section, NULL);
-        for (int i = 1; gelf_getsym(data, i, &symbol); i++) {
-            const char *found = elf_strptr(object->elf, header.sh_link, symbol.st_name);
-            if (found && symbol.st_shndx != SHN_UNDEF && strcmp(found, name) == 0)
-                return symbol.st_value;
+        for (int i = 1; gelf_getsym(data, i, symbol); i++) {
+            const char *found = elf_strptr(object->elf, header.sh_link, symbol->st_name);
+            if (found && symbol->st_shndx != SHN_UNDEF && strcmp(found, name) == 0)
+                return true;
         }
     }
-    return 0;
+    return false;
+}
+
+uint64_t object_find_quickly(struct object *object, const char *name)
+{
+    GElf_Sym symbol;
+    return find_raw(object, name, &symbol) ? symbol.st_value : 0;
+}
+
+bool object_has_thread_local(const struct object *object, const char *name)
+{
+    GElf_Sym symbol;
+    return find_raw(object, name, &symbol) && GELF_ST_TYPE(symbol.st_info) == STT_TLS;
+}
+
+bool object_is_digest(const struct object *object)
+{
+    return !object->elf;
 }
 
 Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header)

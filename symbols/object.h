@@ -37,6 +37,9 @@ struct bytes object_code(const struct object *object, uint64_t address);
 /* The symbol that covers `address`: never just the nearest. */
 struct symbol *object_symbol_at(struct object *object, uint64_t address);
 
+/* Where no symbol covers `address`: the start of its function, if unwinding tables say; or 0. */
+uint64_t object_nameless_start(struct object *object, uint64_t address);
+
 /* Demangled, and with "@plt" for a stub. */
 const char *object_symbol_name(struct symbol *symbol);
 
@@ -45,7 +48,7 @@ const char *object_callee_name(struct symbol *symbol);
 
 /*
  * The next definition of `name` from `*cursor`, which starts at 0. A C++ name may be mangled, or
- * written out with or without its parameters.
+ * written out with or without its parameters and template arguments.
  */
 const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor);
 
@@ -63,6 +66,11 @@ bool object_imports_any(struct object *object, const char *const names[], size_t
 
 /* The address of a name in the ELF file's own tables, without its debug file; or 0. */
 uint64_t object_find_quickly(struct object *object, const char *name);
+
+bool object_has_thread_local(const struct object *object, const char *name);
+
+/* Whether it comes from a recording. */
+bool object_is_digest(const struct object *object);
 
 /* Whether a symbol for code covers the address. */
 bool object_is_function(struct object *object, uint64_t address);

@@ -47,7 +47,8 @@ struct object {
     bool has_symbols, has_index, has_units, has_exports;
     struct strings exports; /* sorted */
     ARRAY(struct symbol) symbols;
-    ARRAY(struct symbol *) index; /* by address, one symbol for each */
+    ARRAY(struct symbol *) index;    /* by address, one symbol for each */
+    ARRAY(struct symbol *) nameless; /* by address too; their names are empty */
     ARRAY(struct unit) units;
     ARRAY(struct unit_range) ranges;
 };
@@ -61,6 +62,10 @@ uint32_t lines_file_number(struct unit *unit, const char *given);
 
 /* Fills in its files and rows. */
 void lines_read(struct unit *unit);
+
+/* Calls `visit` for each function that has unwinding tables. */
+void nameless_each(const struct object *object,
+                   void (*visit)(void *context, uint64_t address, uint64_t size), void *context);
 
 /* Calls `visit` for each stub of the procedure linkage table. `name` is NULL for an IFUNC's. */
 void plt_each(Elf *elf,

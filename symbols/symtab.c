@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <libiberty/demangle.h>
 
+#include "base/table.h"
 #include "symbols/object_private.h"
 
 static void add_symbol(struct object *object, int number)
@@ -88,15 +89,43 @@ static void add_stub(void *context, uint64_t address, uint64_t size, const char 
                                                     .is_plt = true});
 }
 
+struct naming {
+    struct object *object;
+    struct table starts; /* of the symbols that there are */
+};
+
+static void add_nameless(void *context, uint64_t address, uint64_t size)
+{
+    struct naming *naming = context;
+    if (!table_get(&naming->starts, address))
+        array_add(&naming->object->symbols,
+                  (struct symbol){address, size, "", .is_code = true, .is_function = true});
+}
+
+static void add_synthetic(struct object *object)
+{
+    struct naming naming = {.object = object};
+    plt_each(object->elf, add_stub, object);
+    array_each(symbol, &object->symbols)
+        table_set(&naming.starts, symbol->address, 1);
+    nameless_each(object, add_nameless, &naming);
+    table_free(&naming.starts);
+}
+
 static void build_index(struct object *object)
 {
     read_symbols(object);
     if (object->elf)
-        plt_each(object->elf, add_stub, object);
+        add_synthetic(object);
     object->has_index = true;
-    array_each(symbol, &object->symbols)
-        if (symbol->size)
+    array_each(symbol, &object->symbols) {
+        if (!*symbol->name)
+            array_add(&object->nameless, symbol);
+        else if (symbol->size)
             array_add(&object->index, symbol);
+    }
+    if (object->nameless.count)
+        qsort(object->nameless.items, object->nameless.count, sizeof(struct symbol *), by_address);
     if (!object->index.count)
         return;
     qsort(object->index.items, object->index.count, sizeof(struct symbol *), by_address);
@@ -134,6 +163,24 @@ struct symbol *object_symbol_at(struct object *object, uint64_t address)
     return NULL;
 }
 
+static int covers(const void *key, const void *item)
+{
+    uint64_t address = *(const uint64_t *)key;
+    const struct symbol *symbol = *(struct symbol *const *)item;
+    return (address >= symbol->address + symbol->size) - (address < symbol->address);
+}
+
+uint64_t object_nameless_start(struct object *object, uint64_t address)
+{
+    if (!object->has_index)
+        build_index(object);
+    struct symbol **found = object->nameless.count
+                                ? bsearch(&address, object->nameless.items, object->nameless.count,
+                                          sizeof(struct symbol *), covers)
+                                : NULL;
+    return found ? (*found)->address : 0;
+}
+
 bool object_is_function(struct object *object, uint64_t address)
 {
     const struct symbol *symbol =
@@ -163,6 +210,18 @@ const char *object_symbol_name(struct symbol *symbol)
     return symbol->is_plt ? symbol->stub_name : object_callee_name(symbol);
 }
 
+static void drop_template_arguments(char *name)
+{
+    char *kept = name;
+    for (int depth = 0; *name; name++) {
+        depth += *name == '<';
+        if (!depth)
+            *kept++ = *name;
+        depth -= depth && *name == '>';
+    }
+    *kept = '\0';
+}
+
 static bool is_called(const struct symbol *symbol, const char *name)
 {
     /* Demangling is slow, and a mangled name spells out an identifier that its user ends with. */
@@ -174,6 +233,8 @@ static bool is_called(const struct symbol *symbol, const char *name)
     if (!strpbrk(name, "(<~ ") && !strstr(name, "operator") && !strstr(symbol->name, last))
         return false;
     SCOPED char *demangled = demangle(symbol->name, strchr(name, '('));
+    if (demangled && !strchr(name, '<') && !strstr(demangled, "operator"))
+        drop_template_arguments(demangled);
     return demangled && strcmp(demangled, name) == 0;
 }
 
@@ -224,7 +285,8 @@ uint64_t object_symbol_size(struct object *object, const struct symbol *symbol)
     if (symbol->is_function || (size && !symbol->is_code))
         return size;
     array_each(other, &object->symbols)
-        if (other->address > symbol->address && (!size || other->address - symbol->address < size))
+        if (*other->name && other->address > symbol->address &&
+            (!size || other->address - symbol->address < size))
             size = other->address - symbol->address;
     return size;
 }
@@ -234,7 +296,7 @@ void object_each_name(struct object *object, void (*visit)(void *context, const 
 {
     read_symbols(object);
     array_each(symbol, &object->symbols) {
-        if (symbol->is_plt)
+        if (symbol->is_plt || !*symbol->name)
             continue;
         SCOPED char *demangled = demangle(symbol->name, false);
         visit(context, demangled ? demangled : symbol->name);

@@ -1,6 +1,7 @@
 /* Starting a program under ptrace. */
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/personality.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -52,6 +53,9 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
         return fail(error, "cannot start a process: %s", strerror(errno));
     if (tracer.root == 0) {
         close(gate[1]);
+        if (options->fixes_addresses &&
+            personality((unsigned)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE) < 0)
+            _exit(errno);
         become_program(path, argv, gate[0], sigchld);
     }
     close(gate[0]);

@@ -2,27 +2,6 @@
 #include "symbols/stack.h"
 #include "tracer/report.h"
 
-static void add_failing_insn(struct draft *draft, struct space *space, struct s390_regs regs)
-{
-    struct s390_storage storage = space_data(space);
-    struct s390_action action;
-    struct s390_effects effects;
-    regs.pc = draft->event.pc;
-    if (!s390_fetch(&regs, &storage, &action) ||
-        !space_is_executable(space, regs.pc, s390_fetched(&action)->length))
-        return;
-    draft->event.crash.has_insn = true;
-    memcpy(draft->event.crash.bytes, s390_fetched(&action)->bytes, S390_MAX_LENGTH);
-    s390_predict(&action, &regs, &storage, &effects);
-    for (unsigned i = 0; i < effects.span_count; i++) {
-        /* A string's length is what could be read of it, so the byte that failed is the next. */
-        const struct s390_span *span = &effects.spans[i];
-        uint64_t length = span->length + (span->progress_ccs == S390_CC3);
-        draft->spans[draft->event.span_count++] =
-            (struct event_span){span->address, length, span->access, {0}};
-    }
-}
-
 static size_t unwind(const struct thread *thread, const struct event *event, uint64_t *frames)
 {
     struct space *space = thread->process->space;
@@ -56,7 +35,11 @@ void report_crash(struct tracer *tracer, struct thread *thread)
     for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
         if (!tracee->lacks_vectors || reg < S390_VR || reg == S390_FPC)
             draft_add_reg(&draft, &tracee->regs, reg, true);
-    add_failing_insn(&draft, thread->process->space, tracee->regs);
+    struct s390_storage storage = space_data(thread->process->space);
+    uint64_t first = 0;
+    space_read_number(thread->process->space, draft.event.pc, 1, &first);
+    if (space_is_executable(thread->process->space, draft.event.pc, s390_length((uint8_t)first)))
+        draft_add_failing_insn(&draft, tracee->regs, &storage);
 
     uint64_t frames[EVENT_MAX_FRAMES];
     draft.event.crash.frame_count = (uint32_t)unwind(thread, &draft.event, frames);

@@ -25,6 +25,7 @@ struct tracer_options {
     enum skipped skipped;
     enum step_method method;
     bool follow_children;
+    bool fixes_addresses;                /* of a program that is launched */
     void (*notice)(const char *message); /* tells the user something that is no failure */
 };
 

@@ -110,7 +110,8 @@ struct code_step {
     uint8_t op;
     bool is_indexed;
     uint64_t value;
-    char *text; /* the code's own, or NULL */
+    char *text;
+    bool is_unsigned; /* for CODE_VALUE_OF */ /* the code's own, or NULL */
 };
 
 struct code {

@@ -59,7 +59,7 @@ bool edge_prepare(struct edge *edge, const struct scope *scope, struct error *er
 {
     const struct strings *files = scope->files;
     if (!edge->location || edge->location->kind == LOCATION_ADDRESS)
-        return true;
+        return !edge->location || suggest_relative(edge->location, scope, error);
     for (size_t i = 0; i < files->count; i++) {
         struct numbers found = {0};
         enum location_result result = resolve(

@@ -81,6 +81,8 @@ bool extents_prepare(struct extents *extents, const struct scope *scope, struct 
 {
     for (size_t i = 0; i < extents->ranges->count; i++) {
         const struct range *range = &extents->ranges->items[i];
+        if (!is_relative(range) && !suggest_relative(&range->readings.items[0].first, scope, error))
+            return false;
         if (extents->homings[i].was_found)
             continue;
         if (!find_home(range, &extents->homings[i], scope, error))

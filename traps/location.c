@@ -93,7 +93,7 @@ bool location_names_module(const char *wanted, const char *path)
     if (strncmp(name, wanted, length) != 0)
         return false;
     const char *rest = name + length;
-    return !*rest || strncmp(rest, ".so", 3) == 0 ||
+    return !*rest || strncmp(rest, ".so", 3) == 0 || strncmp(rest, "64.so", 5) == 0 ||
            ((*rest == '.' || *rest == '-') && isdigit((unsigned char)rest[1]));
 }
 

@@ -87,7 +87,7 @@ static uint64_t get_fact(struct machine *self, enum code_fact fact)
     }
 }
 
-/* A variable of 1, 2, 4 or 8 bytes stands for its value, as a signed number. */
+/* A variable of 1, 2, 4 or 8 bytes stands for its value. */
 static uint64_t get_symbol(struct machine *self, const struct code_step *step)
 {
     array_each(extent, &self->trap->extents.list) {
@@ -95,8 +95,10 @@ static uint64_t get_symbol(struct machine *self, const struct code_step *step)
             continue;
         uint64_t size = interval_size(extent->at);
         bool is_scalar = size <= 8 && !(size & (size - 1)) && !extent->is_code;
-        return step->op == CODE_VALUE_OF && is_scalar ? load(self, extent->at.first, -(int64_t)size)
-                                                      : extent->at.first;
+        return step->op == CODE_VALUE_OF && is_scalar
+                   ? load(self, extent->at.first,
+                          step->is_unsigned ? (int64_t)size : -(int64_t)size)
+                   : extent->at.first;
     }
     return fault(self, "a symbol's module is not loaded, at", self->facts[FACT_PC]);
 }

@@ -4,6 +4,7 @@
 
 #include "base/io.h"
 #include "base/number.h"
+#include "symbols/data/globals.h"
 
 static void free_reading(struct reading *reading)
 {
@@ -146,6 +147,10 @@ static void resolve_one(const struct location *location, bool is_alone, const ch
         add_symbols(location, object, false, found);
     if (found->count == before)
         add_symbols(location, object, true, found);
+    uint64_t address;
+    uint64_t size;
+    if (found->count == before && globals_find_part(object, location->name, &address, &size))
+        add_pair(found, address + location->number, location->has_offset ? 1 : size);
     if (found->count > before || location->module || !location_names_module(location->name, path))
         return;
     add_pair(found, object_base(object) + location->number, 1);

@@ -1,8 +1,10 @@
 #include "traps/suggest.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 
 #include "base/io.h"
+#include "symbols/data/dies.h"
 
 enum { MOST_SUGGESTIONS = 3, LONGEST_NAME = 128 };
 
@@ -77,7 +79,10 @@ static void join(struct buffer *out, const struct strings *names, const char *la
 static void explain_symbol(const struct location *location, struct modules *modules,
                            const struct strings *files, struct buffer *out)
 {
-    struct nearest nearest = {location->name, least(1 + strlen(location->name) / 4, 3), {0}};
+    struct nearest nearest = {location->name,
+                              strlen(location->name) < 2 ? 0
+                                                         : least(1 + strlen(location->name) / 4, 3),
+                              {0}};
     for (size_t i = 0; i < files->count; i++) {
         struct object *object = modules_open(modules, files->items[i]);
         if (object &&
@@ -90,16 +95,39 @@ static void explain_symbol(const struct location *location, struct modules *modu
         buffer_puts(out, "did you mean ");
         join(out, &nearest.names, " or ");
         buffer_putc(out, '?');
+    } else if (files->count && modules_open(modules, files->items[0]) &&
+               object_is_digest(modules_open(modules, files->items[0]))) {
+        buffer_puts(
+            out,
+            "a recording has no local variables; for code, give 0xADDR, module+OFF or file.c:LINE");
     } else {
         buffer_puts(out, "if it is stripped or inlined, give 0xADDR, module+OFF or file.c:LINE");
     }
     strings_free(&nearest.names);
 }
 
+/* What a name is that has no fixed address; or NULL. */
+static const char *find_obstacle(const char *name, struct modules *modules,
+                                 const struct strings *files)
+{
+    for (size_t i = 0; i < files->count; i++) {
+        struct object *object = modules_open(modules, files->items[i]);
+        if (object && object_has_thread_local(object, name))
+            return "is thread-local, and has no one address; use watch in 't390 debug'";
+        if (object && object_has_own_dwarf(object) && dies_have_local(object_dwarf(object), name))
+            return "is a local variable, and has no one address; use watch in 't390 debug'";
+    }
+    return strpbrk(name, "[>") || (strchr(name, '.') && !strstr(name, ".so"))
+               ? "is no symbol, nor a member or an element of a global variable; those need -g and "
+                 "a live run, and no pointer is followed"
+               : NULL;
+}
+
 bool suggest_missing(const struct location *location, struct modules *modules,
                      const struct strings *files, struct error *error)
 {
     struct buffer text = {0};
+    const char *obstacle;
     if (location->module && !location_has_module(location, files)) {
         buffer_printf(&text, "no module '%s' is loaded; the program has ", location->module);
         join(&text, files, " and ");
@@ -107,10 +135,25 @@ bool suggest_missing(const struct location *location, struct modules *modules,
         buffer_printf(&text,
                       "there are no source lines for '%s'; check the name, and compile with -g",
                       location->name);
+    } else if ((obstacle = find_obstacle(location->name, modules, files))) {
+        buffer_printf(&text, "'%s' %s", location->name, obstacle);
     } else {
         explain_symbol(location, modules, files, &text);
     }
     error_set(error, STATUS_FAILED, "%s: %s", location->text, buffer_string(&text));
     buffer_free(&text);
     return false;
+}
+
+bool suggest_relative(const struct location *location, const struct scope *scope,
+                      struct error *error)
+{
+    const char *file = scope->files->count ? scope->files->items[0] : NULL;
+    struct object *program = file ? modules_open(scope->modules, file) : NULL;
+    uint64_t address = location->number;
+    if (!program || object_base(program) || !object_is_code(program, address) ||
+        !(object_is_function(program, address) || object_nameless_start(program, address)))
+        return true;
+    return fail(error, "%s: %s is position-independent, and never lies there; write %s+0x%" PRIx64,
+                location->text, io_base_name(file), io_base_name(file), address);
 }

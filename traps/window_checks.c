@@ -1,5 +1,6 @@
 /* What a window makes sure of before a run, and after it. */
 #include "symbols/data/dies.h"
+#include "symbols/data/globals.h"
 #include "traps/window_private.h"
 
 static bool can_load_more(struct window *window, const struct strings *files)
@@ -55,6 +56,17 @@ static void find_variables(struct trap *trap, struct code *code, const struct sc
     }
 }
 
+static void find_signs(struct trap *trap, struct code *code, struct modules *modules)
+{
+    array_each(step, code) {
+        const char *home =
+            step->op == CODE_VALUE_OF ? trap->extents.homings[step->value].home : NULL;
+        struct object *object = home ? modules_open(modules, home) : NULL;
+        step->is_unsigned =
+            object && globals_is_unsigned(object, trap->ranges.items[step->value].name);
+    }
+}
+
 static bool check_trap(struct window *window, struct trap *trap, const struct scope *scope,
                        struct error *error)
 {
@@ -74,7 +86,11 @@ static bool check_trap(struct window *window, struct trap *trap, const struct sc
         return false;
     find_variables(trap, &trap->condition, scope);
     find_variables(trap, &trap->actions, scope);
-    return extents_prepare(&trap->extents, scope, error);
+    if (!extents_prepare(&trap->extents, scope, error))
+        return false;
+    find_signs(trap, &trap->condition, scope->modules);
+    find_signs(trap, &trap->actions, scope->modules);
+    return true;
 }
 
 static void find_markers(struct window *window, const struct strings *files)

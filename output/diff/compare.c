@@ -6,6 +6,10 @@ static void learn(struct shifts *shifts, uint64_t a, uint64_t b)
         return;
     table_set(&shifts->whole, a - b, 1);
     table_set(&shifts->low, (uint32_t)(a - b), 1);
+    if ((a - b) % S390_PAGE_SIZE) /* else an address may be negated, to align it */
+        return;
+    table_set(&shifts->whole, b - a, 1);
+    table_set(&shifts->low, (uint32_t)(b - a), 1);
 }
 
 /* Only the stack moves by less than whole pages. Another small shift is an index that differs. */
@@ -18,12 +22,21 @@ static void learn_from(struct shifts *shifts, const struct mark *a, const struct
             learn(shifts, a->anchors[i], b->anchors[i]);
 }
 
+/* Where Linux puts the programs, libraries and stacks that it moves. */
+static bool is_high_address(uint64_t value)
+{
+    return value >> 41 == 1;
+}
+
 /* Half of an address may be handled by itself. */
 static bool is_equal(const struct shifts *shifts, struct mark_value a, struct mark_value b)
 {
     uint64_t difference = a.bits - b.bits;
     if (!difference || a.size < 4)
         return !difference;
+    /* The code that is compared may pass on a pointer into a region that it never uses. */
+    if (is_high_address(a.bits) && is_high_address(b.bits) && difference % S390_PAGE_SIZE == 0)
+        return true;
     return a.size == 8 ? table_get(&shifts->whole, difference)
                        : table_get(&shifts->low, (uint32_t)difference);
 }

@@ -95,15 +95,16 @@ struct sink *exporter_sink(struct exporter *exporter)
     return &exporter->sink;
 }
 
-static void write_rest(struct exporter *self)
+static bool write_rest(struct exporter *self)
 {
+    bool has_content = true;
     struct buffer *out = &self->writer->text;
     array_each(thread, &self->graph.threads)
         leave_to(self, thread, 0);
     if (self->format == FORMAT_CALLGRIND)
         callgrind_write(out, &self->graph, self->writer->job);
     else if (self->format == FORMAT_LCOV)
-        lcov_write(out, &self->graph, self->is_selective);
+        has_content = lcov_write(out, &self->graph, self->is_selective);
     else if (self->format == FORMAT_FOLDED)
         folded_write(out, &self->graph);
     else if (self->format == FORMAT_SVG)
@@ -111,14 +112,15 @@ static void write_rest(struct exporter *self)
     else
         buffer_printf(out, "%s]}\n", self->has_slices ? "" : slices_head);
     writer_commit(self->writer);
+    return has_content;
 }
 
-void exporter_finish(struct exporter *exporter, bool has_run)
+bool exporter_finish(struct exporter *exporter, bool has_run)
 {
-    if (has_run)
-        write_rest(exporter);
+    bool has_content = !has_run || write_rest(exporter);
     graph_free(&exporter->graph);
     calls_free(&exporter->calls);
     view_free(&exporter->view);
     free(exporter);
+    return has_content;
 }

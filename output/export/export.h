@@ -11,7 +11,7 @@ struct exporter *exporter_new(enum format format, bool is_selective, const struc
                               struct writer *writer);
 struct sink *exporter_sink(struct exporter *exporter);
 
-/* Writes what is left if `has_run`, and frees the exporter. */
-void exporter_finish(struct exporter *exporter, bool has_run);
+/* Writes what is left if `has_run`, and frees the exporter. False if it lacked source lines. */
+bool exporter_finish(struct exporter *exporter, bool has_run);
 
 #endif

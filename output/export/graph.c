@@ -1,5 +1,7 @@
 #include "output/export/graph.h"
 
+#include <inttypes.h>
+
 #include "arch/s390x/branch.h"
 #include "base/escape.h"
 
@@ -22,13 +24,17 @@ struct graph_thread *graph_thread(struct graph *graph, const struct event *event
 
 static size_t function_at(struct graph *graph, const struct place *place)
 {
-    uint64_t key = key_of((uintptr_t)place->module, (uintptr_t)place->symbol);
+    uint64_t key = key_of((uintptr_t)place->module,
+                          place->symbol ? (uintptr_t)place->symbol : place->nameless);
     if (table_get(&graph->function_index, key))
         return table_get(&graph->function_index, key) - 1;
     struct buffer name = {0};
-    buffer_puts(&name, place->symbol ? "" : "[");
+    bool is_known = place->symbol || place->nameless;
+    buffer_puts(&name, is_known ? "" : "[");
     escape_text(&name, place->symbol ?: (place->module ?: "no module"));
-    buffer_puts(&name, place->symbol ? "" : "]");
+    if (place->nameless)
+        buffer_printf(&name, "+0x%" PRIx64, place->nameless);
+    buffer_puts(&name, is_known ? "" : "]");
     bool is_passage = place->is_stub || place_is_resolver(place);
     array_add(&graph->functions,
               (struct graph_function){(char *)buffer_string(&name), place->module, place->file,
@@ -81,8 +87,8 @@ void graph_count(struct graph *graph, struct view *view, const struct event *eve
     const struct graph_function *callee =
         call && call->callee != SIZE_MAX ? &graph->functions.items[call->callee] : NULL;
     /* The first entry of the procedure linkage table has no symbol. */
-    if (call && (!callee || (callee->is_passage &&
-                             (site->place.symbol || site->place.module != callee->module))))
+    if (call && (!callee || (callee->is_passage && (place_function(&site->place) ||
+                                                    site->place.module != callee->module))))
         call->callee = site->function;
     site->count++;
     site->taken += event->insn.flags & EVENT_TAKEN;

@@ -68,7 +68,7 @@ void graph_free(struct graph *graph);
 
 /* One file each. */
 void callgrind_write(struct buffer *out, const struct graph *graph, const char *job);
-void lcov_write(struct buffer *out, const struct graph *graph, bool is_selective);
+bool lcov_write(struct buffer *out, const struct graph *graph, bool is_selective);
 void folded_write(struct buffer *out, const struct graph *graph);
 void flame_write(struct buffer *out, const struct graph *graph, const char *job);
 

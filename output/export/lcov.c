@@ -101,7 +101,7 @@ static const struct fact *put_file(struct buffer *out, const struct fact *first,
     return fact;
 }
 
-void lcov_write(struct buffer *out, const struct graph *graph, bool is_selective)
+bool lcov_write(struct buffer *out, const struct graph *graph, bool is_selective)
 {
     struct facts facts = {0};
     struct numbers objects = {0};
@@ -123,4 +123,5 @@ void lcov_write(struct buffer *out, const struct graph *graph, bool is_selective
     }
     free(facts.list.items);
     free(objects.items);
+    return facts.list.count;
 }

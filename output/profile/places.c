@@ -3,33 +3,44 @@
 
 #include "base/escape.h"
 #include "base/io.h"
+#include "output/abridge.h"
 #include "output/json.h"
 #include "output/profile/rows.h"
 
 enum { HOT_FUNCTIONS = 3, MOST_CODE = 60 };
 
-/* Code without a symbol counts for its module. */
+/* Code in no known function counts for its module. */
 static struct row function_row(const struct profile_site *site)
 {
     const struct place *place = &site->place;
-    return (struct row){{place->module, place->symbol},
-                        place->symbol ? place->module_offset - place->offset : 0,
-                        site->count,
-                        site};
+    return (struct row){{place->module, place->symbol}, place_function(place), site->count, site};
+}
+
+static void name_function(struct buffer *out, const struct row *row)
+{
+    escape_text(out, row->texts[0] ? row->texts[0] : "(no file)");
+    if (row->texts[1]) {
+        buffer_putc(out, ':');
+        abridge(out, row->texts[1]);
+    } else if (row->number) {
+        buffer_printf(out, "+0x%" PRIx64, row->number);
+    } else if (row->texts[0]) {
+        buffer_puts(out, " (no symbol)");
+    }
 }
 
 static void put_function(const struct sheet *sheet, const struct row *row)
 {
-    if (sheet->as_json) {
-        if (row->texts[0])
-            json_string(sheet->out, "module", row->texts[0]);
-        if (row->texts[1])
-            json_string(sheet->out, "symbol", row->texts[1]);
+    if (!sheet->as_json) {
+        name_function(sheet->out, row);
         return;
     }
-    escape_text(sheet->out, row->texts[0] ? row->texts[0] : "(no file)");
-    buffer_puts(sheet->out, row->texts[1] ? ":" : (row->texts[0] ? " (no symbol)" : ""));
-    escape_text(sheet->out, row->texts[1] ? row->texts[1] : "");
+    if (row->texts[0])
+        json_string(sheet->out, "module", row->texts[0]);
+    if (row->texts[1])
+        json_string(sheet->out, "symbol", row->texts[1]);
+    else if (row->number)
+        json_number(sheet->out, "offset", (int64_t)row->number);
 }
 
 static void put_functions(const struct sheet *sheet, const struct rows *functions)
@@ -64,6 +75,8 @@ static void put_lines(const struct sheet *sheet)
     rows_rank(&lines);
     if (lines.count)
         sheet_title(sheet, "By source line");
+    else if (sheet->profile->options.parts & PROFILE_LINES && sheet->profile->total)
+        sheet_title(sheet, "None of this code has source lines; build it with -g");
     for (size_t i = 0; i < sheet_limit(sheet, &lines); i++) {
         const struct place *place = &lines.items[i].site->place;
         sheet_row(sheet, "profile", "line", lines.items[i].count, sheet->profile->total,
@@ -103,8 +116,8 @@ static void put_instruction(const struct sheet *sheet, const struct row *row,
         json_string(sheet->out, "operands", code.text.operands);
         json_place(sheet->out, *place);
     } else {
-        buffer_printf(sheet->out, "  %016" PRIX64 "  %-7s %s", site->pc, code.text.mnemonic,
-                      code.text.operands);
+        buffer_printf(sheet->out, "  %016" PRIX64 " %6" PRIx64 "  %-7s %s", site->pc,
+                      place->module_offset, code.text.mnemonic, code.text.operands);
     }
     sheet_end_row(sheet);
 }
@@ -127,9 +140,10 @@ static void put_code(const struct sheet *sheet, const struct row *function)
     if (sheet->profile->options.top && code.count > MOST_CODE)
         code.count = MOST_CODE;
     rows_merge(&code);
-    sheet_title(sheet, "Hottest code: %s",
-                function->texts[1] ? function->texts[1]
-                                   : (function->texts[0] ? function->texts[0] : "(no file)"));
+    struct buffer name = {0};
+    name_function(&name, function);
+    sheet_title(sheet, "Hottest code: %s", buffer_string(&name));
+    buffer_free(&name);
     array_each(row, &code)
         put_instruction(sheet, row, row > code.items ? row - 1 : NULL, most);
     free(code.items);

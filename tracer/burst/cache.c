@@ -280,12 +280,12 @@ bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc)
     return true;
 }
 
-static bool overlaps(struct range range, uint64_t address, uint64_t size)
+static bool overlaps(struct stretch range, uint64_t address, uint64_t size)
 {
     return range.start < address + size && address < range.end;
 }
 
-void cache_withdraw(struct cache *cache, struct range range)
+void cache_withdraw(struct cache *cache, struct stretch range)
 {
     array_each(block, &cache->blocks)
         if (block->is_live &&

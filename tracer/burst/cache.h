@@ -6,8 +6,8 @@
 #include "base/table.h"
 #include "tracer/burst/area.h"
 
-struct range {
-    uint64_t start, end;
+struct stretch {
+    uint64_t start, end; /* the second is not in it */
 };
 
 /*
@@ -40,7 +40,7 @@ struct translated {
 
 /* A mapping that code was taken from, as it was then. */
 struct origin {
-    struct range range;
+    struct stretch range;
     uint64_t device, inode;
     bool is_stable;
 };
@@ -61,8 +61,8 @@ struct cache {
     ARRAY(struct translated) blocks;
     ARRAY(struct referrer) referrers;
     ARRAY(struct origin) origins;
-    ARRAY(struct range) stepped; /* restartable sequences */
-    struct numbers points;       /* the director's */
+    ARRAY(struct stretch) stepped; /* restartable sequences */
+    struct numbers points;         /* the director's */
 
     struct buffer sources;
     size_t sources_sent;
@@ -93,7 +93,7 @@ bool cache_shows(const struct cache *cache, uint64_t pc);
 bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc);
 
 /* Takes out of use all that was made from these addresses. */
-void cache_withdraw(struct cache *cache, struct range range);
+void cache_withdraw(struct cache *cache, struct stretch range);
 
 /* Where the program is, for an address in the area. Leaves that address's block in `block`. */
 struct s390_position cache_locate(struct cache *cache, uint64_t address,

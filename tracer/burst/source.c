@@ -79,7 +79,7 @@ static bool note_sequence(struct cache *cache, const struct s390_action *action)
         space_read(cache->space, address, fields, sizeof fields) != sizeof fields ||
         fields[0] >> 3 || fields[1] - action->next >= NEAR || !fields[2] || fields[2] >= NEAR)
         return false;
-    array_add(&cache->stepped, (struct range){action->address, fields[1] + fields[2]});
+    array_add(&cache->stepped, (struct stretch){action->address, fields[1] + fields[2]});
     return true;
 }
 
@@ -139,11 +139,11 @@ static void review_points(struct cache *cache, const struct director *director)
     array_each(point, &director->points) {
         array_add(&cache->points, point->address);
         if (!numbers_has(&old, point->address))
-            cache_withdraw(cache, (struct range){point->address, point->address + 1});
+            cache_withdraw(cache, (struct stretch){point->address, point->address + 1});
     }
     array_each(address, &old)
         if (!numbers_has(&cache->points, *address))
-            cache_withdraw(cache, (struct range){*address, *address + 1});
+            cache_withdraw(cache, (struct stretch){*address, *address + 1});
     free(old.items);
 }
 
@@ -166,7 +166,7 @@ static void withdraw_if_used(struct cache *cache, uint64_t start, uint64_t size)
 {
     array_each(origin, &cache->origins) {
         if (origin->range.start < start + size && start < origin->range.end) {
-            cache_withdraw(cache, (struct range){start, start + size + S390_PAGE_SIZE - 1});
+            cache_withdraw(cache, (struct stretch){start, start + size + S390_PAGE_SIZE - 1});
             return;
         }
     }

@@ -6,7 +6,7 @@ enum { MOST_NESTING = 32 };
 
 bool compile_step(struct compiler *self, enum code_op op, uint64_t value, char *text, int pushed)
 {
-    array_add(self->code, (struct code_step){(uint8_t)op, false, value, text});
+    array_add(self->code, (struct code_step){(uint8_t)op, false, value, .text = text});
     self->depth += pushed;
     if (self->depth > CODE_STACK)
         return scan_fail(self->in, self->in->at, "this needs more than %d words of stack; split it",
@@ -26,9 +26,22 @@ bool compile_range(struct scanner *in, struct trap *trap, const char *place, con
     return range_parse(origin, word, &trap->ranges, in->error) || scan_refail(in, place);
 }
 
+/* Behind a dollar sign, as the console writes them. */
+static bool is_at_register(struct scanner *in)
+{
+    const char *start = in->at;
+    bool is_register = scan_register(in) >= 0 || scan_keyword(in, "pc") || scan_keyword(in, "cc") ||
+                       scan_keyword(in, "sp");
+    in->at = start;
+    return is_register;
+}
+
 bool compile_variable(struct compiler *self, uint64_t *index)
 {
     const char *place = self->in->at;
+    if (is_at_register(self->in))
+        return scan_fail(self->in, place,
+                         "this is a register, which 'set' alters; give a variable another name");
     SCOPED char *name = scan_name(self->in);
     if (!name)
         return scan_fail(self->in, place, "a variable's name is wanted here, as in $count");
@@ -131,8 +144,10 @@ static bool primary(struct compiler *self)
     }
     if (*place == '(')
         return enclosed(self, "(", ")");
-    if (scan_symbol(in, "$"))
+    if (scan_symbol(in, "$") && !is_at_register(in))
         return compile_variable(self, &value) && step(self, CODE_VARIABLE, value, 1);
+    if (*place == '$' && scan_keyword(in, "sp"))
+        return step(self, CODE_REGISTER, S390_GR + 15, 1);
     if ((found = scan_register(in)) >= 0)
         return step(self, CODE_REGISTER, (uint64_t)found, 1);
     if ((found = scan_fact(in)) >= 0)

@@ -11,7 +11,7 @@ struct {
     long beyond;
 } box;
 
-__attribute__((noipa)) double look(double number)
+__attribute__((noinline)) double look(double number)
 {
     value += 1;
     return number + number;

@@ -1,0 +1,12 @@
+/* What an object's own DWARF says of its global variables, with no process to ask. */
+#ifndef T390_SYMBOLS_DATA_GLOBALS_H
+#define T390_SYMBOLS_DATA_GLOBALS_H
+
+#include "symbols/object.h"
+
+/* For a member or an element, such as `table[3].key`. Of a bit-field, the bytes that hold it. */
+bool globals_find_part(struct object *object, const char *text, uint64_t *address, uint64_t *size);
+
+bool globals_is_unsigned(struct object *object, const char *name);
+
+#endif

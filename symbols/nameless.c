@@ -1,0 +1,23 @@
+/* Where functions lie that have no symbols, as in a stripped program: .eh_frame still knows. */
+#include "arch/s390x/regs.h"
+#include "symbols/object_private.h"
+
+/* Compilers give the start as four bytes relative to themselves, and then four for the size. */
+void nameless_each(const struct object *object,
+                   void (*visit)(void *context, uint64_t address, uint64_t size), void *context)
+{
+    enum { PARENT = 4, START = 8, SIZE = 12, LEAST = 16 };
+    GElf_Shdr header;
+    struct bytes all = object_section(object, ".eh_frame");
+    if (!object_section_named(object->elf, ".eh_frame", &header))
+        return;
+    for (uint64_t at = 0; at + LEAST <= all.size; at += 4 + (uint64_t)s390_load4(all.data + at)) {
+        const uint8_t *entry = all.data + at;
+        uint64_t address =
+            header.sh_addr + at + START + (uint64_t)(int32_t)s390_load4(entry + START);
+        uint64_t size = s390_load4(entry + SIZE);
+        if (s390_load4(entry + PARENT) && size && object_is_code(object, address) &&
+            object_is_code(object, address + size - 1))
+            visit(context, address, size);
+    }
+}
