@@ -11,7 +11,7 @@ static void tick(int number, siginfo_t *info, void *context)
 int main(int argc, char **argv)
 {
     handle(SIGALRM, tick, SA_RESTART | (argv[argc - 1][0] == '+' ? SA_NODEFER : 0));
-    set_timer(200, 1);
+    set_timer(500, 1); /* much less, and QEMU may never get out of the handler, traced or not */
     for (int i = 0; i < 100; i++)
         mark();
     pid_t child = fork();
