@@ -64,7 +64,8 @@ struct burst {
     bool is_interrupted; /* because it had blocked */
     bool must_step;      /* the next instruction */
     uint8_t has_missed;  /* a computed branch has found no translation; 2 if in quiet code */
-    unsigned ticks;
+    unsigned ticks, answers;
+    bool is_answered; /* so the end of that call is of no interest */
     uint64_t count;   /* of its instructions, at the last tick */
     bool forbids;     /* all bursts, while its present system call lasts */
     unsigned checked; /* the count of restrictions when it was last found free of them, plus 1 */

@@ -81,14 +81,15 @@ static void store(struct tracee *tracee)
     memcpy(tracee->stored, words, sizeof words);
 }
 
-void tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)
+bool tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)
 {
     store(tracee);
-    ptrace(request, tracee->tid, 0, (uintptr_t)signal);
+    return ptrace(request, tracee->tid, 0, (uintptr_t)signal) == 0;
 }
 
-void tracee_interrupt(const struct tracee *tracee)
+void tracee_interrupt(struct tracee *tracee)
 {
+    tracee->was_interrupted = true;
     ptrace(PTRACE_INTERRUPT, tracee->tid, 0, 0);
 }
 

@@ -21,8 +21,9 @@ struct tracee {
     struct s390_regs regs;
     enum tracee_depth depth;
     bool lacks_vectors;
-    uint64_t orig_gpr2;  /* a system call's first argument */
-    uint64_t stored[18]; /* the PSW and general registers as the kernel has them */
+    bool was_interrupted; /* any stop uses up an interrupt, so this stays until it is cleared */
+    uint64_t orig_gpr2;   /* a system call's first argument */
+    uint64_t stored[18];  /* the PSW and general registers as the kernel has them */
 };
 
 /* Reads the PSW and the general and access registers. It leaves `depth` as it is. */
@@ -31,10 +32,10 @@ bool tracee_fetch(struct tracee *tracee);
 /* Reads whatever is missing to reach `depth`. */
 void tracee_deepen(struct tracee *tracee, enum tracee_depth depth);
 
-/* Any request that resumes, PTRACE_DETACH too. */
-void tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal);
+/* Any request that resumes, PTRACE_DETACH too. False if the kernel refuses it. */
+bool tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal);
 
-void tracee_interrupt(const struct tracee *tracee);
+void tracee_interrupt(struct tracee *tracee);
 
 static inline uint64_t tracee_signal_bit(int signal)
 {

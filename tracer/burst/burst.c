@@ -23,7 +23,7 @@ enum { LONG_BURST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD, SHORT_BURST = 
 /* Quiet code is not counted, so a burst of it is taken for this many instructions. */
 enum { QUIET_PROGRESS = 64 };
 
-enum { MISSED_QUIETLY = 2, FLUSH_TICKS = 10 };
+enum { MISSED_QUIETLY = 2, FLUSH_TICKS = 10, MOST_ANSWERS = 64 };
 
 static void announce_end(struct tracer *tracer, const struct cache *cache)
 {
@@ -155,7 +155,7 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     struct cache *cache = prepare(tracer, thread);
     if (thread->state != THREAD_STOPPED || thread->must_trap)
         return true;
-    uint64_t entry = cache ? cache_entry(cache, regs) : 0;
+    uint64_t entry = cache ? cache_entry(cache, regs, false) : 0;
     if (!entry)
         return false;
     if (burst->has_missed)
@@ -166,11 +166,12 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     /* A thread is announced with the registers of its first instruction that is shown. */
     *area_word(&cache->area, AREA_LIMIT) =
         is_shown || thread->is_announced ? log + burst_size(tracer, thread) : 0;
-    *area_word(&cache->area, AREA_COUNT) = 0;
+    *area_word(&cache->area, AREA_COUNT) = *area_word(&cache->area, AREA_ANSWER) = 0;
     cache->occupant = thread;
     burst->active = true;
-    burst->in_call = burst->is_interrupted = false;
-    burst->count = burst->ticks = 0;
+    burst->in_call = burst->is_answered = burst->is_interrupted = false;
+    thread->tracee.was_interrupted = false;
+    burst->count = burst->ticks = burst->answers = 0;
     thread->before = *regs;
     regs->pc = entry;
     thread->state = THREAD_STEPPING;
@@ -265,6 +266,47 @@ static void resume(struct thread *thread)
     tracee_resume(&thread->tracee, PTRACE_SYSCALL, 0);
 }
 
+/* Whether nothing has happened that a new burst would take note of. */
+static bool may_go_on(const struct tracer *tracer, const struct thread *thread)
+{
+    const struct cache *cache = thread->process->space->cache;
+    return !thread->tracee.was_interrupted && thread->burst.answers < MOST_ANSWERS &&
+           *area_word(&cache->area, AREA_CURSOR) <= *area_word(&cache->area, AREA_LIMIT) &&
+           !cache_is_full(cache) && !cache->space->is_stale && !cache->space->refuses_bursts &&
+           cache->space_version == cache->space->version &&
+           cache->points_version == tracer->director->points_version &&
+           cache->rules_version == tracer->director->rules_version;
+}
+
+/*
+ * Supplies a translation that is missing, within the burst. Under PTRACE_SYSEMU, which Linux has
+ * had here since 5.12, the call does not even stop at its end.
+ */
+static bool answer(struct thread *thread, bool from_quiet)
+{
+    enum { SYSEMU = 31 };
+    struct cache *cache = thread->process->space->cache;
+    struct burst *burst = &thread->burst;
+    struct s390_regs regs = thread->tracee.regs;
+    for (unsigned reg = 1; reg <= 2; reg++)
+        regs.gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
+    regs.pc = s390_wrap(&regs, *area_word(&cache->area, AREA_TARGET));
+    uint64_t entry = cache_entry(cache, &regs, from_quiet);
+    if (!entry)
+        return false;
+    if (burst->has_missed)
+        cache_publish(cache, regs.pc, from_quiet);
+    *area_word(&cache->area, AREA_ANSWER) = entry - S390_PREFIX_SIZE;
+    burst->answers++;
+    burst->has_missed = 0;
+    thread->state = THREAD_STEPPING;
+    burst->is_answered = burst->in_call =
+        !tracee_resume(&thread->tracee, (enum __ptrace_request)SYSEMU, 0);
+    if (burst->in_call)
+        resume(thread);
+    return true;
+}
+
 static void call_stop(struct tracer *tracer, struct thread *thread)
 {
     struct cache *cache = thread->process->space->cache;
@@ -274,7 +316,13 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
     burst->has_missed = offset == runtime_offset(runtime_missed_quietly)
                             ? MISSED_QUIETLY
                             : offset == runtime_offset(runtime_missed);
-    if (burst->in_call) {
+    bool from_quiet =
+        burst->has_missed == MISSED_QUIETLY || offset == runtime_offset(runtime_left_quietly);
+    if (burst->in_call && offset != runtime_offset(runtime_refused) && may_go_on(tracer, thread) &&
+        answer(thread, from_quiet))
+        return;
+    if (burst->in_call || (burst->is_answered && !thread->tracee.was_interrupted)) {
+        burst->is_answered = false;
         resume(thread);
         return;
     }

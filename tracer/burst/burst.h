@@ -1,8 +1,9 @@
 /*
  * The burst engine: runs a thread through translations of its code, which log what they do.
  *
- * A burst ends at the thread's next stop, whatever the cause. It is then given its true registers,
- * so that the rest of the tracer, the kernel and the program never see an address in the area.
+ * A burst ends at the thread's next stop, unless that only asks for a translation. It is then given
+ * its true registers, so that the rest of the tracer, the kernel and the program never see an
+ * address in the area.
  */
 #ifndef T390_TRACER_BURST_BURST_H
 #define T390_TRACER_BURST_BURST_H

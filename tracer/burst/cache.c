@@ -74,7 +74,8 @@ void cache_reset(struct cache *cache, uint32_t id)
         .recent = base + AREA_RECENT,
         .dispatch = {base + runtime_offset(runtime_dispatch),
                      base + runtime_offset(runtime_dispatch_quietly)},
-        .leave = base + runtime_offset(runtime_leave),
+        .leave = {base + runtime_offset(runtime_leave),
+                  base + runtime_offset(runtime_leave_quietly)},
         .refuse = base + runtime_offset(runtime_refuse),
     };
 }
@@ -227,7 +228,7 @@ static void translate_from(struct cache *cache, uint64_t key, const struct s390_
     }
 }
 
-uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs)
+uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs, bool from_quiet)
 {
     uint64_t key = key_for(cache, regs->pc, false);
     if (regs->pc % 2)
@@ -237,7 +238,7 @@ uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs)
     if (cache->has_quiet && destination_for(cache, key)->block &&
         !destination_for(cache, key | 1)->block)
         translate_from(cache, key | 1, regs);
-    const struct destination *destination = destination_for(cache, key);
+    const struct destination *destination = destination_for(cache, key | from_quiet);
     return destination->block ? cache->area.address + entry_of(cache, destination) : 0;
 }
 

@@ -13,6 +13,7 @@
 #define AREA_TARGET 152
 #define AREA_IS_31_BIT 160
 #define AREA_HAS_VECTORS 168
+#define AREA_ANSWER 176
 
 /*
  * Where computed branches lead. A bucket, chosen by the low 16 bits of a program address, is a word

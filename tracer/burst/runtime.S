@@ -3,7 +3,7 @@
  * like a translation they keep the condition code and use no stack.
  *
  * The way back to the tracer is a harmless system call, not a trap. So the program's signal mask
- * and actions play no part, and if the call returns, the tracer has gone.
+ * and actions play no part, and if the call returns with no answer, the tracer has gone.
  */
 #include "tracer/burst/layout.h"
 
@@ -72,9 +72,19 @@ runtime_\name:
 	br %r1
 3:	lgrl %r3,SPILL(3)
 	lgrl %r4,SPILL(4)
+	state 0x06
 	svc SYS_getpid
 	label missed\name
-	j .Lorphan
+	j .Lanswered
+
+	label leave\name
+	state 0x02, 1
+	stgrl %r1,AREA(AREA_TARGET)
+	stgrl %r2,SPILL(2)
+	state 0x06
+	svc SYS_getpid
+	label left\name
+	j .Lanswered
 .endm
 
 	.machine z13
@@ -97,14 +107,15 @@ runtime_\name:
 	state 0x06
 	svc SYS_getpid
 	label refused
-	j .Lorphan
 
-	label leave
-	state 0x02, 1
-	stgrl %r1,AREA(AREA_TARGET)
-	stgrl %r2,SPILL(2)
-	state 0x06
-	svc SYS_getpid
+/* The tracer may have left the address of code to go on with. */
+.Lanswered:
+	lgrl %r1,AREA(AREA_ANSWER)
+	cgije %r1,0,.Lorphan
+	lghi %r2,0
+	stgrl %r2,AREA(AREA_ANSWER)
+	lgrl %r2,SPILL(2)
+	br %r1
 
 /* Goes to the target with all registers true, and so with none to hold its address. */
 .Lorphan:

@@ -8,9 +8,11 @@
 
 extern const uint8_t runtime_start[], runtime_end[];
 extern const uint8_t runtime_dispatch[], runtime_dispatch_quietly[], runtime_leave[],
-    runtime_refuse[], runtime_call[];
-extern const uint8_t runtime_missed[], runtime_missed_quietly[],
-    runtime_refused[]; /* behind system calls */
+    runtime_leave_quietly[], runtime_refuse[], runtime_call[];
+
+/* Behind system calls. */
+extern const uint8_t runtime_missed[], runtime_missed_quietly[], runtime_left[],
+    runtime_left_quietly[], runtime_refused[];
 
 /* In the order of their offsets. */
 extern const struct runtime_state {

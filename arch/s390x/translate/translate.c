@@ -51,7 +51,7 @@ static void exit_to(struct translator *self, uint64_t pc, size_t decision)
     pc &= UINT64_MAX >> (64 - self->job->source->amode);
     self->result->exits[self->result->exit_count++] = (struct s390_exit){
         pc, (uint16_t)self->out.size, (uint8_t)(decision ? self->out.size - decision : 0)};
-    leave_for(self, pc, self->job->anchors->leave);
+    leave_for(self, pc, self->job->anchors->leave[self->job->source->purpose == S390_RUNS_QUIETLY]);
 }
 
 /* Code that gives up before the block's first instruction. Returns its address. */
@@ -76,7 +76,7 @@ static uint64_t enter(struct translator *self)
         record_templates(self, job->block->members);
     if (guard_is_needed(job))
         self->refusal = retreat(self, job->anchors->refuse);
-    uint64_t full = retreat(self, job->anchors->leave);
+    uint64_t full = retreat(self, job->anchors->leave[job->source->purpose != S390_RECORDS]);
 
     emit_relative(&self->out, OP_LGRL, 1, job->anchors->spill + 8);
     self->result->entry = (uint16_t)self->out.size;

@@ -38,8 +38,8 @@ struct s390_anchors {
 
     uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from quiet code */
     /* These two take a program address in register 1, which is spilled. */
-    uint64_t leave;  /* the log is full, or that address has no translation yet */
-    uint64_t refuse; /* the translation of that address does not fit the occasion */
+    uint64_t leave[2]; /* the log is full, or that address has no translation yet; as `dispatch` */
+    uint64_t refuse;   /* the translation of that address does not fit the occasion */
 };
 
 /* A way out to a fixed address: see s390_link. */
