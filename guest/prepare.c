@@ -79,7 +79,7 @@ static void choose_environment(const struct guest_options *options, struct job *
             strings_add(&job->environment, *entry);
     if (options->adds_tools)
         strings_take(&job->environment,
-                     alloc_printf("PATH=" JOB_TOOLS ":%s/usr/bin:%s/bin:%s", options->sysroot,
+                     alloc_printf("PATH=%s/usr/bin:%s/bin:" JOB_TOOLS ":%s", options->sysroot,
                                   options->sysroot, getenv("PATH") ? getenv("PATH") : "/usr/bin"));
 }
 

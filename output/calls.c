@@ -95,6 +95,16 @@ static bool is_entry(const struct place *place)
     return place->symbol && !place->offset && !strstr(place->symbol, ".cold");
 }
 
+/* What catches them may lie right behind the call. */
+static bool never_returns(const struct place *function)
+{
+    static const char *const names[] = {"__cxa_throw", "__cxa_rethrow", "_Unwind_Resume"};
+    for (size_t i = 0; function->symbol && i < COUNT(names); i++)
+        if (strcmp(function->symbol, names[i]) == 0)
+            return true;
+    return false;
+}
+
 /* For a jump to a computed address, or a gap in the trace. Returns whether any frame has ended. */
 static bool unwind(const struct move *move, bool has_gap)
 {
@@ -106,7 +116,7 @@ static bool unwind(const struct move *move, bool has_gap)
     if (!frame || frame->sp != move->sp)
         return has_unwound;
     if (frame->back == move->to) {
-        leave_group(move, CALL_RETURN);
+        leave_group(move, never_returns(&frame->function) ? CALL_UNWOUND : CALL_RETURN);
         return true;
     }
     struct place place = locate(move, move->to);
@@ -167,6 +177,12 @@ static void resume(const struct move *move)
         return;
     struct place to = locate(move, move->to);
     struct call_frame *frame = top(move);
+    /* Its caller has made another call, so it has returned unseen. */
+    if (frame && frame->sp == move->sp && frame->kind != CALL_HANDLER && is_entry(&to) &&
+        frame->address != move->to && frame->back != s390_wrap(move->regs, move->regs->gr[LINK])) {
+        leave_group(move, CALL_UNWOUND);
+        frame = top(move);
+    }
     if (frame && frame->is_in_stub && frame->sp == move->sp && frame->function.symbol &&
         to.symbol && strstr(to.symbol, frame->function.symbol))
         frame->is_in_stub = false;

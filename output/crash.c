@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <signal.h>
 
-#include "base/escape.h"
+#include "output/abridge.h"
 #include "output/describe.h"
 #include "output/view.h"
 
@@ -38,7 +38,7 @@ static void put_place(struct view *view, const struct event *event, uint64_t sho
     place.module_offset += shown - address;
     buffer_hex(view->out, shown, 16);
     buffer_puts(view->out, place.module ? "  " : "  (no file)");
-    escape_text(view->out, view_place(view, &place));
+    abridge(view->out, view_place(view, &place));
     listing_source(view->out, &place);
     buffer_putc(view->out, '\n');
 }

@@ -1,6 +1,7 @@
 /* The listing: a line for each instruction, in fixed columns. */
 #include "base/escape.h"
 #include "base/io.h"
+#include "output/abridge.h"
 #include "output/describe.h"
 #include "output/view.h"
 
@@ -58,7 +59,7 @@ void listing_source(struct buffer *out, const struct place *place)
 void listing_place(struct view *view, const struct place *place, uint64_t address)
 {
     if (place->module)
-        escape_text(view->out, view_place(view, place));
+        abridge(view->out, view_place(view, place));
     else
         buffer_0x(view->out, address);
 }

@@ -23,8 +23,11 @@ static void add_note(struct buffer *notes, const char *owner, uint32_t type, con
 static void add_thread(struct buffer *notes, struct thread *thread)
 {
     const struct s390_regs *regs = &thread->tracee.regs;
-    struct elf_prstatus status = {
-        .pr_pid = thread->tracee.tid, .pr_cursig = SIGTRAP, .pr_fpvalid = 1};
+    const struct event_siginfo *cause = &thread->signals.delivered;
+    bool is_dying = thread->signals.kills;
+    struct elf_prstatus status = {.pr_pid = thread->tracee.tid,
+                                  .pr_cursig = (short)(is_dying ? cause->number : SIGTRAP),
+                                  .pr_fpvalid = 1};
     struct {
         uint32_t fpc, pad;
         uint8_t halves[16][8];
@@ -32,6 +35,12 @@ static void add_thread(struct buffer *notes, struct thread *thread)
     tracee_deepen(&thread->tracee, TRACEE_VECTOR);
     memcpy(status.pr_reg, regs, offsetof(struct s390_regs, fpc));
     add_note(notes, "CORE", NT_PRSTATUS, &status, sizeof status);
+    siginfo_t info = {.si_signo = cause->number, .si_code = cause->code};
+    info.si_addr = (void *)cause->address; // NOLINT(performance-no-int-to-ptr)
+    if (!event_is_fault(cause))
+        info.si_pid = cause->sender;
+    if (is_dying)
+        add_note(notes, "CORE", NT_SIGINFO, &info, sizeof info);
     set.fpc = regs->fpc;
     for (size_t i = 0; i < 16; i++)
         memcpy(set.halves[i], regs->vr[i], 8);

@@ -131,7 +131,7 @@ static void end_rests(struct tracer *tracer)
         if (!rests_until_tick(*thread))
             continue;
         (*thread)->signals.resting = 0;
-        if (thread_runs_free(*thread))
+        if (thread_runs_free(*thread) || (*thread)->burst.active)
             tracee_interrupt(&(*thread)->tracee);
     }
 }

@@ -186,6 +186,32 @@ static void start_rest(struct tracer *tracer, struct thread *thread)
     signals->last_sp = thread->before.gr[15];
 }
 
+/* Skipped code is not counted, so it gets until the next tick; and only if the timer is too fast.
+ */
+static void rest_if_behind(struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    uint64_t bit = tracee_signal_bit(signals->delivered.number);
+    signals->rest = 0;
+    signals->resting &= ~bit;
+    if (tracee_has_pending(&thread->tracee, bit) || tracee_shares_pending(&thread->tracee, bit))
+        signals->resting |= bit;
+}
+
+void signals_after_call(struct tracer *tracer, struct thread *thread, bool has_left_handler)
+{
+    struct signals *signals = &thread->signals;
+    signals_count_progress(thread, 1);
+    /* The call may have stopped the timer, and the program then counts on silence. */
+    if (!has_left_handler && !signals->is_in_handler)
+        signals->rest = signals->resting = 0;
+    if (has_left_handler && signals->delivered.number &&
+        is_from_outside(thread, &signals->delivered) && thread_is_traced(tracer, thread) &&
+        !thread_shows(tracer, thread, thread->tracee.regs.pc))
+        rest_if_behind(thread);
+    signals->is_in_handler &= !has_left_handler;
+}
+
 static void report_signal(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
 {
     thread->is_stale |= !thread_is_listed(tracer, thread);
@@ -254,10 +280,12 @@ static void hide_breaking_event(struct thread *thread)
 void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
 {
     thread->signals.is_delivering = false;
+    thread->signals.kills = outcome == SIGNAL_KILLS;
     if (outcome == SIGNAL_HANDLED) {
         if (thread_is_stepped(tracer, thread))
             hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
+        thread->signals.is_in_handler = true;
         thread->at_breakpoint = thread->is_visited = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
     }

@@ -6,7 +6,8 @@
  * and the program's own mask and action are put back before the program can see them.
  *
  * A timer that is faster than its handler can be traced would leave no time for anything else. So
- * after each such signal the same one is blocked until the thread has got some way further.
+ * after each such signal the same one is blocked until the thread has got some way further,
+ * or has made a system call.
  */
 #ifndef T390_TRACER_SIGNALS_H
 #define T390_TRACER_SIGNALS_H
@@ -35,6 +36,9 @@ bool signals_restore_action(struct tracer *tracer, struct thread *thread);
 
 /* The thread has executed instructions. */
 void signals_count_progress(struct thread *thread, uint64_t count);
+
+/* A system call has ended; perhaps sigreturn. */
+void signals_after_call(struct tracer *tracer, struct thread *thread, bool has_left_handler);
 
 /* A signal-delivery-stop for a signal of the program's. It resumes the thread if it delivers it. */
 void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo_t *info);

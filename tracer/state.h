@@ -94,7 +94,7 @@ struct signals {
     uint64_t mask;           /* the program's own */
     uint64_t added, removed; /* what the tracer has done to it for now */
 
-    bool is_delivering;
+    bool is_delivering, kills;
     struct event_siginfo delivered;
     uint64_t delivered_at, delivered_sp;
 
@@ -103,8 +103,9 @@ struct signals {
     bool holds_sigtrap; /* the program's own, which it has blocked */
     siginfo_t held;
 
-    uint64_t resting; /* signals held off so that the thread gets on, */
-    uint64_t rest;    /* for this many instructions or, if 0, until the next tick */
+    uint64_t resting;   /* signals held off so that the thread gets on, */
+    uint64_t rest;      /* for this many instructions or, if 0, until the next tick */
+    bool is_in_handler; /* until the next sigreturn */
     uint64_t handler_cost;
     uint64_t last_pc, last_sp, last_rest; /* at the one before */
 };

@@ -239,7 +239,7 @@ static void finish(struct tracer *tracer, struct thread *thread)
     if (call->row->traits & S390_CALL_SETS_ACTION && (uint32_t)thread->before.gr[2] == SIGTRAP)
         signals_learn_action(thread);
     signals_restore_mask(thread);
-    signals_count_progress(thread, 1);
+    signals_after_call(tracer, thread, restores);
     thread->rseq.knows_address = false;
     /* A signal that the call has sent or unblocked is due before the next instruction. */
     thread->resolved = TRACER_MAX_RESOLVED;

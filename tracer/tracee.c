@@ -105,11 +105,11 @@ void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask)
     ptrace(PTRACE_SETSIGMASK, tracee->tid, sizeof mask, &mask);
 }
 
-bool tracee_has_pending(const struct tracee *tracee, uint64_t signals)
+static bool is_queued(const struct tracee *tracee, uint32_t flags, uint64_t signals)
 {
     enum { BATCH = 8 };
     siginfo_t queue[BATCH];
-    struct __ptrace_peeksiginfo_args range = {.nr = BATCH};
+    struct __ptrace_peeksiginfo_args range = {.flags = flags, .nr = BATCH};
     uint64_t pending = 0;
     for (long count = BATCH; count == BATCH; range.off += BATCH) {
         count = ptrace(PTRACE_PEEKSIGINFO, tracee->tid, &range, queue);
@@ -117,6 +117,16 @@ bool tracee_has_pending(const struct tracee *tracee, uint64_t signals)
             pending |= tracee_signal_bit(queue[i].si_signo);
     }
     return pending & signals && pending & signals & ~tracee_signal_mask(tracee);
+}
+
+bool tracee_has_pending(const struct tracee *tracee, uint64_t signals)
+{
+    return is_queued(tracee, 0, signals);
+}
+
+bool tracee_shares_pending(const struct tracee *tracee, uint64_t signals)
+{
+    return is_queued(tracee, PTRACE_PEEKSIGINFO_SHARED, signals);
 }
 
 bool tracee_is_31_bit(const struct tracee *tracee)

@@ -55,6 +55,9 @@ void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask);
 /* Whether one of `signals` is queued for this very thread and not blocked. */
 bool tracee_has_pending(const struct tracee *tracee, uint64_t signals);
 
+/* The same for its whole process. */
+bool tracee_shares_pending(const struct tracee *tracee, uint64_t signals);
+
 bool tracee_is_31_bit(const struct tracee *tracee);
 
 /*

@@ -80,7 +80,7 @@ bool range_parse(const char *option, const char *text, struct ranges *ranges, st
         try_reading(range, dot, error);
     for (const char *dash = range->name; (dash = strchr(dash, '-')); dash++) {
         size_t others = range->readings.count;
-        if (try_reading(range, dash, error)) {
+        if (dash[1] != '>' && try_reading(range, dash, error)) {
             drop_readings(range, others);
             break;
         }

@@ -106,20 +106,37 @@ static void explain_symbol(const struct location *location, struct modules *modu
     strings_free(&nearest.names);
 }
 
+static const char *find_in_dwarf(struct object *object, const char *name)
+{
+    Dwarf_Die owner;
+    SCOPED char *whole = alloc_printf("%.*s", (int)strcspn(name, ".["), name);
+    Dwarf_Die found = dies_find(object_dwarf(object), whole, DIE_VALUE, &owner);
+    if (die_is_data(found) && name[strlen(whole)])
+        return "is no part of that variable; check the members and the bounds with whatis in 't390 "
+               "debug'";
+    if (die_tag(found) == DW_TAG_subprogram && die_has(found, DW_AT_inline))
+        return "is inlined wherever it is used; give file.c:LINE";
+    return dies_have_local(object_dwarf(object), whole)
+               ? "is a local variable, and has no one address; use watch in 't390 debug'"
+               : NULL;
+}
+
 /* What a name is that has no fixed address; or NULL. */
 static const char *find_obstacle(const char *name, struct modules *modules,
                                  const struct strings *files)
 {
+    const char *obstacle;
+    if (strstr(name, "->"))
+        return "follows a pointer, and has no one address; use watch in 't390 debug'";
     for (size_t i = 0; i < files->count; i++) {
         struct object *object = modules_open(modules, files->items[i]);
         if (object && object_has_thread_local(object, name))
             return "is thread-local, and has no one address; use watch in 't390 debug'";
-        if (object && object_has_own_dwarf(object) && dies_have_local(object_dwarf(object), name))
-            return "is a local variable, and has no one address; use watch in 't390 debug'";
+        if (object && object_has_own_dwarf(object) && (obstacle = find_in_dwarf(object, name)))
+            return obstacle;
     }
-    return strpbrk(name, "[>") || (strchr(name, '.') && !strstr(name, ".so"))
-               ? "is no symbol, nor a member or an element of a global variable; those need -g and "
-                 "a live run, and no pointer is followed"
+    return strchr(name, '[') || (strchr(name, '.') && !strstr(name, ".so"))
+               ? "is no symbol; a member or an element of a variable needs -g and a live run"
                : NULL;
 }
 

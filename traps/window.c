@@ -127,7 +127,11 @@ void window_remember_file(struct window *window, const char *file)
 
 bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event)
 {
+    size_t known = trap->edge.points.count;
     edge_follow(&trap->edge, window->modules, event);
+    if (!trap->edge.home && trap->edge.points.count > known)
+        window_find_variables(
+            trap, modules_object(window->modules, modules_loaded_by(window->modules, event)));
     if (!extents_follow(&trap->extents, window->modules, event))
         return false;
     for (size_t i = trap->watches.count; i-- > 0;) {

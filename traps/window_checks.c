@@ -1,4 +1,5 @@
 /* What a window makes sure of before a run, and after it. */
+#include "base/io.h"
 #include "symbols/data/dies.h"
 #include "symbols/data/globals.h"
 #include "traps/window_private.h"
@@ -35,12 +36,8 @@ static bool has_live_fact(const struct code *code)
 }
 
 /* A local variable or an enumerator is no symbol, and is looked up in the frame at each hit. */
-static void find_variables(struct trap *trap, struct code *code, const struct scope *scope)
+static void find_variables(struct trap *trap, struct code *code, struct object *object)
 {
-    const char *home = trap->edge.home;
-    if (!home && scope->files->count)
-        home = scope->files->items[0];
-    struct object *object = home ? modules_open(scope->modules, home) : NULL;
     array_each(step, code) {
         if (!step->text || step->op < CODE_ADDRESS_OF || step->op > CODE_VALUE_OF || !object)
             continue;
@@ -54,6 +51,12 @@ static void find_variables(struct trap *trap, struct code *code, const struct sc
             trap->extents.homings[step->value].was_found = true;
         }
     }
+}
+
+void window_find_variables(struct trap *trap, struct object *object)
+{
+    find_variables(trap, &trap->condition, object);
+    find_variables(trap, &trap->actions, object);
 }
 
 static void find_signs(struct trap *trap, struct code *code, struct modules *modules)
@@ -84,8 +87,8 @@ static bool check_trap(struct window *window, struct trap *trap, const struct sc
         return fail(error, "trap %s calls an exit; give one with --exit", trap->id);
     if (!edge_prepare(&trap->edge, scope, error))
         return false;
-    find_variables(trap, &trap->condition, scope);
-    find_variables(trap, &trap->actions, scope);
+    const char *home = trap->edge.home ?: (scope->files->count ? scope->files->items[0] : NULL);
+    window_find_variables(trap, home ? modules_open(scope->modules, home) : NULL);
     if (!extents_prepare(&trap->extents, scope, error))
         return false;
     find_signs(trap, &trap->condition, scope->modules);
@@ -176,6 +179,36 @@ static bool check_found(struct window *window, struct error *error)
     return is_valid;
 }
 
+static bool is_private_to(struct window *window, const char *home, const struct location *location,
+                          struct buffer *remark)
+{
+    struct object *object = home ? modules_open(window->modules, home) : NULL;
+    if (!object || location->kind != LOCATION_NAME || location->module ||
+        object_exports(object, location->name) || location_names_module(location->name, home) ||
+        object_has_own_dwarf(object) || location_is_file(home, window->files.items[0]))
+        return false;
+    buffer_printf(remark, "%s was taken from %s, and never reached; for another, write MODULE:%s",
+                  location->name, io_base_name(home), location->name);
+    return true;
+}
+
+/* A name that was meant for a plug-in may be that of a static function in the C library. */
+static bool explain_namesake(struct window *window, struct buffer *remark)
+{
+    const struct ranges *ranges = &window->options->ranges;
+    if (!window->files.count || !can_load_more(window, &window->files))
+        return false;
+    if (!window->has_opened)
+        return is_private_to(window, window->from.home, window->from.location, remark);
+    array_each(trap, &window->options->traps->list)
+        if (!(*trap)->hits &&
+            is_private_to(window, (*trap)->edge.home, (*trap)->edge.location, remark))
+            return true;
+    return ranges->count == 1 && !window->count && window->is_listing &&
+           is_private_to(window, window->ranges.homings[0].home,
+                         &ranges->items[0].readings.items[0].first, remark);
+}
+
 bool window_finish(struct window *window, struct buffer *remark, struct error *error)
 {
     const struct window_options *options = window->options;
@@ -188,6 +221,8 @@ bool window_finish(struct window *window, struct buffer *remark, struct error *e
     }
     if (!check_found(window, error))
         return false;
+    if (!window->stopper && explain_namesake(window, remark))
+        return true;
     if (window->stopper)
         buffer_printf(
             remark,

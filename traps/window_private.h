@@ -37,6 +37,9 @@ void window_direct(struct window *window, bool have_rules_changed);
 
 void window_remember_file(struct window *window, const char *file);
 
+/* Takes the names in its expressions that are local in `object`, which may be NULL, for that. */
+void window_find_variables(struct trap *trap, struct object *object);
+
 /* For a map or exit event, which the modules have seen. Returns whether its ranges have moved. */
 bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event);
 

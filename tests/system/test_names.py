@@ -1,5 +1,6 @@
 """How users name code and data, and how t390 names them."""
 import re
+import tempfile
 
 from harness import (
     MACHINES,
@@ -58,7 +59,8 @@ def test_signs_and_registers_in_conditions():
     [
         ("--watch=own", "thread-local"),
         ("--watch=sum", "local variable"),
-        ("--watch=table[4]", "nor a member or an element"),
+        ("--watch=table[4]", "no part of that variable"),
+        ("--watch=table->bits", "follows a pointer"),
         ("--break=MAIN", "write names+MAIN"),
         ("--range=MAIN.8", "write names+MAIN"),
     ]
@@ -96,7 +98,7 @@ def test_long_names_are_abridged():
     text = MACHINE.listing("--calls", "--from=main", "--range=names", "--", names()).text
     assert re.search(r"-> names:measure\(0x\w+, 0x1, ", text), text
     assert "<- names:twice<int> = " in text.replace("int twice", "twice"), text
-    assert "basic_string<...>::size(0x" in text and "char_traits<char>, " not in text, text
+    assert "several<...>::size(0x" in text and "unsigned long long" not in text, text
 
 
 def test_stack_overflow():
@@ -110,3 +112,20 @@ def test_values_agree_without_randomisation():
     with recording(*command) as one, recording(*command) as two:
         equal(*(of_type(events_of(path, "--max", 1), "thread")[0]["regs"] for path in (one, two)))
         succeeded(MACHINE.run("diff", "--values", "--range", "names", one, two), b"")
+
+
+def test_names_in_a_library_that_comes_later():
+    plugin = program("traps/later_plugin.c", "-shared", "-fPIC")
+    command = ("--", program("traps/later.c"), plugin)
+    result = MACHINE.trace("-q", "--trap=at later_plugin.c:5 do log given", "--break=init", *command)
+    equal([hit["log"] for hit in of_type(result.events, "trap")], [["0x7"]])
+    assert b"init was taken from libc.so.6" in result.stderr, result.stderr
+
+
+def test_a_core_file_has_the_fatal_signal():
+    with tempfile.TemporaryDirectory() as folder:
+        trap = "--trap=signal SEGV do core it"
+        MACHINE.run("-q", trap, "--", program("crashes/store.c"), cwd=folder)
+        arguments = ("debug", "--core", "it", program("crashes/store.c"))
+        text = MACHINE.run(*arguments, cwd=folder).stdout
+    assert text.startswith(b"SIGSEGV, address not mapped, at 0x5028"), text

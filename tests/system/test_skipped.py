@@ -69,3 +69,22 @@ def test_hazards_with_only_one_function_traced(case, way):
     succeeded(result)
     equal(len(entries(result.insns, "mark")), marks(name)[0])
     equal({insn["symbol"] for insn in result.insns} - {"mark"}, set())
+
+
+@cases(
+    in_turn(
+        MACHINES,
+        [
+            ("--engine=burst", 500),
+            ("--engine=burst", 10000),
+            ("--engine=step", 2000),
+            ("--range=tick", 500),
+            ("--range=tick --skipped=native", 500),
+            ("--range=tick --skipped=copied", 10000),
+        ],
+    )
+)
+def test_a_timer_neither_starves_the_program_nor_outlasts_its_end(case):
+    machine, (options, period) = case
+    path = program("traps/timed.c", *WITH_LIBC)
+    succeeded(machine.listing("-q", "--from=main", *options.split(), "--", path, period), b"ok\n")

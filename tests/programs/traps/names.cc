@@ -1,5 +1,12 @@
 // Things that are named in more ways than by one symbol.
-#include <string>
+
+template <typename... Types> struct several {
+    long size() const
+    {
+        return sizeof...(Types);
+    }
+};
+using wordy = several<unsigned long long, unsigned long long>;
 
 struct base {
     short inherited;
@@ -18,9 +25,9 @@ thread_local int own;
 template <typename T> T twice(T value) { return value + value; }
 // clang-format on
 
-long measure(const std::string &text, int more)
+long measure(const wordy &text, int more)
 {
-    return (long)text.size() + more;
+    return text.size() + more;
 }
 
 long descend(long depth) // NOLINT(misc-no-recursion)
@@ -38,6 +45,6 @@ int main(int argc, char **)
     table[1].inherited = 9;
     table[3].either = 10;
     table[3].bits = 1;
-    own = (int)measure("text", 1);
+    own = (int)measure(wordy(), 1);
     return argc > 1 ? (int)descend(0) : sum != 40;
 }

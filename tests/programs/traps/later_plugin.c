@@ -1,0 +1,6 @@
+/* For later.c. The C library has an `init` of its own. */
+int init(int given)
+{
+    given++;
+    return given;
+}
