@@ -205,6 +205,8 @@ void console_free(struct console *console)
 {
     displays_clear(console);
     free(console->displays.items);
+    array_each(watch, &console->local_watches)
+        free(watch->id);
     free(console->local_watches.items);
     free(console->attendant.points.items);
     free(console->repeated);

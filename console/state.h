@@ -51,7 +51,7 @@ struct display {
 };
 
 struct local_watch {
-    struct trap *trap;
+    char *id; /* of its trap */
     struct activation home;
 };
 

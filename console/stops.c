@@ -182,7 +182,7 @@ bool stops_watch(const struct order *order)
         console->thread && address ? frame_with(&console->frames, address) : NULL;
     if (home)
         array_add(&console->local_watches,
-                  (struct local_watch){traps->list.items[traps->list.count - 1],
+                  (struct local_watch){alloc_string(traps->list.items[traps->list.count - 1]->id),
                                        activation_of(&console->frames, home)});
     return true;
 }
@@ -227,15 +227,17 @@ void stops_drop_outlived(struct console *console)
 {
     for (size_t i = console->local_watches.count; i-- > 0;) {
         struct local_watch *watch = &console->local_watches.items[i];
+        struct trap *trap = traps_find(console->options->traps, watch->id);
         struct frames frames = {.modules = console->view.modules};
-        if (is_listed(watch->trap) && !console_find_frame(console, watch->home, &frames)) {
-            switch_trap(watch->trap, STOPS_DELETE);
+        if (is_listed(trap) && !console_find_frame(console, watch->home, &frames)) {
+            switch_trap(trap, STOPS_DELETE);
             window_review(console->window, true);
-            buffer_printf(&console->out, "watchpoint %s is deleted: its frame is gone\n",
-                          watch->trap->id);
+            buffer_printf(&console->out, "watchpoint %s is deleted: its frame is gone\n", trap->id);
         }
-        if (!is_listed(watch->trap))
+        if (!is_listed(trap)) {
+            free(watch->id);
             array_remove(&console->local_watches, i);
+        }
         frames_free(&frames);
     }
 }

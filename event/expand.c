@@ -1,13 +1,17 @@
 #include "event/expand.h"
 
 #include "arch/s390x/branch.h"
+#include "base/table.h"
 #include "event/expand_private.h"
 
 enum { NOT_RECORDED = 0xffff };
 
 /* An instruction of a block. Most have the same effects each time, which are worked out once. */
 struct site {
-    struct s390_member *member; /* only for a branch, or if it is not regular */
+    union {
+        struct s390_member *member; /* if it is not regular */
+        struct s390_action *branch; /* else NULL, or shared by all with the same bytes */
+    };
     uint8_t bytes[S390_MAX_LENGTH];
     uint8_t length, reg_count, span_count;
     bool is_regular;
@@ -48,6 +52,8 @@ struct expander {
     struct sink sink;
     struct sink *next;
     ARRAY(struct cache) caches;
+    struct table branch_index; /* by their bytes */
+    ARRAY(struct s390_action *) branches;
     uint64_t contradiction;
     struct s390_regs regs;
     struct draft draft;
@@ -85,7 +91,8 @@ static void forget(struct expander *expander, struct cache *cache)
 {
     array_each(block, &cache->blocks) {
         for (unsigned i = 0; i < block->count; i++)
-            free(block->sites[i].member);
+            if (!block->sites[i].is_regular)
+                free(block->sites[i].member);
         free(block->sites);
         free(block->regs);
         free(block->spans);
@@ -140,7 +147,17 @@ static struct site_reg make_reg(const struct s390_member *member, const struct s
     return made;
 }
 
-static void make_site(const struct s390_member *member, const struct s390_regs *regs,
+static struct s390_action *branch_like(struct expander *expander, const struct s390_action *action)
+{
+    uint64_t key = s390_load(action->insn.bytes, action->insn.length);
+    if (!table_get(&expander->branch_index, key)) {
+        array_add(&expander->branches, alloc_copy(action, sizeof *action));
+        table_set(&expander->branch_index, key, expander->branches.count);
+    }
+    return expander->branches.items[table_get(&expander->branch_index, key) - 1];
+}
+
+static void make_site(struct expander *expander, const struct s390_member *member,
                       struct site *site, struct site_reg *site_regs, struct site_span *spans)
 {
     const struct s390_action *action = &member->action;
@@ -150,11 +167,14 @@ static void make_site(const struct s390_member *member, const struct s390_regs *
     site->is_regular = capture->is_regular;
     site->offset = member->offset;
     site->cc = capture->sets_cc ? member->offset + capture->cc : NOT_RECORDED;
-    if (!site->is_regular || s390_kind(&action->insn) == S390_KIND_BRANCH)
+    if (!site->is_regular) {
         site->member = alloc_copy(member, sizeof *member);
-    if (!site->is_regular)
         return;
+    }
+    if (s390_kind(&action->insn) == S390_KIND_BRANCH)
+        site->branch = branch_like(expander, action);
 
+    const struct s390_regs *regs = &expander->regs;
     struct s390_effects effects;
     s390_predict(action, regs, NULL, &effects);
     s390_settle(&effects, regs, regs);
@@ -193,7 +213,7 @@ static void make_sites(struct expander *expander, const struct cache *cache, str
     for (unsigned i = 0; i < block->count; i++) {
         block->sites[i].first_reg = reg_count;
         block->sites[i].first_span = span_count;
-        make_site(&expander->made.members[i], &expander->regs, &block->sites[i], regs + reg_count,
+        make_site(expander, &expander->made.members[i], &block->sites[i], regs + reg_count,
                   spans + span_count);
         span_count += block->sites[i].span_count;
         reg_count += block->sites[i].reg_count;
@@ -234,11 +254,14 @@ static inline void expand_regular(const struct block *block, const struct site *
         draft->spans[i] = (struct event_span){s390_wrap(regs, address), span->length, span->access,
                                               .data = {record + span->offset, span->length}};
     }
+    if (site->branch) {
+        site->branch->address = regs->pc;
+        site->branch->next = regs->pc + site->length;
+    }
     regs->pc += site->length;
-    insn->flags =
-        site->member && s390_resolve_branch(&site->member->action, regs, NULL) == S390_TAKEN
-            ? EVENT_TAKEN
-            : 0;
+    insn->flags = site->branch && s390_resolve_branch(site->branch, regs, NULL) == S390_TAKEN
+                      ? EVENT_TAKEN
+                      : 0;
     for (unsigned i = 0; i < site->reg_count; i++)
         expand_reg(&block->regs[site->first_reg + i], record, regs, &draft->regs[i]);
     if (site->cc != NOT_RECORDED)
@@ -356,6 +379,10 @@ void expander_free(struct expander *expander)
     while (expander->caches.count)
         forget(expander, expander->caches.items);
     free(expander->caches.items);
+    array_each(branch, &expander->branches)
+        free(*branch);
+    free(expander->branches.items);
+    table_free(&expander->branch_index);
     free(expander);
 }
 

@@ -66,7 +66,17 @@ void seen_forget(struct seen *seen)
     seen->epoch++;
 }
 
-/* Nothing says what a call does through a pointer, so a page from there on is given up. */
+/* Nothing says what a call does through a pointer; but a count of bytes or entries may follow it.
+ */
+static uint64_t reach_of(const struct event_syscall *call, const char *letters, unsigned n)
+{
+    enum { LARGEST_ENTRY = 32 };
+    bool has_count = letters[n + 1] == 'u' || letters[n + 1] == 'd';
+    uint64_t count = has_count ? (uint16_t)call->args[n + 1] : 0;
+    uint64_t bytes = letters[n + 1] == 'u' ? call->args[n + 1] : 0;
+    return S390_PAGE_SIZE + (bytes > UINT16_MAX ? bytes : count * LARGEST_ENTRY);
+}
+
 static void forget_stores(struct seen *seen, const struct event *event,
                           const struct s390_syscall *row)
 {
@@ -79,9 +89,13 @@ static void forget_stores(struct seen *seen, const struct event *event,
         put(seen, event->pid, filled.first, interval_size(filled), (struct bytes){0});
     if (row->traits & S390_CALL_ON_RANGE && call->args[0])
         put(seen, event->pid, call->args[0], call->args[1], (struct bytes){0});
+    if (row->traits & S390_CALL_ON_RANGE && row->traits & S390_CALL_GIVES_ADDRESS &&
+        call->result > 0)
+        put(seen, event->pid, (uint64_t)call->result, call->args[row->arguments[0] == 'M' ? 1 : 2],
+            (struct bytes){0});
     for (unsigned n = 0; letters[n]; n++)
-        if (letters[n] == 'x')
-            put(seen, event->pid, call->args[n], S390_PAGE_SIZE, (struct bytes){0});
+        if (letters[n] == 'x' && call->args[n])
+            put(seen, event->pid, call->args[n], reach_of(call, letters, n), (struct bytes){0});
 }
 
 void seen_follow_kernel(struct seen *seen, const struct event *event)

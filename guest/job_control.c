@@ -23,7 +23,10 @@ static bool is_pending(int signal)
 
 bool guest_is_hurried(void)
 {
-    return is_pending(SIGTERM) || is_pending(SIGHUP);
+    /* A blocked signal is queued even if it is ignored, as under nohup. */
+    struct sigaction hangup;
+    sigaction(SIGHUP, NULL, &hangup);
+    return is_pending(SIGTERM) || (is_pending(SIGHUP) && hangup.sa_handler != SIG_IGN);
 }
 
 void job_control_suspend(void)

@@ -169,7 +169,7 @@ static bool relay(struct session *session)
             take_signal(session, signals);
         relay_requests(session);
         if (session->events.next && news & LINK_TIMED_OUT) /* it may have something that is due */
-            session->events.next->flush(session->events.next);
+            take_events(session, -1, "", 0);
     }
     job_control_end();
     terminal_restore(&session->terminal);

@@ -1,14 +1,24 @@
 #include "output/abridge.h"
 
+#include <ctype.h>
+
 #include "base/escape.h"
 
 enum { LONGEST_LIST = 32 };
+
+static size_t word_at(const char *text)
+{
+    size_t length = 0;
+    while (isalnum((unsigned char)text[length]) || text[length] == '_')
+        length++;
+    return length;
+}
 
 /* The length of the word "operator" with its sign, which may look like a bracket; or 0. */
 static size_t operator_at(const char *text)
 {
     size_t word = strlen("operator");
-    if (strncmp(text, "operator", word) != 0)
+    if (word_at(text) != word || strncmp(text, "operator", word) != 0)
         return 0;
     return word + (strncmp(text + word, "()", 2) == 0 ? 2 : strspn(text + word, "<=->"));
 }
@@ -20,7 +30,7 @@ static size_t piece_at(const char *text)
     int depth = 0;
     do {
         depth += (text[at] == '<' || text[at] == '(') - (text[at] == '>' || text[at] == ')');
-        at += operator_at(text + at) ?: 1;
+        at += operator_at(text + at) ?: (word_at(text + at) ?: 1);
     } while (depth > 0 && text[at]);
     return at;
 }
@@ -33,7 +43,7 @@ static void put(struct buffer *out, const char *name, bool has_parameters)
         const char *rest = name + length;
         if (!has_parameters && *name == '(' && rest[-1] == ')' && !strchr(rest, ':'))
             length += strncmp(rest, " const", 6) == 0 ? 6 : 0;
-        else if (length > LONGEST_LIST)
+        else if (length > LONGEST_LIST && strchr("<(", *name))
             buffer_printf(&text, "%c...%c", *name, rest[-1]);
         else
             buffer_add(&text, name, length);

@@ -49,13 +49,14 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
     int gate[2];
     if (!schedule_init(&tracer, options, director, error))
         return false;
+    /* It takes effect at the child's exec. */
+    if (options->fixes_addresses &&
+        personality((unsigned)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE) < 0)
+        return fail(error, "--no-aslr is refused here: %s; leave it out", strerror(errno));
     if (pipe2(gate, O_CLOEXEC) != 0 || (tracer.root = fork()) < 0)
         return fail(error, "cannot start a process: %s", strerror(errno));
     if (tracer.root == 0) {
         close(gate[1]);
-        if (options->fixes_addresses &&
-            personality((unsigned)personality(UINT32_MAX) | ADDR_NO_RANDOMIZE) < 0)
-            _exit(errno);
         become_program(path, argv, gate[0], sigchld);
     }
     close(gate[0]);

@@ -38,12 +38,14 @@ void draft_begin_insn(struct draft *draft, const struct thread *thread,
 void report_plain(struct tracer *tracer, const struct event *event)
 {
     struct sink *sink = &tracer->director->sink;
+    tracer->has_news = true;
     tracer->must_release |= !sink->put(sink, event);
 }
 
 void report_flush(struct tracer *tracer)
 {
     struct sink *sink = &tracer->director->sink;
+    tracer->has_news = false;
     tracer->must_release |= !sink->flush(sink);
 }
 

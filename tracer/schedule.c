@@ -119,10 +119,14 @@ static bool rests_until_tick(const struct thread *thread)
 
 static bool needs_ticks(const struct tracer *tracer)
 {
-    array_each(thread, &tracer->threads)
+    bool is_fenced = true; /* each tick costs QEMU its caches */
+    array_each(thread, &tracer->threads) {
         if (rests_until_tick(*thread))
             return true;
-    return tracer->pace == PACE_TRACE;
+        is_fenced &= (*thread)->process && (*thread)->process->space &&
+                     (*thread)->process->space->fence.is_up;
+    }
+    return tracer->pace == PACE_TRACE && (!is_fenced || tracer->has_news);
 }
 
 static void end_rests(struct tracer *tracer)

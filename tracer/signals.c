@@ -160,8 +160,8 @@ static bool is_from_outside(const struct thread *thread, const struct event_sigi
 {
     return info->code == SI_TIMER ||
            (info->number < FIRST_QUEUED_SIGNAL && info->number != SIGTRAP &&
-            !event_is_fault(info) && info->sender != thread->process->pid &&
-            info->number != SIGCHLD);
+            !(tracee_signal_bit(info->number) & tracee_fault_signals()) &&
+            info->sender != thread->process->pid && info->number != SIGCHLD);
 }
 
 /* A thread that runs free is starving if the signal finds it where the last one did. */
@@ -175,6 +175,7 @@ static void start_rest(struct tracer *tracer, struct thread *thread)
                          thread->before.gr[15] < signals->last_sp;
         signals->rest =
             is_nested && signals->last_rest < MOST_REST ? 2 * signals->last_rest : LEAST_REST;
+        signals->handler_blocks = program_mask(thread) & bit;
         signals->last_rest = signals->rest;
         signals->handler_cost = 0;
         signals->resting |= bit;
@@ -198,18 +199,26 @@ static void rest_if_behind(struct thread *thread)
         signals->resting |= bit;
 }
 
+/* It may have left by siglongjmp. */
+static bool is_in_handler(struct thread *thread)
+{
+    return thread->tracee.regs.gr[15] <= thread->signals.handler_sp &&
+           !(thread->signals.handler_blocks & ~program_mask(thread));
+}
+
 void signals_after_call(struct tracer *tracer, struct thread *thread, bool has_left_handler)
 {
     struct signals *signals = &thread->signals;
     signals_count_progress(thread, 1);
     /* The call may have stopped the timer, and the program then counts on silence. */
-    if (!has_left_handler && !signals->is_in_handler)
+    if (!has_left_handler && signals->resting && !is_in_handler(thread))
         signals->rest = signals->resting = 0;
     if (has_left_handler && signals->delivered.number &&
         is_from_outside(thread, &signals->delivered) && thread_is_traced(tracer, thread) &&
         !thread_shows(tracer, thread, thread->tracee.regs.pc))
         rest_if_behind(thread);
-    signals->is_in_handler &= !has_left_handler;
+    if (has_left_handler)
+        signals->handler_sp = 0;
 }
 
 static void report_signal(struct tracer *tracer, struct thread *thread, enum signal_outcome outcome)
@@ -285,7 +294,8 @@ void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_
         if (thread_is_stepped(tracer, thread))
             hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
-        thread->signals.is_in_handler = true;
+        thread->signals.handler_sp = thread->tracee.regs.gr[15];
+        thread->signals.handler_blocks = 0;
         thread->at_breakpoint = thread->is_visited = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
     }

@@ -103,9 +103,10 @@ struct signals {
     bool holds_sigtrap; /* the program's own, which it has blocked */
     siginfo_t held;
 
-    uint64_t resting;   /* signals held off so that the thread gets on, */
-    uint64_t rest;      /* for this many instructions or, if 0, until the next tick */
-    bool is_in_handler; /* until the next sigreturn */
+    uint64_t resting;        /* signals held off so that the thread gets on, */
+    uint64_t rest;           /* for this many instructions or, if 0, until the next tick */
+    uint64_t handler_sp;     /* at its entry; 0 after sigreturn */
+    uint64_t handler_blocks; /* its own signal, if it does */
     uint64_t handler_cost;
     uint64_t last_pc, last_sp, last_rest; /* at the one before */
 };
@@ -156,6 +157,7 @@ struct tracer {
     unsigned rules_version; /* and for which of the director's rules */
     bool uses_single_step;
     bool must_release;
+    bool has_news; /* since the last flush */
     bool has_given_up_bursts;
     unsigned full_bursts;  /* of late */
     uint32_t caches;       /* of translations, ever made */

@@ -27,11 +27,11 @@ static void gather_points(struct window *window)
     add_points(director, &window->to);
     array_each(each, &window->options->traps->list) {
         const struct trap *trap = *each;
-        if (trap->is_removed)
+        if (trap->is_removed && !trap->is_disabled)
             continue;
-        /* Before the window opens, only a resolver's choice has to be seen. */
+        /* While it cannot fire, only a resolver's choice has to be seen. */
         array_each(point, &trap->edge.points)
-            if (window->has_opened || point->purpose != EDGE_ITSELF)
+            if ((window->has_opened && !trap->is_disabled) || point->purpose != EDGE_ITSELF)
                 array_add(&director->points, (struct point){point->pid, point->address, false});
         director->wants_mappings |= edge_wants_mappings(&trap->edge);
         needs_loader = true; /* if only for the names in its records */
@@ -127,13 +127,15 @@ void window_remember_file(struct window *window, const char *file)
 
 bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event)
 {
+    const struct module *module = modules_loaded_by(window->modules, event);
     size_t known = trap->edge.points.count;
     edge_follow(&trap->edge, window->modules, event);
     if (!trap->edge.home && trap->edge.points.count > known)
-        window_find_variables(
-            trap, modules_object(window->modules, modules_loaded_by(window->modules, event)));
+        window_find_variables(trap, modules_object(window->modules, module));
     if (!extents_follow(&trap->extents, window->modules, event))
         return false;
+    if (module)
+        window_find_signs(trap, modules_object(window->modules, module), module);
     for (size_t i = trap->watches.count; i-- > 0;) {
         struct watch *watch = &trap->watches.items[i];
         if (watch->pid == event->pid &&

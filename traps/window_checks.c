@@ -59,15 +59,21 @@ void window_find_variables(struct trap *trap, struct object *object)
     find_variables(trap, &trap->actions, object);
 }
 
-static void find_signs(struct trap *trap, struct code *code, struct modules *modules)
+static void find_signs(const struct trap *trap, struct code *code, struct object *object,
+                       const struct module *module)
 {
-    array_each(step, code) {
-        const char *home =
-            step->op == CODE_VALUE_OF ? trap->extents.homings[step->value].home : NULL;
-        struct object *object = home ? modules_open(modules, home) : NULL;
-        step->is_unsigned =
-            object && globals_is_unsigned(object, trap->ranges.items[step->value].name);
-    }
+    array_each(step, code)
+        array_each(extent, &trap->extents.list)
+            if (step->op == CODE_VALUE_OF && extent->range == step->value &&
+                extent->pid == module->pid && extent->owner == module->start)
+                step->is_unsigned =
+                    globals_is_unsigned(object, trap->ranges.items[step->value].name);
+}
+
+void window_find_signs(struct trap *trap, struct object *object, const struct module *module)
+{
+    find_signs(trap, &trap->condition, object, module);
+    find_signs(trap, &trap->actions, object, module);
 }
 
 static bool check_trap(struct window *window, struct trap *trap, const struct scope *scope,
@@ -89,11 +95,7 @@ static bool check_trap(struct window *window, struct trap *trap, const struct sc
         return false;
     const char *home = trap->edge.home ?: (scope->files->count ? scope->files->items[0] : NULL);
     window_find_variables(trap, home ? modules_open(scope->modules, home) : NULL);
-    if (!extents_prepare(&trap->extents, scope, error))
-        return false;
-    find_signs(trap, &trap->condition, scope->modules);
-    find_signs(trap, &trap->actions, scope->modules);
-    return true;
+    return extents_prepare(&trap->extents, scope, error);
 }
 
 static void find_markers(struct window *window, const struct strings *files)

@@ -55,28 +55,32 @@ static bool take_element(struct part *part, const char **text)
     return size && index < whole / size;
 }
 
-/* It may lie in a base class, or in a member that has no name. */
+/* False for what has no fixed place in the record: a static member, or a virtual base. */
+static bool enter_member(const struct part *whole, Dwarf_Die member, struct part *part)
+{
+    uint64_t first =
+        die_number(member, DW_AT_data_bit_offset, die_number(member, DW_AT_bit_offset, 0));
+    uint64_t width = die_number(member, DW_AT_bit_size, 0);
+    uint64_t offset = die_number(member, DW_AT_data_member_location, UINT64_MAX);
+    *part = (struct part){type_of(member),
+                          whole->address + (offset == UINT64_MAX ? 0 : offset) + first / 8,
+                          width ? (first % 8 + width + 7) / 8 : 0};
+    return (die_tag(member) == DW_TAG_member || die_tag(member) == DW_TAG_inheritance) &&
+           !die_has(member, DW_AT_declaration) &&
+           (offset != UINT64_MAX || !die_has(member, DW_AT_data_member_location));
+}
+
+/* A record's own member hides those of its base classes, and of members that have no name. */
 static bool take_member(struct part *part, const char *name, unsigned depth)
 {
-    die_each(member, type_die(part->type)) {
-        if (die_tag(member) != DW_TAG_member && die_tag(member) != DW_TAG_inheritance)
-            continue;
-        uint64_t first =
-            die_number(member, DW_AT_data_bit_offset, die_number(member, DW_AT_bit_offset, 0));
-        uint64_t width = die_number(member, DW_AT_bit_size, 0);
-        uint64_t offset = die_number(member, DW_AT_data_member_location, UINT64_MAX);
-        if (offset == UINT64_MAX && die_has(member, DW_AT_data_member_location))
-            continue; /* a virtual base */
-        struct part inner = {type_of(member),
-                             part->address + (offset == UINT64_MAX ? 0 : offset) + first / 8,
-                             width ? (first % 8 + width + 7) / 8 : 0};
-        if (strcmp(die_name(member), name) == 0 ||
-            (!*die_name(member) && depth < DIES_MOST_NESTING &&
-             take_member(&inner, name, depth + 1))) {
-            *part = inner;
+    struct part whole = *part;
+    die_each(member, type_die(whole.type))
+        if (strcmp(die_name(member), name) == 0)
+            return enter_member(&whole, member, part);
+    die_each(member, type_die(whole.type))
+        if (!*die_name(member) && depth < DIES_MOST_NESTING && enter_member(&whole, member, part) &&
+            take_member(part, name, depth + 1))
             return true;
-        }
-    }
     return false;
 }
 
@@ -92,7 +96,8 @@ bool globals_find_part(struct object *object, const char *text, uint64_t *addres
     SCOPED char *name = take_name(&text);
     size_t cursor = 0;
     const struct symbol *symbol = *text ? object_find_symbol(object, name, &cursor) : NULL;
-    if (!symbol || symbol->is_code)
+    /* Of several with one name, there is no telling which has which type. */
+    if (!symbol || symbol->is_code || object_find_symbol(object, name, &cursor))
         return false;
     struct part part = {type_of(find_variable(object, name)), symbol->address, 0};
     while (*text == '[' || *text == '.') {

@@ -10,6 +10,7 @@ using wordy = several<unsigned long long, unsigned long long>;
 
 struct base {
     short inherited;
+    long grid; // hidden
 };
 struct record : base {
     union {
