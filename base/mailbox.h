@@ -20,8 +20,7 @@ int mailbox_receive(int mailbox, struct buffer *request);
 /* Closes `sender`. */
 void mailbox_reply(int sender, struct bytes reply);
 
-/* Adds the names of those that belong to `pid`, or trace it, or of all for 0; and lists their pids.
- */
+/* Adds the names of those that are `pid` or trace it, or of all for 0; and lists their pids. */
 void mailbox_find(int pid, struct strings *names, struct buffer *pids);
 
 bool mailbox_ask(const char *name, struct bytes request, struct buffer *reply, struct error *error);

@@ -66,8 +66,7 @@ void seen_forget(struct seen *seen)
     seen->epoch++;
 }
 
-/* Nothing says what a call does through a pointer; but a count of bytes or entries may follow it.
- */
+/* What a call does through a pointer is unknown, but a count of bytes or entries may follow. */
 static uint64_t reach_of(const struct event_syscall *call, const char *letters, unsigned n)
 {
     enum { LARGEST_ENTRY = 32 };

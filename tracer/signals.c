@@ -187,8 +187,7 @@ static void start_rest(struct tracer *tracer, struct thread *thread)
     signals->last_sp = thread->before.gr[15];
 }
 
-/* Skipped code is not counted, so it gets until the next tick; and only if the timer is too fast.
- */
+/* Skipped code is not counted, so it gets until the next tick, if the timer is too fast. */
 static void rest_if_behind(struct thread *thread)
 {
     struct signals *signals = &thread->signals;

@@ -1,5 +1,6 @@
 /* The window at work. */
 #include "base/io.h"
+#include "traps/typing.h"
 #include "traps/window_private.h"
 
 static void add_points(struct director *director, const struct edge *edge)
@@ -131,11 +132,11 @@ bool window_follow_trap(struct window *window, struct trap *trap, const struct e
     size_t known = trap->edge.points.count;
     edge_follow(&trap->edge, window->modules, event);
     if (!trap->edge.home && trap->edge.points.count > known)
-        window_find_variables(trap, modules_object(window->modules, module));
+        typing_find_locals(trap, modules_object(window->modules, module));
     if (!extents_follow(&trap->extents, window->modules, event))
         return false;
     if (module)
-        window_find_signs(trap, modules_object(window->modules, module), module);
+        typing_find_signs(trap, modules_object(window->modules, module), module);
     for (size_t i = trap->watches.count; i-- > 0;) {
         struct watch *watch = &trap->watches.items[i];
         if (watch->pid == event->pid &&

@@ -1,7 +1,6 @@
 /* What a window makes sure of before a run, and after it. */
 #include "base/io.h"
-#include "symbols/data/dies.h"
-#include "symbols/data/globals.h"
+#include "traps/typing.h"
 #include "traps/window_private.h"
 
 static bool can_load_more(struct window *window, const struct strings *files)
@@ -35,47 +34,6 @@ static bool has_live_fact(const struct code *code)
     return false;
 }
 
-/* A local variable or an enumerator is no symbol, and is looked up in the frame at each hit. */
-static void find_variables(struct trap *trap, struct code *code, struct object *object)
-{
-    array_each(step, code) {
-        if (!step->text || step->op < CODE_ADDRESS_OF || step->op > CODE_VALUE_OF || !object)
-            continue;
-        const char *name = trap->ranges.items[step->value].name;
-        size_t cursor = 0;
-        Dwarf_Die owner;
-        if (dies_have_local(object_dwarf(object), name) ||
-            (!object_find_symbol(object, name, &cursor) &&
-             dies_find(object_dwarf(object), name, DIE_VALUE, &owner).addr)) {
-            step->op = CODE_DATA;
-            trap->extents.homings[step->value].was_found = true;
-        }
-    }
-}
-
-void window_find_variables(struct trap *trap, struct object *object)
-{
-    find_variables(trap, &trap->condition, object);
-    find_variables(trap, &trap->actions, object);
-}
-
-static void find_signs(const struct trap *trap, struct code *code, struct object *object,
-                       const struct module *module)
-{
-    array_each(step, code)
-        array_each(extent, &trap->extents.list)
-            if (step->op == CODE_VALUE_OF && extent->range == step->value &&
-                extent->pid == module->pid && extent->owner == module->start)
-                step->is_unsigned =
-                    globals_is_unsigned(object, trap->ranges.items[step->value].name);
-}
-
-void window_find_signs(struct trap *trap, struct object *object, const struct module *module)
-{
-    find_signs(trap, &trap->condition, object, module);
-    find_signs(trap, &trap->actions, object, module);
-}
-
 static bool check_trap(struct window *window, struct trap *trap, const struct scope *scope,
                        struct error *error)
 {
@@ -94,7 +52,7 @@ static bool check_trap(struct window *window, struct trap *trap, const struct sc
     if (!edge_prepare(&trap->edge, scope, error))
         return false;
     const char *home = trap->edge.home ?: (scope->files->count ? scope->files->items[0] : NULL);
-    window_find_variables(trap, home ? modules_open(scope->modules, home) : NULL);
+    typing_find_locals(trap, home ? modules_open(scope->modules, home) : NULL);
     return extents_prepare(&trap->extents, scope, error);
 }
 

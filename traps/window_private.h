@@ -37,12 +37,6 @@ void window_direct(struct window *window, bool have_rules_changed);
 
 void window_remember_file(struct window *window, const char *file);
 
-/* Takes the names in its expressions that are local in `object`, which may be NULL, for that. */
-void window_find_variables(struct trap *trap, struct object *object);
-
-/* For the variables in its expressions that have just come with this module. */
-void window_find_signs(struct trap *trap, struct object *object, const struct module *module);
-
 /* For a map or exit event, which the modules have seen. Returns whether its ranges have moved. */
 bool window_follow_trap(struct window *window, struct trap *trap, const struct event *event);
 

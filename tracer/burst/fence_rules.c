@@ -69,7 +69,6 @@ bool fence_is_possible(const struct thread *thread)
 {
     SCOPED char *personality = alloc_printf("/proc/%d/personality", thread->tracee.tid);
     return machine_can_fence() && !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
-
            !(procfs_number(personality, 16) & READ_IMPLIES_EXEC) &&
            !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
 }
