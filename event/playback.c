@@ -82,8 +82,10 @@ static bool put_action(struct playback *playback, const struct event *event)
     thread->is_stale |= !is_wanted;
 
     shadow_follow(&playback->shadow, event);
-    if (playback->keeps_storage)
+    if (playback->keeps_storage) {
+        shadow_learn(thread, event);
         seen_follow(&playback->seen, event, true);
+    }
     if (playback->keeps_storage && !is_insn)
         seen_follow_kernel(&playback->seen, event);
     if (director->is_curious && thread->is_selected && !event->hidden) {
@@ -104,6 +106,7 @@ static bool put_thread(struct playback *playback, const struct event *event)
     thread->is_stale = true;
     if (event_ends_gap(event))
         seen_forget(&playback->seen);
+    shadow_learn(thread, event);
     shadow_follow(&playback->shadow, event);
     return is_open;
 }

@@ -18,7 +18,7 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
 }
 
 /* The state at a recording's chunk repeats the values last seen, which may be from before a gap. */
-static void follow_knowledge(struct shadow_thread *thread, const struct event *event)
+void shadow_learn(struct shadow_thread *thread, const struct event *event)
 {
     if (event_ends_gap(event)) {
         memset(thread->knows, 0, sizeof thread->knows);
@@ -40,7 +40,6 @@ void shadow_follow(struct shadow *shadow, const struct event *event)
         return;
     struct shadow_thread *thread = shadow_thread(shadow, event);
     event_apply_regs(event, &thread->regs);
-    follow_knowledge(thread, event);
     if (event->type == EVENT_INSN)
         s390_set_cc(&thread->regs, event->insn.cc);
     else if (event->type == EVENT_THREAD && event->thread.starts)

@@ -23,6 +23,9 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
 /* Moves the event's thread past it, or forgets a thread that ends. */
 void shadow_follow(struct shadow *shadow, const struct event *event);
 
+/* Keeps `knows` and `knows_cc` up to date, for an owner that needs them. */
+void shadow_learn(struct shadow_thread *thread, const struct event *event);
+
 void shadow_free(struct shadow *shadow);
 
 #endif

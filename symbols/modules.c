@@ -185,8 +185,9 @@ static struct symbol *locate(struct modules *modules, int32_t pid, uint64_t addr
         place->symbol = object_symbol_name(symbol);
         place->offset = address - symbol->address;
         place->is_stub = symbol->is_plt;
-    } else if (object_nameless_start(object, address)) {
-        place->nameless = object_nameless_start(object, address) - object_base(object);
+    } else {
+        uint64_t start = object_nameless_start(object, address);
+        place->nameless = start ? start - object_base(object) : 0;
     }
     return symbol;
 }

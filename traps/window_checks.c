@@ -145,7 +145,8 @@ static bool is_private_to(struct window *window, const char *home, const struct 
     struct object *object = home ? modules_open(window->modules, home) : NULL;
     if (!object || location->kind != LOCATION_NAME || location->module ||
         object_exports(object, location->name) || location_names_module(location->name, home) ||
-        object_has_own_dwarf(object) || location_is_file(home, window->files.items[0]))
+        object_has_own_dwarf(object) || location_is_file(home, window->files.items[0]) ||
+        !can_load_more(window, &window->files))
         return false;
     buffer_printf(remark, "%s was taken from %s, and never reached; for another, write MODULE:%s",
                   location->name, io_base_name(home), location->name);
@@ -156,7 +157,7 @@ static bool is_private_to(struct window *window, const char *home, const struct 
 static bool explain_namesake(struct window *window, struct buffer *remark)
 {
     const struct ranges *ranges = &window->options->ranges;
-    if (!window->files.count || !can_load_more(window, &window->files))
+    if (!window->files.count)
         return false;
     if (!window->has_opened)
         return is_private_to(window, window->from.home, window->from.location, remark);

@@ -1,15 +1,18 @@
 #include "output/diff/compare.h"
 
+static void add_shift(struct shifts *shifts, uint64_t shift)
+{
+    table_set(&shifts->whole, shift, 1);
+    table_set(&shifts->low, (uint32_t)shift, 1);
+}
+
 static void learn(struct shifts *shifts, uint64_t a, uint64_t b)
 {
     if (a == b || !a || !b || table_get(&shifts->whole, a - b))
         return;
-    table_set(&shifts->whole, a - b, 1);
-    table_set(&shifts->low, (uint32_t)(a - b), 1);
-    if ((a - b) % S390_PAGE_SIZE) /* else an address may be negated, to align it */
-        return;
-    table_set(&shifts->whole, b - a, 1);
-    table_set(&shifts->low, (uint32_t)(b - a), 1);
+    add_shift(shifts, a - b);
+    if ((a - b) % S390_PAGE_SIZE == 0) /* an address may be negated, to align it */
+        add_shift(shifts, b - a);
 }
 
 /* Only the stack moves by less than whole pages. Another small shift is an index that differs. */
