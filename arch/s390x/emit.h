@@ -4,15 +4,19 @@
 
 #include "arch/s390x/insn.h"
 
-/* Named by format. None of them changes the condition code. */
+/*
+ * Named by format. None of them changes the condition code. Records in the log have no alignment,
+ * so none needs an aligned operand either, except those with a relative one: STAM cannot be here.
+ */
 // clang-format off
 enum s390_rr  { OP_BR = 0x07f0 };
-enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGTR = 0xb917, OP_IPM = 0xb222 };
+enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGTR = 0xb917, OP_IPM = 0xb222,
+                OP_EAR = 0xb24f };
 enum s390_ri  { OP_BRC = 0xa74, OP_LGHI = 0xa79 };
 enum s390_ril { OP_BRCL = 0xc04, OP_LLIHF = 0xc0e, OP_IILF = 0xc09, OP_LLILF = 0xc0f, OP_LGRL = 0xc48,
                 OP_STGRL = 0xc4b, OP_LARL = 0xc00, OP_EXRL = 0xc60 };
 enum s390_rx  { OP_LA = 0x41, OP_STC = 0x42, OP_STH = 0x40, OP_ST = 0x50, OP_STD = 0x60,
-                OP_STAM = 0x9b, OP_STCM = 0xbe };
+                OP_STCM = 0xbe };
 enum s390_rxy { OP_LAY = 0xe371, OP_LG = 0xe304, OP_LLGF = 0xe316, OP_LLGH = 0xe391,
                 OP_LLGC = 0xe390, OP_STG = 0xe324, OP_STMG = 0xeb24, OP_SLLG = 0xeb0d,
                 OP_SRLG = 0xeb0c };
@@ -67,7 +71,7 @@ static inline void emit_relative(struct s390_emitter *out, enum s390_ril op, uin
     emit_ril(out, op, r1, emit_distance(out, address));
 }
 
-/* For STAM and STCM, `x2` is the second register or the mask. */
+/* For STCM, `x2` is the mask. */
 static inline void emit_rx(struct s390_emitter *out, enum s390_rx op, uint64_t r1, uint64_t d2,
                            uint64_t x2, uint64_t b2)
 {

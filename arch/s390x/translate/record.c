@@ -151,6 +151,12 @@ void record_before(struct translator *self, const struct s390_member *member)
         record_execute(self, member);
 }
 
+static void record_access_register(struct translator *self, unsigned number, unsigned offset)
+{
+    emit_rre(&self->out, OP_EAR, self->scratch, number);
+    emit_rx(&self->out, OP_ST, self->scratch, offset, 0, self->log);
+}
+
 void record_after(struct translator *self, const struct s390_member *member)
 {
     const struct s390_capture *capture = &member->capture;
@@ -163,7 +169,7 @@ void record_after(struct translator *self, const struct s390_member *member)
         else if (reg < S390_AR)
             emit_rx(out, OP_ST, reg, offset, 0, self->log);
         else if (reg < S390_FR)
-            emit_rx(out, OP_STAM, reg - S390_AR, offset, reg - S390_AR, self->log);
+            record_access_register(self, reg - S390_AR, offset);
         else if (reg < S390_VR)
             emit_rx(out, OP_STD, reg - S390_FR, offset, 0, self->log);
         else if (reg < S390_FPC)
@@ -182,7 +188,8 @@ void record_registers(struct translator *self)
 {
     struct s390_emitter *out = &self->out;
     emit_rxy(out, OP_STMG, 0, S390_GATE_GR, 15, self->log);
-    emit_rx(out, OP_STAM, 0, S390_GATE_AR, 15, self->log);
+    for (unsigned number = 0; number < 16; number++)
+        record_access_register(self, number, S390_GATE_AR + 4 * number);
     for (unsigned left = self->borrowed; left; left &= left - 1) {
         unsigned reg = (unsigned)__builtin_ctz(left);
         emit_relative(out, OP_LGRL, self->scratch, self->job->anchors->spill + 8 * reg);
