@@ -87,6 +87,5 @@ bool tracer_attach(int32_t pid, const struct tracer_options *options, struct dir
     else if (is_empty)
         error_set(error, STATUS_FAILED, "process %d has already ended", pid);
     tracer.must_release = cause || is_empty;
-    *status = schedule_run(&tracer);
-    return !cause && !is_empty;
+    return schedule_run(&tracer, status, error) && !cause && !is_empty;
 }

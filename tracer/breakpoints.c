@@ -1,5 +1,7 @@
 #include "tracer/breakpoints.h"
 
+#include <errno.h>
+
 #include "tracer/report.h"
 #include "tracer/signals.h"
 
@@ -8,6 +10,7 @@ static bool is_wanted(const struct tracer *tracer, const struct space *space, ui
 {
     array_each(thread, &tracer->threads)
         if ((*thread)->process && (*thread)->process->space == space &&
+            !(*thread)->process->is_foreign &&
             director_point(tracer->director, (*thread)->process->pid, address))
             return true;
     return false;
@@ -22,6 +25,15 @@ static bool is_attaching(const struct tracer *tracer)
         if ((*thread)->was_seized && (*thread)->is_new)
             return true;
     return false;
+}
+
+/* While threads run free, the code may have gone since the mappings were read. */
+static void check_still_mapped(const struct thread *thread, uint64_t address, int cause)
+{
+    uint8_t byte;
+    struct space *space = thread->process->space;
+    if (space_read(space, address, &byte, 1))
+        failure_note(&space->failure, "no breakpoint can be written", address, cause);
 }
 
 void breakpoints_update(struct tracer *tracer, struct thread *thread)
@@ -44,9 +56,12 @@ void breakpoints_update(struct tracer *tracer, struct thread *thread)
     array_each(point, &director->points) {
         const struct mapping *mapping = space_mapping(space, point->address);
         /* Through a shared mapping a breakpoint would reach other processes, or the file. */
-        if (point->pid == thread->process->pid && mapping && mapping->executable &&
-            !mapping->shared)
-            space_patch(space, point->address, trap, sizeof trap, true);
+        if (point->pid != thread->process->pid || thread->process->is_foreign || !mapping ||
+            !mapping->executable || mapping->shared)
+            continue;
+        errno = 0; /* it stays so if there is a breakpoint already */
+        if (!space_patch(space, point->address, trap, sizeof trap, true) && errno)
+            check_still_mapped(thread, point->address, errno);
     }
 }
 

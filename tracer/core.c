@@ -84,9 +84,8 @@ static void make_notes(struct buffer *notes, struct tracer *tracer, struct threa
                text.size - 1);
     add_note(notes, "CORE", NT_PRPSINFO, &process, sizeof process);
     add_thread(notes, thread);
-    text.size = 0;
-    io_read_file(&text, "/proc/%d/auxv", thread->tracee.tid);
-    add_note(notes, "CORE", NT_AUXV, text.data, text.size);
+    struct bytes vector = buffer_bytes(&thread->process->space->auxiliary_vector);
+    add_note(notes, "CORE", NT_AUXV, vector.data, vector.size);
     add_files(notes, thread->process->space);
     array_each(other, &tracer->threads)
         if (*other != thread && (*other)->process == thread->process &&

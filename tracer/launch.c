@@ -63,10 +63,9 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
     interrupts_begin(tracer.root, director->halted);
 
     /* Without its tracer a stepped program would die of a trap anyway. */
-    uintptr_t flags =
-        THREADS_PTRACE_OPTIONS | (options->engine == ENGINE_STEP ? PTRACE_O_EXITKILL : 0);
-    bool is_seized =
-        ptrace(PTRACE_SEIZE, tracer.root, 0, flags) == 0 && io_write(gate[1], "", 1) == 1;
+    tracer.ptrace_options |= options->engine == ENGINE_STEP ? PTRACE_O_EXITKILL : 0;
+    bool is_seized = ptrace(PTRACE_SEIZE, tracer.root, 0, tracer.ptrace_options) == 0 &&
+                     io_write(gate[1], "", 1) == 1;
     io_close(&gate[1]);
     if (!is_seized)
         return machine_explain_refusal(0, errno, error);
@@ -75,6 +74,5 @@ bool tracer_launch(const char *path, char *const argv[], const struct tracer_opt
 
     tracer.is_parent = true;
     threads_join(&tracer, threads_add(&tracer, tracer.root), threads_new_process(tracer.root));
-    *status = schedule_run(&tracer);
-    return true;
+    return schedule_run(&tracer, status, error);
 }

@@ -136,7 +136,8 @@ bool tracer_has_per(void)
         _exit(0);
     }
     if (child > 0 && stops(child, &status)) {
-        per_set(child, &(struct interval){(uintptr_t)&word, (uintptr_t)&word + 7});
+        per_set(&(struct tracee){.tid = child},
+                &(struct interval){(uintptr_t)&word, (uintptr_t)&word + 7});
         ptrace(PTRACE_CONT, child, 0, 0);
         if (stops(child, &status)) {
             ptrace(PTRACE_GETSIGINFO, child, 0, &info);

@@ -6,15 +6,16 @@
 #include "tracer/report.h"
 #include "tracer/signals.h"
 
-void per_set(int32_t tid, const struct interval *range)
+void per_set(const struct tracee *tracee, const struct interval *range)
 {
     enum { STORAGE_ALTERATION = 0x20200000 };
-    ptrace(PTRACE_POKEUSER, tid, offsetof(struct user_regs_struct, per_info.starting_addr),
-           range ? range->first : 0);
-    ptrace(PTRACE_POKEUSER, tid, offsetof(struct user_regs_struct, per_info.ending_addr),
-           range ? range->last : 0);
-    ptrace(PTRACE_POKEUSER, tid, offsetof(struct user_regs_struct, per_info),
-           range ? (uintptr_t)STORAGE_ALTERATION : 0);
+    tracee_request(tracee, PTRACE_POKEUSER,
+                   offsetof(struct user_regs_struct, per_info.starting_addr),
+                   range ? range->first : 0);
+    tracee_request(tracee, PTRACE_POKEUSER, offsetof(struct user_regs_struct, per_info.ending_addr),
+                   range ? range->last : 0);
+    tracee_request(tracee, PTRACE_POKEUSER, offsetof(struct user_regs_struct, per_info),
+                   range ? (uintptr_t)STORAGE_ALTERATION : 0);
 }
 
 void per_update(struct tracer *tracer, struct thread *thread, bool is_released)
@@ -30,7 +31,7 @@ void per_update(struct tracer *tracer, struct thread *thread, bool is_released)
                  !is_released;
     if (is_on == thread->has_per && (!is_on || memcmp(&cover, &thread->per, sizeof cover) == 0))
         return;
-    per_set(thread->tracee.tid, is_on ? &cover : NULL);
+    per_set(&thread->tracee, is_on ? &cover : NULL);
     thread->has_per = is_on;
     thread->per = cover;
 }

@@ -8,7 +8,7 @@
 #include "tracer/state.h"
 
 /* NULL turns it off. */
-void per_set(int32_t tid, const struct interval *range);
+void per_set(const struct tracee *tracee, const struct interval *range);
 
 /* Gives a stopped thread the range that it is to run with. */
 void per_update(struct tracer *tracer, struct thread *thread, bool is_released);

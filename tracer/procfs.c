@@ -1,6 +1,5 @@
 #include "tracer/procfs.h"
 
-#include "arch/s390x/regs.h"
 #include "base/io.h"
 
 uint64_t procfs_number(const char *path, int radix)
@@ -29,6 +28,16 @@ uint64_t procfs_status(int tid, const char *key, int radix)
     return value;
 }
 
+bool procfs_is_init(int tid)
+{
+    struct buffer text = {0};
+    const char *numbers = status_value(tid, "NStgid", &text);
+    const char *end = numbers + strcspn(numbers, "\n");
+    bool is_init = end > numbers && end[-1] == '1' && end[-2] == '\t';
+    buffer_free(&text);
+    return is_init;
+}
+
 uint64_t procfs_effective_user(int tid)
 {
     struct buffer text = {0};
@@ -44,19 +53,6 @@ char procfs_state(int tid)
     char state = *status_value(tid, "State", &text);
     buffer_free(&text);
     return state;
-}
-
-uint64_t procfs_auxiliary(int tid, bool is_31_bit, uint64_t type)
-{
-    struct buffer vector = {0};
-    size_t word = is_31_bit ? 4 : 8;
-    uint64_t value = 0;
-    io_read_file(&vector, "/proc/%d/auxv", tid);
-    for (size_t at = 0; !value && at + 2 * word <= vector.size; at += 2 * word)
-        if (s390_load((const uint8_t *)vector.data + at, word) == type)
-            value = s390_load((const uint8_t *)vector.data + at + word, word);
-    buffer_free(&vector);
-    return value;
 }
 
 int procfs_cpu(int tid)

@@ -19,7 +19,7 @@ char procfs_state(int tid);
 /* The CPU on which it last ran. */
 int procfs_cpu(int tid);
 
-/* An entry of the auxiliary vector, or 0. */
-uint64_t procfs_auxiliary(int tid, bool is_31_bit, uint64_t type);
+/* Whether its process is number 1 in its own PID namespace. */
+bool procfs_is_init(int tid);
 
 #endif

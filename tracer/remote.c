@@ -7,6 +7,7 @@
 #include "tracer/interrupts.h"
 #include "tracer/procfs.h"
 #include "tracer/slots.h"
+#include "tracer/threads.h"
 
 /*
  * A thread that is killed while it rests goes on to its last stop unnoticed. Resumed from that, a
@@ -48,13 +49,34 @@ static bool run_to_stop(struct tracer *tracer, struct thread *thread, bool is_ca
     }
 }
 
+/*
+ * Without its tracer, a thread would go on from here with registers and a signal mask that are not
+ * its own. So the process is killed if the tracer is, for as long as that could happen.
+ */
+static uint64_t take_over(struct thread *thread)
+{
+    struct tracee *tracee = &thread->tracee;
+    uint64_t mask = tracee_signal_mask(tracee);
+    tracee_request(tracee, PTRACE_SETOPTIONS, 0, THREADS_PTRACE_OPTIONS | PTRACE_O_EXITKILL);
+    tracee_set_signal_mask(tracee, UINT64_MAX);
+    return mask;
+}
+
+static void give_back(const struct tracer *tracer, struct thread *thread, uint64_t mask)
+{
+    struct tracee *tracee = &thread->tracee;
+    tracee_store(tracee);
+    tracee_set_signal_mask(tracee, mask);
+    tracee_request(tracee, PTRACE_SETOPTIONS, 0, tracer->ptrace_options);
+    thread->in_signal_stop = false;
+}
+
 bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
                     struct remote_call *call)
 {
     struct tracee *tracee = &thread->tracee;
     struct tracee saved = *tracee;
-    uint64_t mask = tracee_signal_mask(tracee);
-    tracee_set_signal_mask(tracee, UINT64_MAX);
+    uint64_t mask = take_over(thread);
     /* Only in a stop of the signal kind does the kernel show which call it means to restart. */
     uint32_t interrupted = 0;
     bool is_alive = true;
@@ -66,16 +88,15 @@ bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
     tracee->regs.pc = svc;
     tracee->regs.gr[1] = call->number;
     memcpy(&tracee->regs.gr[2], call->args, sizeof call->args);
-    for (int stops = 0; stops < 2; stops++)
-        is_alive = is_alive && run_to_stop(tracer, thread, true);
-    is_alive = is_alive && tracee_fetch(tracee);
+    is_alive = is_alive && run_to_stop(tracer, thread, true) && tracee_fetch(tracee);
+    tracee->regs.gr[2] = call->number; /* at the entry, this chooses the call */
+    is_alive = is_alive && run_to_stop(tracer, thread, true) && tracee_fetch(tracee);
     call->result = (int64_t)tracee->regs.gr[2];
     is_alive = is_alive && run_to_stop(tracer, thread, false);
 
     tracee->regs = saved.regs;
     tracee_restore_call(tracee, interrupted, saved.orig_gpr2);
-    tracee_set_signal_mask(tracee, mask);
-    thread->in_signal_stop = false;
+    give_back(tracer, thread, mask);
     return is_alive;
 }
 
@@ -97,13 +118,12 @@ bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_cal
 void remote_take_back(struct tracer *tracer, struct thread *thread)
 {
     struct tracee *tracee = &thread->tracee;
-    uint64_t mask = tracee_signal_mask(tracee);
-    tracee_set_signal_mask(tracee, UINT64_MAX);
+    uint64_t mask = take_over(thread);
     tracee->regs.gr[2] = SYS_getpid;
     if (!run_to_stop(tracer, thread, true) || !run_to_stop(tracer, thread, false))
         return;
     tracee_fetch(tracee);
     tracee->regs = thread->before;
     tracee_restore_call(tracee, 0, tracee->orig_gpr2);
-    tracee_set_signal_mask(tracee, mask);
+    give_back(tracer, thread, mask);
 }

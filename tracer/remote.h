@@ -16,7 +16,7 @@ struct remote_call {
  */
 bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_call *call);
 
-/* The same, by an `svc 0` that is there already. */
+/* The same, by any SVC that is there already. */
 bool remote_call_at(struct tracer *tracer, struct thread *thread, uint64_t svc,
                     struct remote_call *call);
 

@@ -49,6 +49,13 @@ void report_flush(struct tracer *tracer)
     tracer->must_release |= !sink->flush(sink);
 }
 
+void report_notice(struct tracer *tracer, const char *message)
+{
+    report_plain(tracer, &(struct event){.type = EVENT_WRITING});
+    report_flush(tracer);
+    tracer->options.notice(message);
+}
+
 static void report_thread(struct tracer *tracer, struct thread *thread, bool starts)
 {
     struct draft draft;
@@ -70,6 +77,8 @@ static void report_state(struct tracer *tracer, const struct thread *thread)
 
 void report(struct tracer *tracer, struct thread *thread, const struct event *event)
 {
+    if (process_failure(thread->process))
+        return;
     if (!thread->is_announced)
         report_thread(tracer, thread, true);
     else if (thread->is_stale)
@@ -86,13 +95,13 @@ void report_thread_end(struct tracer *tracer, struct thread *thread)
         report_thread(tracer, thread, false);
 }
 
-void report_exit(struct tracer *tracer, const struct process *process, int wait_status)
+void report_exit(struct tracer *tracer, int32_t pid, int wait_status)
 {
     int signal = WIFSIGNALED(wait_status) ? WTERMSIG(wait_status) : 0;
     report_plain(tracer, &(struct event){
                              .type = EVENT_EXIT,
-                             .pid = process->pid,
-                             .tid = process->pid,
+                             .pid = pid,
+                             .tid = pid,
                              .exit = {run_exit_status(wait_status), signal},
                          });
 }

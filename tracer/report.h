@@ -15,11 +15,14 @@ void draft_add_changes(struct draft *draft, const struct thread *thread, enum tr
 void draft_begin_insn(struct draft *draft, const struct thread *thread,
                       const struct s390_action *action, unsigned flags);
 
-/* A thread's first event is preceded by its announcement, with the registers in `before`. */
+/*
+ * A thread's first event is preceded by its announcement, with the registers in `before`. After a
+ * failure in its process nothing is reported.
+ */
 void report(struct tracer *tracer, struct thread *thread, const struct event *event);
 
 void report_thread_end(struct tracer *tracer, struct thread *thread);
-void report_exit(struct tracer *tracer, const struct process *process, int wait_status);
+void report_exit(struct tracer *tracer, int32_t pid, int wait_status);
 
 /* Brings the mappings up to date, and reports the modules that have come and gone. */
 void report_modules(struct tracer *tracer, const struct thread *thread);
@@ -29,6 +32,9 @@ void report_modules_gone(struct tracer *tracer, struct process *process);
 void report_crash(struct tracer *tracer, struct thread *thread);
 
 void report_flush(struct tracer *tracer);
+
+/* Tells the user something, behind the events so far. */
+void report_notice(struct tracer *tracer, const char *message);
 
 /* An event that belongs to no thread. */
 void report_plain(struct tracer *tracer, const struct event *event);

@@ -3,7 +3,6 @@
 #include <sys/stat.h>
 
 #include "base/io.h"
-#include "tracer/procfs.h"
 #include "tracer/report.h"
 #include "tracer/slots.h"
 
@@ -51,12 +50,11 @@ static void report_load(struct tracer *tracer, const struct thread *thread,
                         const struct mapping *code, const struct known_module *module)
 {
     struct space *space = thread->process->space;
-    int32_t tid = thread->tracee.tid;
     struct event_map map = {
         .loaded = true, .start = module->start, .end = module->end, .path = module->path};
-    if (procfs_auxiliary(tid, space->is_31_bit, AT_ENTRY) - map.start < map.end - map.start)
+    if (space_auxiliary(space, AT_ENTRY) - map.start < map.end - map.start)
         map.role = MODULE_PROGRAM;
-    else if (procfs_auxiliary(tid, space->is_31_bit, AT_BASE) == map.start)
+    else if (space_auxiliary(space, AT_BASE) == map.start)
         map.role = MODULE_LOADER;
 
     size_t size = mapping_is_vdso(code) ? slots_image_size(space, code) : 0;

@@ -28,7 +28,7 @@ static void take_over(struct thread *thread)
         space_read_number(space, section + POST_COMMIT_OFFSET, 8, &rseq->size) &&
         space_read_number(space, section + ABORT_IP, 8, &rseq->abort) &&
         thread->tracee.regs.pc - rseq->start < rseq->size)
-        space_write(space, pointer, &none, sizeof none);
+        space_must_write(space, pointer, &none, sizeof none);
     else
         rseq->size = 0;
     rseq->steps = 0;

@@ -10,6 +10,7 @@
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
+#include "tracer/release.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/step.h"
@@ -24,6 +25,7 @@ bool schedule_init(struct tracer *tracer, const struct tracer_options *options,
                    struct director *director, struct error *error)
 {
     *tracer = (struct tracer){.options = *options, .director = director, .pace = director->pace};
+    tracer->ptrace_options = THREADS_PTRACE_OPTIONS;
     bool is_faithful = false;
     signal(SIGCHLD, SIG_DFL);
     if (options->method != STEP_BREAKPOINT && !machine_check_stepping(&is_faithful, error))
@@ -71,7 +73,7 @@ static struct thread *next_ready(struct tracer *tracer)
 {
     for (size_t i = 0; i < tracer->threads.count; i++) {
         struct thread *thread = tracer->threads.items[i];
-        if (thread->state == THREAD_READY) {
+        if (thread->state == THREAD_READY && !release_must_wait(tracer, thread)) {
             array_remove(&tracer->threads, i);
             array_add(&tracer->threads, thread);
             return thread;
@@ -83,7 +85,8 @@ static struct thread *next_ready(struct tracer *tracer)
 static struct thread *whose_turn(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
-    if (thread && thread->state == THREAD_READY && (tracer->turn_left || rseq_is_critical(thread)))
+    if (thread && thread->state == THREAD_READY && !release_must_wait(tracer, thread) &&
+        (tracer->turn_left || rseq_is_critical(thread)))
         return thread;
     /* waitpid favours the same threads each time, so all stops are collected between turns. */
     for (size_t left = tracer->threads.count; left > 1 && wait_for_stop(tracer, WNOHANG); left--)
@@ -106,7 +109,8 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
         report_modules(tracer, thread);
         stops_follow_pace(tracer);
     }
-    if (tracer->pace != PACE_RELEASE && !fence_try(tracer, thread) && !burst_begin(tracer, thread))
+    bool is_leaving = release_is_due(tracer, thread) || process_failure(thread->process);
+    if (!is_leaving && !fence_try(tracer, thread) && !burst_begin(tracer, thread))
         step_begin(tracer, thread);
     if (thread->state == THREAD_STOPPED)
         stops_proceed(tracer, thread);
@@ -214,7 +218,7 @@ static bool has_work(const struct tracer *tracer)
     return tracer->threads.count || (tracer->is_parent && !tracer->root_has_ended);
 }
 
-int schedule_run(struct tracer *tracer)
+bool schedule_run(struct tracer *tracer, int *status, struct error *error)
 {
     while (has_work(tracer)) {
         attend_to_interrupts(tracer);
@@ -244,5 +248,8 @@ int schedule_run(struct tracer *tracer)
     free(tracer->threads.items);
     for (size_t i = 0; i < S390_MAX_SPANS; i++)
         buffer_free(&tracer->data[i]);
-    return run_exit_status(tracer->root_status);
+    *status = run_exit_status(tracer->root_status);
+    return !tracer->failed_pid ||
+           fail(error, "the trace is incomplete, because process %d had to be let go early",
+                tracer->failed_pid);
 }

@@ -7,7 +7,7 @@
 bool schedule_init(struct tracer *tracer, const struct tracer_options *options,
                    struct director *director, struct error *error);
 
-/* Runs until no thread is traced and a launched program has ended. Returns the exit status. */
-int schedule_run(struct tracer *tracer);
+/* Runs until no thread is traced and a launched program has ended. `status` is its exit status. */
+bool schedule_run(struct tracer *tracer, int *status, struct error *error);
 
 #endif

@@ -57,8 +57,7 @@ int signals_prepare_run(struct thread *thread)
         return 0;
     /* The kernel queues an injected signal again if it finds it blocked. */
     signals->holds_sigtrap = false;
-    if (thread->in_signal_stop &&
-        ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, &signals->held) == 0)
+    if (thread->in_signal_stop && tracee_set_siginfo(&thread->tracee, &signals->held))
         return SIGTRAP;
     tgkill(thread->process->pid, thread->tracee.tid, SIGTRAP);
     return 0;
@@ -118,7 +117,7 @@ bool signals_restore_action(struct tracer *tracer, struct thread *thread)
         set = (struct remote_call){SYS_rt_sigaction, {SIGTRAP, sp, 0, 8}, 0};
     bool is_alive = remote_call(tracer, thread, &set);
     if (is_alive && !get.result)
-        space_write(space, sp, saved, sizeof saved);
+        space_must_write(space, sp, saved, sizeof saved);
     return is_alive;
 }
 

@@ -81,23 +81,34 @@ static bool is_used_by(const struct s390_effects *effects, uint64_t address)
     return false;
 }
 
-/* Best is an ELF header, which nothing executes; else the thread's current page. */
-static uint64_t borrow(struct space *space, uint64_t pc, const uint8_t *bytes,
-                       const struct s390_effects *avoid, bool near)
+/* Best is an ELF header, which nothing executes; else the page of `anchor`. */
+static uint64_t borrow_in(struct space *space, uint64_t anchor, const uint8_t *bytes,
+                          const struct s390_effects *avoid, bool near)
 {
     enum { TRIES = 8 };
-    const struct mapping *mapping = space_mapping(space, pc);
+    const struct mapping *mapping = space_mapping(space, anchor);
     if (!mapping || !mapping->executable || mapping->shared)
         return 0;
     bool has_header = mapping->inode && !mapping->offset && !near;
     for (uint64_t i = 0; i < TRIES; i++) {
-        uint64_t address = pc - pc % S390_PAGE_SIZE + i * (S390_PAGE_SIZE / TRIES);
+        uint64_t address = anchor - anchor % S390_PAGE_SIZE + i * (S390_PAGE_SIZE / TRIES);
         if (!i && has_header)
             address = mapping->start;
         if (!is_used_by(avoid, address) && space_patch(space, address, bytes, PATCH_SIZE, false))
             return address;
     }
     return 0;
+}
+
+/* From the code that the thread is in or, if that is shared, from any other within its reach. */
+static uint64_t borrow(struct space *space, const struct s390_regs *regs, const uint8_t *bytes,
+                       const struct s390_effects *avoid, bool near)
+{
+    uint64_t address = borrow_in(space, regs->pc, bytes, avoid, near);
+    array_each(mapping, &space->mappings)
+        if (!address && !near && s390_wrap(regs, mapping->start) == mapping->start)
+            address = borrow_in(space, mapping->start, bytes, avoid, false);
+    return address;
 }
 
 uint64_t slots_take(struct space *space, const struct s390_regs *regs, struct bytes code,
@@ -108,7 +119,7 @@ uint64_t slots_take(struct space *space, const struct s390_regs *regs, struct by
         memcpy(bytes, code.data, code.size);
     s390_store(bytes + code.size, S390_BREAKPOINT_LENGTH, S390_BREAKPOINT);
     uint64_t address = near ? 0 : take_in_vdso(space, regs, bytes);
-    return address ? address : borrow(space, regs->pc, bytes, avoid, near);
+    return address ? address : borrow(space, regs, bytes, avoid, near);
 }
 
 void slots_return(struct space *space, uint64_t address)
@@ -120,11 +131,26 @@ void slots_return(struct space *space, uint64_t address)
         space->slots->slots[(address - space->slots->address) / PATCH_SIZE].users--;
 }
 
-void slots_wipe(const struct space *space, struct space *target)
+/* The program may have unmapped the vDSO. */
+static bool has_slots(const struct space *space)
+{
+    const struct mapping *mapping =
+        space->slots ? space_mapping(space, space->slots->address) : NULL;
+    return mapping && mapping_is_vdso(mapping);
+}
+
+void slots_inherit(struct space *copy, const struct space *parent)
+{
+    if (has_slots(parent))
+        copy->slots = alloc_copy(parent->slots, sizeof *parent->slots);
+}
+
+void slots_wipe(struct space *space)
 {
     static const uint8_t zeros[MAX_SLOTS * PATCH_SIZE];
-    const struct slots *slots = space->slots;
-    const struct mapping *mapping = slots ? space_mapping(space, slots->address) : NULL;
-    if (mapping && mapping_is_vdso(mapping))
-        space_write(target, slots->address, zeros, slots->count * PATCH_SIZE);
+    /* A new copy has not read its mappings yet, and they are its parent's. */
+    if (space->version ? has_slots(space) : space->slots != NULL)
+        space_must_write(space, space->slots->address, zeros, space->slots->count * PATCH_SIZE);
+    free(space->slots);
+    space->slots = NULL;
 }

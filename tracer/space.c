@@ -1,24 +1,68 @@
 #include "tracer/space.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
 
 #include "base/io.h"
 
-struct space *space_open(int32_t tid, bool is_31_bit)
+struct space *space_new(bool is_31_bit)
 {
     struct space *space = alloc_zeroed(sizeof *space);
-    SCOPED char *path = alloc_printf("/proc/%d/mem", tid);
-    /* Not process_vm_readv: that would wait for a userfaultfd which a stopped thread serves. */
-    space->memory = open(path, O_RDWR | O_CLOEXEC);
+    space->memory = space->maps = -1;
     space->is_31_bit = is_31_bit;
     space->is_stale = true;
+    space->code_version = 1;
     return space;
+}
+
+struct space *space_new_copy(const struct space *parent)
+{
+    struct space *space = space_new(parent->is_31_bit);
+    array_each(patch, &parent->patches)
+        array_add(&space->inherited, *patch);
+    return space;
+}
+
+static bool open_file(int *fd, int32_t tid, const char *name, int access)
+{
+    SCOPED char *path = alloc_printf("/proc/%d/%s", tid, name);
+    io_close(fd);
+    *fd = open(path, access | O_CLOEXEC);
+    return *fd >= 0;
+}
+
+static void undo(struct space *space, const struct patch *patch);
+
+bool space_open(struct space *space, int32_t tid)
+{
+    space->auxiliary_vector.size = 0;
+    /* Not process_vm_readv: that would wait for a userfaultfd which a stopped thread serves. */
+    if (!io_read_file(&space->auxiliary_vector, "/proc/%d/auxv", tid) ||
+        !open_file(&space->maps, tid, "maps", O_RDONLY) ||
+        !open_file(&space->memory, tid, "mem", O_RDWR))
+        return false;
+    array_each(patch, &space->inherited)
+        undo(space, patch);
+    return true;
+}
+
+uint64_t space_auxiliary(const struct space *space, uint64_t type)
+{
+    struct bytes vector = buffer_bytes(&space->auxiliary_vector);
+    size_t word = space->is_31_bit ? 4 : 8;
+    for (size_t at = 0; at + 2 * word <= vector.size; at += 2 * word)
+        if (s390_load(vector.data + at, word) == type)
+            return s390_load(vector.data + at + word, word);
+    return 0;
 }
 
 void space_close(struct space *space)
 {
     io_close(&space->memory);
+    io_close(&space->maps);
+    buffer_free(&space->auxiliary_vector);
+    free(space->inherited.items);
     buffer_free(&space->maps_text);
     free(space->mappings.items);
     free(space->patches.items);
@@ -56,12 +100,29 @@ static void mark_aliases(struct space *space, const struct mapping *writable)
             mapping->is_stable = false;
 }
 
+static bool read_maps(const struct space *space, struct buffer *text)
+{
+    text->size = 0;
+    return lseek(space->maps, 0, SEEK_SET) == 0 && io_read_all(space->maps, text);
+}
+
+/* The open file belongs to one thread, and is of no use once that has ended. */
+static bool read_or_reopen_maps(struct space *space, int32_t tid, struct buffer *text)
+{
+    if (read_maps(space, text) ||
+        (open_file(&space->maps, tid, "maps", O_RDONLY) && read_maps(space, text)))
+        return text->size; /* it is empty if the process is dying */
+    if (errno != ESRCH && errno != ENOENT)
+        failure_note(&space->failure, "its mappings cannot be read", 0, errno);
+    return false;
+}
+
 void space_refresh(struct space *space, int32_t tid)
 {
-    if (!space->is_stale || space->fence.is_up)
+    if (!space->is_stale || space->fence.is_up || !space_is_open(space))
         return;
     struct buffer text = {0};
-    if (!io_read_file(&text, "/proc/%d/maps", tid) || !text.size) { /* the thread is dying */
+    if (!read_or_reopen_maps(space, tid, &text)) {
         buffer_free(&text);
         return;
     }
@@ -74,15 +135,9 @@ void space_refresh(struct space *space, int32_t tid)
     array_each(mapping, &space->mappings)
         if (mapping->shared && mapping->writable)
             mark_aliases(space, mapping);
-    space->is_stale = false;
+    space->is_stale = space->has_unread_memory = false;
     space->version++;
     space_forget_code(space);
-}
-
-void space_forget_code(struct space *space)
-{
-    for (size_t i = 0; i < CODE_LINES; i++)
-        space->code[i].size = 0;
 }
 
 static int contains(const void *key, const void *item)
@@ -137,6 +192,13 @@ bool space_write(struct space *space, uint64_t address, const void *data, size_t
     return pwrite(space->memory, data, size, (off_t)address) == (ssize_t)size;
 }
 
+void space_must_write(struct space *space, uint64_t address, const void *data, size_t size)
+{
+    errno = 0; /* it stays so if the process has ended */
+    if (!space_write(space, address, data, size) && errno)
+        failure_note(&space->failure, "its memory cannot be written", address, errno);
+}
+
 static size_t read_data(void *context, uint64_t address, void *buffer, size_t size)
 {
     return space_read(context, address, buffer, size);
@@ -155,11 +217,12 @@ static size_t read_code(void *context, uint64_t address, void *buffer, size_t si
     struct space *space = context;
     size_t offset = address % CODE_LINE_SIZE;
     struct code_line *line = &space->code[address / CODE_LINE_SIZE % CODE_LINES];
-    if (!line->size || line->address != address - offset) {
+    if (line->version != space->code_version || line->address != address - offset) {
         const struct mapping *mapping = space_mapping(space, address);
         if (!mapping || !mapping->is_stable)
             return space_read(space, address, buffer, size);
         line->address = address - offset;
+        line->version = space->code_version;
         line->size = space_read(space, line->address, line->bytes, CODE_LINE_SIZE);
     }
     if (offset + size > line->size)
@@ -216,17 +279,11 @@ static void undo(struct space *space, const struct patch *patch)
     uint8_t now[PATCH_SIZE];
     if (read_raw(space, patch->address, now, patch->size) == patch->size &&
         memcmp(now, patch->bytes, patch->size) == 0)
-        space_write(space, patch->address, patch->original, patch->size);
+        space_must_write(space, patch->address, patch->original, patch->size);
 }
 
 void space_unpatch(struct space *space, struct patch *patch)
 {
     undo(space, patch);
     patch->in_place = false;
-}
-
-void space_clean_copy(const struct space *space, struct space *copy)
-{
-    array_each(patch, &space->patches)
-        undo(copy, patch);
 }

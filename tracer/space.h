@@ -7,6 +7,7 @@
 
 #include "arch/s390x/insn.h"
 #include "base/buffer.h"
+#include "tracer/failure.h"
 
 enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 2048, CODE_LINES = 64 };
 
@@ -57,35 +58,60 @@ struct fence {
 
 struct space {
     unsigned users;
-    int memory;
     bool is_31_bit;
+    struct failure failure;
 
-    bool is_stale;    /* the mappings may have changed */
-    unsigned version; /* counts readings of the mappings */
+    /* Got at the start, since a process that stops being dumpable can no longer be opened. */
+    int memory, maps;
+    struct buffer auxiliary_vector;
+
+    bool is_stale;          /* the mappings may have changed */
+    bool has_unread_memory; /* only anonymous ones without code may have, which seldom matters */
+    unsigned version;       /* counts readings of the mappings */
     struct buffer maps_text;
     ARRAY(struct mapping) mappings;
 
     ARRAY(struct patch) patches;
+    ARRAY(struct patch) inherited; /* by a fork, and not undone yet */
     struct slots *slots;
     struct cache *cache; /* of the burst engine */
     bool refuses_bursts;
     struct fence fence;
     unsigned points_version, points_space_version; /* what the breakpoints were placed for */
 
+    uint64_t code_version; /* a line of any other is empty */
     struct code_line {
-        uint64_t address;
+        uint64_t address, version;
         size_t size;
         uint8_t bytes[CODE_LINE_SIZE];
     } code[CODE_LINES];
 };
 
-struct space *space_open(int32_t tid, bool is_31_bit);
+/* It is of no use before it has been opened. */
+struct space *space_new(bool is_31_bit);
+
+/* The copy that fork has made of `parent`. The parent's patches are undone when it is opened. */
+struct space *space_new_copy(const struct space *parent);
+
+/* False, with the cause in errno, if the kernel refuses. */
+bool space_open(struct space *space, int32_t tid);
 void space_close(struct space *space);
+
+static inline bool space_is_open(const struct space *space)
+{
+    return space->memory >= 0;
+}
+
+/* An entry of the auxiliary vector, or 0. */
+uint64_t space_auxiliary(const struct space *space, uint64_t type);
 
 /* Reads the mappings again, if they are stale and unfenced. `tid` is any living thread. */
 void space_refresh(struct space *space, int32_t tid);
 
-void space_forget_code(struct space *space);
+static inline void space_forget_code(struct space *space)
+{
+    space->code_version++;
+}
 
 const struct mapping *space_mapping(const struct space *space, uint64_t address);
 bool space_is_executable(const struct space *space, uint64_t address, size_t size);
@@ -94,6 +120,9 @@ bool space_is_executable(const struct space *space, uint64_t address, size_t siz
 size_t space_read(struct space *space, uint64_t address, void *buffer, size_t size);
 bool space_read_number(struct space *space, uint64_t address, size_t size, uint64_t *value);
 bool space_write(struct space *space, uint64_t address, const void *data, size_t size);
+
+/* For a write that the tracer cannot do without: if it does not work, that is a failure. */
+void space_must_write(struct space *space, uint64_t address, const void *data, size_t size);
 
 /* For instructions, which are cached where that is safe. */
 struct s390_storage space_code(struct space *space);
@@ -110,8 +139,5 @@ struct patch *space_find_patch(struct space *space, uint64_t address);
 bool space_patch(struct space *space, uint64_t address, const uint8_t *bytes, size_t size,
                  bool is_breakpoint);
 void space_unpatch(struct space *space, struct patch *patch);
-
-/* Takes the patches out of the copy that fork made of `space`. */
-void space_clean_copy(const struct space *space, struct space *copy);
 
 #endif

@@ -23,8 +23,13 @@ struct process {
     int32_t pid;
     unsigned threads;
     struct space *space;
-    bool is_foreign; /* a child that is not followed, held while it shares our breakpoints */
-    bool steps_all;  /* threads that are not selected must be stepped too */
+    struct failure failure;
+    bool is_explained; /* the user has been told of a failure */
+    /* It is not followed, or no longer. It is kept only while it shares a traced one's memory. */
+    bool is_foreign;
+    int32_t last_to_go; /* this thread is let go after all others; or 0 */
+    uint64_t birth_svc; /* the address of the SVC that forked it, or 0 */
+    bool steps_all;     /* threads that are not selected must be stepped too */
 
     bool ignores_sigtrap; /* as the program has asked, */
     bool sigtrap_reset;   /* but a trap of ours has made the kernel forget it */
@@ -155,9 +160,11 @@ struct tracer {
     struct director *director;
     enum pace pace;         /* what the threads have been set to, */
     unsigned rules_version; /* and for which of the director's rules */
+    uintptr_t ptrace_options;
     bool uses_single_step;
     bool must_release;
-    bool has_news; /* since the last flush */
+    int32_t failed_pid; /* the first process that had to be let go, or 0 */
+    bool has_news;      /* since the last flush */
     bool has_given_up_bursts;
     unsigned full_bursts;  /* of late */
     uint32_t caches;       /* of translations, ever made */
@@ -182,6 +189,13 @@ struct tracer {
 };
 
 enum { TRACER_MAX_RESOLVED = 32 };
+
+static inline const struct failure *process_failure(const struct process *process)
+{
+    if (process->space && process->space->failure.text)
+        return &process->space->failure;
+    return process->failure.text ? &process->failure : NULL;
+}
 
 /* Whether the thread's instructions are kept in hand now. */
 static inline bool thread_is_traced(const struct tracer *tracer, const struct thread *thread)
@@ -212,6 +226,13 @@ static inline bool thread_is_stepped(const struct tracer *tracer, const struct t
 static inline bool thread_runs_free(const struct thread *thread)
 {
     return thread->state == THREAD_RUNNING && thread->call.state == CALL_NONE;
+}
+
+/* Whether it takes an interrupt to get hold of it. */
+static inline bool thread_is_away(const struct thread *thread)
+{
+    return thread->state == THREAD_RUNNING || thread->state == THREAD_STEPPING ||
+           thread->state == THREAD_LISTENING;
 }
 
 static inline void thread_run(struct thread *thread, enum __ptrace_request request, int signal)

@@ -10,7 +10,7 @@
 #include "tracer/slots.h"
 #include "tracer/syscall.h"
 
-enum { BIC = 0xe347 };
+enum { BIC = 0xe347, EPSW = 0xb98d };
 
 static enum tracee_depth depth_needed(const struct s390_effects *effects)
 {
@@ -73,6 +73,15 @@ static void add_effects(struct tracer *tracer, struct thread *thread, struct dra
     }
 }
 
+/* A single step and a watchpoint both work by the PSW's PER bit, which EPSW would show. */
+static void hide_per_bit(struct thread *thread)
+{
+    enum { PER_BIT = 0x40000000 };
+    const struct s390_insn *insn = &thread->step.action.insn;
+    if (insn->row && insn->row->opcode == EPSW)
+        thread->tracee.regs.gr[insn->operands[0].value] &= ~(uint64_t)PER_BIT;
+}
+
 /* The instruction has run, and the thread has its true registers. */
 static void complete(struct tracer *tracer, struct thread *thread, unsigned flags)
 {
@@ -82,6 +91,8 @@ static void complete(struct tracer *tracer, struct thread *thread, unsigned flag
         thread->tracee.depth = TRACEE_GENERAL;
         tracee_deepen(&thread->tracee, step->depth);
     }
+    if (!(flags & EVENT_FAULTED))
+        hide_per_bit(thread);
     s390_settle(&step->effects, &thread->before, &thread->tracee.regs);
     thread->at_breakpoint = thread->is_visited = false;
 
@@ -119,13 +130,16 @@ static void run_in_place(struct thread *thread, enum __ptrace_request request)
     resume(thread, request);
 }
 
-/*
- * For an instruction that will fault, and so needs no trap. That matters for EX: single-stepping it
- * makes QEMU 10.0.2 run the target inside the kernel, which then panics.
- */
+/* Single-stepping EX makes QEMU 10.0.2 run the target inside the kernel, which then panics. */
+static bool is_execute(const struct step *step)
+{
+    return step->has_action && s390_kind(s390_fetched(&step->action)) == S390_KIND_EXECUTE;
+}
+
+/* For an instruction that will fault, and so needs no trap. */
 static void run_to_fault(struct thread *thread)
 {
-    run_in_place(thread, thread->step.action.is_target ? PTRACE_CONT : PTRACE_SINGLESTEP);
+    run_in_place(thread, is_execute(&thread->step) ? PTRACE_CONT : PTRACE_SINGLESTEP);
 }
 
 /* Runs `step.copy` in a slot, if there is one to be had. */
@@ -172,7 +186,12 @@ static bool machine_has_branch(const struct s390_row *row)
 /* QEMU cannot single-step a branch: 7.2 loses it, 10 stops late, and under EXRL both panic. */
 static void branch(struct tracer *tracer, struct thread *thread)
 {
-    struct s390_storage storage = space_permitted_data(thread->process->space);
+    struct space *space = thread->process->space;
+    struct s390_storage storage = space_permitted_data(space);
+    if (thread->step.effects.span_count && space->has_unread_memory) {
+        space->is_stale = true;
+        report_modules(tracer, thread);
+    }
     if (is_time_to_yield(thread) && yield(thread))
         return;
     enum s390_outcome outcome = S390_UNRESOLVED;
@@ -186,11 +205,21 @@ static void branch(struct tracer *tracer, struct thread *thread)
     complete(tracer, thread, outcome == S390_TAKEN ? EVENT_TAKEN : 0);
 }
 
-static bool is_executable(const struct space *space, const struct thread *thread)
+/* A machine before z14 executes whatever it can read. */
+static bool can_execute(struct space *space, uint64_t address, size_t size)
+{
+    uint8_t bytes[S390_MAX_LENGTH];
+    struct s390_storage data = space_permitted_data(space);
+    return space_is_executable(space, address, size) ||
+           (!machine_has(MACHINE_EXECUTE_PROTECTION) && !space->has_unread_memory &&
+            data.read(data.context, address, bytes, size) == size);
+}
+
+static bool is_executable(struct space *space, const struct thread *thread)
 {
     const struct s390_action *action = &thread->step.action;
-    return space_is_executable(space, thread->tracee.regs.pc, s390_fetched(action)->length) &&
-           (!action->is_target || space_is_executable(space, action->address, action->insn.length));
+    return can_execute(space, thread->tracee.regs.pc, s390_fetched(action)->length) &&
+           (!action->is_target || can_execute(space, action->address, action->insn.length));
 }
 
 /* Whether the thread can get the instruction that it is at. */
@@ -238,7 +267,13 @@ static void execute(const struct tracer *tracer, struct thread *thread)
         if (run_copy(thread))
             return;
     }
-    run_in_place(thread, PTRACE_SINGLESTEP);
+    if (tracer->uses_single_step && !is_trap && !is_execute(step))
+        run_in_place(thread, PTRACE_SINGLESTEP);
+    else
+        failure_note(
+            &thread->process->failure,
+            "it has no private code within reach, where a copy of its instruction could run",
+            thread->tracee.regs.pc, 0);
 }
 
 void step_begin(struct tracer *tracer, struct thread *thread)
@@ -259,7 +294,7 @@ void step_begin(struct tracer *tracer, struct thread *thread)
     if (kind == S390_KIND_SUPERVISOR_CALL)
         syscall_approach(tracer, thread);
     else if (!is_fetched)
-        run_in_place(thread, PTRACE_SINGLESTEP); /* a machine before z14 executes data too */
+        run_to_fault(thread);
     else if (kind == S390_KIND_BRANCH)
         branch(tracer, thread);
     else
@@ -309,7 +344,7 @@ bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_
     *info = (siginfo_t){0};
     bool is_own = signal == SIGTRAP && has_reached_own_trap(thread);
     if (signal && !is_own) {
-        ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, info);
+        *info = tracee_siginfo(&thread->tracee);
         is_own = info->si_signo == SIGTRAP && info->si_code == TRAP_HWBKPT;
     }
     if (is_own)
@@ -325,12 +360,14 @@ bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_
     step->active = false;
     if (is_exception && step->slot) {
         info->si_addr = (void *)thread->before.pc; // NOLINT(performance-no-int-to-ptr)
-        ptrace(PTRACE_SETSIGINFO, thread->tracee.tid, 0, info);
+        tracee_set_siginfo(&thread->tracee, info);
     }
     if (step->has_action && is_past)
         complete(tracer, thread, is_exception ? EVENT_FAULTED : 0);
     else if (step->has_action && has_moved(thread))
         complete(tracer, thread, EVENT_PARTIAL);
+    else if (is_past && !is_exception)
+        failure_note(&thread->process->failure, "its instruction cannot be read", start, 0);
     else if (is_past)
         thread->at_breakpoint = thread->is_visited = false;
     return is_own;

@@ -10,6 +10,7 @@
 #include "tracer/interrupts.h"
 #include "tracer/moments.h"
 #include "tracer/per.h"
+#include "tracer/release.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/signals.h"
@@ -31,19 +32,10 @@ void stops_follow_pace(struct tracer *tracer)
             breakpoints_remove_all(thread->process->space);
             thread->process->space->is_stale = true;
         }
-        bool is_away = thread->state == THREAD_RUNNING || thread->state == THREAD_STEPPING ||
-                       thread->state == THREAD_LISTENING;
-        if (pace == PACE_RELEASE ? is_away : thread_runs_free(thread) || thread->burst.active)
+        if (pace == PACE_RELEASE ? thread_is_away(thread)
+                                 : thread_runs_free(thread) || thread->burst.active)
             tracee_interrupt(&thread->tracee);
     }
-}
-
-/* A child that is not followed is held only while it could run into our breakpoints. */
-static bool is_to_be_released(const struct tracer *tracer, const struct thread *thread)
-{
-    const struct process *process = thread->process;
-    return tracer->pace == PACE_RELEASE ||
-           (process->is_foreign && (tracer->pace != PACE_FREE || process->space->users == 1));
 }
 
 /* Even a thread that is not traced may change the mappings, or see a mask that is altered. */
@@ -64,23 +56,29 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 void stops_proceed(struct tracer *tracer, struct thread *thread)
 {
     stops_follow_pace(tracer);
+    release_if_failed(tracer, thread);
     if (fence_hold(tracer, thread) || halts_hold(tracer, thread))
         return;
+    if (release_must_wait(tracer, thread)) {
+        thread->state = THREAD_READY;
+        return;
+    }
     if (thread->rules_version != tracer->rules_version && moments_follow(tracer, thread))
         moments_after(tracer, thread, &(struct event){.type = EVENT_STATE}, false);
     thread->rules_version = tracer->rules_version;
     breakpoints_update(tracer, thread);
-    per_update(tracer, thread, is_to_be_released(tracer, thread));
+    release_if_failed(tracer, thread);
+    per_update(tracer, thread, release_is_due(tracer, thread));
     bool is_in_call = thread->call.state == CALL_INSIDE;
     /* Only between system calls can the thread make one that undoes the tracer's changes. */
-    bool must_leave_call = is_in_call && is_to_be_released(tracer, thread) &&
+    bool must_leave_call = is_in_call && release_is_due(tracer, thread) &&
                            (thread->process->sigtrap_reset || burst_must_detach(thread));
     if (thread->must_trap || must_leave_call) {
         thread->must_trap = false;
         tracee_interrupt(&thread->tracee);
         thread_run(thread, PTRACE_SYSCALL, 0);
-    } else if (is_to_be_released(tracer, thread)) {
-        threads_release(tracer, thread);
+    } else if (release_is_due(tracer, thread)) {
+        release_thread(tracer, thread);
     } else if (is_in_call || thread->call.state == CALL_INTERRUPTED) {
         thread_run(thread, PTRACE_SYSCALL, 0);
     } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint || thread->is_visited) {
@@ -111,7 +109,7 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
         if (step_end(tracer, thread, signal, &info))
             return;
     } else {
-        ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info);
+        info = tracee_siginfo(&thread->tracee);
         syscall_check_interruption(tracer, thread);
     }
     if (info.si_signo == SIGTRAP && info.si_code == TRAP_BRKPT)
@@ -158,7 +156,7 @@ static void event_stop(struct tracer *tracer, struct thread *thread, bool is_gro
     if (!is_group_stop)
         return;
     syscall_group_stop(tracer, thread);
-    if (is_to_be_released(tracer, thread))
+    if (release_is_due(tracer, thread))
         return;
     rseq_preempt(thread);
     report_flush(tracer);
@@ -170,7 +168,7 @@ static void event_stop(struct tracer *tracer, struct thread *thread, bool is_gro
 
 static void fork_stop(struct tracer *tracer, struct thread *thread, int event)
 {
-    thread->call.state = CALL_INSIDE;
+    syscall_forked(tracer, thread);
     struct thread *child = threads_forked(tracer, thread, event);
     if (child && child->first_status) {
         tracer->pushed_tid = child->tracee.tid;
@@ -191,6 +189,8 @@ static struct thread *thread_for(struct tracer *tracer, int32_t tid, int status)
         }
         if (thread)
             threads_ended(tracer, thread, status);
+        else if (tid == tracer->root && tracer->pace != PACE_RELEASE) /* it alone was let go */
+            report_exit(tracer, tid, status);
         return NULL;
     }
     if (thread && thread->state != THREAD_UNBORN)
@@ -230,7 +230,8 @@ void stops_handle(struct tracer *tracer, int32_t tid, int status)
     thread->state = THREAD_STOPPED;
     thread->in_signal_stop = false;
     if (thread->is_new) {
-        threads_first_stop(tracer, thread);
+        if (!threads_first_stop(tracer, thread))
+            return;
         attach_check_births(tracer, thread);
     }
 

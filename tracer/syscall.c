@@ -2,11 +2,14 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <sched.h>
+#include <sys/syscall.h>
 
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
 #include "tracer/burst/fence.h"
 #include "tracer/moments.h"
+#include "tracer/release.h"
 #include "tracer/report.h"
 #include "tracer/signals.h"
 
@@ -215,6 +218,7 @@ static void enter(struct tracer *tracer, struct thread *thread)
         signals_restore_mask(thread);
     if (call->row->traits & S390_CALL_EXITS)
         report_in_passing(tracer, thread, NULL, 0);
+    release_if_asked(tracer, thread);
 }
 
 static void finish(struct tracer *tracer, struct thread *thread)
@@ -326,6 +330,23 @@ void syscall_handler_entered(struct tracer *tracer, struct thread *thread)
     report_in_passing(tracer, thread, has_failed ? &eintr : NULL, has_failed ? 0 : EVENT_PARTIAL);
     thread->call.state = CALL_NONE;
     thread->call.was_eintr = false;
+}
+
+void syscall_forked(struct tracer *tracer, struct thread *thread)
+{
+    if (thread->call.state == CALL_NONE)
+        reopen_call(tracer, thread, entry_length(thread));
+    thread->call.state = CALL_INSIDE;
+}
+
+uint64_t syscall_clone_flags(const struct thread *thread)
+{
+    enum { CLONE3 = 435 };
+    const struct event_syscall *call = &thread->call.event;
+    uint64_t flags = call->number == SYS_clone ? call->args[1] : 0;
+    if (call->number == CLONE3)
+        space_read_number(thread->process->space, call->args[0], sizeof flags, &flags);
+    return call->number == SYS_vfork ? CLONE_VM | CLONE_VFORK : flags;
 }
 
 void syscall_executed(struct tracer *tracer, struct thread *thread)

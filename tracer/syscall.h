@@ -22,6 +22,12 @@ void syscall_group_stop(struct tracer *tracer, struct thread *thread);
 /* A handler has been entered. */
 void syscall_handler_entered(struct tracer *tracer, struct thread *thread);
 
+/* A fork event, which may be the first that is seen of the call. */
+void syscall_forked(struct tracer *tracer, struct thread *thread);
+
+/* The CLONE_ flags that the present call has or implies; 0 if it makes no child. */
+uint64_t syscall_clone_flags(const struct thread *thread);
+
 /* execve has succeeded, and the registers are the new program's. */
 void syscall_executed(struct tracer *tracer, struct thread *thread);
 

@@ -1,14 +1,16 @@
 #include "tracer/threads.h"
 
-#include <linux/kcmp.h>
+#include <errno.h>
+#include <sched.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "tracer/burst/burst.h"
 #include "tracer/procfs.h"
+#include "tracer/remote.h"
 #include "tracer/report.h"
-#include "tracer/rseq.h"
 #include "tracer/signals.h"
 #include "tracer/slots.h"
 #include "tracer/step.h"
@@ -42,6 +44,7 @@ struct process *threads_new_process(int32_t pid)
 void threads_join(struct tracer *tracer, struct thread *thread, struct process *process)
 {
     thread->process = process;
+    thread->tracee.failure = &process->failure;
     thread->state = THREAD_RUNNING;
     process->threads++;
     if (process->is_foreign)
@@ -66,28 +69,63 @@ static void leave_space(struct tracer *tracer, struct process *process)
     process->space = NULL;
 }
 
-static void open_space(struct thread *thread)
+static bool set_dumpable(struct tracer *tracer, struct thread *thread, bool is_dumpable)
 {
-    enter_space(thread->process, space_open(thread->tracee.tid, tracee_is_31_bit(&thread->tracee)));
+    struct remote_call call = {SYS_prctl, {PR_SET_DUMPABLE, is_dumpable}, 0};
+    return remote_call_at(tracer, thread, thread->process->birth_svc, &call) && !call.result;
 }
 
-void threads_first_stop(struct tracer *tracer, struct thread *thread)
+/*
+ * The child of a process that is not dumpable is closed to an ordinary user, and has the parent's
+ * breakpoints in it. So it is made dumpable just while it is opened. A program that the kernel
+ * closes at exec, being unreadable or set-user-ID, stays closed.
+ */
+static void open_space(struct tracer *tracer, struct thread *thread)
+{
+    struct process *process = thread->process;
+    struct space *space = process->space;
+    bool is_open = space_open(space, thread->tracee.tid);
+    int cause = errno;
+    if (!is_open && cause == EACCES && process->birth_svc && set_dumpable(tracer, thread, true)) {
+        is_open = space_open(space, thread->tracee.tid);
+        if (!set_dumpable(tracer, thread, false))
+            failure_note(&process->failure, "it was made dumpable, and that cannot be undone", 0,
+                         0);
+    }
+    if (is_open)
+        slots_wipe(space);
+    else if (cause == EACCES && !process->birth_svc)
+        failure_note(&space->failure,
+                     "only root may read the memory of an unreadable or set-user-ID program", 0, 0);
+    else
+        failure_note(&space->failure, "its memory cannot be opened", 0, cause);
+}
+
+/* A child that is not followed needs opening only to be rid of the tracer's changes. */
+static bool needs_opening(const struct process *process)
+{
+    const struct space *space = process->space;
+    return !space_is_open(space) && !space->failure.text &&
+           (!process->is_foreign || process->sigtrap_reset || space->slots ||
+            space->inherited.count);
+}
+
+bool threads_first_stop(struct tracer *tracer, struct thread *thread)
 {
     thread->is_new = false;
     thread->has_run_free = true;
     thread->tracee.depth = TRACEE_GENERAL;
     if (!thread->process->space) {
-        open_space(thread);
+        enter_space(thread->process, space_new(tracee_is_31_bit(&thread->tracee)));
         signals_learn_action(thread);
     }
+    if (needs_opening(thread->process))
+        open_space(tracer, thread);
+    if (thread->state != THREAD_STOPPED)
+        return false;
     signals_restore_mask(thread);
     report_modules(tracer, thread);
-}
-
-static bool shares_memory(const struct thread *parent, int32_t child, int event)
-{
-    long order = syscall(SYS_kcmp, parent->tracee.tid, child, KCMP_VM, 0, 0);
-    return order < 0 ? event == PTRACE_EVENT_VFORK : order == 0;
+    return true;
 }
 
 static struct process *new_child_process(const struct tracer *tracer, const struct thread *parent,
@@ -98,13 +136,13 @@ static struct process *new_child_process(const struct tracer *tracer, const stru
     process->is_foreign = !tracer->options.follow_children || parent->process->is_foreign;
     process->ignores_sigtrap = parent->process->ignores_sigtrap;
     process->sigtrap_reset = process->ignores_sigtrap;
-    if (shares_memory(parent, pid, event)) {
+    if (syscall_clone_flags(parent) & CLONE_VM) {
         enter_space(process, space);
         space->fence.is_refused |= process->is_foreign && event != PTRACE_EVENT_VFORK;
     } else {
-        enter_space(process, space_open(pid, space->is_31_bit));
-        space_clean_copy(space, process->space);
-        slots_wipe(space, process->space);
+        enter_space(process, space_new_copy(space));
+        slots_inherit(process->space, space);
+        process->birth_svc = parent->call.action.address;
     }
     return process;
 }
@@ -112,7 +150,7 @@ static struct process *new_child_process(const struct tracer *tracer, const stru
 struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int event)
 {
     unsigned long message = 0;
-    if (ptrace(PTRACE_GETEVENTMSG, parent->tracee.tid, 0, &message) != 0)
+    if (!tracee_request(&parent->tracee, PTRACE_GETEVENTMSG, 0, (uintptr_t)&message))
         return NULL;
     int32_t tid = (int32_t)message;
     struct thread *child = threads_find(tracer, tid);
@@ -158,6 +196,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
     process->steps_all = false;
+    process->birth_svc = 0;
     return thread;
 }
 
@@ -165,7 +204,7 @@ void threads_exiting(struct tracer *tracer, struct thread *thread)
 {
     unsigned long message = 0;
     siginfo_t unused;
-    ptrace(PTRACE_GETEVENTMSG, thread->tracee.tid, 0, &message);
+    tracee_request(&thread->tracee, PTRACE_GETEVENTMSG, 0, (uintptr_t)&message);
     int status = (int)message;
     if (thread->step.active)
         step_end(tracer, thread, 0, &unused);
@@ -186,43 +225,13 @@ void threads_ended(struct tracer *tracer, struct thread *thread, int wait_status
     burst_abandon(tracer, thread);
     report_thread_end(tracer, thread);
     if (process && process->threads == 1 && !process->is_foreign) {
-        report_exit(tracer, process, wait_status);
+        report_exit(tracer, process->pid, wait_status);
         /* If the leader had ended before the attach, no wait will name it. */
         if (process->pid == tracer->root && !tracer->is_parent) {
             tracer->root_has_ended = true;
             tracer->root_status = wait_status;
         }
     }
-    threads_forget(tracer, thread);
-}
-
-static bool is_last_living(const struct tracer *tracer, const struct thread *thread)
-{
-    array_each(other, &tracer->threads)
-        if (*other != thread && (*other)->process == thread->process &&
-            (*other)->state != THREAD_EXITING)
-            return false;
-    return true;
-}
-
-void threads_release(struct tracer *tracer, struct thread *thread)
-{
-    struct process *process = thread->process;
-    syscall_abandon(tracer, thread);
-    rseq_preempt(thread);
-    if (!burst_detach(tracer, thread))
-        return;
-    if (is_last_living(tracer, thread)) {
-        if (process->sigtrap_reset)
-            space_refresh(process->space, thread->tracee.tid);
-        if (!signals_restore_action(tracer, thread))
-            return;
-        if (process->space->users == 1)
-            slots_wipe(process->space, process->space);
-    }
-    thread->signals.resting = 0;
-    thread->is_visited = false;
-    tracee_resume(&thread->tracee, PTRACE_DETACH, signals_prepare_run(thread));
     threads_forget(tracer, thread);
 }
 

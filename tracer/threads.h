@@ -1,4 +1,4 @@
-/* The births and ends of threads and processes, and letting go of them. */
+/* The births and ends of threads and processes. */
 #ifndef T390_TRACER_THREADS_H
 #define T390_TRACER_THREADS_H
 
@@ -18,8 +18,8 @@ struct thread *threads_add(struct tracer *tracer, int32_t tid);
 struct process *threads_new_process(int32_t pid);
 void threads_join(struct tracer *tracer, struct thread *thread, struct process *process);
 
-/* The thread has stopped for the first time. */
-void threads_first_stop(struct tracer *tracer, struct thread *thread);
+/* The thread has stopped for the first time. False if it has ended since. */
+bool threads_first_stop(struct tracer *tracer, struct thread *thread);
 
 /* PTRACE_EVENT_CLONE, FORK or VFORK. Returns the child. */
 struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int event);
@@ -32,9 +32,6 @@ void threads_exiting(struct tracer *tracer, struct thread *thread);
 
 /* waitpid has reported its end. */
 void threads_ended(struct tracer *tracer, struct thread *thread, int wait_status);
-
-/* Leaves a stopped thread as it would be had it never been traced, and forgets it. */
-void threads_release(struct tracer *tracer, struct thread *thread);
 
 void threads_forget(struct tracer *tracer, struct thread *thread);
 

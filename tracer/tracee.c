@@ -1,6 +1,7 @@
 #include "tracer/tracee.h"
 
 #include <elf.h>
+#include <errno.h>
 #include <string.h>
 #include <sys/uio.h>
 
@@ -17,12 +18,37 @@ struct user_area {
     void *buffer;
 };
 
+static bool check(const struct tracee *tracee, long result)
+{
+    if (result < 0 && errno != ESRCH)
+        failure_note(tracee->failure, "a ptrace request has failed", 0, errno);
+    return result >= 0;
+}
+
+bool tracee_request(const struct tracee *tracee, enum __ptrace_request request, uintptr_t address,
+                    uintptr_t data)
+{
+    return check(tracee, ptrace(request, tracee->tid, address, data));
+}
+
+siginfo_t tracee_siginfo(const struct tracee *tracee)
+{
+    siginfo_t info = {0};
+    tracee_request(tracee, PTRACE_GETSIGINFO, 0, (uintptr_t)&info);
+    return info;
+}
+
+bool tracee_set_siginfo(const struct tracee *tracee, const siginfo_t *info)
+{
+    return tracee_request(tracee, PTRACE_SETSIGINFO, 0, (uintptr_t)info);
+}
+
 /* Unlike NT_PRSTATUS, the user area has one layout for 31-bit and 64-bit programs. */
 bool tracee_fetch(struct tracee *tracee)
 {
     struct user_regs user;
     struct user_area area = {sizeof user, 0, &user};
-    if (ptrace(PTRACE_PEEKUSR_AREA, tracee->tid, &area, 0) != 0)
+    if (!tracee_request(tracee, PTRACE_PEEKUSR_AREA, (uintptr_t)&area, 0))
         return false;
     memcpy(tracee->stored, user.psw_and_gprs, sizeof tracee->stored);
     tracee->regs.mask = user.psw_and_gprs[0];
@@ -38,7 +64,9 @@ bool tracee_fetch(struct tracee *tracee)
 static size_t get_set(const struct tracee *tracee, uintptr_t set, void *buffer, size_t size)
 {
     struct iovec vector = {buffer, size};
-    return ptrace(PTRACE_GETREGSET, tracee->tid, set, &vector) == 0 ? vector.iov_len : 0;
+    long result = ptrace(PTRACE_GETREGSET, tracee->tid, set, &vector);
+    bool is_absent = result < 0 && errno == ENODEV;
+    return !is_absent && check(tracee, result) ? vector.iov_len : 0;
 }
 
 void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)
@@ -65,7 +93,7 @@ void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)
 }
 
 /* In one request, so that a tracer that is killed leaves either the old state or the new. */
-static void store(struct tracee *tracee)
+void tracee_store(struct tracee *tracee)
 {
     uint64_t words[18] = {tracee->regs.mask, tracee->regs.pc};
     size_t first = 0;
@@ -75,34 +103,35 @@ static void store(struct tracee *tracee)
         first++;
     while (first < end && words[end - 1] == tracee->stored[end - 1])
         end--;
+    struct user_area area = {(unsigned)(end - first) * 8, first * 8, words + first};
     if (first < end)
-        ptrace(PTRACE_POKEUSR_AREA, tracee->tid,
-               &(struct user_area){(unsigned)(end - first) * 8, first * 8, words + first}, 0);
+        tracee_request(tracee, PTRACE_POKEUSR_AREA, (uintptr_t)&area, 0);
     memcpy(tracee->stored, words, sizeof words);
 }
 
 bool tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)
 {
-    store(tracee);
-    return ptrace(request, tracee->tid, 0, (uintptr_t)signal) == 0;
+    tracee_store(tracee);
+    long result = ptrace(request, tracee->tid, 0, (uintptr_t)signal);
+    return request == TRACEE_SYSEMU ? result == 0 : check(tracee, result);
 }
 
 void tracee_interrupt(struct tracee *tracee)
 {
     tracee->was_interrupted = true;
-    ptrace(PTRACE_INTERRUPT, tracee->tid, 0, 0);
+    tracee_request(tracee, PTRACE_INTERRUPT, 0, 0);
 }
 
 uint64_t tracee_signal_mask(const struct tracee *tracee)
 {
     uint64_t mask = 0;
-    ptrace(PTRACE_GETSIGMASK, tracee->tid, sizeof mask, &mask);
+    tracee_request(tracee, PTRACE_GETSIGMASK, sizeof mask, (uintptr_t)&mask);
     return mask;
 }
 
 void tracee_set_signal_mask(const struct tracee *tracee, uint64_t mask)
 {
-    ptrace(PTRACE_SETSIGMASK, tracee->tid, sizeof mask, &mask);
+    tracee_request(tracee, PTRACE_SETSIGMASK, sizeof mask, (uintptr_t)&mask);
 }
 
 static bool is_queued(const struct tracee *tracee, uint32_t flags, uint64_t signals)
@@ -113,6 +142,7 @@ static bool is_queued(const struct tracee *tracee, uint32_t flags, uint64_t sign
     uint64_t pending = 0;
     for (long count = BATCH; count == BATCH; range.off += BATCH) {
         count = ptrace(PTRACE_PEEKSIGINFO, tracee->tid, &range, queue);
+        check(tracee, count);
         for (long i = 0; i < count; i++)
             pending |= tracee_signal_bit(queue[i].si_signo);
     }
@@ -145,9 +175,9 @@ uint32_t tracee_interrupted_call(const struct tracee *tracee)
 
 void tracee_restore_call(struct tracee *tracee, uint32_t interruption_code, uint64_t orig_gpr2)
 {
-    ptrace(PTRACE_SETREGSET, tracee->tid, (uintptr_t)NT_S390_SYSTEM_CALL,
-           &(struct iovec){&interruption_code, sizeof interruption_code});
-    ptrace(PTRACE_POKEUSER, tracee->tid, offsetof(struct user_regs, orig_gpr2), orig_gpr2);
+    struct iovec vector = {&interruption_code, sizeof interruption_code};
+    tracee_request(tracee, PTRACE_SETREGSET, NT_S390_SYSTEM_CALL, (uintptr_t)&vector);
+    tracee_request(tracee, PTRACE_POKEUSER, offsetof(struct user_regs, orig_gpr2), orig_gpr2);
     tracee->orig_gpr2 = orig_gpr2;
 }
 

@@ -2,8 +2,8 @@
  * One thread as ptrace shows it. `regs` may be changed freely while it is stopped: the PSW and
  * general registers are written back when it is resumed.
  *
- * A thread can be killed at any moment, which makes any request fail. That is not reported here:
- * the next wait brings the news.
+ * A thread can be killed at any moment, which makes any request fail with ESRCH. That is not
+ * reported here: the next wait brings the news. Any other error is noted in `failure`.
  */
 #ifndef T390_TRACER_TRACEE_H
 #define T390_TRACER_TRACEE_H
@@ -12,12 +12,14 @@
 #include <sys/ptrace.h>
 
 #include "arch/s390x/regs.h"
+#include "tracer/failure.h"
 
 /* How much of the floating-point and vector state is in `regs`. Each level has its price. */
 enum tracee_depth { TRACEE_GENERAL, TRACEE_FLOAT, TRACEE_VECTOR };
 
 struct tracee {
     int32_t tid;
+    struct failure *failure; /* its process's, or NULL */
     struct s390_regs regs;
     enum tracee_depth depth;
     bool lacks_vectors;
@@ -26,11 +28,25 @@ struct tracee {
     uint64_t stored[18];  /* the PSW and general registers as the kernel has them */
 };
 
+/* Any request that should always work. Returns whether it did. */
+bool tracee_request(const struct tracee *tracee, enum __ptrace_request request, uintptr_t address,
+                    uintptr_t data);
+
+/* In a signal-delivery-stop. All zeros if the thread has been killed. */
+siginfo_t tracee_siginfo(const struct tracee *tracee);
+bool tracee_set_siginfo(const struct tracee *tracee, const siginfo_t *info);
+
 /* Reads the PSW and the general and access registers. It leaves `depth` as it is. */
 bool tracee_fetch(struct tracee *tracee);
 
 /* Reads whatever is missing to reach `depth`. */
 void tracee_deepen(struct tracee *tracee, enum tracee_depth depth);
+
+/* Writes the PSW and general registers back now. */
+void tracee_store(struct tracee *tracee);
+
+/* PTRACE_SYSEMU, which a kernel before 5.12 refuses. That is no failure. */
+#define TRACEE_SYSEMU ((enum __ptrace_request)31)
 
 /* Any request that resumes, PTRACE_DETACH too. False if the kernel refuses it. */
 bool tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal);

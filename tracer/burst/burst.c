@@ -184,7 +184,6 @@ static bool may_go_on(const struct tracer *tracer, const struct thread *thread)
  */
 static bool answer(struct thread *thread, bool from_quiet)
 {
-    enum { SYSEMU = 31 };
     struct cache *cache = thread->process->space->cache;
     struct burst *burst = &thread->burst;
     struct s390_regs regs = thread->tracee.regs;
@@ -200,8 +199,7 @@ static bool answer(struct thread *thread, bool from_quiet)
     burst->answers++;
     burst->has_missed = 0;
     thread->state = THREAD_STEPPING;
-    burst->is_answered = burst->in_call =
-        !tracee_resume(&thread->tracee, (enum __ptrace_request)SYSEMU, 0);
+    burst->is_answered = burst->in_call = !tracee_resume(&thread->tracee, TRACEE_SYSEMU, 0);
     if (burst->in_call)
         resume(thread);
     return true;
@@ -243,10 +241,9 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
 /* The address of the instruction in the area that has raised the signal, or 0. */
 static uint64_t fault_address(const struct thread *thread, int signal)
 {
-    siginfo_t info = {0};
     if (!(tracee_fault_signals() & tracee_signal_bit(signal)))
         return 0;
-    ptrace(PTRACE_GETSIGINFO, thread->tracee.tid, 0, &info);
+    siginfo_t info = tracee_siginfo(&thread->tracee);
     uint64_t address = (uint64_t)info.si_addr;
     if (signal == SIGSEGV || signal == SIGBUS)
         return info.si_code > 0 ? thread->tracee.regs.pc : 0;

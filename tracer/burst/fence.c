@@ -144,7 +144,7 @@ bool fence_hold(struct tracer *tracer, struct thread *thread)
     struct fence *fence = &space->fence;
     if (!fence->is_up || thread->call.state == CALL_INSIDE)
         return false;
-    if (!fence->is_falling && is_wanted(tracer) &&
+    if (!fence->is_falling && is_wanted(tracer) && !thread->process->is_foreign &&
         fence->rules_version == tracer->director->rules_version &&
         fence->points_version == tracer->director->points_version && can_go_on(fence, thread))
         return false;

@@ -67,9 +67,11 @@ bool fence_covers(const struct fence *fence, uint64_t address)
 
 bool fence_is_possible(const struct thread *thread)
 {
-    SCOPED char *personality = alloc_printf("/proc/%d/personality", thread->tracee.tid);
-    return machine_can_fence() && !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
-           !(procfs_number(personality, 16) & READ_IMPLIES_EXEC) &&
+    struct buffer text = {0};
+    bool is_usual = io_read_file(&text, "/proc/%d/personality", thread->tracee.tid) &&
+                    !(strtoul(buffer_string(&text), NULL, 16) & READ_IMPLIES_EXEC);
+    buffer_free(&text);
+    return is_usual && machine_can_fence() && !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
            !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
 }
 

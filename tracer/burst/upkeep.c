@@ -26,7 +26,8 @@ void burst_forget(struct tracer *tracer, struct space *space)
 bool burst_must_detach(const struct thread *thread)
 {
     const struct cache *cache = thread->process->space->cache;
-    return cache && !cache->occupant && !thread->process->is_foreign;
+    return cache && !cache->occupant &&
+           (!thread->process->is_foreign || thread->process->space->users == 1);
 }
 
 bool burst_detach(struct tracer *tracer, struct thread *thread)
@@ -47,7 +48,7 @@ static void give_up(struct tracer *tracer, struct thread *thread, const char *re
         return;
     SCOPED char *message = alloc_printf("stepping, which is much slower: %s", reason);
     tracer->has_given_up_bursts = true;
-    tracer->options.notice(message);
+    report_notice(tracer, message);
 }
 
 static void open_cache(struct tracer *tracer, struct thread *thread)
