@@ -77,6 +77,7 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
                                 .argv = argv + 1,
                                 .events_fd = -1,
                                 .window.most = UINT64_MAX,
+                                .tracer.is_recording = command == &command_record,
                                 .tracer.notice = cli_notice,
                                 .traps = alloc_zeroed(sizeof *options->traps),
                                 .context = 8,

@@ -52,7 +52,7 @@ struct director {
     bool wants_mappings; /* every change of them */
     bool wants_calls;    /* `after` for each */
 
-    /* It wants moments other than points. */
+    /* The engine must also stop at system calls, and at what `inspects` and `watched` name. */
     bool is_curious;
 
     /* Whether a thread is traced. */

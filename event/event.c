@@ -30,6 +30,35 @@ bool event_fills(const struct event_syscall *call, struct interval *filled)
     return room;
 }
 
+bool event_find_buffer(const struct event_syscall *call, unsigned *argument, uint64_t *size)
+{
+    const char *letters = s390_syscall(call->number, call->is_31_bit)->arguments;
+    const char *buffer = strpbrk(letters, "bB");
+    struct interval filled;
+    if (!buffer || (*buffer == 'B' && (!call->returned || call->result < 0)))
+        return false;
+    *argument = (unsigned)(buffer - letters);
+    if (*buffer == 'b')
+        *size = call->args[*argument + 1];
+    else
+        *size = event_fills(call, &filled) ? interval_size(filled) : 0;
+    return true;
+}
+
+void event_set_text(struct event_syscall *call, unsigned argument, struct bytes text, bool is_cut)
+{
+    call->texts[argument] = text;
+    call->has_text |= (uint8_t)(1U << argument);
+    call->text_is_cut |= (uint8_t)(is_cut << argument);
+}
+
+void event_set_buffer(struct event_syscall *call, unsigned argument, struct bytes start,
+                      uint64_t size)
+{
+    if (start.size || !size)
+        event_set_text(call, argument, start, start.size < size);
+}
+
 void event_action(const struct event *event, struct s390_action *action)
 {
     const struct event_insn *insn = &event->insn;

@@ -205,6 +205,16 @@ void event_action(const struct event *event, struct s390_action *action);
 /* The buffer that a system call has filled, if it is one such as read. */
 bool event_fills(const struct event_syscall *call, struct interval *filled);
 
+/* The argument that points to a buffer which is shown, as far as the call has got, and its size. */
+bool event_find_buffer(const struct event_syscall *call, unsigned *argument, uint64_t *size);
+
+/* Gives an argument its text. `is_cut` says that there was more. */
+void event_set_text(struct event_syscall *call, unsigned argument, struct bytes text, bool is_cut);
+
+/* The same for the leading bytes of a buffer of `size`; there is no text if none could be read. */
+void event_set_buffer(struct event_syscall *call, unsigned argument, struct bytes start,
+                      uint64_t size);
+
 /* Whether the kernel raised this for an instruction, so that it has an address. */
 bool event_is_fault(const struct event_siginfo *info);
 

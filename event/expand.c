@@ -39,7 +39,7 @@ struct block {
     struct site_reg *regs;
     struct site_span *spans;
     uint16_t count, record_size;
-    bool is_gate;
+    bool is_gate, is_svc;
 };
 
 struct cache {
@@ -207,6 +207,7 @@ static void make_sites(struct expander *expander, const struct cache *cache, str
     uint16_t span_count = 0;
     burst_code_source(&codec, &source);
     s390_block_make(&expander->made, &source);
+    block->is_svc = s390_block_is_svc(&expander->made);
     block->count = (uint16_t)expander->made.count;
     block->record_size = (uint16_t)expander->made.record_size;
     block->sites = alloc_zeroed(block->count * sizeof *block->sites);
@@ -291,11 +292,7 @@ static bool pass_gate(struct expander *expander, const struct block *gate, const
     struct s390_regs *regs = &expander->regs;
     const struct event *insn = &expander->draft.event;
     struct draft draft;
-    for (size_t i = 0; i < 16; i++) {
-        regs->gr[i] = s390_load8(record + S390_GATE_GR + 8 * i);
-        regs->ar[i] = s390_load4(record + S390_GATE_AR + 4 * i);
-    }
-    s390_set_cc(regs, s390_recorded_cc(record[S390_GATE_CC]));
+    s390_read_gate(record, regs);
     regs->pc = gate->address;
     draft_start(&draft, EVENT_STATE, insn->pid, insn->tid, regs->pc);
     draft_add_general(&draft, regs);
@@ -313,6 +310,7 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
     struct s390_regs *regs = &expander->regs;
     struct draft *draft = &expander->draft;
     struct bytes log = event->burst.log;
+    struct event call;
     regs->mask = event->burst.psw_mask;
     regs->pc = event->pc;
     event_apply_regs(event, regs);
@@ -334,11 +332,17 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
             draft->event.insn.seq++;
             if (site->is_regular)
                 expand_regular(block, site, log.data, regs, draft);
-            else if ((tail = expand_member(site->member, record, regs, draft, expander->spare)) < 0)
+            else if (block->is_svc)
+                tail = expand_svc(site->member, log, regs, draft, &call);
+            else
+                tail = expand_member(site->member, record, regs, draft, expander->spare);
+            if (tail < 0)
                 return contradict(expander);
             if (!expander->next->put(expander->next, &draft->event))
                 return false;
         }
+        if (block->is_svc && !expander->next->put(expander->next, &call))
+            return false;
         log.data += block->record_size + tail;
         log.size -= block->record_size + (size_t)tail;
     }

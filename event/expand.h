@@ -22,6 +22,9 @@ uint64_t expander_contradiction(const struct expander *expander);
 /* One of an event's `sources`. When decoded, its bytes point into the input. */
 void burst_code_source(struct codec *codec, struct s390_source *source);
 
+/* The tail of an SVC's record: the texts that the call has at its entry. */
+void burst_code_texts(struct codec *codec, struct event_syscall *call);
+
 /* An event's `check`. */
 uint64_t burst_check(const struct s390_regs *regs);
 

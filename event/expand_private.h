@@ -12,4 +12,8 @@
 long expand_member(const struct s390_member *member, struct bytes record, struct s390_regs *regs,
                    struct draft *draft, uint8_t spare[S390_CAPTURE_STRING]);
 
+/* The same for an SVC, of which `call` is the second event. `record` is the whole block's. */
+long expand_svc(const struct s390_member *member, struct bytes record, struct s390_regs *regs,
+                struct draft *draft, struct event *call);
+
 #endif

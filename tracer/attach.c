@@ -31,7 +31,7 @@ static unsigned seize_new_threads(struct tracer *tracer, struct process *process
         if (ptrace(PTRACE_SEIZE, tid, 0, (uintptr_t)THREADS_PTRACE_OPTIONS) == 0) {
             struct thread *thread = threads_add(tracer, tid);
             threads_join(tracer, thread, process);
-            thread->was_seized = true;
+            thread->was_seized = thread->filters.was_unwatched = true;
             tracee_interrupt(&thread->tracee);
             added++;
         } else {

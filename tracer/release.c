@@ -6,6 +6,7 @@
 
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
+#include "tracer/call_arguments.h"
 #include "tracer/procfs.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
@@ -113,7 +114,7 @@ void release_if_asked(struct tracer *tracer, struct thread *thread)
 {
     struct process *process = thread->process;
     const struct event_syscall *call = &thread->call.event;
-    bool clones_helper = syscall_clone_flags(thread) & CLONE_UNTRACED;
+    bool clones_helper = call_clone_flags(thread) & CLONE_UNTRACED;
     bool wants_parent = call->number == SYS_ptrace && call->args[0] == PTRACE_TRACEME &&
                         !(tracer->is_parent && process->pid == tracer->root);
     if (process->is_foreign || !(clones_helper || wants_parent))

@@ -5,6 +5,7 @@
 
 #include "base/run.h"
 #include "tracer/burst/burst.h"
+#include "tracer/burst/calls.h"
 #include "tracer/burst/fence.h"
 #include "tracer/halts.h"
 #include "tracer/interrupts.h"
@@ -148,11 +149,12 @@ static void tick(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
     tracer->halt_ticks += halts_are_due(tracer);
-    report_flush(tracer);
     end_rests(tracer);
     burst_hurry(tracer, true);
+    report_flush(tracer);
     /* A page fault may be waiting for another thread of the program. */
-    if (thread && thread->state == THREAD_STEPPING && tracer->threads.count > 1) {
+    if (thread && thread->state == THREAD_STEPPING && !thread->burst.in_program_call &&
+        tracer->threads.count > 1) {
         char state = procfs_state(thread->tracee.tid);
         if (state == 'R' || state == 't')
             return;
@@ -205,9 +207,12 @@ static void attend_to_interrupts(struct tracer *tracer)
         attend_to_director(tracer);
     if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
         !tracer->must_release) {
-        array_each(thread, &tracer->threads)
+        array_each(thread, &tracer->threads) {
+            if ((*thread)->burst.in_program_call)
+                calls_hand_over_running(tracer, *thread);
             if ((*thread)->process)
                 syscall_abandon(tracer, *thread);
+        }
         tracer->must_release = true;
     }
     stops_follow_pace(tracer);

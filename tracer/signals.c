@@ -9,6 +9,7 @@
 #include "tracer/remote.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
+#include "tracer/seccomp.h"
 #include "tracer/syscall.h"
 
 enum { LEAST_REST = 256, MOST_REST = 65536, FIRST_QUEUED_SIGNAL = 32 };
@@ -99,7 +100,8 @@ void signals_learn_action(struct thread *thread)
  */
 bool signals_restore_action(struct tracer *tracer, struct thread *thread)
 {
-    if (!thread->process->sigtrap_reset)
+    if (!thread->process->sigtrap_reset ||
+        seccomp_verdict(tracer, thread, SECCOMP_SIGACTION) == SECCOMP_FORBIDS)
         return true;
     struct space *space = thread->process->space;
     uint64_t sp = s390_wrap(&thread->tracee.regs, thread->tracee.regs.gr[15]);

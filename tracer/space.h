@@ -75,7 +75,10 @@ struct space {
     ARRAY(struct patch) inherited; /* by a fork, and not undone yet */
     struct slots *slots;
     struct cache *cache; /* of the burst engine */
-    bool refuses_bursts;
+    bool refuses_bursts; /* for good */
+    bool is_limited;     /* by RLIMIT_AS, */
+    bool must_measure;   /* the room may have changed */
+    bool is_cramped;     /* which leaves no room for the burst engine's area just now */
     struct fence fence;
     unsigned points_version, points_space_version; /* what the breakpoints were placed for */
 

@@ -63,9 +63,16 @@ struct step {
     struct s390_relocated copy;
 };
 
+/* See burst/quantum.h. */
+struct quantum {
+    uint32_t size;
+    uint32_t loop_block, loop_period; /* the loop in which it lost its turn; or no period */
+    bool is_eager;
+};
+
 struct burst {
     bool active;
-    bool in_call;        /* the system call with which it ends */
+    bool in_call;        /* one with which the translated code calls the tracer */
     bool is_interrupted; /* because it had blocked */
     bool must_step;      /* the next instruction */
     uint8_t has_missed;  /* a computed branch has found no translation; 2 if in quiet code */
@@ -73,7 +80,32 @@ struct burst {
     bool is_answered; /* so the end of that call is of no interest */
     uint64_t count;   /* of its instructions, at the last tick */
     bool forbids;     /* all bursts, while its present system call lasts */
+    bool needs_room;  /* its next system call has failed once, perhaps because of the area */
     unsigned checked; /* the count of restrictions when it was last found free of them, plus 1 */
+    struct quantum quantum;
+
+    /* See burst/calls.h. */
+    bool in_program_call;
+    bool is_overdue;     /* its log is to be reported at its next system call */
+    uint32_t svc_block;  /* of the last call that was made within the burst */
+    uint8_t *svc_record; /* that call's, until it is known to be complete */
+    uint64_t return_to;  /* where it really is, while it waits in a call that the area has made */
+};
+
+/* What is known of a thread's seccomp filters: see seccomp.h. */
+struct filters {
+    unsigned count;       /* of those that are accounted for */
+    bool has_inherited;   /* the first of them are t390's own */
+    bool was_unwatched;   /* it may have added one unseen */
+    uint8_t forbidden[2]; /* enum seccomp_need: by the others, in the 64-bit and 31-bit ABI */
+};
+
+/* What a descriptor of the program's refers to: see descriptors.h. */
+struct descriptor {
+    int32_t pid, fd;
+    enum { FILE_OTHER, FILE_REGULAR, FILE_MEMORY, FILE_HIDDEN } kind;
+    bool is_beside_trace; /* the user may see its output together with t390's */
+    uint64_t inode;
 };
 
 enum call_state {
@@ -153,6 +185,7 @@ struct thread {
     struct call call;
     struct signals signals;
     struct restartable rseq;
+    struct filters filters;
 };
 
 struct tracer {
@@ -166,7 +199,6 @@ struct tracer {
     int32_t failed_pid; /* the first process that had to be let go, or 0 */
     bool has_news;      /* since the last flush */
     bool has_given_up_bursts;
-    unsigned full_bursts;  /* of late */
     uint32_t caches;       /* of translations, ever made */
     unsigned restrictions; /* system calls that may have set a filter or a limit */
 
@@ -185,6 +217,7 @@ struct tracer {
     int32_t pushed_tid; /* a wait status that was taken out of turn */
     int pushed_status;
 
+    struct descriptor descriptors[64]; /* a cache */
     struct buffer data[S390_MAX_SPANS];
 };
 

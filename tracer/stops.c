@@ -6,6 +6,7 @@
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
 #include "tracer/burst/fence.h"
+#include "tracer/descriptors.h"
 #include "tracer/halts.h"
 #include "tracer/interrupts.h"
 #include "tracer/moments.h"
@@ -25,6 +26,7 @@ void stops_follow_pace(struct tracer *tracer)
     if (!has_changed && tracer->rules_version == tracer->director->rules_version)
         return;
     tracer->pace = pace;
+    descriptors_forget(tracer);
     tracer->rules_version = tracer->director->rules_version;
     array_each(each, &tracer->threads) {
         struct thread *thread = *each;
@@ -43,8 +45,11 @@ static void run_free(struct tracer *tracer, struct thread *thread)
 {
     if (thread->signals.rest)
         thread->signals.resting = 0;
+    const struct space *space = thread->process->space;
     bool watches_calls = tracer->pace == PACE_TRACE || tracer->director->wants_mappings ||
-                         tracer->director->wants_calls || thread->signals.resting;
+                         tracer->director->wants_calls || thread->signals.resting ||
+                         (space->cache && space->is_limited);
+    thread->filters.was_unwatched |= !watches_calls;
     rseq_preempt(thread);
     thread->has_run_free = thread->is_stale = true;
     thread->is_visited = false;
@@ -221,7 +226,7 @@ static void dispatch(struct tracer *tracer, struct thread *thread, int event, in
 void stops_handle(struct tracer *tracer, int32_t tid, int status)
 {
     struct thread *thread = thread_for(tracer, tid, status);
-    if (!thread)
+    if (!thread || (thread->burst.active && burst_pass(tracer, thread, status)))
         return;
     if (!tracee_fetch(&thread->tracee)) { /* killed; another status will follow */
         thread->state = THREAD_RUNNING;
@@ -229,6 +234,9 @@ void stops_handle(struct tracer *tracer, int32_t tid, int status)
     }
     thread->state = THREAD_STOPPED;
     thread->in_signal_stop = false;
+    if (thread->burst.return_to)
+        thread->tracee.regs.pc = thread->burst.return_to;
+    thread->burst.return_to = 0;
     if (thread->is_new) {
         if (!threads_first_stop(tracer, thread))
             return;

@@ -1,66 +1,18 @@
 #include "tracer/syscall.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <sched.h>
-#include <sys/syscall.h>
 
 #include "tracer/breakpoints.h"
 #include "tracer/burst/burst.h"
 #include "tracer/burst/fence.h"
+#include "tracer/burst/quantum.h"
+#include "tracer/call_arguments.h"
+#include "tracer/descriptors.h"
 #include "tracer/moments.h"
 #include "tracer/release.h"
 #include "tracer/report.h"
+#include "tracer/seccomp.h"
 #include "tracer/signals.h"
-
-enum { SHOWN_BYTES = 48, STRING_CHUNK = 256 };
-
-static void capture_text(struct call *call, struct space *space, unsigned n, uint64_t size,
-                         bool is_string)
-{
-    struct buffer *text = &call->texts[n];
-    size_t most = is_string ? PATH_MAX : SHOWN_BYTES;
-    const char *end = NULL;
-    text->size = 0;
-    while (!end && text->size < most && text->size < size) {
-        size_t start = text->size;
-        size_t wanted = is_string ? STRING_CHUNK : (size < most ? size : most);
-        size_t got =
-            space_read(space, call->event.args[n] + start, buffer_extend(text, wanted), wanted);
-        text->size = start + got;
-        end = is_string ? memchr(text->data + start, '\0', got) : NULL;
-        if (got < wanted)
-            break;
-    }
-    if (size && !text->size)
-        return;
-    call->event.texts[n] =
-        (struct bytes){(const uint8_t *)text->data, end ? (size_t)(end - text->data) : text->size};
-    call->event.has_text |= (uint8_t)(1U << n);
-    call->event.text_is_cut |= (uint8_t)((!end && text->size < size) << n);
-}
-
-static void capture_arguments(struct call *call, struct space *space, const struct s390_regs *regs)
-{
-    uint64_t *args = call->event.args;
-    size_t word = space->is_31_bit ? 4 : 8;
-    for (unsigned n = 0; n < S390_SYSCALL_ARGS; n++) {
-        args[n] = space->is_31_bit ? (uint32_t)regs->gr[2 + n] : regs->gr[2 + n];
-        if (call->row->arguments[0] == 'M')
-            space_read_number(space, s390_wrap(regs, regs->gr[2]) + n * word, word, &args[n]);
-    }
-}
-
-static void capture_texts(struct call *call, struct space *space)
-{
-    const uint64_t *args = call->event.args;
-    for (unsigned n = 0; call->row->arguments[n]; n++) {
-        if (call->row->arguments[n] == 's')
-            capture_text(call, space, n, UINT64_MAX, true);
-        else if (call->row->arguments[n] == 'b')
-            capture_text(call, space, n, args[n + 1], false);
-    }
-}
 
 /* Behind a fence no code can come or go, so the SVC need not be read each time. */
 static struct s390_storage code_of(struct space *space)
@@ -68,31 +20,31 @@ static struct s390_storage code_of(struct space *space)
     return space->fence.is_up ? space_code(space) : space_data(space);
 }
 
-/* Sets up the call that the SVC at `thread->before` makes. */
-static void open_call(struct thread *thread)
+/* Sets up the call that `call.action` makes with the registers in `thread->before`. */
+static void open_call(struct thread *thread, bool is_known)
 {
     struct call *call = &thread->call;
-    struct space *space = thread->process->space;
-    struct s390_storage code = code_of(space);
-    call->is_open = s390_fetch(&thread->before, &code, &call->action) &&
-                    s390_kind(&call->action.insn) == S390_KIND_SUPERVISOR_CALL;
-    call->was_eintr = false;
-    unsigned number = call->is_open ? s390_syscall_number(&call->action.insn, &thread->before) : 0;
-    call->event = (struct event_syscall){.number = (uint16_t)number, .is_31_bit = space->is_31_bit};
-    call->row = s390_syscall(number, space->is_31_bit);
-    capture_arguments(call, space, &thread->before);
-    if (thread->is_selected)
-        capture_texts(call, space);
+    call->is_open = is_known;
+    call_set_arguments(thread,
+                       is_known ? s390_syscall_number(&call->action.insn, &thread->before) : 0,
+                       thread->before.gr);
+    if (!thread->is_selected)
+        return;
+    call_read_strings(thread);
+    call_read_buffer(thread);
 }
 
 /* For a call that the thread was not seen to begin. */
 static void reopen_call(struct tracer *tracer, struct thread *thread, unsigned length)
 {
+    struct call *call = &thread->call;
+    struct s390_storage code = code_of(thread->process->space);
     thread->before = thread->tracee.regs;
     thread->before.pc -= length;
     thread->before.gr[2] = thread->tracee.orig_gpr2;
-    thread->call.is_shown = thread_shows(tracer, thread, thread->before.pc);
-    open_call(thread);
+    call->is_shown = thread_shows(tracer, thread, thread->before.pc);
+    open_call(thread, s390_fetch(&thread->before, &code, &call->action) &&
+                          s390_kind(&call->action.insn) == S390_KIND_SUPERVISOR_CALL);
 }
 
 static void report_call(struct tracer *tracer, struct thread *thread, bool with_insn,
@@ -120,11 +72,8 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
         if (is_followed)
             moments_after(tracer, thread, &draft.event, false);
     }
-    const char *buffer = strchr(call->row->arguments, 'B');
-    struct interval filled;
-    if (buffer && call->event.returned && call->event.result >= 0)
-        capture_text(call, thread->process->space, (unsigned)(buffer - call->row->arguments),
-                     event_fills(&call->event, &filled) ? interval_size(filled) : 0, false);
+    if (call->event.returned && strchr(call->row->arguments, 'B'))
+        call_read_buffer(thread);
     draft_begin(&draft, EVENT_SYSCALL, thread, thread->before.pc);
     draft.event.syscall = call->event;
     if (thread_is_listed(tracer, thread))
@@ -153,9 +102,10 @@ static void report_in_passing(struct tracer *tracer, struct thread *thread, cons
 }
 
 /* What the call writes should appear after the instructions that led to it. */
-static void announce_writing(struct tracer *tracer, unsigned traits)
+static void announce_writing(struct tracer *tracer, const struct thread *thread)
 {
-    if (!(traits & (S390_CALL_WRITES | S390_CALL_WRITES_THIRD)))
+    const struct descriptor *descriptor = descriptors_written(tracer, thread);
+    if (!descriptor || !descriptor->is_beside_trace)
         return;
     report_plain(tracer, &(struct event){.type = EVENT_WRITING});
     report_flush(tracer);
@@ -178,10 +128,24 @@ void syscall_approach(struct tracer *tracer, struct thread *thread)
     call->state = CALL_APPROACHING;
     call->is_shown = thread->step.is_shown;
     thread->at_breakpoint = false;
-    announce_writing(tracer, traits);
-    report_flush(tracer);
+    call->action = thread->step.action;
     breakpoints_lift(thread->process->space, thread->tracee.regs.pc);
     thread_run(thread, PTRACE_SYSCALL, signals_prepare_run(thread));
+}
+
+void syscall_adopt(struct tracer *tracer, struct thread *thread, const uint8_t *svc,
+                   enum call_state state)
+{
+    struct call *call = &thread->call;
+    s390_decode(svc, &call->action.insn);
+    call->action.address = thread->before.pc;
+    call->action.next = thread->before.pc + call->action.insn.length;
+    call->action.is_target = false;
+    call->is_shown = thread_shows(tracer, thread, thread->before.pc);
+    call->state = state;
+    call->is_open = state == CALL_INSIDE;
+    if (call->is_open)
+        call_read_buffer(thread);
 }
 
 /* The length of the SVC, EX or EXRL with which a thread that ran free has entered the kernel. */
@@ -204,13 +168,15 @@ static void enter(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
     if (call->state == CALL_APPROACHING)
-        open_call(thread);
+        open_call(thread, true);
     else if (call->state == CALL_NONE)
         reopen_call(tracer, thread, entry_length(thread));
     if (call->state == CALL_NONE && fence_take_back(tracer, thread))
         return;
-    if (thread->process->space->fence.is_up)
-        announce_writing(tracer, call->row->traits);
+    if (tracer->pace == PACE_TRACE)
+        announce_writing(tracer, thread);
+    descriptors_note_call(tracer, thread);
+    seccomp_before_call(tracer, thread);
     call->state = CALL_INSIDE;
     thread->is_visited = false;
     /* fork starts again whenever a signal is pending, and under a fast timer one always is. */
@@ -221,7 +187,7 @@ static void enter(struct tracer *tracer, struct thread *thread)
     release_if_asked(tracer, thread);
 }
 
-static void finish(struct tracer *tracer, struct thread *thread)
+void syscall_finish(struct tracer *tracer, struct thread *thread)
 {
     struct call *call = &thread->call;
     struct space *space = thread->process->space;
@@ -232,12 +198,23 @@ static void finish(struct tracer *tracer, struct thread *thread)
     thread->tracee.depth = TRACEE_GENERAL;
     if (restores && call->is_shown)
         tracee_deepen(&thread->tracee, TRACEE_VECTOR);
+    if (burst_wants_retry(thread)) {
+        call->is_open = false;
+        thread->tracee.regs = thread->before;
+        thread->is_visited = true;
+        return;
+    }
     report_call(tracer, thread, true, 0);
 
+    descriptors_note_call(tracer, thread);
+    seccomp_after_call(tracer, thread);
+    quantum_note_call(thread);
     if (!space->fence.is_up)
         space_forget_code(space);
     burst_after_call(tracer, thread);
-    space->is_stale |= (call->row->traits & S390_CALL_MAPS) || !call->row->name;
+    enum call_reach reach = call_reach(thread);
+    space->is_stale |= reach > REACHES_ANONYMOUS;
+    space->has_unread_memory |= reach == REACHES_ANONYMOUS;
     if (tracer->pace == PACE_FREE)
         report_modules(tracer, thread);
     if (call->row->traits & S390_CALL_SETS_ACTION && (uint32_t)thread->before.gr[2] == SIGTRAP)
@@ -267,7 +244,7 @@ void syscall_stop(struct tracer *tracer, struct thread *thread)
                !(call->row->traits & S390_CALL_RESTORES)) {
         call->state = CALL_INTERRUPTED;
     } else {
-        finish(tracer, thread);
+        syscall_finish(tracer, thread);
     }
 }
 
@@ -303,7 +280,7 @@ void syscall_group_stop(struct tracer *tracer, struct thread *thread)
     if (thread->call.state == CALL_INTERRUPTED && thread->call.was_eintr &&
         (int64_t)thread->tracee.regs.gr[2] == -S390_ERESTARTNOHAND) {
         thread->tracee.regs.gr[2] = (uint64_t)-EINTR;
-        finish(tracer, thread);
+        syscall_finish(tracer, thread);
     }
 }
 
@@ -337,16 +314,6 @@ void syscall_forked(struct tracer *tracer, struct thread *thread)
     if (thread->call.state == CALL_NONE)
         reopen_call(tracer, thread, entry_length(thread));
     thread->call.state = CALL_INSIDE;
-}
-
-uint64_t syscall_clone_flags(const struct thread *thread)
-{
-    enum { CLONE3 = 435 };
-    const struct event_syscall *call = &thread->call.event;
-    uint64_t flags = call->number == SYS_clone ? call->args[1] : 0;
-    if (call->number == CLONE3)
-        space_read_number(thread->process->space, call->args[0], sizeof flags, &flags);
-    return call->number == SYS_vfork ? CLONE_VM | CLONE_VFORK : flags;
 }
 
 void syscall_executed(struct tracer *tracer, struct thread *thread)

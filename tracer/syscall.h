@@ -10,8 +10,18 @@
 /* Resumes a thread that is at an SVC. */
 void syscall_approach(struct tracer *tracer, struct thread *thread);
 
+/*
+ * Takes over a call that translated code has begun, with the registers in `thread->before`. `state`
+ * is CALL_APPROACHING at its entry, and CALL_INSIDE if its arguments and strings are there already.
+ */
+void syscall_adopt(struct tracer *tracer, struct thread *thread, const uint8_t *svc,
+                   enum call_state state);
+
 /* A syscall-enter-stop or a syscall-exit-stop. */
 void syscall_stop(struct tracer *tracer, struct thread *thread);
+
+/* The call has its result in register 2, and will not be restarted. */
+void syscall_finish(struct tracer *tracer, struct thread *thread);
 
 /* A signal-delivery-stop or a group-stop, which may have cut a call short. */
 void syscall_check_interruption(struct tracer *tracer, struct thread *thread);
@@ -24,9 +34,6 @@ void syscall_handler_entered(struct tracer *tracer, struct thread *thread);
 
 /* A fork event, which may be the first that is seen of the call. */
 void syscall_forked(struct tracer *tracer, struct thread *thread);
-
-/* The CLONE_ flags that the present call has or implies; 0 if it makes no child. */
-uint64_t syscall_clone_flags(const struct thread *thread);
 
 /* execve has succeeded, and the registers are the new program's. */
 void syscall_executed(struct tracer *tracer, struct thread *thread);

@@ -8,9 +8,11 @@
 #include <unistd.h>
 
 #include "tracer/burst/burst.h"
+#include "tracer/call_arguments.h"
 #include "tracer/procfs.h"
 #include "tracer/remote.h"
 #include "tracer/report.h"
+#include "tracer/seccomp.h"
 #include "tracer/signals.h"
 #include "tracer/slots.h"
 #include "tracer/step.h"
@@ -72,7 +74,8 @@ static void leave_space(struct tracer *tracer, struct process *process)
 static bool set_dumpable(struct tracer *tracer, struct thread *thread, bool is_dumpable)
 {
     struct remote_call call = {SYS_prctl, {PR_SET_DUMPABLE, is_dumpable}, 0};
-    return remote_call_at(tracer, thread, thread->process->birth_svc, &call) && !call.result;
+    return seccomp_verdict(tracer, thread, SECCOMP_DUMPABLE) != SECCOMP_FORBIDS &&
+           remote_call_at(tracer, thread, thread->process->birth_svc, &call) && !call.result;
 }
 
 /*
@@ -136,7 +139,7 @@ static struct process *new_child_process(const struct tracer *tracer, const stru
     process->is_foreign = !tracer->options.follow_children || parent->process->is_foreign;
     process->ignores_sigtrap = parent->process->ignores_sigtrap;
     process->sigtrap_reset = process->ignores_sigtrap;
-    if (syscall_clone_flags(parent) & CLONE_VM) {
+    if (call_clone_flags(parent) & CLONE_VM) {
         enter_space(process, space);
         space->fence.is_refused |= process->is_foreign && event != PTRACE_EVENT_VFORK;
     } else {
@@ -160,6 +163,7 @@ struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int 
     if (!child)
         child = threads_add(tracer, tid);
     child->signals.added = parent->signals.added;
+    child->filters = parent->filters;
     bool is_thread = procfs_status(tid, "Tgid", 10) == (uint64_t)parent->process->pid;
     threads_join(tracer, child,
                  is_thread ? parent->process : new_child_process(tracer, parent, tid, event));

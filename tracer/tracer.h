@@ -26,6 +26,7 @@ struct tracer_options {
     enum step_method method;
     bool follow_children;
     bool fixes_addresses;                /* of a program that is launched */
+    bool is_recording;                   /* so nobody reads the trace while it is made */
     void (*notice)(const char *message); /* tells the user something that is no failure */
 };
 

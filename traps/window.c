@@ -85,8 +85,10 @@ static void gather_needs(struct window *window)
 void window_direct(struct window *window, bool have_rules_changed)
 {
     struct director *director = &window->director;
+    bool was_curious = director->is_curious;
     gather_points(window);
     gather_needs(window);
+    have_rules_changed |= director->is_curious && !was_curious;
     director->is_listing = window->is_listing;
     director->pace =
         window->has_opened && (window->is_listing || window->is_exacting) ? PACE_TRACE : PACE_FREE;

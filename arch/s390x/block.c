@@ -36,12 +36,24 @@ static bool sets_fpc(const struct s390_insn *insn)
     return insn->row->fpc & S390_W;
 }
 
+static const struct s390_capture svc_capture = {
+    .size = S390_SVC_SIZE - S390_BLOCK_HEADER,
+    .general = 0xfe, /* the number and the arguments */
+    .measure = S390_MEASURE_CALL,
+    .reg_count = 1,
+    .regs = {{S390_GR + 2, 8, S390_SVC_RESULT - S390_BLOCK_HEADER}},
+};
+
 /* Quiet code needs no record, and so can have nearly all instructions. */
 static bool plan_member(const struct s390_source *source, struct s390_member *member)
 {
     struct s390_capture *capture = &member->capture;
     const struct s390_insn *insn = &member->action.insn;
     bool is_quiet = source->purpose == S390_RUNS_QUIETLY;
+    if (s390_kind(insn) == S390_KIND_SUPERVISOR_CALL) {
+        *capture = svc_capture;
+        return !member->action.is_target;
+    }
     if (s390_plan_capture(&member->action, source->amode, capture))
         return !(source->is_watched && capture->stores && s390_is_string(capture)) &&
                !(is_quiet && s390_kind(insn) == S390_KIND_BRANCH && capture->span_count);
@@ -63,7 +75,8 @@ void s390_block_make(struct s390_block *block, const struct s390_source *source)
         if (!decode_member(source, block->size, &member->action) || !plan_member(source, member))
             return;
         uint16_t general = (records ? block->general : 0) | capture->general;
-        bool has_tail = records && capture->measure >= S390_MEASURE_COUNTED;
+        bool has_tail = records ? capture->measure >= S390_MEASURE_COUNTED
+                                : capture->measure == S390_MEASURE_CALL;
         if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS ||
             (block->count && (has_tail || (capture->stores && source->is_watched))))
             return;
@@ -77,4 +90,13 @@ void s390_block_make(struct s390_block *block, const struct s390_source *source)
             sets_fpc(&member->action.insn))
             return;
     }
+}
+
+void s390_read_gate(const uint8_t *record, struct s390_regs *regs)
+{
+    for (size_t i = 0; i < 16; i++) {
+        regs->gr[i] = s390_load8(record + S390_GATE_GR + 8 * i);
+        regs->ar[i] = s390_load4(record + S390_GATE_AR + 4 * i);
+    }
+    s390_set_cc(regs, s390_recorded_cc(record[S390_GATE_CC]));
 }

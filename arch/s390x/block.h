@@ -26,6 +26,22 @@ enum {
     S390_GATE_SIZE
 };
 
+/* Takes the general and access registers and the condition code from a gate's record. */
+void s390_read_gate(const uint8_t *record, struct s390_regs *regs);
+
+/*
+ * Offsets in the record of an SVC, which has a block to itself. The tracer writes the tail, which
+ * has the strings among the arguments, and the tail's size.
+ */
+enum {
+    S390_SVC_RESULT = S390_BLOCK_HEADER,
+    S390_SVC_TAIL_SIZE = S390_SVC_RESULT + 8,
+    S390_SVC_COPIED = S390_SVC_TAIL_SIZE + 2, /* a byte: how much of the buffer is there */
+    S390_SVC_BUFFER,                          /* the start of what is read or written */
+    S390_SVC_BUFFER_SIZE = 48,
+    S390_SVC_SIZE = S390_SVC_BUFFER + S390_SVC_BUFFER_SIZE,
+};
+
 /* All from which a block can be made again. */
 struct s390_source {
     uint64_t address;
@@ -54,6 +70,11 @@ struct s390_block {
     bool ends_in_branch;
     struct s390_member members[S390_BLOCK_MEMBERS];
 };
+
+static inline bool s390_block_is_svc(const struct s390_block *block)
+{
+    return block->count && block->members[0].capture.measure == S390_MEASURE_CALL;
+}
 
 /* Takes as many instructions from the start of `source` as make a block; perhaps none. */
 void s390_block_make(struct s390_block *block, const struct s390_source *source);

@@ -19,6 +19,7 @@ enum s390_measure {
     S390_MEASURE_FIXED,
     S390_MEASURE_VECTOR,  /* part of its vector register, which so holds the data */
     S390_MEASURE_COUNTED, /* the last byte of `counter`, plus one; the tail has each span in turn */
+    S390_MEASURE_CALL,    /* an SVC: see block.h */
     S390_MEASURE_MOVE_STRING, /* the tail is the source string */
     S390_MEASURE_SEARCH_STRING,
     S390_MEASURE_COMPARE_STRING, /* the tail is operand 1; operand 2 differs in its last byte only

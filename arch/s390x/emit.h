@@ -10,8 +10,8 @@
  */
 // clang-format off
 enum s390_rr  { OP_BR = 0x07f0 };
-enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGTR = 0xb917, OP_IPM = 0xb222,
-                OP_EAR = 0xb24f };
+enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGHR = 0xb985, OP_LLGTR = 0xb917,
+                OP_IPM = 0xb222, OP_EAR = 0xb24f };
 enum s390_ri  { OP_BRC = 0xa74, OP_LGHI = 0xa79 };
 enum s390_ril { OP_BRCL = 0xc04, OP_LLIHF = 0xc0e, OP_IILF = 0xc09, OP_LLILF = 0xc0f, OP_LGRL = 0xc48,
                 OP_STGRL = 0xc4b, OP_LARL = 0xc00, OP_EXRL = 0xc60 };
@@ -25,7 +25,15 @@ enum s390_rie { OP_CRJ = 0xec76, OP_CGRJ = 0xec64, OP_CLGRJ = 0xec65, OP_CIJ = 0
 // clang-format on
 
 /* Masks for the compare-and-branch instructions. */
-enum { IF_EQUAL = 8, IF_HIGH = 2, IF_UNEQUAL = 6, ALWAYS = 15 };
+enum {
+    IF_EQUAL = 8,
+    IF_LOW = 4,
+    IF_HIGH = 2,
+    IF_UNEQUAL = 6,
+    IF_NOT_LOW = 10,
+    IF_NOT_HIGH = 12,
+    ALWAYS = 15
+};
 
 /* `code` needs 8 bytes to spare behind the last instruction. */
 struct s390_emitter {

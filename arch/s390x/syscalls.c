@@ -13,6 +13,8 @@
 #define STORES_ANYWHERE S390_CALL_STORES_ANYWHERE
 #define ON_RANGE S390_CALL_ON_RANGE
 #define RESTRICTS S390_CALL_RESTRICTS
+#define WAITS S390_CALL_WAITS
+#define CLOSES S390_CALL_CLOSES
 #define CALL(wide, narrow, called, letters, ...)                                                   \
     {wide, narrow, 0 __VA_OPT__(| __VA_ARGS__), called, letters},
 
@@ -20,13 +22,20 @@ static const struct s390_syscall calls[] = {
 #include "arch/s390x/syscalls.def"
 };
 
+/* For each ABI and number: the row's index plus one. */
+static uint16_t indexes[2][S390_SYSCALL_NUMBERS];
+
+__attribute__((constructor)) static void make_indexes(void)
+{
+    for (size_t i = sizeof calls / sizeof calls[0]; i > 0; i--)
+        indexes[0][calls[i - 1].number] = indexes[1][calls[i - 1].number31] = (uint16_t)i;
+}
+
 const struct s390_syscall *s390_syscall(unsigned number, bool is_31_bit)
 {
     static const struct s390_syscall unknown = {.traits = STORES_ANYWHERE, .arguments = "xxxxxx"};
-    for (size_t i = 0; number && i < sizeof calls / sizeof calls[0]; i++)
-        if ((is_31_bit ? calls[i].number31 : calls[i].number) == number)
-            return &calls[i];
-    return &unknown;
+    unsigned index = number && number < S390_SYSCALL_NUMBERS ? indexes[is_31_bit][number] : 0;
+    return index ? &calls[index - 1] : &unknown;
 }
 
 unsigned s390_syscall_number(const struct s390_insn *svc, const struct s390_regs *regs)

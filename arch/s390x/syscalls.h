@@ -4,7 +4,11 @@
 
 #include "arch/s390x/insn.h"
 
-enum { S390_SYSCALL_ARGS = 6, S390_MAX_ERRNO = 4095 };
+enum {
+    S390_SYSCALL_ARGS = 6,
+    S390_MAX_ERRNO = 4095,
+    S390_SYSCALL_NUMBERS = 1024, /* all that are known are below this */
+};
 
 /* Results that only a tracer sees: the kernel restarts the call, or makes them EINTR. */
 enum {
@@ -28,6 +32,8 @@ enum s390_syscall_trait {
     S390_CALL_RESTRICTS = 1024,       /* may set a filter, a limit, or a rule for mappings */
     S390_CALL_WRITES_THIRD = 2048,    /* as WRITES, but to that in its third */
     S390_CALL_STORES_ANYWHERE = 4096, /* by addresses that are not among its arguments */
+    S390_CALL_WAITS = 8192,           /* a result of 0 says that nothing has come but time */
+    S390_CALL_CLOSES = 16384,         /* may give a descriptor up, or another file */
 };
 
 /*

@@ -8,21 +8,47 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/io.h"
 #include "tracer/procfs.h"
 #include "tracer/remote.h"
+#include "tracer/seccomp.h"
 
-const char *area_obstacle(const struct tracer *tracer, const struct thread *thread)
+const char *area_obstacle(const struct tracer *tracer, struct thread *thread)
+{
+    enum seccomp_verdict verdict = seccomp_verdict(tracer, thread, SECCOMP_BURSTS);
+    if (verdict == SECCOMP_FORBIDS || !seccomp_permits_self(SECCOMP_SEGMENT))
+        return AREA_FORBIDDEN;
+    if (verdict == SECCOMP_UNKNOWN && tracer->options.engine != ENGINE_BURST)
+        return "the program has a seccomp filter that t390 cannot examine, and that might kill it "
+               "for getpid, shmat, shmdt, madvise or mprotect; --engine burst takes that risk";
+    return NULL;
+}
+
+/* 0 stands for this process. */
+static uint64_t limit_of(int32_t tid, enum __rlimit_resource resource)
 {
     struct rlimit limit;
-    if (procfs_status(thread->tracee.tid, "Seccomp", 10))
-        return "a seccomp filter might kill the program for the burst engine's system calls";
-    if (tracer->options.engine != ENGINE_BURST &&
-        prlimit(thread->tracee.tid, RLIMIT_AS, NULL, &limit) == 0 &&
-        limit.rlim_cur != RLIM_INFINITY)
-        return "the burst engine's 40 MiB would count against the program's limit on memory "
-               "(--engine burst accepts that)";
-    return NULL;
+    return prlimit(tid, resource, NULL, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+bool area_is_limited(int32_t tid)
+{
+    return limit_of(tid, RLIMIT_AS) != RLIM_INFINITY;
+}
+
+/* A mapping that fails is made again without the area. A stack that cannot grow gets no such
+ * chance. */
+bool area_has_room(const struct tracer *tracer, const struct thread *thread)
+{
+    enum { LARGEST_STACK = 64 << 20 };
+    int32_t tid = thread->tracee.tid;
+    uint64_t stack = tracer->options.engine == ENGINE_BURST ? 0 : limit_of(tid, RLIMIT_STACK);
+    SCOPED char *path = alloc_printf("/proc/%d/statm", tid);
+    return procfs_number(path, 10) * S390_PAGE_SIZE +
+               (thread->process->space->cache ? 0 : AREA_SIZE) +
+               (stack < LARGEST_STACK ? stack : LARGEST_STACK) <=
+           limit_of(tid, RLIMIT_AS);
 }
 
 /* Far from where the kernel puts anything, so that the program's addresses stay the same. */
@@ -41,7 +67,7 @@ static bool join_namespace(int32_t tid)
     SCOPED char *path = alloc_printf("/proc/%d/ns/ipc", tid);
     SCOPED_FD int space = open(path, O_RDONLY | O_CLOEXEC);
     return space < 0 || io_is_same_file(path, "/proc/self/ns/ipc") ||
-           setns(space, CLONE_NEWIPC) == 0;
+           (seccomp_permits_self(SECCOMP_NAMESPACE) && setns(space, CLONE_NEWIPC) == 0);
 }
 
 static int make_segment(struct area *area, int32_t tid)
@@ -60,24 +86,53 @@ static int make_segment(struct area *area, int32_t tid)
     return area->here ? id : -1;
 }
 
+bool area_can_be_made(void)
+{
+    struct area area = {0};
+    bool is_made = make_segment(&area, getpid()) >= 0;
+    area_close(&area);
+    return is_made;
+}
+
+/* If the program's namespace could not be examined, the id may have been that of another segment.
+ */
+static bool is_ours(const struct area *area, struct space *space)
+{
+    uint64_t seen;
+    *area_word(area, AREA_SPILL) = (uintptr_t)area->here ^ (uint64_t)clock_milliseconds();
+    return space_read_number(space, area->address + AREA_SPILL, sizeof seen, &seen) &&
+           seen == *area_word(area, AREA_SPILL);
+}
+
+/* Whether the call was made, and gave `wanted`. */
+static bool call(struct tracer *tracer, struct thread *thread, struct remote_call made,
+                 uint64_t wanted)
+{
+    return thread->state == THREAD_STOPPED && remote_call(tracer, thread, &made) &&
+           (uint64_t)made.result == wanted;
+}
+
 const char *area_attach(struct area *area, struct tracer *tracer, struct thread *thread)
 {
+    struct space *space = thread->process->space;
     int id = make_segment(area, thread->tracee.tid);
     if (id < 0)
         return "no shared memory can be had for the burst engine";
-    area->address = find_room(thread->process->space);
-    struct remote_call calls[] = {
-        {SYS_shmat, {(uint64_t)id, area->address, SHM_EXEC}, 0},
-        {SYS_madvise, {area->address, AREA_SIZE, MADV_DONTFORK}, 0},
-        {SYS_madvise, {area->address, AREA_SIZE, MADV_DONTDUMP}, 0},
-    };
-    bool is_mapped =
-        remote_call(tracer, thread, calls) && (uint64_t)calls[0].result == area->address;
-    for (size_t i = 1; is_mapped && i < COUNT(calls); i++)
-        is_mapped = remote_call(tracer, thread, calls + i);
-    thread->process->space->is_stale = true;
-    if (is_mapped)
-        return NULL;
+    space->is_stale |= space->has_unread_memory;
+    space_refresh(space, thread->tracee.tid);
+    uint64_t at = area->address = find_room(space);
+    space->is_stale = true;
+    if (call(tracer, thread, (struct remote_call){SYS_shmat, {(uint64_t)id, at, SHM_EXEC}, 0},
+             at)) {
+        if (is_ours(area, space) &&
+            call(tracer, thread,
+                 (struct remote_call){SYS_madvise, {at, AREA_SIZE, MADV_DONTFORK}, 0}, 0)) {
+            call(tracer, thread,
+                 (struct remote_call){SYS_madvise, {at, AREA_SIZE, MADV_DONTDUMP}, 0}, 0);
+            return NULL;
+        }
+        call(tracer, thread, (struct remote_call){SYS_shmdt, {at}, 0}, 0);
+    }
     area_close(area);
     return "the burst engine's memory cannot be mapped into the program";
 }
@@ -95,7 +150,7 @@ bool area_detach(const struct area *area, struct tracer *tracer, struct thread *
     space->is_stale = true;
     space_refresh(space, thread->tracee.tid);
     space->is_stale = true;
-    return procfs_status(thread->tracee.tid, "Seccomp", 10) ||
+    return !seccomp_permits(tracer, thread, SECCOMP_BURSTS) ||
            remote_call(tracer, thread, &(struct remote_call){SYS_shmdt, {area->address}, 0});
 }
 

@@ -18,8 +18,20 @@ static inline uint64_t *area_word(const struct area *area, size_t offset)
     return (uint64_t *)(area->here + offset);
 }
 
-/* Why the thread may not use the burst engine, or NULL. */
-const char *area_obstacle(const struct tracer *tracer, const struct thread *thread);
+#define AREA_FORBIDDEN                                                                             \
+    "a seccomp filter forbids one of the burst engine's system calls: getpid, madvise, or those "  \
+    "for System V shared memory"
+
+/* Why the thread's seccomp filters keep it from the burst engine, or NULL. */
+const char *area_obstacle(const struct tracer *tracer, struct thread *thread);
+
+/* Whether the thread has a finite RLIMIT_AS, against which the area counts; and if that has room.
+ */
+bool area_is_limited(int32_t tid);
+bool area_has_room(const struct tracer *tracer, const struct thread *thread);
+
+/* Tries to make one, for `t390 doctor`. */
+bool area_can_be_made(void);
 
 /* Returns why it failed, or NULL. The thread may have ended meanwhile, and is then not stopped. */
 const char *area_attach(struct area *area, struct tracer *tracer, struct thread *thread);

@@ -3,6 +3,7 @@
 #include <sys/auxv.h>
 
 #include "arch/s390x/branch.h"
+#include "arch/s390x/syscalls.h"
 #include "event/expand.h"
 #include "tracer/burst/runtime.h"
 #include "tracer/burst/source.h"
@@ -42,6 +43,22 @@ static void forget_recent(struct cache *cache, uint64_t pc)
     table[pc / 2 % (1 << RECENT_BITS)].pc = ~pc;
 }
 
+/*
+ * The rest are left to the step engine. It prepares for them; and if the tracer had gone, a child
+ * would begin in the area.
+ */
+static void permit_calls(struct cache *cache)
+{
+    enum {
+        STEPPED = S390_CALL_FORKS | S390_CALL_EXECS | S390_CALL_EXITS | S390_CALL_RESTORES |
+                  S390_CALL_SETS_ACTION | S390_CALL_RESTRICTS
+    };
+    for (unsigned number = 0; number < S390_SYSCALL_NUMBERS; number++) {
+        const struct s390_syscall *row = s390_syscall(number, cache->space->is_31_bit);
+        cache->area.here[AREA_SVC_TABLE + number] = row->name && !(row->traits & STEPPED);
+    }
+}
+
 void cache_reset(struct cache *cache, uint32_t id)
 {
     const struct area *area = &cache->area;
@@ -56,6 +73,7 @@ void cache_reset(struct cache *cache, uint32_t id)
         cache->has_filter = true;
     }
     forget_recent(cache, 0);
+    permit_calls(cache);
     empty(cache);
     cache->rules_version = cache->director->rules_version;
     cache->id = id;
@@ -72,6 +90,8 @@ void cache_reset(struct cache *cache, uint32_t id)
         .target = base + AREA_TARGET,
         .filter = base + AREA_FILTER,
         .recent = base + AREA_RECENT,
+        .svc_frame = base + AREA_SVC_FRAME,
+        .svc_table = base + AREA_SVC_TABLE,
         .dispatch = {base + runtime_offset(runtime_dispatch),
                      base + runtime_offset(runtime_dispatch_quietly)},
         .leave = {base + runtime_offset(runtime_leave),
@@ -97,7 +117,7 @@ void cache_free(struct cache *cache)
 bool cache_is_full(const struct cache *cache)
 {
     return cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
-           cache->links_end > AREA_FILTER - 8 * QUEUE_SIZE * LINK_SIZE;
+           cache->links_end > AREA_SVC_TABLE - 8 * QUEUE_SIZE * LINK_SIZE;
 }
 
 bool cache_shows(const struct cache *cache, uint64_t pc)
@@ -180,7 +200,7 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
                    made);
     array_add(&cache->blocks,
               (struct translated){key, source->target_address, code, (uint32_t)cache->sources.size,
-                                  made->entry, made->bypass, source->size, true});
+                                  made->entry, made->bypass, made->behind_svc, source->size, true});
     burst_code_source(&(struct codec){.out = &cache->sources}, source);
     for (unsigned i = 0; i < made->exit_count; i++) {
         made->exits[i].destination =
@@ -305,6 +325,31 @@ static struct s390_position locate_in_runtime(uint64_t offset, const struct s390
                                   .spilled = state->spilled};
 }
 
+uint32_t cache_block_at(const struct cache *cache, uint64_t pc)
+{
+    uint64_t index = table_get(&cache->index, pc);
+    return (index ? cache->destinations.items[index - 1].block : 0) - 1;
+}
+
+const struct translated *cache_block_around(const struct cache *cache, uint64_t address)
+{
+    uint64_t offset = address - cache->area.address;
+    size_t low = 0;
+    for (size_t high = cache->blocks.count; high - low > 1;) {
+        size_t middle = (low + high) / 2;
+        *(cache->blocks.items[middle].code <= offset ? &low : &high) = middle;
+    }
+    return &cache->blocks.items[low];
+}
+
+const struct translated *cache_svc_before(const struct cache *cache, uint64_t address)
+{
+    uint64_t offset = address - cache->area.address;
+    const struct translated *block =
+        offset > runtime_offset(runtime_end) ? cache_block_around(cache, address) : NULL;
+    return block && block->behind_svc && offset == block->code + block->behind_svc ? block : NULL;
+}
+
 struct s390_position cache_locate(struct cache *cache, uint64_t address,
                                   const struct s390_regs *regs)
 {
@@ -312,16 +357,12 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
     cache->block_is_quiet = false;
     if (offset < runtime_offset(runtime_end))
         return locate_in_runtime(offset, regs);
-    size_t low = 0;
-    for (size_t high = cache->blocks.count; high - low > 1;) {
-        size_t middle = (low + high) / 2;
-        *(cache->blocks.items[middle].code <= offset ? &low : &high) = middle;
-    }
-    const struct translated *block = &cache->blocks.items[low];
+    const struct translated *block = cache_block_around(cache, address);
+    uint32_t number = (uint32_t)(block - cache->blocks.items);
     struct s390_source source = source_of(cache, block);
     s390_block_make(&cache->block, &source);
     cache->block_is_quiet = source.purpose == S390_RUNS_QUIETLY;
-    return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, (uint32_t)low,
+    return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, number,
                                           cache->area.address + block->code},
                        address);
 }

@@ -33,7 +33,7 @@ struct translated {
     uint64_t key, target_address;
     uint32_t code;   /* its offset in the area */
     uint32_t source; /* its offset among the sources */
-    uint16_t entry, bypass;
+    uint16_t entry, bypass, behind_svc;
     uint8_t size;
     bool is_live;
 };
@@ -43,6 +43,7 @@ struct origin {
     struct stretch range;
     uint64_t device, inode;
     bool is_stable;
+    bool may_be_written; /* its file, by this user */
 };
 
 struct cache {
@@ -74,6 +75,11 @@ struct cache {
     bool block_is_quiet;
 };
 
+static inline struct s390_svc_frame *cache_svc_frame(const struct cache *cache)
+{
+    return (struct s390_svc_frame *)area_word(&cache->area, AREA_SVC_FRAME);
+}
+
 /* Empties it, and gives it a new id. */
 void cache_reset(struct cache *cache, uint32_t id);
 void cache_free(struct cache *cache);
@@ -94,6 +100,15 @@ bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc);
 
 /* Takes out of use all that was made from these addresses. */
 void cache_withdraw(struct cache *cache, struct stretch range);
+
+/* The number of the block that begins at `pc`, as its records have it; or UINT32_MAX. */
+uint32_t cache_block_at(const struct cache *cache, uint64_t pc);
+
+/* The block that has this address in the area, which lies behind the runtime. */
+const struct translated *cache_block_around(const struct cache *cache, uint64_t address);
+
+/* The block whose SVC ends just before this address in the area, or NULL. */
+const struct translated *cache_svc_before(const struct cache *cache, uint64_t address);
 
 /* Where the program is, for an address in the area. Leaves that address's block in `block`. */
 struct s390_position cache_locate(struct cache *cache, uint64_t address,

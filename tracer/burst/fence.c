@@ -40,7 +40,7 @@ bool fence_is_due(const struct tracer *tracer, const struct space *space)
 {
     const struct fence *fence = &space->fence;
     return space->cache && space->cache->has_quiet && !space->refuses_bursts &&
-           !fence->is_refused && !fence->readers.count && is_wanted(tracer) &&
+           !space->is_cramped && !fence->is_refused && !fence->readers.count && is_wanted(tracer) &&
            (tracer->options.skipped == SKIPPED_NATIVE ||
             clock_milliseconds() - fence->idle_since >= wait_of(fence) << fence->doublings);
 }
@@ -97,10 +97,13 @@ static bool can_go_on(const struct fence *fence, const struct thread *thread)
            !fence_covers(fence, thread->tracee.regs.pc) && fence_can_stop(thread);
 }
 
-static bool is_prepared(const struct fence *fence, const struct thread *thread)
+static bool is_prepared(const struct tracer *tracer, const struct fence *fence,
+                        struct thread *thread)
 {
     if (thread->state == THREAD_EXITING)
         return true;
+    if (!fence_is_permitted(tracer, thread))
+        return false;
     if (thread->state == THREAD_RUNNING)
         return thread->is_selected && thread->call.state == CALL_INSIDE &&
                fence_allows_call(thread);
@@ -122,7 +125,7 @@ bool fence_try(struct tracer *tracer, struct thread *thread)
     fence_plan(fence, tracer->director, thread->process);
     bool is_possible = space->users == 1 && area_is_intact(&space->cache->area, space);
     array_each(each, &tracer->threads)
-        is_possible = is_possible && (!is_in(*each, space) || is_prepared(fence, *each));
+        is_possible = is_possible && (!is_in(*each, space) || is_prepared(tracer, fence, *each));
     if (is_possible && fence_is_possible(thread)) {
         put_up(tracer, thread);
         return true;

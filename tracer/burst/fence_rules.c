@@ -6,8 +6,10 @@
 
 #include "base/io.h"
 #include "tracer/burst/cache.h"
+#include "tracer/call_arguments.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
+#include "tracer/seccomp.h"
 
 static void add_pages(struct fence *fence, const struct mapping *mapping, uint64_t start,
                       uint64_t end)
@@ -71,21 +73,19 @@ bool fence_is_possible(const struct thread *thread)
     bool is_usual = io_read_file(&text, "/proc/%d/personality", thread->tracee.tid) &&
                     !(strtoul(buffer_string(&text), NULL, 16) & READ_IMPLIES_EXEC);
     buffer_free(&text);
-    return is_usual && machine_can_fence() && !procfs_status(thread->tracee.tid, "Seccomp", 10) &&
+    return is_usual && machine_can_fence() &&
            !(procfs_status(thread->tracee.tid, "SigIgn", 16) & tracee_signal_bit(SIGSEGV));
+}
+
+/* Any thread may be the one to take the fence down. */
+bool fence_is_permitted(const struct tracer *tracer, struct thread *thread)
+{
+    return seccomp_permits(tracer, thread, SECCOMP_FENCE);
 }
 
 bool fence_can_stop(const struct thread *thread)
 {
     return !(tracee_signal_mask(&thread->tracee) & tracee_signal_bit(SIGSEGV));
-}
-
-static bool holds_code(const struct space *space, uint64_t start, uint64_t size)
-{
-    array_each(mapping, &space->mappings)
-        if (mapping->executable && mapping->start < start + size && start < mapping->end)
-            return true;
-    return false;
 }
 
 /* Such as /proc/self/maps. */
@@ -102,28 +102,17 @@ static bool opens_mappings(const struct event_syscall *call)
 bool fence_allows_call(const struct thread *thread)
 {
     enum {
-        FORBIDDEN = S390_CALL_MAPS | S390_CALL_FORKS | S390_CALL_EXECS | S390_CALL_SETS_ACTION |
-                    S390_CALL_RESTRICTS
+        FORBIDDEN = S390_CALL_FORKS | S390_CALL_EXECS | S390_CALL_SETS_ACTION | S390_CALL_RESTRICTS
     };
     const struct s390_syscall *row = thread->call.row;
-    const uint64_t *args = thread->call.event.args;
-    bool is_on_data = !holds_code(thread->process->space, args[0], args[1]);
-    if (row->arguments[0] == 'M')
-        return !(args[2] & PROT_EXEC) && (is_on_data || !(args[3] & MAP_FIXED));
-    switch (row->number) {
-    case SYS_brk:
-        return true;
-    case SYS_exit_group: /* it would end a thread that is in the middle of raising or lowering */
-        return false;
-    case SYS_munmap:
-        return is_on_data;
-    case SYS_mprotect:
-        return is_on_data && !(args[2] & PROT_EXEC);
-    case SYS_mremap:
-        return is_on_data && args[1] && !(args[3] & MREMAP_FIXED);
-    default:
-        return row->name && !(row->traits & FORBIDDEN) && !opens_mappings(&thread->call.event);
-    }
+    /* exit_group would end a thread that is in the middle of raising or lowering the fence. */
+    return call_reach(thread) != REACHES_CODE && !(row->traits & FORBIDDEN) &&
+           row->number != SYS_exit_group && !opens_mappings(&thread->call.event);
+}
+
+bool fence_minds_call(const struct thread *thread)
+{
+    return thread->process->space->fence.readers.count || opens_mappings(&thread->call.event);
 }
 
 void fence_note_call(const struct thread *thread)

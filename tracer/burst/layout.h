@@ -14,6 +14,7 @@
 #define AREA_IS_31_BIT 160
 #define AREA_HAS_VECTORS 168
 #define AREA_ANSWER 176
+#define AREA_SVC_FRAME 256 /* see struct s390_svc_frame */
 
 /*
  * Where computed branches lead. A bucket, chosen by the low 16 bits of a program address, is a word
@@ -29,6 +30,7 @@
 #define LINK_NEXT 12
 #define LINK_SIZE 16
 
+#define AREA_SVC_TABLE 0x1f0000
 #define AREA_FILTER 0x200000
 #define AREA_LOG 0x400000
 #define AREA_CODE 0x800000 /* begins with runtime.S */

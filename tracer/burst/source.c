@@ -1,11 +1,20 @@
 #include "tracer/burst/source.h"
 
+#include <elf.h>
+#include <errno.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
+#include <unistd.h>
 
 #include "arch/s390x/emit.h"
-#include "base/io.h"
+
+/* The kernel refuses writes to the file of a program that runs. */
+static bool may_be_written(const struct space *space, const struct mapping *mapping)
+{
+    const struct mapping *program = space_mapping(space, space_auxiliary(space, AT_ENTRY));
+    return mapping->inode && !(program && program->inode == mapping->inode) &&
+           (access(mapping->path, W_OK) == 0 || errno == ENOENT);
+}
 
 static void note_origin(struct cache *cache, const struct mapping *mapping)
 {
@@ -15,7 +24,8 @@ static void note_origin(struct cache *cache, const struct mapping *mapping)
     array_add(&cache->origins, (struct origin){{mapping->start, mapping->end},
                                                mapping->device,
                                                mapping->inode,
-                                               mapping->is_stable});
+                                               mapping->is_stable,
+                                               may_be_written(cache->space, mapping)});
 }
 
 /* Reads up to `size` bytes of one executable mapping. */
@@ -86,7 +96,8 @@ static bool note_sequence(struct cache *cache, const struct s390_action *action)
 static bool is_inspected(const struct cache *cache, const struct s390_action *action, uint64_t pc)
 {
     struct director *director = cache->director;
-    return director->is_curious && director->inspects(director, cache->pid, pc, action);
+    return director->is_curious && (s390_kind(&action->insn) == S390_KIND_SUPERVISOR_CALL ||
+                                    director->inspects(director, cache->pid, pc, action));
 }
 
 bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs,
@@ -173,28 +184,30 @@ static void withdraw_if_used(struct cache *cache, uint64_t start, uint64_t size)
 }
 
 /* A private mapping shows what is written to its file, and /proc/PID/mem ignores protection. */
-static void after_write(struct cache *cache, int32_t tid, int fd)
+static bool is_changed_by(const struct origin *origin, const struct descriptor *written)
 {
-    SCOPED char *path = alloc_printf("/proc/%d/fd/%d", tid, fd);
-    struct stat file;
-    struct stat memory;
-    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode))
-        return;
-    bool is_memory = !file.st_size && fstat(cache->space->memory, &memory) == 0 &&
-                     file.st_dev == memory.st_dev && file.st_mode == memory.st_mode;
-    array_each(origin, &cache->origins)
-        if (is_memory || (origin->inode == file.st_ino && origin->is_stable))
-            cache_withdraw(cache, origin->range);
+    if (written->kind == FILE_HIDDEN)
+        return origin->is_stable && origin->may_be_written;
+    return written->kind == FILE_MEMORY ||
+           (written->kind == FILE_REGULAR && origin->inode == written->inode && origin->is_stable);
 }
 
-void source_after_call(struct cache *cache, const struct thread *thread)
+bool source_is_changed_by(const struct cache *cache, const struct descriptor *written)
+{
+    array_each(origin, &cache->origins)
+        if (is_changed_by(origin, written))
+            return true;
+    return false;
+}
+
+void source_after_call(struct cache *cache, const struct thread *thread,
+                       const struct descriptor *written)
 {
     const struct call *call = &thread->call;
     const uint64_t *args = call->event.args;
-    if (call->row->traits & S390_CALL_WRITES)
-        after_write(cache, thread->tracee.tid, (int)args[0]);
-    if (call->row->traits & S390_CALL_WRITES_THIRD)
-        after_write(cache, thread->tracee.tid, (int)args[2]);
+    array_each(origin, &cache->origins)
+        if (written && is_changed_by(origin, written))
+            cache_withdraw(cache, origin->range);
     if (call->row->number == SYS_mremap && args[3] & MREMAP_FIXED)
         withdraw_if_used(cache, args[4], args[2]);
     if (call->row->traits & S390_CALL_ON_RANGE && args[0])

@@ -15,7 +15,11 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
 /* Withdraws what the present mappings and points have outdated. */
 void source_review(struct cache *cache, const struct director *director);
 
+/* Whether a write to this descriptor may change code that has been translated. */
+bool source_is_changed_by(const struct cache *cache, const struct descriptor *written);
+
 /* Withdraws what a system call that has ended may have changed without a store. */
-void source_after_call(struct cache *cache, const struct thread *thread);
+void source_after_call(struct cache *cache, const struct thread *thread,
+                       const struct descriptor *written);
 
 #endif

@@ -1,11 +1,13 @@
 #include "tracer/burst/upkeep.h"
 
+#include <errno.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
 #include "tracer/burst/burst.h"
 #include "tracer/burst/fence_rules.h"
 #include "tracer/burst/source.h"
+#include "tracer/descriptors.h"
 #include "tracer/report.h"
 
 static void announce_end(struct tracer *tracer, const struct cache *cache)
@@ -41,14 +43,40 @@ bool burst_detach(struct tracer *tracer, struct thread *thread)
     return true;
 }
 
-static void give_up(struct tracer *tracer, struct thread *thread, const char *reason)
+static void explain_stepping(struct tracer *tracer, const char *reason)
 {
-    thread->process->space->refuses_bursts = true;
     if (tracer->has_given_up_bursts)
         return;
     SCOPED char *message = alloc_printf("stepping, which is much slower: %s", reason);
     tracer->has_given_up_bursts = true;
     report_notice(tracer, message);
+}
+
+static void give_up(struct tracer *tracer, struct thread *thread, const char *reason)
+{
+    thread->process->space->refuses_bursts = true;
+    explain_stepping(tracer, reason);
+}
+
+static void check_restrictions(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    const char *obstacle = area_obstacle(tracer, thread);
+    if (obstacle)
+        give_up(tracer, thread, obstacle);
+    space->is_limited = area_is_limited(thread->tracee.tid);
+    thread->burst.checked = tracer->restrictions + 1;
+    space->must_measure = true;
+}
+
+static void check_room(struct tracer *tracer, struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    space->must_measure = false;
+    space->is_cramped = space->is_limited && !area_has_room(tracer, thread);
+    if (space->is_cramped)
+        explain_stepping(tracer, "the program's limit on memory leaves no room for the burst "
+                                 "engine's 40 MiB, until it unmaps something");
 }
 
 static void open_cache(struct tracer *tracer, struct thread *thread)
@@ -74,19 +102,17 @@ struct cache *upkeep_prepare(struct tracer *tracer, struct thread *thread)
 {
     struct space *space = thread->process->space;
     struct cache *cache = space->cache;
-    const char *obstacle = NULL;
     array_each(other, &tracer->threads)
         if (((*other)->burst.forbids && (*other)->call.state != CALL_NONE) ||
             (cache && cache->occupant == *other))
             return NULL;
-    if (thread->burst.checked != tracer->restrictions + 1)
-        obstacle = area_obstacle(tracer, thread);
-    thread->burst.checked = tracer->restrictions + 1;
+    if (!space->refuses_bursts && thread->burst.checked != tracer->restrictions + 1)
+        check_restrictions(tracer, thread);
+    if (space->must_measure)
+        check_room(tracer, thread);
     if (cache && cache->space_version != space->version && !area_is_intact(&cache->area, space))
-        obstacle = "the program has changed the burst engine's memory";
-    if (obstacle)
-        give_up(tracer, thread, obstacle);
-    if (space->refuses_bursts) {
+        give_up(tracer, thread, "the program has changed the burst engine's memory");
+    if (space->refuses_bursts || space->is_cramped) {
         burst_detach(tracer, thread);
         return NULL;
     }
@@ -115,8 +141,20 @@ static bool must_precede(unsigned number, uint64_t argument)
 
 bool burst_before_call(struct tracer *tracer, struct thread *thread, unsigned number)
 {
-    thread->burst.forbids = must_precede(number, (uint32_t)thread->tracee.regs.gr[2]);
+    thread->burst.forbids =
+        thread->burst.needs_room || must_precede(number, (uint32_t)thread->tracee.regs.gr[2]);
     return !thread->burst.forbids || burst_detach(tracer, thread);
+}
+
+bool burst_wants_retry(struct thread *thread)
+{
+    const struct event_syscall *call = &thread->call.event;
+    bool has_failed =
+        call->number == SYS_brk ? (uint64_t)call->result < call->args[0] : call->result == -ENOMEM;
+    thread->burst.needs_room = has_failed && thread->call.row->traits & S390_CALL_MAPS &&
+                               !thread->burst.needs_room && thread->process->space->cache &&
+                               area_is_limited(thread->tracee.tid);
+    return thread->burst.needs_room;
 }
 
 void burst_after_call(struct tracer *tracer, struct thread *thread)
@@ -124,11 +162,11 @@ void burst_after_call(struct tracer *tracer, struct thread *thread)
     const struct event_syscall *call = &thread->call.event;
     struct cache *cache = thread->process->space->cache;
     thread->burst.forbids = false;
-    tracer->full_bursts /= 2;
+    thread->process->space->must_measure |= (thread->call.row->traits & S390_CALL_MAPS) != 0;
     tracer->restrictions += (thread->call.row->traits & S390_CALL_RESTRICTS) != 0;
     if (call->number == SYS_prctl && call->args[0] == PR_SET_SYSCALL_USER_DISPATCH && !call->result)
         give_up(tracer, thread, "the program intercepts its own system calls");
     fence_note_call(thread);
     if (cache)
-        source_after_call(cache, thread);
+        source_after_call(cache, thread, descriptors_written(tracer, thread));
 }

@@ -33,7 +33,8 @@ bool guard_is_needed(const struct s390_job *job)
 {
     const struct s390_member *first = job->block->members;
     return job->block->count &&
-           (job->source->is_volatile || has_computed_target(&first->action) || has_ieee(job) ||
+           (job->source->is_volatile || s390_block_is_svc(job->block) ||
+            has_computed_target(&first->action) || has_ieee(job) ||
             (job->source->is_watched && first->capture.stores) ||
             (job->source->purpose == S390_RECORDS && s390_is_string(&first->capture)));
 }
@@ -91,6 +92,17 @@ static void check_masks(struct translator *self)
     emit_compare_jump(&self->out, OP_CIJ, self->scratch, 0, IF_UNEQUAL, self->refusal);
 }
 
+static void check_call(struct translator *self, const struct s390_insn *svc)
+{
+    if (svc->operands[0].value)
+        emit_ri(&self->out, OP_LGHI, self->scratch, (uint64_t)svc->operands[0].value);
+    else
+        emit_rre(&self->out, OP_LLGHR, self->scratch, 1);
+    emit_relative(&self->out, OP_LARL, self->log, self->job->anchors->svc_table);
+    emit_rxy(&self->out, OP_LLGC, self->scratch, 0, self->scratch, self->log);
+    emit_compare_jump(&self->out, OP_CIJ, self->scratch, 0, IF_EQUAL, self->refusal);
+}
+
 void guard_check(struct translator *self)
 {
     const struct s390_source *source = self->job->source;
@@ -106,6 +118,8 @@ void guard_check(struct translator *self)
     for (unsigned i = 0; source->is_watched && i < first->capture.span_count; i++)
         if (first->capture.spans[i].access & S390_W)
             check_store(self, first, &first->capture.spans[i]);
+    if (s390_block_is_svc(self->job->block))
+        check_call(self, &first->action.insn);
     if (has_ieee(self->job))
         check_masks(self);
 }

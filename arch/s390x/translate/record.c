@@ -9,6 +9,8 @@ void record_templates(struct translator *self, const struct s390_member *member)
 {
     const struct s390_insn *insn = &member->action.insn;
     self->templates = emit_here(&self->out);
+    if (member->capture.measure == S390_MEASURE_CALL)
+        emit_mvc(&self->out, S390_SVC_BUFFER, 1, self->log, 0, self->scratch);
     if (member->capture.measure != S390_MEASURE_COUNTED)
         return;
     for (unsigned i = 0; i < S390_CAPTURE_SPANS; i++)
@@ -121,6 +123,7 @@ void record_execute(struct translator *self, const struct s390_member *member)
 {
     const struct s390_action *action = &member->action;
     struct s390_relocated copy;
+    uint64_t start = emit_here(&self->out);
     if (action->is_target) {
         emit_relative(&self->out, OP_EXRL, member->capture.counter,
                       self->templates + 6 * S390_CAPTURE_SPANS);
@@ -133,6 +136,7 @@ void record_execute(struct translator *self, const struct s390_member *member)
     } else {
         emit_bytes(&self->out, action->insn.bytes, action->insn.length);
     }
+    translator_mark_original(self, start);
 }
 
 void record_before(struct translator *self, const struct s390_member *member)
@@ -206,5 +210,7 @@ void record_close(struct translator *self)
     unsigned tail = measure >= S390_MEASURE_COUNTED ? self->extra[LENGTH] : 0;
     if (measure == S390_MEASURE_COUNTED)
         emit_rx(&self->out, OP_LA, tail, S390_CAPTURE_SPANS, tail, tail);
+    if (measure == S390_MEASURE_CALL)
+        emit_rxy(&self->out, OP_LLGH, tail, S390_SVC_TAIL_SIZE, 0, self->log);
     emit_rx(&self->out, OP_LA, self->log, block->record_size, tail, self->log);
 }

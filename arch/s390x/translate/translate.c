@@ -35,7 +35,7 @@ void translator_move(struct translator *self, enum s390_ril op)
     }
 }
 
-static void leave_for(struct translator *self, uint64_t pc, uint64_t routine)
+void translator_leave(struct translator *self, uint64_t pc, uint64_t routine)
 {
     struct s390_emitter *out = &self->out;
     translator_mark(self, (struct s390_position){.pc = pc});
@@ -51,7 +51,8 @@ static void exit_to(struct translator *self, uint64_t pc, size_t decision)
     pc &= UINT64_MAX >> (64 - self->job->source->amode);
     self->result->exits[self->result->exit_count++] = (struct s390_exit){
         pc, (uint16_t)self->out.size, (uint8_t)(decision ? self->out.size - decision : 0)};
-    leave_for(self, pc, self->job->anchors->leave[self->job->source->purpose == S390_RUNS_QUIETLY]);
+    translator_leave(self, pc,
+                     self->job->anchors->leave[self->job->source->purpose == S390_RUNS_QUIETLY]);
 }
 
 /* Code that gives up before the block's first instruction. Returns its address. */
@@ -62,13 +63,11 @@ static uint64_t retreat(struct translator *self, uint64_t routine)
     translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
     translator_move(self, OP_LGRL);
     self->result->bypass = (uint16_t)self->out.size;
-    leave_for(self, pc, routine);
+    translator_leave(self, pc, routine);
     return start;
 }
 
-/* Returns the address of the way out for a full log. It ends with the borrowed registers spilled.
- */
-static uint64_t enter(struct translator *self)
+uint64_t translator_enter(struct translator *self)
 {
     const struct s390_job *job = self->job;
     struct s390_position start = {.pc = job->source->address};
@@ -88,7 +87,7 @@ static uint64_t enter(struct translator *self)
     return full;
 }
 
-static void open_record(struct translator *self, uint64_t full)
+void translator_open_record(struct translator *self, uint64_t full)
 {
     const struct s390_job *job = self->job;
     struct s390_emitter *out = &self->out;
@@ -97,6 +96,21 @@ static void open_record(struct translator *self, uint64_t full)
     emit_compare_jump(out, OP_CLGRJ, self->log, self->scratch, IF_HIGH, full);
     emit_ril(out, OP_LLILF, self->scratch, job->number);
     emit_rx(out, OP_ST, self->scratch, 0, 0, self->log);
+}
+
+void translator_commit(struct translator *self, struct s390_position *at)
+{
+    const struct s390_anchors *anchors = self->job->anchors;
+    struct s390_emitter *out = &self->out;
+    emit_relative(out, OP_LGRL, self->scratch, anchors->count);
+    emit_rx(out, OP_LA, self->scratch, self->job->block->count, 0, self->scratch);
+    emit_relative(out, OP_STGRL, self->scratch, anchors->count);
+    at->uncounted -= (int)self->job->block->count;
+    translator_mark(self, *at);
+    record_close(self);
+    emit_relative(out, OP_STGRL, self->log, anchors->cursor);
+    at->recorded = 0;
+    translator_mark(self, *at);
 }
 
 /* Whether the branch's address is in its last operand's registers or storage. */
@@ -159,6 +173,7 @@ static size_t decide(struct translator *self, const struct s390_action *action)
         const struct s390_row *row = relative_form(&branch);
         branch.operands[branch.count - 1] = (struct s390_operand){0};
         out->size += s390_encode(row, branch.operands, out->code + out->size);
+        translator_mark_original(self, out->address + decision);
         is_long = row->format == S390_FORMAT_RIL;
     }
     exit_to(self, action->next, 0);
@@ -228,14 +243,12 @@ static void branch(struct translator *self, const struct s390_action *action)
 static void run_recorded(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
-    const struct s390_anchors *anchors = self->job->anchors;
     const struct s390_member *last = &block->members[block->count - 1];
-    struct s390_emitter *out = &self->out;
     unsigned measure = block->members[0].capture.measure;
     translator_borrow(self, block->general,
                       measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
                                                      : 2U + (measure == S390_MEASURE_COUNTED));
-    open_record(self, enter(self));
+    translator_open_record(self, translator_enter(self));
 
     struct s390_position at = {.pc = self->job->source->address, .spilled = self->borrowed};
     for (unsigned i = 0; i < block->count - block->ends_in_branch; i++) {
@@ -250,22 +263,14 @@ static void run_recorded(struct translator *self)
         if (is_computed(&last->action.insn))
             compute_target(self, last);
     }
-    emit_relative(out, OP_LGRL, self->scratch, anchors->count);
-    emit_rx(out, OP_LA, self->scratch, block->count, 0, self->scratch);
-    emit_relative(out, OP_STGRL, self->scratch, anchors->count);
-    at.uncounted -= (int)block->count;
-    translator_mark(self, at);
-    record_close(self);
-    emit_relative(out, OP_STGRL, self->log, anchors->cursor);
-    at.recorded = 0;
-    translator_mark(self, at);
+    translator_commit(self, &at);
     translator_move(self, OP_LGRL);
 }
 
 static void run_gate(struct translator *self)
 {
     translator_borrow(self, 0, 2);
-    open_record(self, enter(self));
+    translator_open_record(self, translator_enter(self));
     record_registers(self);
     record_close(self);
     emit_relative(&self->out, OP_STGRL, self->log, self->job->anchors->cursor);
@@ -303,7 +308,7 @@ static void run_quietly(struct translator *self)
     const struct s390_block *block = self->job->block;
     const struct s390_member *last = &block->members[block->count - 1];
     translator_borrow(self, block->members[0].capture.general, guard_is_needed(self->job) ? 2 : 0);
-    enter(self);
+    translator_enter(self);
     translator_move(self, OP_LGRL);
     translator_mark(self, (struct s390_position){.pc = self->job->source->address});
     for (unsigned i = 0; i < block->count - block->ends_in_branch; i++)
@@ -323,8 +328,8 @@ static void translate(struct translator *self)
                                                           [S390_RUNS_QUIETLY] = run_quietly,
                                                           [S390_IS_GATE] = run_gate};
     const struct s390_block *block = self->job->block;
-    self->result->exit_count = 0;
-    bodies[self->job->source->purpose](self);
+    self->result->exit_count = self->result->behind_svc = 0;
+    (s390_block_is_svc(block) ? svc_translate : bodies[self->job->source->purpose])(self);
     if (block->ends_in_branch)
         branch(self, &block->members[block->count - 1].action);
     else

@@ -25,6 +25,21 @@ struct s390_recent {
     uint64_t code, pc;
 };
 
+/*
+ * What the code of a recorded SVC and the tracer tell each other. The code fills in the first two
+ * fields just before the call; the tracer answers with the next three while the thread is stopped
+ * at its entry. After the call, the code copies as many bytes of the buffer as the result says, up
+ * to `most`. If the result is below `least`, it copies nothing, and goes to the tracer.
+ */
+struct s390_svc_frame {
+    uint8_t registers[(S390_GATE_SIZE + 7) / 8 * 8]; /* as in a gate's record, less its number */
+    int64_t least;                                   /* S390_SVC_UNANSWERED, until the answer */
+    uint64_t most, buffer;
+    uint64_t would_skip; /* the kernel would skip the call, so the code goes to the tracer first */
+};
+
+#define S390_SVC_UNANSWERED INT64_MAX
+
 /* Addresses, within reach of the code, of what all translations share. */
 struct s390_anchors {
     uint64_t spill;  /* a doubleword for each general register */
@@ -35,6 +50,8 @@ struct s390_anchors {
 
     uint64_t filter; /* see s390_filter_mark */
     uint64_t recent; /* a table of struct s390_recent */
+    uint64_t svc_frame;
+    uint64_t svc_table; /* a byte for each of 65,536 numbers: 0 refuses that system call */
 
     uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from quiet code */
     /* These two take a program address in register 1, which is spilled. */
@@ -52,7 +69,8 @@ struct s390_exit {
 struct s390_translation {
     uint16_t size;
     uint16_t entry;
-    uint16_t bypass; /* an exit to the block's own address, for when it is withdrawn */
+    uint16_t bypass;     /* an exit to the block's own address, for when it is withdrawn */
+    uint16_t behind_svc; /* or 0 */
     unsigned exit_count;
     struct s390_exit exits[2];
     uint8_t code[S390_TRANSLATION_SIZE];
@@ -77,6 +95,7 @@ struct s390_position {
     int uncounted;     /* to be added to the count */
     /* If not 0, the record at the cursor has this many members, the last perhaps incomplete. */
     unsigned recorded;
+    bool is_original;  /* the instruction at this address does the work of the program's own */
     uint16_t half_set; /* bit n: general register n is being given `value` */
     uint64_t value;
 };

@@ -30,6 +30,12 @@ static inline void translator_mark(struct translator *self, struct s390_position
         self->found = position;
 }
 
+/* Says that the code from `start` up to here is the program's own instruction. */
+static inline void translator_mark_original(struct translator *self, uint64_t start)
+{
+    self->found.is_original |= start <= self->sought && self->sought < emit_here(&self->out);
+}
+
 /* Chooses registers that are not among `used`. */
 void translator_borrow(struct translator *self, unsigned used, unsigned count);
 
@@ -39,6 +45,22 @@ void translator_move(struct translator *self, enum s390_ril op);
 /* Sets a register of the program's, whose state is `after` once that is done. */
 void translator_set(struct translator *self, unsigned reg, uint64_t value,
                     struct s390_position after);
+
+/* Returns the address of the way out for a full log. It ends with the borrowed registers spilled.
+ */
+uint64_t translator_enter(struct translator *self);
+
+/* Points the log's register at a new record, or branches to `full`. */
+void translator_open_record(struct translator *self, uint64_t full);
+
+/* Counts the block's instructions, and moves the cursor past its record. `at` is kept true. */
+void translator_commit(struct translator *self, struct s390_position *at);
+
+/* Goes to one of the shared routines that take a program address. */
+void translator_leave(struct translator *self, uint64_t pc, uint64_t routine);
+
+/* The body of a block that is an SVC. */
+void svc_translate(struct translator *self);
 
 /* Whether a block is refused at times, and the code that decides so before its first member. */
 bool guard_is_needed(const struct s390_job *job);

@@ -1,0 +1,115 @@
+#include "tracer/burst/log.h"
+
+#include "event/expand.h"
+#include "tracer/burst/quantum.h"
+#include "tracer/call_arguments.h"
+#include "tracer/report.h"
+#include "tracer/signals.h"
+
+/* Quiet code is not counted, so a burst of it is taken for this many instructions. */
+enum { QUIET_PROGRESS = 64 };
+
+/* `after` is NULL if the registers are not known. */
+static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t count, size_t size,
+                         const struct s390_regs *after)
+{
+    struct cache *cache = thread->process->space->cache;
+    cache->occupant = NULL;
+    thread->burst.active = thread->burst.in_program_call = false;
+    thread->burst.svc_record = NULL;
+    thread->resolved = 0;
+    if (cache->has_quiet)
+        signals_count_progress(thread, QUIET_PROGRESS);
+    thread->is_stale |= cache->has_quiet && !count;
+    if (!count)
+        return;
+    struct draft draft;
+    draft_begin(&draft, EVENT_BURST, thread, thread->before.pc);
+    draft_add_general(&draft, &thread->before);
+    draft.event.burst = (struct event_burst){
+        .cache = cache->id,
+        .has_check = after && !cache->has_quiet,
+        .check = after ? burst_check(after) : 0,
+        .psw_mask = thread->before.mask,
+        .count = count,
+        .sources = {(const uint8_t *)cache->sources.data + cache->sources_sent,
+                    cache->sources.size - cache->sources_sent},
+        .log = {cache->area.here + AREA_LOG, size},
+    };
+    cache->sources_sent = cache->sources.size;
+    report(tracer, thread, &draft.event);
+    thread->is_stale |= cache->has_quiet;
+    signals_count_progress(thread, count);
+    quantum_note_log(thread, log_contents(cache));
+}
+
+void log_complete_call(struct thread *thread)
+{
+    uint8_t *record = thread->burst.svc_record;
+    struct event_syscall *call = &thread->call.event;
+    unsigned n;
+    uint64_t size;
+    thread->burst.svc_record = NULL;
+    if (!record || record[S390_SVC_COPIED] != LOG_NOT_COPIED)
+        return;
+    call->result = (int64_t)s390_load8(record + S390_SVC_RESULT);
+    call->returned = true;
+    call_read_buffer(thread);
+    struct bytes start = event_find_buffer(call, &n, &size) ? call->texts[n] : (struct bytes){0};
+    record[S390_SVC_COPIED] = (uint8_t)start.size;
+    if (start.size)
+        memcpy(record + S390_SVC_BUFFER, start.data, start.size);
+}
+
+static size_t read_stored(void *context, uint64_t address, void *buffer, size_t size)
+{
+    struct space *space = context;
+    size_t got = space_read(space, address, buffer, size);
+    if (got < size)
+        failure_note(&space->failure, "what it has stored cannot be read", address + got, 0);
+    return got;
+}
+
+/* Writes what the thread was stopped from writing. Returns the most that the record can take. */
+static size_t complete_record(struct cache *cache, struct thread *thread, unsigned members)
+{
+    const struct s390_member *member = &cache->block.members[members - 1];
+    struct s390_storage storage = {read_stored, cache->space};
+    tracee_deepen(&thread->tracee, TRACEE_VECTOR);
+    s390_complete_capture(&member->action, &member->capture, &thread->tracee.regs, &storage,
+                          cache->area.here + AREA_LOG + log_contents(cache).size + member->offset);
+    return S390_BLOCK_RECORD;
+}
+
+void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
+{
+    struct cache *cache = thread->process->space->cache;
+    struct s390_regs *regs = &thread->tracee.regs;
+    struct s390_position at = cache_locate(cache, address, regs);
+    for (unsigned reg = 0; reg < 16; reg++)
+        if (at.spilled >> reg & 1)
+            regs->gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
+    regs->pc = s390_wrap(regs, at.is_at_target ? *area_word(&cache->area, AREA_TARGET) : at.pc);
+    if (at.half_set)
+        regs->gr[__builtin_ctz(at.half_set)] = at.value;
+    size_t size =
+        log_contents(cache).size + (at.recorded ? complete_record(cache, thread, at.recorded) : 0);
+    log_complete_call(thread);
+    report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT) + (uint64_t)at.uncounted,
+                 size, regs);
+}
+
+void log_end_between(struct tracer *tracer, struct thread *thread, const struct s390_regs *regs)
+{
+    const struct cache *cache = thread->process->space->cache;
+    report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT), log_contents(cache).size,
+                 regs);
+}
+
+void log_abandon(struct tracer *tracer, struct thread *thread)
+{
+    const struct cache *cache = thread->process->space->cache;
+    log_complete_call(thread);
+    report_burst(tracer, thread, *area_word(&cache->area, AREA_COUNT),
+                 log_contents(cache).size + S390_BLOCK_RECORD, NULL);
+}
