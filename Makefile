@@ -25,7 +25,7 @@ CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
 LIBS := -ldw -lelf -lcapstone -liberty -lzstd -lz -lm
-NATIVE_LIBS := -lunwind-ptrace -lunwind-s390x -lunwind -ledit
+NATIVE_LIBS := -lunwind-s390x -lunwind -ledit
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
 .PHONY: all setup products demo clean

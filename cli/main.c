@@ -25,6 +25,8 @@ static const struct command *choose(const char *word)
 int main(int argc, char **argv)
 {
     reserve_standard_descriptors();
+    for (int i = 0; i < argc; i++) /* a worker overwrites the command line with its name */
+        argv[i] = alloc_string(argv[i]);
     const struct command *command = choose(argc ? argv[1] : NULL);
     int skipped = command != &command_trace;
     struct options options;

@@ -288,6 +288,7 @@ const struct option_row option_rows[] = {
     {"engine", 0, FOR_LIVE, "auto|step|burst", "how instructions are observed", choice, SETS(tracer.engine)},
     {"step", 0, FOR_LIVE, "auto|single|breakpoint", "how the step engine regains control", choice, SETS(tracer.method)},
     {"skipped", 0, FOR_LIVE, "auto|copied|native", "where code runs that is left out", choice, SETS(tracer.skipped)},
+    {"debuginfod", 0, FOR_LIVE, NULL, "download debug files from DEBUGINFOD_URLS", flag, SETS(uses_debuginfod)},
     {"address", 0, FOR_DECODE, "0xADDR", "the first instruction's; the rest follow it", number, SETS(address), 0, UINT64_MAX},
     {"sysroot", 0, FOR_GUEST, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
     {"writable", 0, FOR_GUEST, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},
@@ -365,7 +366,11 @@ bool options_settle(struct options *options, struct error *error)
         SCOPED char *link = io_beside_executable(live_default_sysroot);
         options->sysroot = realpath(link, NULL);
     }
-    options->store.sysroot = options->sysroot;
+    if (options->uses_debuginfod && !*(getenv("DEBUGINFOD_URLS") ?: ""))
+        return fail(error, "--debuginfod needs a server; set DEBUGINFOD_URLS to its address");
+    /* The guest has no network. */
+    options->store.search = (struct debug_search){
+        options->sysroot, options->uses_debuginfod && options->events_fd < 0 ? cli_notice : NULL};
     options->window.store = &options->store;
     return true;
 }

@@ -57,6 +57,7 @@ struct options {
 
     char *sysroot; /* absolute, or NULL */
     struct store store;
+    bool uses_debuginfod;
     struct strings writable;
     unsigned cpus, memory_mib;
     bool as_root;

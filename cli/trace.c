@@ -70,7 +70,8 @@ static void point_to_crash_report(const struct options *options, int signal, int
 static bool run(const struct options *options, int *status, struct error *error)
 {
     if (options->events_fd >= 0)
-        return trace_for_host(options, status, error);
+        return (options->pid || live_begin(options, error)) &&
+               trace_for_host(options, status, error);
     SCOPED_FD int mailbox = mailbox_open(options->pid);
     if (!check_target(options, error) || !live_begin(options, error))
         return false;

@@ -143,14 +143,16 @@ static void relay_requests(struct session *session)
 /* Silence is counted in waits that timed out, so a host that sleeps or blocks is no hang. */
 static bool relay(struct session *session)
 {
-    static const int passed[] = {SIGHUP,  SIGINT,  SIGQUIT,  SIGTERM,
-                                 SIGUSR1, SIGUSR2, SIGWINCH, SIGTSTP};
+    static const int passed[] = {SIGHUP,   SIGINT,  SIGQUIT, SIGTERM, SIGUSR1,  SIGUSR2,
+                                 SIGWINCH, SIGTSTP, SIGPWR,  SIGPROF, SIGVTALRM};
     struct link *link = &session->link;
     sigset_t set;
     sigset_t old;
     sigemptyset(&set);
     for (size_t i = 0; i < COUNT(passed); i++)
         sigaddset(&set, passed[i]);
+    for (int signal = SIGRTMIN; signal <= SIGRTMAX; signal++)
+        sigaddset(&set, signal);
     sigprocmask(SIG_BLOCK, &set, &old);
     SCOPED_FD int signals = signalfd(-1, &set, SFD_CLOEXEC);
 

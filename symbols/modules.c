@@ -83,7 +83,7 @@ static struct object *open_source(struct modules *modules, struct source *source
     } else if (source->image.size) {
         source->object = object_open_image(source->path, source->image);
     } else if (*source->file) {
-        source->object = object_open(source->file, modules->store->sysroot);
+        source->object = object_open(source->file, &modules->store->search);
     }
     source->opened = true;
     return source->object;

@@ -15,20 +15,45 @@ static int find_image(Dwfl_Module *module, void **user, const char *name, Dwarf_
 }
 
 /* libdw opens files without O_CLOEXEC, and a program that t390 starts would inherit them. */
-static int find_debug_file(Dwfl_Module *module, void **user, const char *name, Dwarf_Addr base,
-                           const char *file, const char *link, GElf_Word checksum, char **found)
+static int close_on_exec(int fd)
 {
-    int fd = dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found);
     if (fd >= 0)
         fcntl(fd, F_SETFD, FD_CLOEXEC);
     return fd;
 }
 
-static struct object *begin(const char *sysroot)
+/* libdw asks the servers in DEBUGINFOD_URLS too, and only hiding that variable stops it. */
+int object_find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
+                                 Dwarf_Addr base, const char *file, const char *link,
+                                 GElf_Word checksum, char **found)
+{
+    char **environment = environ;
+    environ = (char *[]){NULL};
+    int fd = dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found);
+    environ = environment;
+    return close_on_exec(fd);
+}
+
+static int find_debug_file(Dwfl_Module *module, void **user, const char *name, Dwarf_Addr base,
+                           const char *file, const char *link, GElf_Word checksum, char **found)
+{
+    const struct object *object = *user;
+    const char *servers = getenv("DEBUGINFOD_URLS");
+    int fd = object_find_local_debug_file(module, user, name, base, file, link, checksum, found);
+    if (fd >= 0 || !object->announce_download || !servers)
+        return fd;
+    SCOPED char *message = alloc_printf("asking %s for the debug file of %s", servers, name);
+    object->announce_download(message);
+    return close_on_exec(
+        dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found));
+}
+
+static struct object *begin(const struct debug_search *search)
 {
     struct object *object = alloc_zeroed(sizeof *object);
-    object->debug_path =
-        alloc_printf(":.debug:%s/usr/lib/debug:/usr/lib/debug", sysroot ? sysroot : "");
+    object->debug_path = alloc_printf(":.debug:%s/usr/lib/debug:/usr/lib/debug",
+                                      search->sysroot ? search->sysroot : "");
+    object->announce_download = search->announce_download;
     object->callbacks = (Dwfl_Callbacks){.find_elf = find_image,
                                          .find_debuginfo = find_debug_file,
                                          .debuginfo_path = &object->debug_path};
@@ -50,6 +75,9 @@ static struct object *finish(struct object *object)
     GElf_Ehdr header;
     GElf_Phdr segment;
     size_t cursor = 0;
+    void **user;
+    if (dwfl_module_info(object->module, &user, NULL, NULL, NULL, NULL, NULL, NULL))
+        *user = object;
     if (!object->module || dwfl_report_end(object->dwfl, NULL, NULL) != 0 ||
         !(object->elf = dwfl_module_getelf(object->module, &bias)) ||
         !gelf_getehdr(object->elf, &header) || header.e_machine != EM_S390 ||
@@ -66,9 +94,9 @@ static struct object *finish(struct object *object)
     return object;
 }
 
-struct object *object_open(const char *path, const char *sysroot)
+struct object *object_open(const char *path, const struct debug_search *search)
 {
-    struct object *object = begin(sysroot);
+    struct object *object = begin(search);
     int fd = object->dwfl ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (fd >= 0 && !(object->module = dwfl_report_elf(object->dwfl, path, path, fd, 0, true)))
         close(fd);
@@ -77,14 +105,11 @@ struct object *object_open(const char *path, const char *sysroot)
 
 struct object *object_open_image(const char *name, struct bytes image)
 {
-    struct object *object = begin(NULL);
+    struct object *object = begin(&(struct debug_search){0});
     object->image = alloc_copy(image.data, image.size);
     object->image_size = image.size;
-    if (object->dwfl && (object->module = dwfl_report_module(object->dwfl, name, 0, image.size))) {
-        void **user;
-        dwfl_module_info(object->module, &user, NULL, NULL, NULL, NULL, NULL, NULL);
-        *user = object;
-    }
+    if (object->dwfl)
+        object->module = dwfl_report_module(object->dwfl, name, 0, image.size);
     return finish(object);
 }
 

@@ -21,8 +21,15 @@ struct symbol {
     char *own_name, *demangled, *stub_name; /* the object's storage for names */
 };
 
-/* NULL if it is not an s390 ELF file. Debug files are also looked for under `sysroot`, if given. */
-struct object *object_open(const char *path, const char *sysroot);
+/* Where debug files are looked for, beyond the usual places. */
+struct debug_search {
+    const char *sysroot; /* or NULL */
+    /* If not NULL, debuginfod's servers are asked too, and this tells the user each time. */
+    void (*announce_download)(const char *message);
+};
+
+/* NULL if it is not an s390 ELF file. */
+struct object *object_open(const char *path, const struct debug_search *search);
 struct object *object_open_image(const char *name, struct bytes image);
 void object_close(struct object *object);
 

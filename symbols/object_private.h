@@ -35,6 +35,7 @@ struct segment {
 struct object {
     Dwfl_Callbacks callbacks;
     char *debug_path;
+    void (*announce_download)(const char *message);
     char *image;
     size_t image_size;
     Dwfl *dwfl;
@@ -72,5 +73,10 @@ void plt_each(Elf *elf,
               void (*visit)(void *context, uint64_t address, uint64_t size, const char *name,
                             uint64_t resolver),
               void *context);
+
+/* As dwfl_standard_find_debuginfo, but it never uses the network. */
+int object_find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
+                                 Dwarf_Addr base, const char *file, const char *link,
+                                 GElf_Word checksum, char **found);
 
 #endif

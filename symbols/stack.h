@@ -1,14 +1,27 @@
-/* The stack of a thread that this process has stopped under ptrace. Built only for s390x. */
+/* The stack of a stopped thread, from its memory and files. Built only for s390x. */
 #ifndef T390_SYMBOLS_STACK_H
 #define T390_SYMBOLS_STACK_H
 
-#include "arch/s390x/regs.h"
+#include "arch/s390x/insn.h"
+
+struct stack_module {
+    uint64_t start, end;
+    const char *file;  /* where t390 can open it, which in a container is not its own path */
+    size_t image_size; /* if not 0: it has no file, and all of it is in memory */
+};
+
+struct stack_process {
+    struct s390_storage storage;
+    const struct stack_module *modules;
+    size_t module_count;
+    bool is_31_bit;
+};
 
 /*
- * Unwinds from `regs`, which need not be the thread's own. The first address is `regs->pc`; each
- * further one lies within a call instruction, or is where a signal struck. Returns how many.
+ * The first address is `regs->pc`; each further one lies within a call instruction, or is where a
+ * signal struck. Returns how many.
  */
-size_t stack_unwind(int32_t tid, const struct s390_regs *regs, bool is_31_bit, uint64_t *frames,
-                    size_t most);
+size_t stack_unwind(const struct stack_process *process, const struct s390_regs *regs,
+                    uint64_t *frames, size_t most);
 
 #endif

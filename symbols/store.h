@@ -10,8 +10,8 @@ struct stored_object {
 };
 
 struct store {
-    const char *sysroot; /* has debug files too; or NULL */
-    bool is_recorded;    /* there is nothing but `objects` */
+    struct debug_search search;
+    bool is_recorded; /* there is nothing but `objects` */
     ARRAY(struct stored_object) objects;
 };
 

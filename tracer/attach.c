@@ -7,49 +7,109 @@
 #include "tracer/interrupts.h"
 #include "tracer/machine.h"
 #include "tracer/procfs.h"
+#include "tracer/report.h"
 #include "tracer/schedule.h"
 #include "tracer/threads.h"
 
-/* A thread that has ended cannot be seized, nor one that a seized thread has just created. */
-static bool is_no_loss(int32_t tid)
+/* A leader that an exec has just ended refuses too, so only a refusal that lasts is believed. */
+enum { MOST_REFUSALS = 100 };
+
+enum outcome { NOTHING_TO_DO, CHANGED, REFUSED, BLOCKED };
+
+static bool is_ours(int32_t tid)
 {
-    char state = procfs_state(tid);
-    return !state || state == 'Z' || state == 'X' ||
-           procfs_status(tid, "TracerPid", 10) == (uint64_t)getpid();
+    return procfs_status(tid, "TracerPid", 10) == (uint64_t)getpid();
 }
 
-/* Returns how many threads it added. `cause` is set if one could not be seized. */
-static unsigned seize_new_threads(struct tracer *tracer, struct process *process, int *cause)
+static bool has_ended(int32_t tid)
 {
-    SCOPED char *path = alloc_printf("/proc/%d/task", process->pid);
-    DIR *folder = opendir(path);
-    unsigned added = 0;
-    for (struct dirent *entry; folder && (entry = readdir(folder));) {
-        int32_t tid = (int32_t)strtol(entry->d_name, NULL, 10);
-        if (!tid || threads_find(tracer, tid))
-            continue;
-        if (ptrace(PTRACE_SEIZE, tid, 0, (uintptr_t)THREADS_PTRACE_OPTIONS) == 0) {
-            struct thread *thread = threads_add(tracer, tid);
-            threads_join(tracer, thread, process);
-            thread->was_seized = thread->filters.was_unwatched = true;
-            tracee_interrupt(&thread->tracee);
-            added++;
-        } else {
-            int refusal = errno;
-            *cause = is_no_loss(tid) ? *cause : refusal;
+    char state = procfs_state(tid);
+    return !state || state == 'Z' || state == 'X';
+}
+
+static struct process *attached_process(const struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads)
+        if ((*thread)->process && (*thread)->process->pid == tracer->root)
+            return (*thread)->process;
+    return NULL;
+}
+
+/* After an exec that no wait will report. */
+static void start_afresh(struct tracer *tracer)
+{
+    struct process *process = attached_process(tracer);
+    if (process)
+        report_modules_gone(tracer, process);
+    for (size_t i = tracer->threads.count; process && i-- > 0;) {
+        if (tracer->threads.items[i]->process == process) {
+            report_thread_end(tracer, tracer->threads.items[i]);
+            threads_forget(tracer, tracer->threads.items[i]);
         }
+    }
+}
+
+static void adopt(struct tracer *tracer, int32_t tid)
+{
+    if (ptrace(PTRACE_INTERRUPT, tid, 0, 0) != 0) { /* it has just become the leader */
+        start_afresh(tracer);
+        return;
+    }
+    struct process *process = attached_process(tracer) ?: threads_new_process(tracer->root);
+    struct thread *thread = threads_add(tracer, tid);
+    threads_join(tracer, thread, process);
+    thread->was_seized = thread->filters.was_unwatched = thread->tracee.was_interrupted = true;
+    tracer->has_seized = true;
+}
+
+/* One that is ours already is the leader after an exec, or else its parent will report it. */
+static enum outcome seize(struct tracer *tracer, int32_t tid)
+{
+    bool is_seized = is_ours(tid);
+    if (is_seized && tid != tracer->root)
+        return NOTHING_TO_DO;
+    int cause = is_seized ? 0 : interrupts_seize(tid, tracer->ptrace_options);
+    if (!cause) {
+        adopt(tracer, tid);
+        return CHANGED;
+    }
+    if (cause == EINTR)
+        return BLOCKED;
+    if (has_ended(tid)) /* or it has become the leader, which the next pass finds */
+        return procfs_state(tid) ? NOTHING_TO_DO : CHANGED;
+    tracer->refusal = cause;
+    return REFUSED;
+}
+
+static enum outcome make_pass(struct tracer *tracer)
+{
+    SCOPED char *path = alloc_printf("/proc/%d/task", tracer->root);
+    DIR *folder = opendir(path);
+    enum outcome worst = NOTHING_TO_DO;
+    for (struct dirent *entry; folder && worst != BLOCKED && (entry = readdir(folder));) {
+        int32_t tid = (int32_t)strtol(entry->d_name, NULL, 10);
+        enum outcome outcome = tid && !threads_find(tracer, tid) ? seize(tracer, tid) : worst;
+        worst = outcome > worst ? outcome : worst;
     }
     if (folder)
         closedir(folder);
-    return added;
+    if (!threads_find(tracer, tracer->root) || is_ours(tracer->root))
+        return worst;
+    start_afresh(tracer);
+    return CHANGED;
 }
 
-static int seize_all(struct tracer *tracer, struct process *process)
+bool attach_advance(struct tracer *tracer)
 {
-    int cause = 0;
-    while (seize_new_threads(tracer, process, &cause))
-        continue;
-    return cause;
+    enum outcome outcome = tracer->pace == PACE_RELEASE ? NOTHING_TO_DO : make_pass(tracer);
+    if (outcome == REFUSED && ++tracer->refusals == MOST_REFUSALS) {
+        tracer->must_release = true;
+        tracer->is_seizing = false;
+    } else if (outcome == NOTHING_TO_DO) {
+        tracer->refusal = 0;
+        tracer->is_seizing = false;
+    }
+    return outcome != BLOCKED;
 }
 
 void attach_check_births(struct tracer *tracer, struct thread *thread)
@@ -57,8 +117,8 @@ void attach_check_births(struct tracer *tracer, struct thread *thread)
     /* Nothing tells which call has just ended, but clone's result is the new thread's id. */
     uint64_t result = thread->tracee.regs.gr[2];
     if (thread->was_seized && tracer->pace != PACE_RELEASE && result && result <= INT32_MAX &&
-        procfs_status((int)result, "Tgid", 10) == (uint64_t)thread->process->pid)
-        seize_all(tracer, thread->process);
+        procfs_status((int)result, "Tgid", 10) == (uint64_t)tracer->root)
+        tracer->is_seizing = true;
 }
 
 bool tracer_attach(int32_t pid, const struct tracer_options *options, struct director *director,
@@ -76,16 +136,12 @@ bool tracer_attach(int32_t pid, const struct tracer_options *options, struct dir
     if (procfs_state(leader) == 'T')
         options->notice("the process is stopped; its trace begins when it is continued");
 
-    struct process *process = threads_new_process(leader);
     tracer.root = leader;
-    int cause = seize_all(&tracer, process);
-    bool is_empty = !process->threads;
-    if (is_empty)
-        free(process);
-    if (cause)
-        machine_explain_refusal(pid, cause, error);
-    else if (is_empty)
-        error_set(error, STATUS_FAILED, "process %d has already ended", pid);
-    tracer.must_release = cause || is_empty;
-    return schedule_run(&tracer, status, error) && !cause && !is_empty;
+    tracer.is_seizing = true;
+    if (!schedule_run(&tracer, status, error))
+        return false;
+    if (tracer.refusal)
+        return machine_explain_refusal(pid, tracer.refusal, error);
+    return tracer.has_seized || tracer.pace == PACE_RELEASE ||
+           fail(error, "process %d has already ended", pid);
 }

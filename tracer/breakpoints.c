@@ -24,7 +24,7 @@ static bool is_attaching(const struct tracer *tracer)
     array_each(thread, &tracer->threads)
         if ((*thread)->was_seized && (*thread)->is_new)
             return true;
-    return false;
+    return tracer->is_seizing;
 }
 
 /* While threads run free, the code may have gone since the mappings were read. */

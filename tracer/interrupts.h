@@ -9,6 +9,15 @@
 void interrupts_begin(int32_t child, bool is_attended);
 void interrupts_end(void);
 
+/* In the child that is to become the program. */
+void interrupts_restore_inherited(void);
+
+/* PTRACE_SEIZE, but given up with EINTR if it blocks until a tick. Returns 0 or an errno value. */
+int interrupts_seize(int32_t tid, uintptr_t options);
+
+/* Whether the command that the user started has been killed, and this worker has outlived it. */
+bool interrupts_is_orphan(void);
+
 void interrupts_set_ticking(bool on);
 bool interrupts_take_tick(void);
 bool interrupts_take_call(void); /* SIGIO */

@@ -17,6 +17,7 @@ __attribute__((noreturn)) static void become_program(const char *path, char *con
 {
     char go;
     signal(SIGCHLD, sigchld);
+    interrupts_restore_inherited();
     if (TEMP_FAILURE_RETRY(read(gate, &go, 1)) == 1)
         execv(path, argv);
     _exit(errno);

@@ -1,6 +1,5 @@
 #include "tracer/moments.h"
 
-#include "symbols/stack.h"
 #include "tracer/core.h"
 #include "tracer/procfs.h"
 #include "tracer/report.h"
@@ -51,7 +50,7 @@ static size_t unwind(struct moment *moment, uint64_t *frames, size_t most)
     space->is_stale = true;
     report_modules(held->tracer, held->thread);
     deepen(moment); /* a leaf keeps general registers in floating-point ones */
-    return stack_unwind(moment->tid, moment->regs, space->is_31_bit, frames, most);
+    return report_unwind(held->thread->process, moment->regs, frames, most);
 }
 
 static bool dump_core(struct moment *moment, const char *path, struct error *error)

@@ -28,6 +28,10 @@ void report_exit(struct tracer *tracer, int32_t pid, int wait_status);
 void report_modules(struct tracer *tracer, const struct thread *thread);
 void report_modules_gone(struct tracer *tracer, struct process *process);
 
+/* As stack_unwind, with the modules that have been reported. `regs` has the floating-point ones. */
+size_t report_unwind(const struct process *process, const struct s390_regs *regs, uint64_t *frames,
+                     size_t most);
+
 /* The thread is dying of the signal that it was last given. */
 void report_crash(struct tracer *tracer, struct thread *thread);
 

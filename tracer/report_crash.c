@@ -1,5 +1,4 @@
 /* The state of a thread that a signal is killing, taken at its last stop. */
-#include "symbols/stack.h"
 #include "tracer/report.h"
 
 static size_t unwind(const struct thread *thread, const struct event *event, uint64_t *frames)
@@ -10,13 +9,12 @@ static size_t unwind(const struct thread *thread, const struct event *event, uin
     regs.pc = event->pc;
     frames[0] = event->pc;
     if (event->crash.has_insn)
-        return stack_unwind(thread->tracee.tid, &regs, space->is_31_bit, frames, EVENT_MAX_FRAMES);
+        return report_unwind(thread->process, &regs, frames, EVENT_MAX_FRAMES);
     if (!space_is_executable(space, link, 2))
         return 1;
     /* After a call to nowhere, the registers are still the caller's. */
     regs.pc = link - 1;
-    return 1 + stack_unwind(thread->tracee.tid, &regs, space->is_31_bit, frames + 1,
-                            EVENT_MAX_FRAMES - 1);
+    return 1 + report_unwind(thread->process, &regs, frames + 1, EVENT_MAX_FRAMES - 1);
 }
 
 void report_crash(struct tracer *tracer, struct thread *thread)

@@ -1,8 +1,11 @@
 /* From mappings to modules: the files that have executable code in a process. */
 #include <elf.h>
+#include <errno.h>
 #include <sys/stat.h>
 
 #include "base/io.h"
+#include "symbols/stack.h"
+#include "tracer/procfs.h"
 #include "tracer/report.h"
 #include "tracer/slots.h"
 
@@ -23,20 +26,26 @@ static struct known_module module_around(const struct space *space, const struct
            (last[1].offset || !last[1].executable))
         last++;
     return (struct known_module){first->start - first->offset, last->end, code->inode,
-                                 (char *)code->path};
+                                 .path = (char *)code->path};
 }
 
 /* Where the mapped file can be opened, even if it was deleted or lies in a container. */
-static char *readable_path(const struct thread *thread, const char *path, enum module_role role)
+static char *readable_path(const struct thread *thread, const struct known_module *module,
+                           enum module_role role)
 {
-    int32_t tid = thread->tracee.tid;
-    SCOPED char *inside = alloc_printf("/proc/%d/root%s", tid, path);
+    /* The leader outlives the other threads, unless it has ended already. */
+    int32_t pid = thread->process->pid;
+    pid = pid == thread->tracee.tid || procfs_state(pid) != 'Z' ? pid : thread->tracee.tid;
+    SCOPED char *inside = alloc_printf("/proc/%d/root%s", pid, module->path);
     struct stat status;
-    if (io_is_same_file(inside, path))
-        return alloc_string(path);
+    if (io_is_same_file(inside, module->path))
+        return alloc_string(module->path);
     if (stat(inside, &status) == 0)
         return alloc_string(inside);
-    return role == MODULE_PROGRAM ? alloc_printf("/proc/%d/exe", tid) : alloc_string("");
+    /* The root of a process that is not dumpable is hidden. */
+    if (errno == EACCES && stat(module->path, &status) == 0 && status.st_ino == module->inode)
+        return alloc_string(module->path);
+    return role == MODULE_PROGRAM ? alloc_printf("/proc/%d/exe", pid) : alloc_string("");
 }
 
 static void report_map(struct tracer *tracer, const struct process *process, struct event_map map)
@@ -47,7 +56,7 @@ static void report_map(struct tracer *tracer, const struct process *process, str
 }
 
 static void report_load(struct tracer *tracer, const struct thread *thread,
-                        const struct mapping *code, const struct known_module *module)
+                        const struct mapping *code, struct known_module *module)
 {
     struct space *space = thread->process->space;
     struct event_map map = {
@@ -59,9 +68,10 @@ static void report_load(struct tracer *tracer, const struct thread *thread,
 
     size_t size = mapping_is_vdso(code) ? slots_image_size(space, code) : 0;
     SCOPED uint8_t *image = alloc_zeroed(size);
-    SCOPED char *file = size ? alloc_string("") : readable_path(thread, map.path, map.role);
+    module->file = size ? alloc_string("") : readable_path(thread, module, map.role);
+    module->image_size = size;
     map.image = (struct bytes){image, size ? space_read(space, map.start, image, size) : 0};
-    map.file = file;
+    map.file = module->file;
     report_map(tracer, thread->process, map);
 }
 
@@ -73,6 +83,7 @@ static void report_unload(struct tracer *tracer, struct process *process, size_t
                (struct event_map){
                    .start = module.start, .end = module.end, .path = module.path, .file = ""});
     free(module.path);
+    free(module.file);
 }
 
 static bool is_still_mapped(const struct space *space, const struct known_module *module)
@@ -112,8 +123,8 @@ void report_modules(struct tracer *tracer, const struct thread *thread)
         if (is_known(process, &module))
             continue;
         module.path = alloc_string(module.path);
-        array_add(&process->modules, module);
         report_load(tracer, thread, mapping, &module);
+        array_add(&process->modules, module);
     }
 }
 
@@ -122,4 +133,17 @@ void report_modules_gone(struct tracer *tracer, struct process *process)
     while (process->modules.count)
         report_unload(tracer, process, process->modules.count - 1);
     process->space_version = 0;
+}
+
+size_t report_unwind(const struct process *process, const struct s390_regs *regs, uint64_t *frames,
+                     size_t most)
+{
+    SCOPED struct stack_module *modules = alloc_zeroed(process->modules.count * sizeof *modules);
+    size_t count = 0;
+    array_each(known, &process->modules)
+        modules[count++] =
+            (struct stack_module){known->start, known->end, known->file, known->image_size};
+    struct stack_process source = {space_data(process->space), modules, count,
+                                   process->space->is_31_bit};
+    return stack_unwind(&source, regs, frames, most);
 }

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 
 #include "base/run.h"
+#include "tracer/attach.h"
 #include "tracer/burst/burst.h"
 #include "tracer/burst/calls.h"
 #include "tracer/burst/fence.h"
@@ -48,7 +49,7 @@ static bool wait_for_stop(struct tracer *tracer, int flags)
         tid = waitpid(-1, &status, __WALL | WUNTRACED | flags);
     if (tid > 0) {
         stops_handle(tracer, tid, status);
-    } else if (tid < 0 && errno == ECHILD) {
+    } else if (tid < 0 && errno == ECHILD && !tracer->is_seizing) {
         while (tracer->threads.count)
             threads_forget(tracer, tracer->threads.items[0]);
         tracer->root_has_ended = true;
@@ -220,13 +221,19 @@ static void attend_to_interrupts(struct tracer *tracer)
 
 static bool has_work(const struct tracer *tracer)
 {
-    return tracer->threads.count || (tracer->is_parent && !tracer->root_has_ended);
+    return tracer->threads.count || tracer->is_seizing ||
+           (tracer->is_parent && !tracer->root_has_ended && !interrupts_is_orphan());
 }
 
 bool schedule_run(struct tracer *tracer, int *status, struct error *error)
 {
     while (has_work(tracer)) {
         attend_to_interrupts(tracer);
+        if (tracer->is_seizing) {
+            for (bool is_blocked = !attach_advance(tracer); is_blocked;)
+                is_blocked = wait_for_stop(tracer, WNOHANG);
+            continue;
+        }
         if (fence_advance(tracer))
             continue;
         if (!halts_advance(tracer) || tracer->pushed_tid ||
@@ -236,7 +243,7 @@ bool schedule_run(struct tracer *tracer, int *status, struct error *error)
         }
         struct thread *thread = whose_turn(tracer);
         interrupts_set_ticking(needs_ticks(tracer));
-        if (halts_are_due(tracer))
+        if (halts_are_due(tracer) || tracer->is_seizing)
             continue;
         if (thread)
             take_turn(tracer, thread);

@@ -69,7 +69,7 @@ uint8_t seccomp_try_filter(const struct sock_filter *code, size_t count, bool is
 static void try_segment(void)
 {
     struct shmid_ds status;
-    shmget(IPC_PRIVATE, 0, 0);
+    (void)shmget(IPC_PRIVATE, 0, 0);
     shmdt(shmat(ANY, NULL, 0));
     shmctl(ANY, IPC_STAT, &status);
 }

@@ -6,6 +6,7 @@
 #include "tracer/halts.h"
 #include "tracer/moments.h"
 #include "tracer/procfs.h"
+#include "tracer/release.h"
 #include "tracer/remote.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
@@ -240,6 +241,33 @@ static void report_signal(struct tracer *tracer, struct thread *thread, enum sig
         moments_after(tracer, thread, &draft.event, false);
 }
 
+/*
+ * The kernel lets no signal kill process 1 of a PID namespace, except for a fault while it has no
+ * tracer. So its end is reported here, and it is let go to fault again.
+ */
+static bool ends_init(struct tracer *tracer, struct thread *thread)
+{
+    const struct event_siginfo *info = &thread->signals.delivered;
+    int32_t tid = thread->tracee.tid;
+    if (!(info->address || event_is_fault(info)) ||
+        !(tracee_signal_bit(info->number) & tracee_fault_signals()) || !procfs_is_init(tid) ||
+        procfs_status(tid, "SigCgt", 16) & tracee_signal_bit(info->number))
+        return false;
+    if (!thread->process->is_foreign) {
+        signals_conclude(tracer, thread, SIGNAL_KILLS);
+        report_crash(tracer, thread);
+        array_each(each, &tracer->threads)
+            if ((*each)->process == thread->process)
+                report_thread_end(tracer, *each);
+        report_exit(tracer, thread->process->pid, info->number);
+    }
+    if (thread->process->pid == tracer->root && !tracer->is_parent)
+        tracer->root_status = info->number;
+    thread->tracee.regs.pc = event_failing_pc(info, thread->tracee.regs.pc);
+    release_process(tracer, thread->process);
+    return true;
+}
+
 void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo_t *info)
 {
     struct signals *signals = &thread->signals;
@@ -261,6 +289,8 @@ void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo
         report_signal(tracer, thread, SIGNAL_IGNORED);
         return;
     }
+    if (ends_init(tracer, thread))
+        return;
     signals->is_delivering = true;
     signals_restore_mask(thread);
     /* The interrupt stops the thread after the kernel has acted, and before any instruction. */

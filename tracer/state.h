@@ -17,6 +17,8 @@
 struct known_module {
     uint64_t start, end, inode;
     char *path;
+    char *file;        /* where t390 can open it, or empty */
+    size_t image_size; /* of the vDSO; else 0 */
 };
 
 struct process {
@@ -213,6 +215,11 @@ struct tracer {
     int32_t root;
     bool is_parent, root_has_ended;
     int root_status;
+
+    /* See attach.h. */
+    bool is_seizing, has_seized;
+    int refusal; /* an errno value, or 0 */
+    unsigned refusals;
 
     int32_t pushed_tid; /* a wait status that was taken out of turn */
     int pushed_status;

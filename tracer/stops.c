@@ -194,7 +194,8 @@ static struct thread *thread_for(struct tracer *tracer, int32_t tid, int status)
         }
         if (thread)
             threads_ended(tracer, thread, status);
-        else if (tid == tracer->root && tracer->pace != PACE_RELEASE) /* it alone was let go */
+        else if (tid == tracer->root && tracer->is_parent &&
+                 tracer->pace != PACE_RELEASE) /* it alone was let go */
             report_exit(tracer, tid, status);
         return NULL;
     }

@@ -174,7 +174,8 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
 {
     unsigned long former = (unsigned long)pid;
     ptrace(PTRACE_GETEVENTMSG, pid, 0, &former);
-    struct thread *thread = threads_find(tracer, (int32_t)former);
+    /* One that is seized in the middle of the exec may be known only by its new id. */
+    struct thread *thread = threads_find(tracer, (int32_t)former) ?: threads_find(tracer, pid);
     if (!thread)
         return NULL;
     struct process *process = thread->process;
@@ -254,8 +255,10 @@ void threads_forget(struct tracer *tracer, struct thread *thread)
     free(thread);
     if (!process || --process->threads)
         return;
-    array_each(module, &process->modules)
+    array_each(module, &process->modules) {
         free(module->path);
+        free(module->file);
+    }
     free(process->modules.items);
     leave_space(tracer, process);
     free(process);

@@ -2,12 +2,28 @@
 #ifndef T390_TRACER_TRACER_H
 #define T390_TRACER_TRACER_H
 
+#include <signal.h>
+
 #include "base/error.h"
 #include "event/director.h"
 
-/* The signals that are passed on to a launched program, and that end an attach. */
+/* The signals that end an attach. */
 enum { TRACER_REQUEST_COUNT = 6 };
 extern const int tracer_requests[TRACER_REQUEST_COUNT];
+
+/*
+ * A launched program is traced by a worker, in the process group of the command that the user
+ * started. The command relays each signal that it gets, as the value of this one. The worker passes
+ * it on to the program unless it has just got it itself: it was then sent to the whole group, and
+ * the program has it too. The same signal without a value says that the command has been killed.
+ */
+#define TRACER_RELAY_SIGNAL SIGRTMAX
+
+/* For the worker, as early as it can. `mask` is what a program is to inherit. */
+void tracer_become_worker(const sigset_t *mask, bool ends_with_command);
+
+/* The two that the C library keeps for itself, and lets nobody catch or block. */
+void tracer_ignore_reserved_signals(void);
 
 enum step_method {
     STEP_AUTO,       /* as the start-up check finds best */

@@ -1,5 +1,6 @@
 /* The window at work. */
 #include "base/io.h"
+#include "traps/sanitizers.h"
 #include "traps/typing.h"
 #include "traps/window_private.h"
 
@@ -22,7 +23,7 @@ static void gather_points(struct window *window)
     bool needs_loader = window->has_markers || awaits_library(&window->to) ||
                         (!window->has_opened && awaits_library(&window->from));
     director->points.count = 0;
-    director->wants_mappings = false;
+    director->wants_mappings = window->has_sanitizer;
     if (!window->has_opened)
         add_points(director, &window->from);
     add_points(director, &window->to);
@@ -161,6 +162,8 @@ static void follow_modules(struct window *window, const struct event *event)
         edge_follow(&window->from, window->modules, event);
     edge_follow(&window->to, window->modules, event);
     follow_loader(window, event);
+    window->has_sanitizer |=
+        window->options->has_per && sanitizers_are_loaded_by(window->modules, event);
     if (!window->options->ignores_markers)
         markers_follow(&window->markers, window->modules, event);
     /* Code that has just come has not been translated yet, so only what goes outdates anything. */

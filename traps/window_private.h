@@ -19,6 +19,7 @@ struct window {
     struct extents ranges, skips;
     struct markers markers;
     bool has_markers;
+    bool has_sanitizer;
     ARRAY(struct point) loader_hooks;
     struct firing firing;
     struct exits exits;

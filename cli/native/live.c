@@ -29,7 +29,7 @@ static bool launch(const struct options *options, const char *path, struct windo
         if (!tracer_launch(path, options->operands, &options->tracer, window_director(window),
                            status, error))
             return false;
-        for (int signal = 1; console && signal < __SIGRTMIN; signal++)
+        for (int signal = 1; console && signal < NSIG; signal++)
             sigaction(signal, &actions[signal], NULL);
         sigprocmask(SIG_SETMASK, &mask, NULL);
         *status = console && console_has_killed(console) ? 0 : *status;
