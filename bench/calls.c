@@ -3,15 +3,9 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
+#include "bench/seconds.h"
 
 static void *rest(void *unused)
 {
@@ -35,10 +29,10 @@ int main(int argc, char **argv)
     int zero = open("/dev/zero", O_RDWR);
     if (argc < 3 || (argc > 3 && pthread_create(&other, NULL, rest, NULL) != 0))
         return 1;
-    double start = now();
+    double start = seconds_now();
     for (long left = strtol(argv[2], NULL, 10); left > 0; left--)
         if (!make_call(argv[1][0], zero))
             return 1;
-    printf("%f\n", now() - start);
+    printf("%f\n", seconds_now() - start);
     return 0;
 }

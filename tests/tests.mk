@@ -28,7 +28,7 @@ build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -lcheck_pic -lsubunit -lm -o $@
 endif
 
-.PHONY: test test-setup
+.PHONY: test test-setup test-programs
 test-setup: all
 	@scripts/install-packages test
 	@for set in $(TEST_PACKAGES); do scripts/fetch $$set build/packages/$$set || exit; done
@@ -36,3 +36,7 @@ test-setup: all
 test: test-setup
 	@$(MAKE) $(JOBS) $(TEST_PRODUCTS)
 	@tests/run $(ONLY)
+
+test-programs: test-setup
+	@for set in java servers; do scripts/fetch $$set build/packages/$$set || exit; done
+	@tests/run --slow $(ONLY)

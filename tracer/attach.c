@@ -35,18 +35,17 @@ static struct process *attached_process(const struct tracer *tracer)
     return NULL;
 }
 
-/* After an exec that no wait will report. */
+/* After an exec that no wait will report. The old threads have been waited for, but the leader. */
 static void start_afresh(struct tracer *tracer)
 {
     struct process *process = attached_process(tracer);
+    struct thread *leader = threads_find(tracer, tracer->root);
+    if (leader)
+        report_thread_end(tracer, leader);
     if (process)
-        report_modules_gone(tracer, process);
-    for (size_t i = tracer->threads.count; process && i-- > 0;) {
-        if (tracer->threads.items[i]->process == process) {
-            report_thread_end(tracer, tracer->threads.items[i]);
-            threads_forget(tracer, tracer->threads.items[i]);
-        }
-    }
+        threads_leave_program(tracer, process);
+    if (leader)
+        threads_forget(tracer, leader);
 }
 
 static void adopt(struct tracer *tracer, int32_t tid)

@@ -254,7 +254,7 @@ static void execute(const struct tracer *tracer, struct thread *thread)
     struct step *step = &thread->step;
     bool is_trap = s390_load(step->action.insn.bytes, S390_BREAKPOINT_LENGTH) == S390_BREAKPOINT;
     bool prefers_copy =
-        !tracer->uses_single_step || thread->at_breakpoint || is_trap || step->action.is_target;
+        !tracer->uses_single_step || thread->at_breakpoint || is_trap || is_execute(step);
     if (prefers_copy && must_run_in_place(thread)) {
         run_to_fault(thread);
         return;

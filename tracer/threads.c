@@ -170,6 +170,14 @@ struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int 
     return child;
 }
 
+void threads_leave_program(struct tracer *tracer, struct process *process)
+{
+    report_modules_gone(tracer, process);
+    leave_space(tracer, process);
+    process->steps_all = false;
+    process->birth_svc = 0;
+}
+
 struct thread *threads_executed(struct tracer *tracer, int32_t pid)
 {
     unsigned long former = (unsigned long)pid;
@@ -190,8 +198,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     }
     syscall_executed(tracer, thread);
     report_thread_end(tracer, thread);
-    report_modules_gone(tracer, process);
-    leave_space(tracer, process);
+    threads_leave_program(tracer, process);
 
     thread->tracee.tid = pid;
     thread->is_new = true;
@@ -200,8 +207,6 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->rules_version = 0;
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
-    process->steps_all = false;
-    process->birth_svc = 0;
     return thread;
 }
 

@@ -24,6 +24,9 @@ bool threads_first_stop(struct tracer *tracer, struct thread *thread);
 /* PTRACE_EVENT_CLONE, FORK or VFORK. Returns the child. */
 struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int event);
 
+/* Forgets what an exec has done away with. */
+void threads_leave_program(struct tracer *tracer, struct process *process);
+
 /* PTRACE_EVENT_EXEC, reported for `pid`. Returns the thread that is left. */
 struct thread *threads_executed(struct tracer *tracer, int32_t pid);
 

@@ -6,6 +6,7 @@ import json
 import os
 import pathlib
 import platform
+import re
 import subprocess
 import tempfile
 import threading
@@ -114,6 +115,11 @@ def of_type(events, kind):
     return [event for event in events if event["type"] == kind]
 
 
+def length_of(recording):
+    message = subprocess.run([T390, "replay", "--seek", str(2**62), recording], capture_output=True)
+    return int(re.search(rb"only (\d+)", message.stderr)[1])
+
+
 def output_of(*command, **options):
     return subprocess.run(
         list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options
@@ -141,7 +147,7 @@ FREESTANDING = (
 )
 WITH_LIBC = ("-O1", "-pthread", "-Wl,-z,now")  # binding a function lazily takes 700 instructions
 _built = {}
-_building = threading.Lock()
+building = threading.Lock()
 
 
 def program(source, *flags, compiler=None):
@@ -149,7 +155,7 @@ def program(source, *flags, compiler=None):
     path = PROGRAMS / source
     driver = compiler or [TOOL + ("g++" if path.suffix == ".cc" else "gcc")]
     key = (source, flags, tuple(driver))
-    with _building:
+    with building:
         if key not in _built:
             out = (
                 BUILD
@@ -173,6 +179,17 @@ def program(source, *flags, compiler=None):
             succeeded(subprocess.run(command, capture_output=True))
             _built[key] = out
         return _built[key]
+
+
+def go_program(source, architecture="s390x"):
+    """The same for Go. With no architecture, it is built for the host."""
+    path = PROGRAMS / source
+    out = BUILD / "tests/programs" / f"go-{architecture}" / path.stem
+    settings = {"GOARCH": architecture, "GOCACHE": str(BUILD / "go-cache"), "CGO_ENABLED": "0"}
+    with building:
+        if out not in _built:
+            _built[out] = output_of("go", "build", "-o", out, path, env={**os.environ, **settings})
+    return out
 
 
 def symbols(path):

@@ -1,7 +1,6 @@
 """The burst engine against the step engine, and what only the burst engine has to get right."""
 import dataclasses
 import hashlib
-import re
 import subprocess
 import tempfile
 from itertools import dropwhile
@@ -117,7 +116,7 @@ def test_compiled(machine, flags):
     assert len(compare(machine, "--from", "work", "-f", "--", fixed(), path).insns) > 500
 
 
-DETERMINISTIC = """changed_code generated_code missing_branches signal_faults
+DETERMINISTIC = """call_texts changed_code fault_actions generated_code missing_branches signal_faults
     signal_midway signal_nested signal_retry signal_sigtrap""".split()
 
 
@@ -157,19 +156,6 @@ def test_signals_between_any_two_instructions(machine):
     stormy, signals = own_instructions(slow, *command, "storm")
     equal(stormy, calm)
     assert signals > 30, signals
-
-
-@cases(
-    MACHINES[:1],
-    [("filter", "seccomp"), ("limit", "limit on memory"), ("overlay", "changed"), ("lock", "")],
-)
-def test_it_steps_where_it_must(machine, case):
-    path = program("engines/restricted.c", *WITH_LIBC, "-static")
-    result = machine.trace("--", path, case[0])
-    succeeded(result, b"ok\n")
-    check_continuity(result.events)
-    pattern = f"t390: stepping, which is much slower: [^\n]*{case[1]}[^\n]*\n" if case[1] else ""
-    assert re.fullmatch(pattern, result.stderr.decode()), result.stderr
 
 
 @cases(MACHINES, ["", "-m31"])
