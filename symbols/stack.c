@@ -1,7 +1,8 @@
 /*
  * libunwind is tried first, with the tables in the process's own memory, since that opens no file.
- * libdw does what it cannot: 31-bit code, signal frames, .debug_frame, and a program whose
- * .eh_frame_hdr is missing or damaged.
+ * libdw does what it cannot: 31-bit code, .debug_frame, and a program whose
+ * .eh_frame_hdr is missing or damaged. Neither knows both kinds of signal frame, so each stops
+ * at one, and the walk begins again with the registers that are saved there.
  */
 #include "symbols/stack.h"
 
@@ -9,6 +10,7 @@
 #include <fcntl.h>
 #include <libunwind.h>
 
+#include "arch/s390x/sigframe.h"
 #include "symbols/object_private.h"
 
 /* libunwind exports this for unwinders of other processes, but has it in no installed header. */
@@ -19,9 +21,11 @@ enum { CACHED_LINES = 16, LINE_SIZE = 512 };
 
 struct walk {
     const struct stack_process *process;
-    const struct s390_regs *regs;
+    struct s390_regs regs; /* of the last frame that is known before a library begins */
     uint64_t *frames;
     size_t count, most;
+    uint64_t trampoline_sp; /* if it has ended at a signal frame; else 0 */
+    bool has_passed_first;  /* libdw gives the frame that it begins with too */
     struct line {
         uint64_t address;
         size_t size;
@@ -44,6 +48,15 @@ static bool read_memory(struct walk *walk, uint64_t address, void *buffer, size_
     }
     memcpy(buffer, line->bytes + offset, size);
     return offset + size <= line->size;
+}
+
+/* For a return address. False if it leads to a signal frame, where the library is to stop. */
+static bool add_caller(struct walk *walk, uint64_t pc, uint64_t sp)
+{
+    bool is_trampoline = s390_is_trampoline(&walk->process->storage, pc);
+    walk->frames[walk->count++] = is_trampoline ? pc : pc - 1;
+    walk->trampoline_sp = is_trampoline ? sp : 0;
+    return !is_trampoline;
 }
 
 static const struct stack_module *module_at(const struct walk *walk, uint64_t address)
@@ -125,7 +138,7 @@ static int access_register(unw_addr_space_t space, unw_regnum_t reg, unw_word_t 
                            void *context)
 {
     (void)space;
-    const struct s390_regs *regs = ((struct walk *)context)->regs;
+    const struct s390_regs *regs = &((struct walk *)context)->regs;
     if (write || reg < 0 || reg > UNW_S390X_IP)
         return -UNW_EBADREG;
     if (reg == UNW_S390X_IP)
@@ -146,15 +159,11 @@ static int access_float(unw_addr_space_t space, unw_regnum_t reg, unw_fpreg_t *v
     return result;
 }
 
-/* Without tables libunwind guesses; and version 1.6 crashes on the vDSO's signal trampoline. */
-static bool has_tables(struct walk *walk, unw_cursor_t *cursor)
+/* Without tables libunwind guesses. */
+static bool has_tables(unw_cursor_t *cursor)
 {
     unw_proc_info_t procedure;
-    unw_word_t pc = 0;
-    unw_get_reg(cursor, UNW_REG_IP, &pc);
-    const struct stack_module *module = module_at(walk, pc);
-    return module && !module->image_size && unw_get_proc_info(cursor, &procedure) == 0 &&
-           procedure.end_ip - procedure.start_ip > 1;
+    return unw_get_proc_info(cursor, &procedure) == 0 && procedure.end_ip - procedure.start_ip > 1;
 }
 
 /* Returns whether it got to the end of the stack, or of the room for it. */
@@ -169,13 +178,13 @@ static bool with_libunwind(struct walk *walk)
     unw_addr_space_t space = unw_create_addr_space(&accessors, 0);
     unw_cursor_t cursor;
     unw_word_t pc;
+    unw_word_t sp;
     int result = space && unw_init_remote(&cursor, space, walk) == 0 ? 1 : -1;
     while (result > 0 && walk->count < walk->most) {
-        result = has_tables(walk, &cursor) ? unw_step(&cursor) : -1;
-        if (result > 0 && (unw_get_reg(&cursor, UNW_REG_IP, &pc) != 0 || !pc))
+        result = has_tables(&cursor) ? unw_step(&cursor) : -1;
+        if (result > 0 && (unw_get_reg(&cursor, UNW_REG_IP, &pc) != 0 || !pc ||
+                           unw_get_reg(&cursor, UNW_REG_SP, &sp) != 0 || !add_caller(walk, pc, sp)))
             result = 0;
-        if (result > 0)
-            walk->frames[walk->count++] = pc - 1;
     }
     if (space)
         unw_destroy_addr_space(space);
@@ -206,7 +215,7 @@ static bool first_registers(Dwfl_Thread *thread, void *context)
 {
     /* DWARF numbers the floating-point registers in this order. */
     static const uint8_t floats[] = {0, 2, 4, 6, 1, 3, 5, 7, 8, 10, 12, 14, 9, 11, 13, 15};
-    const struct s390_regs *regs = ((struct walk *)context)->regs;
+    const struct s390_regs *regs = &((struct walk *)context)->regs;
     Dwarf_Word values[32];
     for (size_t i = 0; i < 16; i++) {
         values[i] = regs->gr[i];
@@ -220,11 +229,15 @@ static int add_frame(Dwfl_Frame *frame, void *context)
 {
     struct walk *walk = context;
     Dwarf_Addr pc;
-    bool interrupted;
-    if (walk->count == walk->most || !dwfl_frame_pc(frame, &pc, &interrupted))
-        return DWARF_CB_ABORT;
-    walk->frames[walk->count++] = interrupted ? pc : pc - 1;
-    return DWARF_CB_OK;
+    Dwarf_Word sp = 0;
+    if (!walk->has_passed_first) {
+        walk->has_passed_first = true;
+        return DWARF_CB_OK;
+    }
+    dwfl_frame_reg(frame, 15, &sp);
+    return walk->count < walk->most && dwfl_frame_pc(frame, &pc, NULL) && add_caller(walk, pc, sp)
+               ? DWARF_CB_OK
+               : DWARF_CB_ABORT;
 }
 
 static int open_module(Dwfl_Module *reported, void **user, const char *name, Dwarf_Addr start,
@@ -267,22 +280,38 @@ static void with_libdw(struct walk *walk)
                                                  .memory_read = read_word,
                                                  .set_initial_registers = first_registers};
     Dwfl *dwfl = dwfl_begin(&files);
-    if (dwfl && report_modules(dwfl, walk) && dwfl_attach_state(dwfl, NULL, 1, &thread, walk)) {
-        walk->count = 0;
+    if (dwfl && report_modules(dwfl, walk) && dwfl_attach_state(dwfl, NULL, 1, &thread, walk))
         dwfl_getthread_frames(dwfl, 1, add_frame, walk);
-    }
     dwfl_end(dwfl);
     array_each(image, &walk->images)
         free(*image);
-    free(walk->images.items);
+    walk->images.count = 0;
+}
+
+/* From the frame of `walk->regs`, to the end of the stack or to a signal frame. */
+static void walk_on(struct walk *walk)
+{
+    walk->frames[walk->count++] = walk->regs.pc;
+    size_t known = walk->count;
+    bool is_trampoline = s390_is_trampoline(&walk->process->storage, walk->regs.pc);
+    walk->trampoline_sp = is_trampoline ? walk->regs.gr[15] : 0;
+    if (is_trampoline || (!walk->process->is_31_bit && with_libunwind(walk)))
+        return;
+    walk->count = known;
+    walk->has_passed_first = false;
+    with_libdw(walk);
 }
 
 size_t stack_unwind(const struct stack_process *process, const struct s390_regs *regs,
                     uint64_t *frames, size_t most)
 {
-    struct walk walk = {process, regs, frames, .count = 1, most};
-    if (process->is_31_bit || !with_libunwind(&walk))
-        with_libdw(&walk);
-    frames[0] = regs->pc;
-    return walk.count ? walk.count : 1;
+    struct walk walk = {process, *regs, frames, .most = most};
+    for (walk_on(&walk); walk.trampoline_sp && walk.count < most; walk_on(&walk)) {
+        walk.regs.pc = frames[walk.count - 1];
+        walk.regs.gr[15] = walk.trampoline_sp;
+        if (!s390_leave_handler(&process->storage, &walk.regs))
+            break;
+    }
+    free(walk.images.items);
+    return walk.count;
 }

@@ -8,6 +8,7 @@
 #include "tracer/burst/burst.h"
 #include "tracer/call_arguments.h"
 #include "tracer/procfs.h"
+#include "tracer/remote.h"
 #include "tracer/report.h"
 #include "tracer/rseq.h"
 #include "tracer/signals.h"
@@ -125,5 +126,7 @@ void release_if_asked(struct tracer *tracer, struct thread *thread)
                       : "asks to be traced by its parent");
     report_notice(tracer, text);
     process->last_to_go = thread->tracee.tid;
+    thread->call.state = CALL_NONE;
+    remote_take_back(tracer, thread);
     release_process(tracer, process);
 }

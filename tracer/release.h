@@ -22,7 +22,8 @@ void release_process(struct tracer *tracer, struct process *process);
 /* For a stopped thread: if an operation on its process has failed, says so and releases that. */
 void release_if_failed(struct tracer *tracer, struct thread *thread);
 
-/* At the entry of a system call: releases the process, if the call shows that it needs that. */
+/* At the entry of a system call: if that needs the process to have no tracer, takes the call back
+ * and releases the process. */
 void release_if_asked(struct tracer *tracer, struct thread *thread);
 
 #endif

@@ -104,8 +104,7 @@ bool remote_call(struct tracer *tracer, struct thread *thread, struct remote_cal
 {
     static const uint8_t svc[] = {0x0a, 0};
     struct space *space = thread->process->space;
-    uint64_t slot =
-        slots_take(space, &thread->tracee.regs, (struct bytes){svc, sizeof svc}, NULL, false);
+    uint64_t slot = slots_take(space, &thread->tracee.regs, (struct bytes){svc, sizeof svc}, NULL);
     call->result = -ENOSYS;
     if (!slot)
         return true;

@@ -83,13 +83,13 @@ static bool is_used_by(const struct s390_effects *effects, uint64_t address)
 
 /* Best is an ELF header, which nothing executes; else the page of `anchor`. */
 static uint64_t borrow_in(struct space *space, uint64_t anchor, const uint8_t *bytes,
-                          const struct s390_effects *avoid, bool near)
+                          const struct s390_effects *avoid)
 {
     enum { TRIES = 8 };
     const struct mapping *mapping = space_mapping(space, anchor);
     if (!mapping || !mapping->executable || mapping->shared)
         return 0;
-    bool has_header = mapping->inode && !mapping->offset && !near;
+    bool has_header = mapping->inode && !mapping->offset;
     for (uint64_t i = 0; i < TRIES; i++) {
         uint64_t address = anchor - anchor % S390_PAGE_SIZE + i * (S390_PAGE_SIZE / TRIES);
         if (!i && has_header)
@@ -102,24 +102,24 @@ static uint64_t borrow_in(struct space *space, uint64_t anchor, const uint8_t *b
 
 /* From the code that the thread is in or, if that is shared, from any other within its reach. */
 static uint64_t borrow(struct space *space, const struct s390_regs *regs, const uint8_t *bytes,
-                       const struct s390_effects *avoid, bool near)
+                       const struct s390_effects *avoid)
 {
-    uint64_t address = borrow_in(space, regs->pc, bytes, avoid, near);
+    uint64_t address = borrow_in(space, regs->pc, bytes, avoid);
     array_each(mapping, &space->mappings)
-        if (!address && !near && s390_wrap(regs, mapping->start) == mapping->start)
-            address = borrow_in(space, mapping->start, bytes, avoid, false);
+        if (!address && s390_wrap(regs, mapping->start) == mapping->start)
+            address = borrow_in(space, mapping->start, bytes, avoid);
     return address;
 }
 
 uint64_t slots_take(struct space *space, const struct s390_regs *regs, struct bytes code,
-                    const struct s390_effects *avoid, bool near)
+                    const struct s390_effects *avoid)
 {
     uint8_t bytes[PATCH_SIZE] = {0};
     if (code.size)
         memcpy(bytes, code.data, code.size);
     s390_store(bytes + code.size, S390_BREAKPOINT_LENGTH, S390_BREAKPOINT);
-    uint64_t address = near ? 0 : take_in_vdso(space, regs, bytes);
-    return address ? address : borrow(space, regs, bytes, avoid, near);
+    uint64_t address = take_in_vdso(space, regs, bytes);
+    return address ? address : borrow(space, regs, bytes, avoid);
 }
 
 void slots_return(struct space *space, uint64_t address)

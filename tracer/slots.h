@@ -15,10 +15,10 @@
 
 /*
  * Puts `code` and a breakpoint where a thread with `regs` can run them, clear of the storage in
- * `avoid`. With `near`, in the very page of its PSW address. Returns the address, or 0.
+ * `avoid`. Returns the address, or 0.
  */
 uint64_t slots_take(struct space *space, const struct s390_regs *regs, struct bytes code,
-                    const struct s390_effects *avoid, bool near);
+                    const struct s390_effects *avoid);
 void slots_return(struct space *space, uint64_t address);
 
 /* Tells the copy that fork has made of `parent` where it has slots that are not empty. */

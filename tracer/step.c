@@ -147,10 +147,9 @@ static bool run_copy(struct thread *thread)
 {
     struct step *step = &thread->step;
     struct s390_regs *regs = &thread->tracee.regs;
-    bool near = step->has_action && s390_kind(&step->action.insn) == S390_KIND_SET_MODE;
     step->slot =
         slots_take(thread->process->space, regs, (struct bytes){step->copy.code, step->copy.length},
-                   step->has_action ? &step->effects : NULL, near);
+                   step->has_action ? &step->effects : NULL);
     if (!step->slot)
         return false;
     regs->pc = step->slot;
@@ -203,6 +202,22 @@ static void branch(struct tracer *tracer, struct thread *thread)
     }
     thread->resolved++;
     complete(tracer, thread, outcome == S390_TAKEN ? EVENT_TAKEN : 0);
+}
+
+/* A copy of SAM24 or SAM31 would lie beyond the reach of the new mode, and fault for that. */
+static void set_mode(struct tracer *tracer, struct thread *thread)
+{
+    enum { SAM24 = 0x010c };
+    static const unsigned modes[] = {24, 31, 64};
+    struct s390_regs *regs = &thread->tracee.regs;
+    unsigned mode = modes[thread->step.action.insn.row->opcode - SAM24];
+    if (thread->step.action.next > UINT64_MAX >> (64 - mode)) {
+        run_to_fault(thread);
+        return;
+    }
+    s390_set_amode(regs, mode);
+    regs->pc = thread->step.action.next;
+    complete(tracer, thread, 0);
 }
 
 /* A machine before z14 executes whatever it can read. */
@@ -297,6 +312,8 @@ void step_begin(struct tracer *tracer, struct thread *thread)
         run_to_fault(thread);
     else if (kind == S390_KIND_BRANCH)
         branch(tracer, thread);
+    else if (kind == S390_KIND_SET_MODE)
+        set_mode(tracer, thread);
     else
         execute(tracer, thread);
 }

@@ -1,7 +1,8 @@
+#include "arch/s390x/sigframe.h"
 #include "symbols/data/locate.h"
 #include "symbols/object_private.h"
 
-enum { DWARF_REGISTERS = 32, SVC_SIGRETURN = 0x0a77, SVC_RT_SIGRETURN = 0x0aad };
+enum { DWARF_REGISTERS = 32 };
 
 /* The caller frees it. */
 static Dwarf_Frame *rules_for(const struct frame *frame)
@@ -16,20 +17,14 @@ static Dwarf_Frame *rules_for(const struct frame *frame)
     return rules;
 }
 
-static uint64_t word_at(struct frames *frames, uint64_t address, size_t size)
-{
-    uint64_t word;
-    return moment_read_number(frames->moment, address, size, &word) ? word : 0;
-}
-
 static void find_place(struct frames *frames, struct frame *frame)
 {
     const struct module *module = modules_find(frames->modules, frames->moment->pid, frame->at);
-    uint64_t code = word_at(frames, frame->pc, 2);
+    struct s390_storage storage = moment_storage(frames->moment);
     struct program program = {0};
     frame->object = module ? modules_object(frames->modules, module) : NULL;
     frame->bias = frame->object ? module_bias(module, frame->object) : 0;
-    frame->is_trampoline = code == SVC_SIGRETURN || code == SVC_RT_SIGRETURN;
+    frame->is_trampoline = s390_is_trampoline(&storage, frame->pc);
     SCOPED Dwarf_Frame *rules = frame->is_trampoline ? NULL : rules_for(frame);
     if (rules && dwarf_frame_cfa(rules, &program.ops, &program.count) == 0 &&
         program_compute(&(struct sight){.frames = frames, .frame = frame}, &program, &frame->cfa) !=
@@ -81,24 +76,16 @@ static void add(struct frames *frames, struct frame *frame)
     free(scopes.items);
 }
 
-/* The kernel's signal frame: see struct sigframe and struct rt_sigframe. */
-static bool leave_handler(struct frames *frames, const struct frame *frame, struct frame *caller)
+static bool leave_handler(struct frames *frames, struct frame *caller, uint64_t trampoline)
 {
-    enum { CALL_AND_SIGINFO = 8 + 128 };
-    size_t word = frame_word_size(frame);
-    uint64_t base = s390_wrap(&frame->regs, frame->regs.gr[15]) + frame_save_area(frame);
-    uint64_t saved = word_at(frames, frame->pc, 2) == SVC_SIGRETURN
-                         ? word_at(frames, base + 8, word)
-                         : base + CALL_AND_SIGINFO + (5 * word + 7) / 8 * 8;
-    uint64_t floats = saved + 18 * word + sizeof frame->regs.ar + 8;
-    caller->pc = caller->at = s390_wrap(&frame->regs, word_at(frames, saved + word, word));
-    s390_set_cc(&caller->regs, (unsigned)(word_at(frames, saved, 4) >> 12) & 3);
-    for (size_t i = 0; i < 16; i++) {
-        caller->regs.gr[i] = word_at(frames, saved + (2 + i) * word, word);
-        s390_store8(caller->regs.vr[i], word_at(frames, floats + 8 * i, 8));
+    struct s390_storage storage = moment_storage(frames->moment);
+    caller->regs.pc = trampoline;
+    if (!s390_leave_handler(&storage, &caller->regs))
+        return false;
+    caller->pc = caller->at = caller->regs.pc;
+    for (size_t i = 0; i < 16; i++)
         caller->knows[S390_GR + i] = caller->knows[S390_FR + i] = true;
-    }
-    return caller->regs.gr[15];
+    return true;
 }
 
 static void restore(struct frames *frames, const struct frame *frame, Dwarf_Frame *rules,
@@ -130,7 +117,7 @@ static bool find_caller(struct frames *frames, const struct frame *frame, struct
     for (size_t i = 0; i < 2; i++)
         caller->knows[S390_AR + i] = true;
     if (frame->is_trampoline)
-        return leave_handler(frames, frame, caller);
+        return leave_handler(frames, caller, frame->pc);
     SCOPED Dwarf_Frame *rules = frame->cfa ? rules_for(frame) : NULL;
     for (int number = 0; rules && number < DWARF_REGISTERS; number++)
         restore(frames, frame, rules, number, caller);

@@ -31,7 +31,7 @@ from test_attach import attach
 
 COMMON = f'. "{PROGRAMS}/attach/common.sh"'
 MODES = [
-    "",
+    "--from=main -q",
     "--range=mark --skipped=copied",
     "--range=mark --skipped=native",
     "--from=exit",
@@ -76,7 +76,7 @@ def test_a_launched_program_outlives_the_command(case):
 
 @cases(MACHINES[:1])
 def test_a_stepped_program_ends_with_the_command(machine):
-    equal(kill_launches(machine, "--engine=step --from=main", "command"), {"ready"})
+    equal(kill_launches(machine, "--engine=step --from=main --range=main", "command"), {"ready"})
 
 
 @cases(in_turn(MACHINES[::-1], MODES[:3]))
@@ -138,7 +138,7 @@ def test_a_signal_for_the_group_comes_once(case):
     names = "HUP INT ABRT USR1 SEGV ALRM TERM PROF PWR SYS RTMIN RTMAX".split()
     numbers = " ".join(str(int(signal.Signals["SIG" + name])) for name in names)
     path = program("harm/group.c", *WITH_LIBC)
-    succeeded(machine.shell(f'setsid $T390 {mode} -o /dev/null -- "{path}" {numbers}'), b"ok\n")
+    succeeded(machine.shell(f'setsid $T390 {mode} -o /dev/null -- "{path}" {numbers}; exit $?'), b"ok\n")
 
 
 @cases(MACHINES[:1])

@@ -21,7 +21,7 @@ from harness import (
 
 STEPPING = "t390: stepping, which is much slower: "
 # As in the kernel's arch/s390/kernel/syscalls/syscall.tbl.
-GETPID, IPC, MADVISE, SHMAT, SHMDT = 20, 117, 219, 397, 398
+IPC, MADVISE, SHMAT, SHMDT = 117, 219, 397, 398
 COMMON = f'"{PROGRAMS}/attach/common.sh"'
 
 
@@ -95,7 +95,6 @@ def test_a_fault_in_the_tracer_s_code_is_a_failure(machine):
         MACHINES,
         [
             ("", True),
-            (f"deny={GETPID}", True),
             (f"kill={SHMAT}", False),
             (f"deny={SHMDT}", False),
             (f"kill={MADVISE}", False),

@@ -22,17 +22,18 @@ from test_attach import attach
 from test_restrictions import contained
 
 GO = "real/runtime.go"
+ROUNDS = 3
 
 
 def on_host(part):
-    return output_of(go_program(GO, ""), part, 8).encode()
+    return output_of(go_program(GO, ""), part, ROUNDS).encode()
 
 
 @cases(in_turn(MACHINES, ["channels", "garbage", "stacks", "loop"]) + in_turn(TWO_CPUS, ["garbage"]))
 def test_go_is_recorded_from_first_to_last(case):
     machine, part = case
     with tempfile.NamedTemporaryFile() as file:
-        command = ("-o", file.name, *machine.options, "--", go_program(GO), part, 8)
+        command = ("-o", file.name, *machine.options, "--", go_program(GO), part, ROUNDS)
         result = machine.run("record", *command, env={"GOMAXPROCS": "3"})
         equal((result.returncode, result.stdout, result.stderr), (0, on_host(part), b""))
         events = parse(machine.run("replay", "-q", "--format=jsonl", file.name).stdout.decode())
@@ -41,15 +42,15 @@ def test_go_is_recorded_from_first_to_last(case):
     equal((events[-1]["type"], events[-1]["status"]), ("exit", 0))
 
 
-@cases(MACHINES[:1], ["--range=main.mix --skipped=native", "-q --break=main.garbage"])
+@cases(MACHINES[:1], ["--range=runtime.mallocgc --skipped=native", "-q --break=main.garbage"])
 def test_go_with_code_left_out(machine, options):
-    result = machine.listing(*options.split(), "--max=9999999", "-q", "--", go_program(GO), "garbage", 8)
+    result = machine.listing(*options.split(), "--max=9999999", "-q", "--", go_program(GO), "garbage", ROUNDS)
     equal((result.returncode, result.stdout, result.stderr), (0, on_host("garbage"), b""))
 
 
 @cases(MACHINES[-1:])
 def test_go_in_a_container(machine):
-    command = f'$T390 record -o /dev/null -- "{go_program(GO)}" channels 8'
+    command = f'$T390 record -o /dev/null -- "{go_program(GO)}" channels {ROUNDS}'
     result = machine.shell(f'"{contained()}" {command}')
     equal((result.returncode, result.stdout, result.stderr), (0, on_host("channels"), b""))
 

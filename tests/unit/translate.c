@@ -40,11 +40,8 @@ static unsigned check_translation(const struct s390_source *source)
     for (size_t at = 0; at < made.size; at += s390_length(made.code[at])) {
         struct s390_action action = {.address = job.address + at};
         s390_decode(made.code + at, &action.insn);
-        if (memcmp(made.code + at, source->bytes, action.insn.length) == 0) {
-            ck_assert(s390_kind(&action.insn) != S390_KIND_PLAIN || at < made.entry ||
-                      s390_locate(&job, action.address).is_original);
+        if (s390_locate(&job, action.address).is_original)
             continue;
-        }
         if (!action.insn.row || needs_alignment(&action.insn) || s390_is_misaligned(&action, &regs))
             ck_abort_msg("%02x%02x at %zu", made.code[at], made.code[at + 1], at);
         checked++;

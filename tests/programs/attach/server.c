@@ -17,7 +17,7 @@ static struct {
     long served, answered;
 } * shared;
 
-static uint64_t sum_of_squares(uint64_t last)
+__attribute__((noinline)) static uint64_t sum_of_squares(uint64_t last)
 {
     uint64_t *squares = malloc((last + 1) * sizeof *squares);
     uint64_t sum = 0;

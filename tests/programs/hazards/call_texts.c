@@ -37,7 +37,7 @@ int main(void)
     handle(SIGUSR1, on_signal, 0);
     transfer(edge);
     CHECK(access(edge - 5, F_OK) == -1 && access(edge, F_OK) == -1 && access("", F_OK) == -1);
-    CHECK(access(long_name, F_OK) == -1 && rename("/no/such", "/nor/this") == -1);
+    CHECK(access(long_name, F_OK) == -1 && syscall(SYS_rename, "/no/such", "/nor/this") == -1);
     CHECK(syscall(SYS_readlink, link, link, sizeof link) == 1 && syscall(999) == -1);
     CHECK(raise(SIGUSR1) == 0);
     PASS();
