@@ -117,7 +117,8 @@ def peaks(scratch: str, command: Command) -> tuple[int, int]:
             host = max(host, peak_of(tracer.pid))
             time.sleep(0.02)
     script = """t390 --events-fd=3 -- "$@" 3>/dev/null >/dev/null &
-        while now=$(grep VmHWM /proc/$!/status); do peak=$now; sleep 0.3; done 2>/dev/null; echo $peak"""
+        until worker=$(pidof trace-worker); do :; done
+        while now=$(grep VmHWM /proc/$worker/status); do peak=$now; sleep 0.3; done 2>/dev/null; echo $peak"""
     inside = [T390, "vm", *REAL, "--", "sh", "-c", script, "sh", *command]
     return host, int(subprocess.check_output([str(word) for word in inside]).split()[1])
 

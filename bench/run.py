@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 
 import bursting
+import services
 import trapping
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
 
@@ -99,6 +100,12 @@ def main() -> None:
                 "true": bursting.whole_true,
                 "memory": bursting.memory,
                 "profile": bursting.profile,
+                "waking": services.waking,
+                "turns": services.turns,
+                "runtimes": services.runtimes,
+                "short": services.short_runs,
+                "contained": services.contained,
+                "calls": services.system_calls,
                 "skip": trapping.skipped,
                 "tracepoint": trapping.tracepoint,
             }

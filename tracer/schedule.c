@@ -135,12 +135,17 @@ static bool needs_ticks(const struct tracer *tracer)
     return tracer->pace == PACE_TRACE && (!is_fenced || tracer->has_news);
 }
 
+/* It takes two ticks, because the thread may have been resumed just before the first. */
 static void end_rests(struct tracer *tracer)
 {
     array_each(thread, &tracer->threads) {
-        if (!rests_until_tick(*thread))
+        struct signals *signals = &(*thread)->signals;
+        if (!rests_until_tick(*thread) || !thread_is_away(*thread))
             continue;
-        (*thread)->signals.resting = 0;
+        signals->rest_saw_tick = !signals->rest_saw_tick;
+        if (signals->rest_saw_tick)
+            continue;
+        signals->resting = 0;
         if (thread_runs_free(*thread) || (*thread)->burst.active)
             tracee_interrupt(&(*thread)->tracee);
     }

@@ -124,13 +124,17 @@ bool signals_restore_action(struct tracer *tracer, struct thread *thread)
     return is_alive;
 }
 
-/* Only what runs outside the handler counts, and that gets as long as the handler took. */
+/* Only what runs outside the handlers counts, and that gets as long as they took. */
 void signals_count_progress(struct thread *thread, uint64_t count)
 {
     struct signals *signals = &thread->signals;
     if (!signals->resting || !signals->rest)
         return;
-    if (!(signals->resting & ~program_mask(thread))) {
+    uint64_t mask = program_mask(thread);
+    signals->handler_blocks &= mask;
+    /* A handler that was left by longjmp keeps its signal blocked, and must not count for ever. */
+    if (!(signals->resting & ~mask) ||
+        (signals->handler_blocks && signals->handler_cost < MOST_REST)) {
         signals->handler_cost += count;
         if (signals->handler_cost > signals->rest)
             signals->rest = signals->handler_cost < MOST_REST ? signals->handler_cost : MOST_REST;
@@ -139,6 +143,42 @@ void signals_count_progress(struct thread *thread, uint64_t count)
     } else {
         signals->rest = signals->resting = 0;
     }
+}
+
+static uint64_t recent_signals(const struct signals *signals)
+{
+    uint64_t bits = 0;
+    for (size_t i = 0; i < COUNT(signals->recent); i++)
+        bits |= signals->recent[i].bit;
+    return bits;
+}
+
+/* Several timers rest together: each alone could keep the thread from getting on. */
+static void rest_for_a_tick(struct signals *signals)
+{
+    signals->resting |= recent_signals(signals);
+    signals->rest = 0;
+    signals->rest_saw_tick = false;
+}
+
+/* Skipped code is not counted, so it gets a tick, if the timers are too fast. */
+static void rest_if_behind(struct thread *thread)
+{
+    struct signals *signals = &thread->signals;
+    uint64_t bits = recent_signals(signals);
+    signals->rest = signals->resting = 0;
+    if (tracee_has_pending(&thread->tracee, bits) || tracee_shares_pending(&thread->tracee, bits))
+        rest_for_a_tick(signals);
+}
+
+void signals_stop_counting(struct tracer *tracer, struct thread *thread)
+{
+    if (!thread->signals.rest)
+        return;
+    if (tracer->pace == PACE_TRACE && thread->signals.resting)
+        rest_if_behind(thread);
+    else
+        thread->signals.rest = thread->signals.resting = 0;
 }
 
 struct event_siginfo signals_describe(const siginfo_t *info, uint64_t pc)
@@ -166,38 +206,34 @@ static bool is_from_outside(const struct thread *thread, const struct event_sigi
             info->sender != thread->process->pid && info->number != SIGCHLD);
 }
 
-/* A thread that runs free is starving if the signal finds it where the last one did. */
+/* A thread that runs free is starving if the signal finds it where the last of its kind did. */
 static void start_rest(struct tracer *tracer, struct thread *thread)
 {
     struct signals *signals = &thread->signals;
     uint64_t bit = tracee_signal_bit(signals->delivered.number);
+    bool has_not_moved = false;
+    for (size_t i = COUNT(signals->recent); i-- > 0;) {
+        if (signals->recent[i].bit == bit)
+            has_not_moved = signals->recent[i].pc == signals->delivered_at;
+        if (i > 0)
+            signals->recent[i] = signals->recent[i - 1];
+    }
+    signals->recent[0].bit = bit;
+    signals->recent[0].pc = signals->delivered_at;
     if (thread_is_stepped(tracer, thread)) {
         /* With SA_NODEFER the handler uses up the rest, so each nested one must get longer. */
         bool is_nested = !(program_mask(thread) & bit) && signals->last_rest &&
                          thread->before.gr[15] < signals->last_sp;
         signals->rest =
             is_nested && signals->last_rest < MOST_REST ? 2 * signals->last_rest : LEAST_REST;
-        signals->handler_blocks = program_mask(thread) & bit;
+        signals->handler_blocks = program_mask(thread) & (signals->handler_blocks | bit);
         signals->last_rest = signals->rest;
         signals->handler_cost = 0;
         signals->resting |= bit;
-    } else if (signals->delivered_at == signals->last_pc) {
-        signals->rest = 0; /* until the next tick */
-        signals->resting |= bit;
+    } else if (has_not_moved) {
+        rest_for_a_tick(signals);
     }
-    signals->last_pc = signals->delivered_at;
     signals->last_sp = thread->before.gr[15];
-}
-
-/* Skipped code is not counted, so it gets until the next tick, if the timer is too fast. */
-static void rest_if_behind(struct thread *thread)
-{
-    struct signals *signals = &thread->signals;
-    uint64_t bit = tracee_signal_bit(signals->delivered.number);
-    signals->rest = 0;
-    signals->resting &= ~bit;
-    if (tracee_has_pending(&thread->tracee, bit) || tracee_shares_pending(&thread->tracee, bit))
-        signals->resting |= bit;
 }
 
 /* It may have left by siglongjmp. */
@@ -325,7 +361,8 @@ void signals_conclude(struct tracer *tracer, struct thread *thread, enum signal_
             hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
         thread->signals.handler_sp = thread->tracee.regs.gr[15];
-        thread->signals.handler_blocks = 0;
+        if (!is_from_outside(thread, &thread->signals.delivered))
+            thread->signals.handler_blocks = 0;
         thread->at_breakpoint = thread->is_visited = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
     }

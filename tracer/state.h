@@ -142,12 +142,17 @@ struct signals {
     bool holds_sigtrap; /* the program's own, which it has blocked */
     siginfo_t held;
 
-    uint64_t resting;        /* signals held off so that the thread gets on, */
-    uint64_t rest;           /* for this many instructions or, if 0, until the next tick */
-    uint64_t handler_sp;     /* at its entry; 0 after sigreturn */
-    uint64_t handler_blocks; /* its own signal, if it does */
+    uint64_t resting;    /* signals held off so that the thread gets on, */
+    uint64_t rest;       /* for this many instructions or, if 0, for a whole tick */
+    bool rest_saw_tick;  /* the thread was running at the first of that rest's two ticks */
+    uint64_t handler_sp; /* at its entry; 0 after sigreturn */
+    uint64_t
+        handler_blocks; /* the signals from outside whose handlers it is in, if blocked there */
     uint64_t handler_cost;
-    uint64_t last_pc, last_sp, last_rest; /* at the one before */
+    uint64_t last_sp, last_rest; /* at the one before */
+    struct {
+        uint64_t bit, pc;
+    } recent[4]; /* the latest signals from outside, newest first */
 };
 
 struct restartable {

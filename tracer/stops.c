@@ -43,8 +43,7 @@ void stops_follow_pace(struct tracer *tracer)
 /* Even a thread that is not traced may change the mappings, or see a mask that is altered. */
 static void run_free(struct tracer *tracer, struct thread *thread)
 {
-    if (thread->signals.rest)
-        thread->signals.resting = 0;
+    signals_stop_counting(tracer, thread);
     const struct space *space = thread->process->space;
     bool watches_calls = tracer->pace == PACE_TRACE || tracer->director->wants_mappings ||
                          tracer->director->wants_calls || thread->signals.resting ||
