@@ -153,32 +153,26 @@ static uint64_t recent_signals(const struct signals *signals)
     return bits;
 }
 
-/* Several timers rest together: each alone could keep the thread from getting on. */
-static void rest_for_a_tick(struct signals *signals)
+/* Timers rest together, since each alone could starve the thread. A count of 0 is for a tick. */
+static void rest_all(struct signals *signals, uint64_t count)
 {
     signals->resting |= recent_signals(signals);
-    signals->rest = 0;
+    signals->rest = count;
     signals->rest_saw_tick = false;
 }
 
-/* Skipped code is not counted, so it gets a tick, if the timers are too fast. */
-static void rest_if_behind(struct thread *thread)
+/* At the end of a handler. Skipped code is not counted, so it gets a tick if a timer is too fast.
+ */
+static void rest_if_behind(struct tracer *tracer, struct thread *thread)
 {
     struct signals *signals = &thread->signals;
     uint64_t bits = recent_signals(signals);
+    bool is_shown = thread_shows(tracer, thread, thread->tracee.regs.pc);
+    if (is_shown && signals->rest)
+        return;
     signals->rest = signals->resting = 0;
     if (tracee_has_pending(&thread->tracee, bits) || tracee_shares_pending(&thread->tracee, bits))
-        rest_for_a_tick(signals);
-}
-
-void signals_stop_counting(struct tracer *tracer, struct thread *thread)
-{
-    if (!thread->signals.rest)
-        return;
-    if (tracer->pace == PACE_TRACE && thread->signals.resting)
-        rest_if_behind(thread);
-    else
-        thread->signals.rest = thread->signals.resting = 0;
+        rest_all(signals, is_shown ? LEAST_REST : 0);
 }
 
 struct event_siginfo signals_describe(const siginfo_t *info, uint64_t pc)
@@ -231,7 +225,7 @@ static void start_rest(struct tracer *tracer, struct thread *thread)
         signals->handler_cost = 0;
         signals->resting |= bit;
     } else if (has_not_moved) {
-        rest_for_a_tick(signals);
+        rest_all(signals, 0);
     }
     signals->last_sp = thread->before.gr[15];
 }
@@ -251,9 +245,8 @@ void signals_after_call(struct tracer *tracer, struct thread *thread, bool has_l
     if (!has_left_handler && signals->resting && !is_in_handler(thread))
         signals->rest = signals->resting = 0;
     if (has_left_handler && signals->delivered.number &&
-        is_from_outside(thread, &signals->delivered) && thread_is_traced(tracer, thread) &&
-        !thread_shows(tracer, thread, thread->tracee.regs.pc))
-        rest_if_behind(thread);
+        is_from_outside(thread, &signals->delivered) && thread_is_traced(tracer, thread))
+        rest_if_behind(tracer, thread);
     if (has_left_handler)
         signals->handler_sp = 0;
 }

@@ -37,9 +37,6 @@ bool signals_restore_action(struct tracer *tracer, struct thread *thread);
 /* The thread has executed instructions. */
 void signals_count_progress(struct thread *thread, uint64_t count);
 
-/* The thread is about to run free, where its instructions are not counted. */
-void signals_stop_counting(struct tracer *tracer, struct thread *thread);
-
 /* A system call has ended; perhaps sigreturn. */
 void signals_after_call(struct tracer *tracer, struct thread *thread, bool has_left_handler);
 

@@ -43,7 +43,8 @@ void stops_follow_pace(struct tracer *tracer)
 /* Even a thread that is not traced may change the mappings, or see a mask that is altered. */
 static void run_free(struct tracer *tracer, struct thread *thread)
 {
-    signals_stop_counting(tracer, thread);
+    if (thread->signals.rest) /* its instructions will not be counted */
+        thread->signals.rest = thread->signals.resting = 0;
     const struct space *space = thread->process->space;
     bool watches_calls = tracer->pace == PACE_TRACE || tracer->director->wants_mappings ||
                          tracer->director->wants_calls || thread->signals.resting ||
