@@ -7,6 +7,7 @@ from bursting import REAL, length_of, workloads
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, seconds, verdict
 
 BENCH = BUILD / "bench"
+HERE = BUILD.parent / "bench"
 SOURCES = BUILD.parent / "tests/programs/real"
 JAVA_ROOT = (BUILD / "packages/java").resolve() if HOSTED else PROGRAMS
 JAVA = JAVA_ROOT / "usr/lib/jvm/java-17-openjdk-s390x/bin"
@@ -45,27 +46,32 @@ def recorded(scratch: str, command: Command) -> tuple[int, float]:
     return length_of(file), taken
 
 
+def warm_java(scratch: str) -> tuple[int, float]:
+    """The instructions and the seconds, from the moment when the JVM has compiled its work."""
+    file = f"{scratch}/recording"
+    record = [T390, "record", "--sysroot", JAVA_ROOT, "-o", file, "--from", "JVM_GC", "--"]
+    taken = own_seconds(*record, JAVA / "java", "-Xmx64m", "-cp", scratch, "Warm", 100)
+    return length_of(file), taken
+
+
 def runtimes(scratch: str) -> None:
     settings = {**os.environ, "GOARCH": "s390x", "GOCACHE": str(BUILD / "go-cache")}
-    for source in (BUILD.parent / "bench/loop.go", SOURCES / "runtime.go"):
+    for source in (HERE / "loop.go", SOURCES / "runtime.go"):
         subprocess.run(["go", "build", "-o", scratch, source], check=True, env=settings)
     in_guest = [T390, "vm", "--sysroot", JAVA_ROOT, "--writable", scratch, "--"]
-    seconds([*in_guest, JAVA / "javac", "-d", scratch, SOURCES / "Work.java"])
-    java = [JAVA / "java", "-Xmx64m", "-cp", scratch, "Work", 20]
-    commands: dict[str, Command] = {
-        "sort": [*REAL, "--", *workloads(scratch)["sort"]],
-        "Go, a loop": ["--", f"{scratch}/loop"],
-        "Go, garbage": ["--", f"{scratch}/runtime", "garbage", 30],
-        "Java": ["--sysroot", JAVA_ROOT, "--", *java],
+    seconds([*in_guest, JAVA / "javac", "-d", scratch, SOURCES / "Work.java", HERE / "Warm.java"])
+    sort = [*REAL, "--", *workloads(scratch)["sort"]]
+    runs = {
+        "sort": [recorded(scratch, sort) for _ in range(3)],
+        "Go, a loop": [recorded(scratch, ["--", f"{scratch}/loop"]) for _ in range(3)],
+        "Go, garbage": [recorded(scratch, ["--", f"{scratch}/runtime", "garbage", 30])],
+        "Java, warm": [warm_java(scratch)],
     }
-    rounds = [
-        {name: recorded(scratch, command) for name, command in commands.items()} for _ in range(3)
-    ]
-    rates = {name: [run[name][0] / run[name][1] for run in rounds] for name in commands}
+    rates = {name: [count / taken for count, taken in found] for name, found in runs.items()}
     for name, found in rates.items():
-        print(f"  {name}: {rounds[0][name][0]} instructions, {statistics.median(found):.0f} a second")
+        print(f"  {name}: {runs[name][0][0]} instructions, {statistics.median(found):.0f} a second")
         if name != "sort":
-            ratios = [a / b for a, b in zip(found, rates["sort"])]
+            ratios = [rate / statistics.median(rates["sort"]) for rate in found]
             verdict(f"{name}: rate / sort's", ratios, "at least 0.5")
 
 

@@ -154,13 +154,14 @@ static void end_rests(struct tracer *tracer)
 static void tick(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
+    uint64_t counted = thread ? thread->burst.count : 0;
     tracer->halt_ticks += halts_are_due(tracer);
     end_rests(tracer);
     burst_hurry(tracer, true);
     report_flush(tracer);
     /* A page fault may be waiting for another thread of the program. */
     if (thread && thread->state == THREAD_STEPPING && !thread->burst.in_program_call &&
-        tracer->threads.count > 1) {
+        thread->burst.count == counted && tracer->threads.count > 1) {
         char state = procfs_state(thread->tracee.tid);
         if (state == 'R' || state == 't')
             return;

@@ -212,9 +212,8 @@ static size_t read_permitted(void *context, uint64_t address, void *buffer, size
     return permitted ? space_read(context, address, buffer, size) : 0;
 }
 
-static size_t read_code(void *context, uint64_t address, void *buffer, size_t size)
+static size_t read_in_line(struct space *space, uint64_t address, void *buffer, size_t size)
 {
-    struct space *space = context;
     size_t offset = address % CODE_LINE_SIZE;
     struct code_line *line = &space->code[address / CODE_LINE_SIZE % CODE_LINES];
     if (line->version != space->code_version || line->address != address - offset) {
@@ -229,6 +228,15 @@ static size_t read_code(void *context, uint64_t address, void *buffer, size_t si
         return space_read(space, address, buffer, size);
     memcpy(buffer, line->bytes + offset, size);
     return size;
+}
+
+static size_t read_code(void *context, uint64_t address, void *buffer, size_t size)
+{
+    size_t room = CODE_LINE_SIZE - address % CODE_LINE_SIZE;
+    size_t got = read_in_line(context, address, buffer, size < room ? size : room);
+    if (got == room && size > room)
+        got += read_in_line(context, address + room, (uint8_t *)buffer + room, size - room);
+    return got;
 }
 
 struct s390_storage space_code(struct space *space)

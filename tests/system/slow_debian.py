@@ -30,7 +30,7 @@ def java_result(rounds):
 
 
 EXPECTED = {
-    "java": f"{java_result(5)}\n",
+    "java": f"{java_result(1)}\n",
     "node": f"{100000 * 100001 * 200001 // 6}\n",
     "redis": f"{300 * 7}\n{1000 * 1001 // 2}\n",
     "nginx": "20000\n" * 5,

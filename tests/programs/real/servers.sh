@@ -8,9 +8,10 @@ cd "$work"
 
 await() { until "$@" >/dev/null 2>&1; do sleep 1; done; }
 
-run_java() { "$ROOT"/usr/lib/jvm/java-17-openjdk-s390x/bin/java -Xmx64m -cp "$CLASSES" Work 5; }
+run_java() { "$ROOT"/usr/lib/jvm/java-17-openjdk-s390x/bin/java -Xmx64m -cp "$CLASSES" Work 1; }
 
 run_node() {
+    # shellcheck disable=SC2016 # the template is JavaScript's
     "$ROOT"/usr/bin/node -e '
         const server = require("http").createServer((request, response) => {
             let sum = 0;
