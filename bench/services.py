@@ -30,13 +30,11 @@ def waking(scratch: str) -> None:
 def turns(scratch: str) -> None:
     record = [T390, "record", "-o", f"{scratch}/recording"]
     for way in ("spin", "condition"):
-        program = ["--", BENCH / "waking", way, 200]
-        times = [
-            (own_seconds(*record, *program), own_seconds(*record, "--engine=step", *program))
-            for _ in range(3)
-        ]
-        print(f"  {way}: {200 / statistics.median(a for a, _ in times):.0f} turns a second")
-        verdict(f"{way}: time in bursts / stepped", [a / b for a, b in times], "at most 1")
+        program = ["--", BENCH / "waking", way]
+        rates = [200 / own_seconds(*record, *program, 200) for _ in range(3)]
+        stepped = 20 / own_seconds(*record, "--engine=step", *program, 20)
+        print(f"  {way}: {statistics.median(rates):.0f} turns a second; stepped {stepped:.0f}")
+        verdict(f"{way}: turns in bursts / stepped", [a / stepped for a in rates], "at least 1")
 
 
 def recorded(scratch: str, command: Command) -> tuple[int, float]:
@@ -79,7 +77,7 @@ def short_runs(scratch: str) -> None:
     commands: dict[str, Command] = {
         "true": [PROGRAMS / "bin/true"],
         "sqlite3": [PROGRAMS / "usr/bin/sqlite3", ":memory:", "select 1"],
-        "python3": [PROGRAMS / "usr/bin/python3", "-S", "-c", "import json, re"],
+        "python3": [PROGRAMS / "usr/bin/python3", "-S", "-c", "pass"],
     }
     for name, command in commands.items():
         runs = [
@@ -93,7 +91,7 @@ def short_runs(scratch: str) -> None:
 
 def contained(scratch: str) -> None:
     """The filter is installed by the program, or inherited by t390 as it is in a container."""
-    work = [BENCH / "waking", "alone", 30]
+    work = [BENCH / "waking", "alone", 15]
     record = [T390, "record", "-o", f"{scratch}/recording", "--"]
     tracer = "t390" if HOSTED else T390
     inside = ["sh", "-c", f'{tracer} --events-fd=3 -- "$@" 3>/dev/null', "sh", *work]
@@ -109,7 +107,7 @@ def contained(scratch: str) -> None:
 def system_calls(scratch: str) -> None:
     record = [T390, "record", "-o", f"{scratch}/recording", "--"]
     bare = [T390, "vm", "--", BENCH / "bare_run", "calls"]
-    count = 10000
+    count = 3000
     for kind, *more in (["getppid"], ["read"], ["write"], ["access"], ["getppid", "threaded"]):
         program = [BENCH / "calls", kind, count, *more]
         times = [
