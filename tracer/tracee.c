@@ -12,6 +12,11 @@ struct user_regs {
     uint64_t orig_gpr2;
 };
 
+struct float_set {
+    uint32_t fpc, pad;
+    uint8_t halves[16][8];
+};
+
 struct user_area {
     unsigned length;
     uint64_t offset;
@@ -72,10 +77,7 @@ static size_t get_set(const struct tracee *tracee, uintptr_t set, void *buffer, 
 void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)
 {
     struct s390_regs *regs = &tracee->regs;
-    struct {
-        uint32_t fpc, pad;
-        uint8_t halves[16][8];
-    } set;
+    struct float_set set;
     if (tracee->depth < TRACEE_FLOAT && depth >= TRACEE_FLOAT &&
         get_set(tracee, NT_PRFPREG, &set, sizeof set)) {
         regs->fpc = set.fpc;
@@ -107,6 +109,15 @@ void tracee_store(struct tracee *tracee)
     if (first < end)
         tracee_request(tracee, PTRACE_POKEUSR_AREA, (uintptr_t)&area, 0);
     memcpy(tracee->stored, words, sizeof words);
+}
+
+void tracee_store_floats(struct tracee *tracee)
+{
+    struct float_set set = {.fpc = tracee->regs.fpc};
+    for (size_t i = 0; i < 16; i++)
+        memcpy(set.halves[i], tracee->regs.vr[i], 8);
+    tracee_request(tracee, PTRACE_SETREGSET, NT_PRFPREG,
+                   (uintptr_t)(&(struct iovec){&set, sizeof set}));
 }
 
 bool tracee_resume(struct tracee *tracee, enum __ptrace_request request, int signal)

@@ -45,6 +45,9 @@ void tracee_deepen(struct tracee *tracee, enum tracee_depth depth);
 /* Writes the PSW and general registers back now. */
 void tracee_store(struct tracee *tracee);
 
+/* The same for the floating-point registers and the FPC, which must have been read. */
+void tracee_store_floats(struct tracee *tracee);
+
 /* PTRACE_SYSEMU, which a kernel before 5.12 refuses. That is no failure. */
 #define TRACEE_SYSEMU ((enum __ptrace_request)31)
 

@@ -55,7 +55,8 @@ static bool plan_member(const struct s390_source *source, struct s390_member *me
         return !member->action.is_target;
     }
     if (s390_plan_capture(&member->action, source->amode, capture))
-        return !(source->is_watched && capture->stores && s390_is_string(capture)) &&
+        return !(source->is_watched && capture->stores &&
+                 capture->measure >= S390_MEASURE_REGIONS) &&
                !(is_quiet && s390_kind(insn) == S390_KIND_BRANCH && capture->span_count);
     *capture = (struct s390_capture){.stores = true};
     return is_quiet && !source->is_watched && !member->action.is_target &&
@@ -75,8 +76,7 @@ void s390_block_make(struct s390_block *block, const struct s390_source *source)
         if (!decode_member(source, block->size, &member->action) || !plan_member(source, member))
             return;
         uint16_t general = (records ? block->general : 0) | capture->general;
-        bool has_tail = records ? capture->measure >= S390_MEASURE_COUNTED
-                                : capture->measure == S390_MEASURE_CALL;
+        bool has_tail = records ? s390_has_tail(capture) : capture->measure == S390_MEASURE_CALL;
         if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS ||
             (block->count && (has_tail || (capture->stores && source->is_watched))))
             return;

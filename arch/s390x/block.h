@@ -8,7 +8,7 @@ enum {
     S390_BLOCK_MEMBERS = 32,
     S390_BLOCK_BYTES = S390_BLOCK_MEMBERS * S390_MAX_LENGTH,
     S390_BLOCK_HEADER = 4, /* a block's record is its number, and then its members' records */
-    S390_BLOCK_RECORD = S390_BLOCK_HEADER + 64 + S390_CAPTURE_STRING, /* at most, with a tail */
+    S390_BLOCK_RECORD = S390_BLOCK_HEADER + 256 + S390_REGIONS_TAIL, /* at most, with a tail */
 };
 
 enum s390_purpose {
@@ -70,6 +70,11 @@ struct s390_block {
     bool ends_in_branch;
     struct s390_member members[S390_BLOCK_MEMBERS];
 };
+
+static inline bool s390_has_tail(const struct s390_capture *capture)
+{
+    return capture->measure >= S390_MEASURE_COUNTED;
+}
 
 static inline bool s390_block_is_svc(const struct s390_block *block)
 {

@@ -30,18 +30,23 @@ static bool measure_by_rule(const struct s390_insn *insn, struct s390_capture *c
             return true;
         }
     }
-    return false;
+    capture->regions = s390_regions_of(insn->row);
+    capture->measure = S390_MEASURE_REGIONS;
+    return capture->regions;
 }
 
 /* EX is followed only where it gives a storage-to-storage instruction its length. */
 static bool measure_target(const struct s390_action *action, struct s390_capture *capture)
 {
     const struct s390_insn *target = &action->insn;
-    capture->measure = S390_MEASURE_COUNTED;
+    const struct s390_row *row = target->row;
+    bool is_plain = !row->rule && row->roles[1].extent == S390_BY_L;
+    bool runs_rightward = capture->regions && !row->leftward && row->rule != s390_rule_move_inverse;
+    capture->measure = capture->regions ? S390_MEASURE_REGIONS : S390_MEASURE_COUNTED;
     capture->counter = (uint8_t)action->execute.operands[0].value;
     capture->is_regular = false;
-    return capture->counter && target->row->format == S390_FORMAT_SS_A && !target->row->rule &&
-           target->bytes[1] == 0 && target->row->roles[1].extent == S390_BY_L;
+    return capture->counter && row->format == S390_FORMAT_SS_A && target->bytes[1] == 0 &&
+           (is_plain || runs_rightward);
 }
 
 static void find_operands(const struct s390_insn *insn, struct s390_capture *capture)
@@ -88,7 +93,7 @@ static unsigned plan_registers(const struct s390_effects *effects, unsigned amod
     return written;
 }
 
-/* What is stored is read back afterwards, so its address must survive the instruction. */
+/* What is stored is read back afterwards, so its address must outlast the instruction. */
 static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *effects,
                        unsigned written, struct s390_capture *capture)
 {
@@ -105,11 +110,39 @@ static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *
             span->offset = reserve(capture, span->length);
         }
         if (span->access & S390_W && written & ~1U & (1U << operand->base | 1U << operand->index))
-            return false;
+            span->address = reserve(capture, 8);
     }
     if (s390_is_string(capture))
         capture->tail_size = reserve(capture, 3);
     return s390_is_string(capture) || effects->span_count == capture->span_count;
+}
+
+/* Which registers are used may depend on a function code, so all that could be are recorded. */
+static void plan_regions(const struct s390_action *action, struct s390_capture *capture)
+{
+    enum { IMPLIED = 7 }; /* registers 0 to 2 */
+    const struct s390_insn *insn = &action->insn;
+    capture->general = (uint16_t)(IMPLIED | 1U << capture->counter);
+    if (action->is_target && action->execute.row->roles[1].class == S390_CLASS_ADDRESS)
+        capture->general |= (uint16_t)(1U << action->execute.operands[1].base |
+                                       1U << action->execute.operands[1].index);
+    for (unsigned n = 0; n < insn->count; n++) {
+        const struct s390_role *role = &insn->row->roles[n];
+        unsigned reg = role->class == S390_CLASS_ADDRESS ? insn->operands[n].base
+                                                         : (unsigned)insn->operands[n].value;
+        if (role->class == S390_CLASS_ADDRESS || role->class == S390_CLASS_GR)
+            capture->general |= (uint16_t)(1U << reg | 1U << (reg | (role->extent == S390_PAIR)));
+    }
+    for (uint8_t reg = 0; reg < 16; reg++)
+        if (capture->general >> reg & 1)
+            capture->regs[capture->reg_count++] =
+                (struct s390_captured_reg){reg, 8, reserve(capture, 8)};
+    unsigned count = s390_region_count(capture->regions);
+    for (unsigned n = 0; n < count; n++)
+        capture->stores |= (capture->regions->list[n].access & S390_W) != 0;
+    capture->sets_cc = capture->can_be_undone = true;
+    capture->cc = reserve(capture, 1);
+    capture->headers = reserve(capture, count * S390_REGION_HEADER);
 }
 
 bool s390_can_be_copied(const struct s390_insn *insn)
@@ -130,6 +163,10 @@ bool s390_plan_capture(const struct s390_action *action, unsigned amode,
     if (!s390_can_be_copied(insn) || s390_addresses_by_vector(insn) ||
         !measure_by_rule(insn, capture) || (action->is_target && !measure_target(action, capture)))
         return false;
+    if (capture->regions) {
+        plan_regions(action, capture);
+        return true;
+    }
     find_operands(insn, capture);
 
     struct s390_regs regs;
@@ -144,35 +181,13 @@ bool s390_plan_capture(const struct s390_action *action, unsigned amode,
 
     capture->is_ieee = insn->row->ieee;
     capture->sets_cc = effects.sets_cc;
-    capture->fpc_before = reserve(capture, capture->is_ieee ? 4 : 0);
+    capture->has_fpc_before = capture->is_ieee || (insn->row->traps && effects.uses_vectors);
+    capture->fpc_before = reserve(capture, capture->has_fpc_before ? 4 : 0);
     capture->cc = reserve(capture, capture->sets_cc);
     unsigned written =
         plan_registers(&effects, amode, insn->row->kind == S390_KIND_BRANCH, capture);
-    /* One that raises an exception is run again alone, so the first try must change nothing. */
-    return plan_spans(insn, &effects, written, capture) &&
-           !(insn->row->traps && (capture->reg_count || capture->stores || capture->sets_cc));
-}
-
-void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
-                           const struct s390_regs *after, const struct s390_storage *storage,
-                           uint8_t *record)
-{
-    for (unsigned i = 0; i < capture->reg_count; i++) {
-        const struct s390_captured_reg *reg = &capture->regs[i];
-        uint8_t value[S390_REG_MAX_SIZE];
-        size_t size = s390_reg_get(after, reg->reg, value);
-        memcpy(record + reg->offset, value + size - reg->size, reg->size);
-    }
-    if (capture->sets_cc)
-        record[capture->cc] = (uint8_t)(s390_cc(after) << 4);
-    for (unsigned i = 0; i < capture->span_count; i++) {
-        const struct s390_captured_span *span = &capture->spans[i];
-        bool is_counted = capture->measure == S390_MEASURE_COUNTED;
-        size_t length = is_counted ? s390_counted_length(capture, after) : span->length;
-        if (span->access & S390_W)
-            storage->read(
-                storage->context,
-                s390_operand_address(&action->insn, span->operand, action->address, after),
-                record + (is_counted ? capture->size + i * length : span->offset), length);
-    }
+    bool is_planned = plan_spans(insn, &effects, written, capture);
+    capture->can_be_undone =
+        insn->row->traps && (capture->reg_count || capture->stores || capture->sets_cc);
+    return is_planned;
 }

@@ -2,11 +2,15 @@
  * What must be written down, around one execution of an instruction, for its effects to be known.
  * Whoever reads the record knows the general and access registers before it, so those are noted
  * only when written. A branch needs nothing: its outcome follows from them.
+ *
+ * An instruction that raises an exception, or is interrupted half-way, is run again by the step
+ * engine. Some have changed things by then, as packed decimal and MVCL may. For those, the record
+ * is first filled with the old values, so that the attempt can be undone.
  */
 #ifndef T390_ARCH_CAPTURE_H
 #define T390_ARCH_CAPTURE_H
 
-#include "arch/s390x/effects.h"
+#include "arch/s390x/regions.h"
 
 enum {
     S390_CAPTURE_REGS = 18,
@@ -20,6 +24,7 @@ enum s390_measure {
     S390_MEASURE_VECTOR,  /* part of its vector register, which so holds the data */
     S390_MEASURE_COUNTED, /* the last byte of `counter`, plus one; the tail has each span in turn */
     S390_MEASURE_CALL,    /* an SVC: see block.h */
+    S390_MEASURE_REGIONS, /* see regions.h */
     S390_MEASURE_MOVE_STRING, /* the tail is the source string */
     S390_MEASURE_SEARCH_STRING,
     S390_MEASURE_COMPARE_STRING, /* the tail is operand 1; operand 2 differs in its last byte only
@@ -35,9 +40,12 @@ struct s390_capture {
     bool is_regular;   /* every execution uses the same registers, and as much storage */
     bool stores;
     bool is_ieee, sets_cc;
-    uint16_t fpc_before; /* if `is_ieee` */
-    uint16_t cc;         /* a byte, as INSERT PROGRAM MASK gives it */
-    uint16_t tail_size;  /* of a string: two bytes, and then the last byte of operand 2 */
+    bool can_be_undone, has_fpc_before;
+    uint16_t fpc_before;
+    uint16_t headers; /* of the regions */
+    const struct s390_regions *regions;
+    uint16_t cc;        /* a byte, as INSERT PROGRAM MASK gives it */
+    uint16_t tail_size; /* of a string: two bytes, and then the last byte of operand 2 */
     uint8_t reg_count, span_count;
     struct s390_captured_reg {
         uint8_t reg, size; /* a general register's size is 4 if only its low half is written */
@@ -46,6 +54,7 @@ struct s390_capture {
     struct s390_captured_span {
         uint8_t operand, access;
         uint16_t length, offset;
+        uint16_t address; /* if not 0, the record has it: the instruction overwrites its base */
     } spans[S390_CAPTURE_SPANS];
 };
 
@@ -67,11 +76,6 @@ static inline size_t s390_counted_length(const struct s390_capture *capture,
 {
     return (regs->gr[capture->counter] & 0xff) + 1;
 }
-
-/* Fills in the parts of a record that are written after the instruction, from the state then. */
-void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
-                           const struct s390_regs *after, const struct s390_storage *storage,
-                           uint8_t *record);
 
 /* A record has the first byte that IPM gives. */
 static inline unsigned s390_recorded_cc(uint8_t byte)

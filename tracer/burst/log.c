@@ -1,5 +1,6 @@
 #include "tracer/burst/log.h"
 
+#include "arch/s390x/captured.h"
 #include "event/expand.h"
 #include "tracer/burst/quantum.h"
 #include "tracer/call_arguments.h"
@@ -78,7 +79,29 @@ static size_t complete_record(struct cache *cache, struct thread *thread, unsign
     tracee_deepen(&thread->tracee, TRACEE_VECTOR);
     s390_complete_capture(&member->action, &member->capture, &thread->tracee.regs, &storage,
                           cache->area.here + AREA_LOG + log_contents(cache).size + member->offset);
-    return S390_BLOCK_RECORD;
+    return s390_has_tail(&member->capture) ? S390_BLOCK_RECORD : cache->block.record_size;
+}
+
+/* The thread is at one of the program's instructions, which it may have done in part. */
+static void undo_member(struct cache *cache, struct thread *thread, unsigned number)
+{
+    const struct s390_member *member = &cache->block.members[number];
+    struct s390_captured undo;
+    uint8_t now[S390_REGIONS_TAIL];
+    if (cache->block_is_quiet || number >= cache->block.count || !member->capture.can_be_undone ||
+        member->action.next != thread->tracee.regs.pc + s390_fetched(&member->action)->length)
+        return;
+    if (member->capture.has_fpc_before)
+        tracee_deepen(&thread->tracee, TRACEE_FLOAT);
+    s390_undo_capture(&member->action, &member->capture,
+                      cache->area.here + AREA_LOG + log_contents(cache).size + member->offset,
+                      &thread->tracee.regs, &undo);
+    for (const struct s390_copy *copy = undo.copies; copy < undo.copies + undo.count; copy++)
+        if (read_stored(cache->space, copy->address, now, copy->length) == copy->length &&
+            memcmp(now, copy->before, copy->length) != 0)
+            space_must_write(cache->space, copy->address, copy->before, copy->length);
+    if (member->capture.has_fpc_before)
+        tracee_store_floats(&thread->tracee);
 }
 
 void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
@@ -92,6 +115,8 @@ void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
     regs->pc = s390_wrap(regs, at.is_at_target ? *area_word(&cache->area, AREA_TARGET) : at.pc);
     if (at.half_set)
         regs->gr[__builtin_ctz(at.half_set)] = at.value;
+    if (at.is_original)
+        undo_member(cache, thread, at.recorded);
     size_t size =
         log_contents(cache).size + (at.recorded ? complete_record(cache, thread, at.recorded) : 0);
     log_complete_call(thread);

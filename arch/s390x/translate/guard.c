@@ -32,11 +32,11 @@ static bool has_computed_target(const struct s390_action *action)
 bool guard_is_needed(const struct s390_job *job)
 {
     const struct s390_member *first = job->block->members;
-    return job->block->count &&
-           (job->source->is_volatile || s390_block_is_svc(job->block) ||
-            has_computed_target(&first->action) || has_ieee(job) ||
-            (job->source->is_watched && first->capture.stores) ||
-            (job->source->purpose == S390_RECORDS && s390_is_string(&first->capture)));
+    return job->block->count && (job->source->is_volatile || s390_block_is_svc(job->block) ||
+                                 has_computed_target(&first->action) || has_ieee(job) ||
+                                 (job->source->is_watched && first->capture.stores) ||
+                                 (job->source->purpose == S390_RECORDS &&
+                                  first->capture.measure >= S390_MEASURE_REGIONS));
 }
 
 static void check_bytes(struct translator *self, uint64_t address, const uint8_t *bytes,

@@ -11,11 +11,15 @@ void record_templates(struct translator *self, const struct s390_member *member)
     self->templates = emit_here(&self->out);
     if (member->capture.measure == S390_MEASURE_CALL)
         emit_mvc(&self->out, S390_SVC_BUFFER, 1, self->log, 0, self->scratch);
-    if (member->capture.measure != S390_MEASURE_COUNTED)
+    if (member->capture.measure != S390_MEASURE_COUNTED && !member->capture.regions)
         return;
-    for (unsigned i = 0; i < S390_CAPTURE_SPANS; i++)
-        emit_mvc(&self->out, 0, 1, self->scratch, (uint64_t)insn->operands[i].value,
-                 insn->operands[i].base);
+    for (unsigned i = 0; i < S390_CAPTURE_SPANS; i++) {
+        if (member->capture.regions)
+            regions_template(self);
+        else
+            emit_mvc(&self->out, 0, 1, self->scratch, (uint64_t)insn->operands[i].value,
+                     insn->operands[i].base);
+    }
     emit_bytes(&self->out, insn->bytes, insn->length);
 }
 
@@ -51,6 +55,27 @@ static void copy_span(struct translator *self, struct s390_operand from, unsigne
     }
 }
 
+static struct s390_operand reach_span(struct translator *self, const struct s390_member *member,
+                                      const struct s390_captured_span *span)
+{
+    if (!span->address)
+        return record_reach(self, &member->action, span->operand);
+    emit_rxy(&self->out, OP_LG, self->scratch, member->offset + span->address, 0, self->log);
+    return (struct s390_operand){.base = (uint8_t)self->scratch};
+}
+
+static void record_addresses(struct translator *self, const struct s390_member *member)
+{
+    for (unsigned i = 0; i < member->capture.span_count; i++) {
+        const struct s390_captured_span *span = &member->capture.spans[i];
+        const struct s390_operand *at = &member->action.insn.operands[span->operand];
+        if (!span->address)
+            continue;
+        emit_rxy(&self->out, OP_LAY, self->scratch, (uint64_t)at->value, at->index, at->base);
+        emit_rxy(&self->out, OP_STG, self->scratch, member->offset + span->address, 0, self->log);
+    }
+}
+
 static void record_spans(struct translator *self, const struct s390_member *member, bool stored)
 {
     const struct s390_capture *capture = &member->capture;
@@ -67,7 +92,7 @@ static void record_spans(struct translator *self, const struct s390_member *memb
         } else if (span->length) {
             if (capture->condition != S390_ANY_CC)
                 emit_ri(out, OP_BRC, capture->condition ^ 15U, 0);
-            copy_span(self, record_reach(self, &member->action, span->operand), span->length,
+            copy_span(self, reach_span(self, member, span), span->length,
                       member->offset + span->offset);
             if (capture->condition != S390_ANY_CC)
                 emit_landing(out, skip);
@@ -139,29 +164,13 @@ void record_execute(struct translator *self, const struct s390_member *member)
     translator_mark_original(self, start);
 }
 
-void record_before(struct translator *self, const struct s390_member *member)
-{
-    const struct s390_capture *capture = &member->capture;
-    struct s390_emitter *out = &self->out;
-    if (capture->measure == S390_MEASURE_COUNTED)
-        emit_rre(out, OP_LLGCR, self->extra[LENGTH], capture->counter);
-    if (capture->is_ieee)
-        emit_stfpc(out, member->offset + capture->fpc_before, self->log);
-    if (s390_is_string(capture))
-        record_string(self, member);
-    record_spans(self, member, false);
-    const struct s390_block *block = self->job->block;
-    if (!block->ends_in_branch || member != &block->members[block->count - 1])
-        record_execute(self, member);
-}
-
 static void record_access_register(struct translator *self, unsigned number, unsigned offset)
 {
     emit_rre(&self->out, OP_EAR, self->scratch, number);
     emit_rx(&self->out, OP_ST, self->scratch, offset, 0, self->log);
 }
 
-void record_after(struct translator *self, const struct s390_member *member)
+static void record_results(struct translator *self, const struct s390_member *member)
 {
     const struct s390_capture *capture = &member->capture;
     struct s390_emitter *out = &self->out;
@@ -186,6 +195,34 @@ void record_after(struct translator *self, const struct s390_member *member)
         emit_rx(out, OP_STCM, self->scratch, member->offset + capture->cc, 8, self->log);
     }
     record_spans(self, member, true);
+}
+
+void record_before(struct translator *self, const struct s390_member *member)
+{
+    const struct s390_capture *capture = &member->capture;
+    struct s390_emitter *out = &self->out;
+    if (capture->measure == S390_MEASURE_COUNTED)
+        emit_rre(out, OP_LLGCR, self->extra[LENGTH], capture->counter);
+    if (capture->has_fpc_before)
+        emit_stfpc(out, member->offset + capture->fpc_before, self->log);
+    if (s390_is_string(capture))
+        record_string(self, member);
+    if (capture->regions)
+        regions_record_before(self, member);
+    record_addresses(self, member);
+    record_spans(self, member, false);
+    if (capture->can_be_undone)
+        record_results(self, member);
+    const struct s390_block *block = self->job->block;
+    if (!block->ends_in_branch || member != &block->members[block->count - 1])
+        record_execute(self, member);
+}
+
+void record_after(struct translator *self, const struct s390_member *member)
+{
+    record_results(self, member);
+    if (member->capture.regions)
+        regions_record_after(self, member);
 }
 
 void record_registers(struct translator *self)

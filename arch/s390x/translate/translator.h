@@ -83,6 +83,11 @@ void record_templates(struct translator *self, const struct s390_member *member)
 void record_before(struct translator *self, const struct s390_member *member);
 void record_after(struct translator *self, const struct s390_member *member);
 
+/* The same three for a member with regions. */
+void regions_template(struct translator *self);
+void regions_record_before(struct translator *self, const struct s390_member *member);
+void regions_record_after(struct translator *self, const struct s390_member *member);
+
 /* Moves the log's register past the block's record. */
 void record_close(struct translator *self);
 
