@@ -2,6 +2,7 @@
 # make demo     installs what is missing, builds, and traces an example
 # make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
 # make test-programs  records Debian's OpenJDK, node, redis, nginx and postgres; it is not in CI
+# make test-machines  runs tests on Linux 5.10, 6.1, 6.12 and Debian unstable's; nor is this
 # make bench    the same, and runs the benchmarks
 # make install  takes PREFIX and DESTDIR, as does make uninstall; make deb makes a package in build/
 
@@ -18,7 +19,7 @@ COMPILE = $(LANGUAGE) $(WARNINGS) -MMD -MP -c $< -o $@
 
 PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
 	event/*.c output/*.c output/*/*.c symbols/*.c symbols/*/*.c traps/*.c traps/parse/*.c))
-NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.c console/*.c) symbols/stack.c
+NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.[cS] console/*.c) symbols/stack.c
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 EXIT_HOST := traps/exit_host/main.c

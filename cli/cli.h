@@ -36,4 +36,7 @@ bool live_is_hurried(void); /* the user wants t390 to let go of a process */
 bool live_run(const struct options *options, int *status, struct error *error);
 bool live_doctor(const struct options *options, int *status, struct error *error);
 
+/* On s390x only: the further rows of `t390 doctor --self-test`. */
+bool self_test(int *status, struct error *error);
+
 #endif

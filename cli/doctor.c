@@ -35,6 +35,7 @@ const struct command command_doctor = {
     "is 0 if programs can be traced.\n",
     "Examples:\n"
     "  t390 doctor\n"
+    "  t390 doctor --self-test >report.txt\n"
     "  T390_QEMU=/opt/qemu/bin/qemu-system-s390x t390 doctor\n",
     run,
 };

@@ -289,6 +289,7 @@ const struct option_row option_rows[] = {
     {"step", 0, FOR_LIVE, "auto|single|breakpoint", "how the step engine regains control", choice, SETS(tracer.method)},
     {"skipped", 0, FOR_LIVE, "auto|copied|native", "where code runs that is left out", choice, SETS(tracer.skipped)},
     {"debuginfod", 0, FOR_LIVE, NULL, "download debug files from DEBUGINFOD_URLS", flag, SETS(uses_debuginfod)},
+    {"self-test", 0, FOR_DOCTOR, NULL, "check the ways of tracing against each other", flag, SETS(tests_itself)},
     {"address", 0, FOR_DECODE, "0xADDR", "the first instruction's; the rest follow it", number, SETS(address), 0, UINT64_MAX},
     {"sysroot", 0, FOR_GUEST, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
     {"writable", 0, FOR_GUEST, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},

@@ -4,8 +4,6 @@
 #include "cli/cli.h"
 #include "cli/option_table.h"
 
-#define VERSION "0.1.0"
-
 /* What getopt_long returns for an option without a letter is its row, after these. */
 enum { HELP = 'h', SHOW_VERSION = 256, FIRST_ROW };
 
@@ -95,7 +93,7 @@ bool options_parse(const struct command *command, int argc, char **argv, struct 
         if (id == HELP)
             print_help(command);
         else if (id == SHOW_VERSION)
-            puts("t390 " VERSION);
+            puts("t390 " CLI_VERSION);
         if (options->is_done)
             return true;
         if (!(row ? row->take(&(struct given){row, optarg, options, error})

@@ -6,6 +6,8 @@
 #include "tracer/tracer.h"
 #include "traps/control.h"
 
+#define CLI_VERSION "0.1.0"
+
 enum command_set {
     FOR_TRACE = 1,
     FOR_DECODE = 2,
@@ -58,6 +60,7 @@ struct options {
     char *sysroot; /* absolute, or NULL */
     struct store store;
     bool uses_debuginfod;
+    bool tests_itself;
     struct strings writable;
     unsigned cpus, memory_mib;
     bool as_root;

@@ -46,11 +46,13 @@ struct event_span {
 };
 
 enum event_flag {
-    EVENT_TAKEN = 1,      /* a branch, taken */
-    EVENT_HAS_TARGET = 2, /* EX or EXRL */
-    EVENT_FAULTED = 4,    /* it raised a signal, and execution goes on behind it */
-    EVENT_PARTIAL = 8,    /* it was interrupted, and will be executed again for the rest */
-    EVENT_INCOMPLETE = 16 /* it may have used more than the event lists */
+    EVENT_TAKEN = 1,       /* a branch, taken */
+    EVENT_HAS_TARGET = 2,  /* EX or EXRL */
+    EVENT_FAULTED = 4,     /* it raised a signal, and execution goes on behind it */
+    EVENT_PARTIAL = 8,     /* it was interrupted, and will be executed again for the rest */
+    EVENT_INCOMPLETE = 16, /* it may have used more than the event lists */
+    /* A transaction was aborted here instead. The event has what that has put back. */
+    EVENT_ABORTED = EVENT_FAULTED | EVENT_PARTIAL,
 };
 
 struct event_insn {

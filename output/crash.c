@@ -30,6 +30,15 @@ uint64_t crash_address(const struct event *crash, const struct event_span **oper
     return *operand && (*operand)->address > page ? (*operand)->address : page;
 }
 
+static void put_level(struct buffer *out, const struct event_crash *crash)
+{
+    struct s390_insn insn;
+    s390_decode(crash->bytes, &insn);
+    if (crash->info.number == SIGILL && crash->info.code == ILL_ILLOPC && insn.row &&
+        insn.row->level > S390_Z196)
+        buffer_printf(out, "    it needs a %s or later\n", s390_level_name(insn.row->level));
+}
+
 static void put_place(struct view *view, const struct event *event, uint64_t shown,
                       uint64_t address)
 {
@@ -66,6 +75,7 @@ static void put_failure(struct view *view, const struct event *event)
         buffer_puts(out, "    ");
         buffer_hex_bytes(out, crash->bytes, code.length, true);
         buffer_printf(out, "  %s %s\n", code.text.mnemonic, code.text.operands);
+        put_level(out, crash);
     }
 
     const struct event_span *operand;

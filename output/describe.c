@@ -5,12 +5,14 @@
 #include <signal.h>
 
 #include "base/escape.h"
+#include "base/names.h"
+#include "event/subcall.h"
 
 void describe_signal(struct buffer *out, int number)
 {
     enum { LIBC_RTMIN = 34, LAST = 64 };
     if (number > 0 && number < 32)
-        buffer_printf(out, "SIG%s", sigabbrev_np(number));
+        buffer_printf(out, "SIG%s", names_signal(number));
     else if (number == LIBC_RTMIN)
         buffer_puts(out, "SIGRTMIN");
     else if (number > LIBC_RTMIN && number <= LAST)
@@ -103,8 +105,8 @@ int describe_syscall_errno(const struct event_syscall *call)
 
 void describe_errno(struct buffer *out, int number)
 {
-    if (strerrorname_np(number))
-        buffer_puts(out, strerrorname_np(number));
+    if (names_error(number))
+        buffer_puts(out, names_error(number));
     else
         buffer_printf(out, "E%d", number);
 }
@@ -113,7 +115,7 @@ static void describe_argument(struct buffer *out, const struct event_syscall *ca
                               char letter)
 {
     uint64_t value = call->args[n];
-    if (call->has_text >> n & 1) {
+    if (call->has_text >> n & 1 && strchr("sbB", letter)) {
         escape_quoted(out, call->texts[n]);
         buffer_puts(out, call->text_is_cut >> n & 1 ? "..." : "");
     } else if (letter == 'd' || (letter == 'l' && call->is_31_bit)) {
@@ -133,7 +135,14 @@ void describe_syscall(struct buffer *out, const struct event_syscall *call)
 {
     const struct s390_syscall *row = s390_syscall(call->number, call->is_31_bit);
     const char *letters = s390_syscall_letters(row);
+    struct event_syscall inner;
+    const struct s390_subcall *subcall = subcall_of(call, &inner);
     describe_syscall_name(out, call);
+    if (subcall) {
+        buffer_printf(out, " %s", subcall->name);
+        letters = subcall->arguments;
+        call = &inner;
+    }
     buffer_putc(out, '(');
     for (unsigned n = 0; letters[n]; n++) {
         buffer_puts(out, n ? ", " : "");

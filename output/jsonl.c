@@ -36,11 +36,12 @@ static void put_code(struct buffer *out, const uint8_t *bytes, struct view_code 
 static void put_insn(struct view *view, const struct event *event)
 {
     static const struct {
-        unsigned flag;
+        unsigned flag, among;
         const char *name;
-    } flags[] = {{EVENT_FAULTED, "faulted"},
-                 {EVENT_PARTIAL, "interrupted"},
-                 {EVENT_INCOMPLETE, "incomplete"}};
+    } flags[] = {{EVENT_FAULTED, EVENT_ABORTED, "faulted"},
+                 {EVENT_PARTIAL, EVENT_ABORTED, "interrupted"},
+                 {EVENT_ABORTED, EVENT_ABORTED, "aborted"},
+                 {EVENT_INCOMPLETE, EVENT_INCOMPLETE, "incomplete"}};
     struct buffer *out = view->out;
     const struct event_insn *insn = &event->insn;
     const struct place *callee = view_callee(view, event);
@@ -68,7 +69,7 @@ static void put_insn(struct view *view, const struct event *event)
     if (callee && callee->module)
         json_string(out, "callee", view_place(view, callee));
     for (size_t i = 0; i < COUNT(flags); i++)
-        if (insn->flags & flags[i].flag)
+        if ((insn->flags & flags[i].among) == flags[i].flag)
             json_literal(out, flags[i].name, "true");
 }
 
@@ -81,6 +82,8 @@ static void put_syscall(struct view *view, const struct event *event)
     json_literal(out, "name", "\"");
     describe_syscall_name(out, call);
     buffer_putc(out, '"');
+    if (s390_subcall(call->number, call->args[0]))
+        json_string(out, "subcall", s390_subcall(call->number, call->args[0])->name);
     json_literal(out, "args", "[");
     const char *letters = s390_syscall_letters(s390_syscall(call->number, call->is_31_bit));
     for (unsigned n = 0; letters[n]; n++)

@@ -155,7 +155,10 @@ static void put_effects(struct view *view, const struct event *event)
         buffer_puts(out, "  ");
         escape_text(out, view_place(view, callee));
     }
-    if (flags & EVENT_FAULTED)
+    if ((flags & EVENT_ABORTED) == EVENT_ABORTED)
+        buffer_puts(out, flags & EVENT_INCOMPLETE ? "  (transaction aborted; more was put back)"
+                                                  : "  (transaction aborted)");
+    else if (flags & EVENT_FAULTED)
         buffer_puts(out, "  (faulted)");
     else if (flags & EVENT_PARTIAL)
         buffer_puts(out, "  (interrupted)");

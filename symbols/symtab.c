@@ -1,9 +1,14 @@
 /* An object's symbols, by name and by address. */
 #include <ctype.h>
-#include <libiberty/demangle.h>
 
 #include "base/table.h"
 #include "symbols/object_private.h"
+
+#if __has_include(<libiberty/demangle.h>)
+#include <libiberty/demangle.h>
+#else /* Red Hat and SUSE */
+#include <demangle.h>
+#endif
 
 static void add_symbol(struct object *object, int number)
 {

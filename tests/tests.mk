@@ -19,8 +19,22 @@ build/tests/roles: $(call objects,s390x,$(ROLES))
 	@$(TARGET_CC) -static $^ -o $@
 
 ifdef STATIC_LIBS
-TEST_PRODUCTS += build/tests/unit-s390x
-TEST_PACKAGES := qemu10 programs
+TEST_PRODUCTS += build/tests/unit-s390x build/machines/6.12/t390
+TEST_PACKAGES := qemu10 programs binutils
+
+# A t390 whose guest has another kernel. It finds that beside its executable.
+build/machines/%/t390: build/packages/kernel-% build/t390 build/obj/init scripts/make-initramfs
+	@scripts/make-initramfs build/packages/system build/obj/init $(@D)/guest $<
+	@ln -sfrt $(@D)/guest $(addprefix build/guest/,t390 t390-exit sysroot)
+	@cp build/t390 $@
+
+build/packages/kernel-%:
+	@scripts/fetch $(@F) $@
+
+build/packages/kernel-5.10:
+	@scripts/install-packages kernel
+	@scripts/fetch source-5.10 build/packages/source-5.10
+	@scripts/build-kernel build/packages/source-5.10 $@
 
 # The same tests, big-endian.
 build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
@@ -28,7 +42,7 @@ build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -lcheck_pic -lsubunit -lm -o $@
 endif
 
-.PHONY: test test-setup test-programs
+.PHONY: test test-setup test-programs test-machines
 test-setup: all
 	@scripts/install-packages test
 	@for set in $(TEST_PACKAGES); do scripts/fetch $$set build/packages/$$set || exit; done
@@ -39,4 +53,8 @@ test: test-setup
 
 test-programs: test-setup
 	@for set in java servers; do scripts/fetch $$set build/packages/$$set || exit; done
-	@tests/run --slow $(ONLY)
+	@tests/run --slow $(or $(ONLY),debian.)
+
+test-machines: test-setup
+	@$(MAKE) $(foreach kernel,5.10 6.12 unstable,build/machines/$(kernel)/t390)
+	@tests/run --slow $(or $(ONLY),machines.)

@@ -6,6 +6,7 @@
 #include <sys/syscall.h>
 
 #include "arch/s390x/block.h"
+#include "event/subcall.h"
 
 enum { STRING_CHUNK = 256 };
 
@@ -34,12 +35,12 @@ void call_set_arguments(struct thread *thread, unsigned number, const uint64_t g
 }
 
 /* Appends to an argument's text. Returns whether it got all. */
-static bool read_more(struct thread *thread, unsigned n, size_t size)
+static bool read_more(struct thread *thread, unsigned n, uint64_t address, size_t size)
 {
     struct buffer *text = &thread->call.texts[n];
     size_t start = text->size;
-    size_t got = space_read(thread->process->space, thread->call.event.args[n] + start,
-                            buffer_extend(text, size), size);
+    size_t got =
+        space_read(thread->process->space, address + start, buffer_extend(text, size), size);
     text->size = start + got;
     return got == size;
 }
@@ -51,7 +52,7 @@ static void read_string(struct thread *thread, unsigned n)
     text->size = 0;
     for (bool has_more = true; has_more && !end && text->size < PATH_MAX;) {
         size_t start = text->size;
-        has_more = read_more(thread, n, STRING_CHUNK);
+        has_more = read_more(thread, n, thread->call.event.args[n], STRING_CHUNK);
         end = memchr(text->data + start, '\0', text->size - start);
     }
     struct bytes string = {(const uint8_t *)text->data,
@@ -65,17 +66,44 @@ void call_read_strings(struct thread *thread)
     for (unsigned n = 0; thread->call.row->arguments[n]; n++)
         if (thread->call.row->arguments[n] == 's')
             read_string(thread, n);
+    struct event_syscall *call = &thread->call.event;
+    const struct s390_subcall *row = s390_subcall(call->number, call->args[0]);
+    struct buffer *block = &thread->call.texts[SUBCALL_BLOCK];
+    block->size = row ? 0 : block->size;
+    if (row && !row->places &&
+        read_more(thread, SUBCALL_BLOCK, call->args[1],
+                  strlen(row->arguments) * (call->is_31_bit ? 4 : 8)))
+        event_set_text(call, SUBCALL_BLOCK, buffer_bytes(block), false);
+}
+
+/* In each socket call that has a buffer, that is the second argument and its size the third. */
+static bool find_socket_buffer(const struct event_syscall *call, uint64_t *address, uint64_t *size)
+{
+    struct event_syscall inner;
+    const struct s390_subcall *row = subcall_of(call, &inner);
+    if (!row || !strpbrk(row->arguments, "bB"))
+        return false;
+    bool is_filled = row->arguments[1] == 'B';
+    *address = inner.args[1];
+    *size = is_filled && (uint64_t)call->result < inner.args[2] ? (uint64_t)call->result
+                                                                : inner.args[2];
+    return !is_filled || (call->returned && call->result >= 0);
 }
 
 void call_read_buffer(struct thread *thread)
 {
     struct call *call = &thread->call;
-    unsigned n;
+    unsigned n = SUBCALL_BUFFER;
+    uint64_t address;
     uint64_t size;
-    if (!event_find_buffer(&call->event, &n, &size) || call->event.has_text >> n & 1)
+    if (event_find_buffer(&call->event, &n, &size))
+        address = call->event.args[n];
+    else if (!find_socket_buffer(&call->event, &address, &size))
+        return;
+    if (call->event.has_text >> n & 1)
         return;
     call->texts[n].size = 0;
-    read_more(thread, n, size < S390_SVC_BUFFER_SIZE ? size : S390_SVC_BUFFER_SIZE);
+    read_more(thread, n, address, size < S390_SVC_BUFFER_SIZE ? size : S390_SVC_BUFFER_SIZE);
     event_set_buffer(&call->event, n, buffer_bytes(&call->texts[n]), size);
 }
 

@@ -1,4 +1,5 @@
 /* Starting a program under ptrace. */
+#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/personality.h>
@@ -23,12 +24,25 @@ __attribute__((noreturn)) static void become_program(const char *path, char *con
     _exit(errno);
 }
 
+static bool is_31_bit(const char *path)
+{
+    unsigned char start[EI_NIDENT];
+    SCOPED_FD int fd = open(path, O_RDONLY | O_CLOEXEC);
+    return read(fd, start, sizeof start) == sizeof start && memcmp(start, ELFMAG, SELFMAG) == 0 &&
+           start[EI_CLASS] == ELFCLASS32;
+}
+
 /* Takes the child as far as its exec, and leaves that stop for the main loop. */
 static bool await_exec(struct tracer *tracer, const char *path, struct error *error)
 {
     for (;;) {
         int status = 0;
         TEMP_FAILURE_RETRY(waitpid(tracer->root, &status, __WALL));
+        if (WIFEXITED(status) && WEXITSTATUS(status) == ENOEXEC && is_31_bit(path))
+            return fail_as(error, STATUS_CANNOT_RUN,
+                           "cannot run %s: it is a 31-bit program, and this kernel has no support "
+                           "for those; use one that is built with CONFIG_COMPAT",
+                           path);
         if (WIFEXITED(status))
             return fail_as(error,
                            WEXITSTATUS(status) == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN,

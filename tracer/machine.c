@@ -2,10 +2,12 @@
 
 #include <errno.h>
 #include <setjmp.h>
+#include <sys/auxv.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/alloc.h"
+#include "tracer/kernel.h"
 #include "tracer/per.h"
 #include "tracer/procfs.h"
 #include "tracer/tracee.h"
@@ -59,6 +61,22 @@ bool machine_has(enum machine_feature feature)
         known[feature] =
             executes(feature) != (feature >= MACHINE_ALIGNMENT_CHECKS) ? PRESENT : ABSENT;
     return known[feature] == PRESENT;
+}
+
+bool machine_has_transactions(void)
+{
+    return getauxval(AT_HWCAP) & HWCAP_S390_TE;
+}
+
+bool machine_can_copy(const struct s390_insn *insn)
+{
+    enum { BIC = 0xe347 };
+    if (insn->row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE)
+        return machine_has(MACHINE_MODE_BRANCHES);
+    if (insn->row->opcode == BIC)
+        return machine_has(MACHINE_INDIRECT_BRANCH);
+    return (insn->bytes[0] != 0xe6 && insn->bytes[0] != 0xe7) ||
+           getauxval(AT_HWCAP) & HWCAP_S390_VX;
 }
 
 /* SELinux may refuse to make a page executable again, and there is no asking it beforehand. */

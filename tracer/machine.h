@@ -2,6 +2,7 @@
 #ifndef T390_TRACER_MACHINE_H
 #define T390_TRACER_MACHINE_H
 
+#include "arch/s390x/insn.h"
 #include "base/error.h"
 
 enum machine_feature {
@@ -14,6 +15,14 @@ enum machine_feature {
 };
 
 bool machine_has(enum machine_feature feature);
+
+bool machine_has_transactions(void);
+
+/*
+ * False for an instruction that the machine lacks, and that would not simply fault in t390's hands:
+ * t390 stands in for branches, and logs vector registers with instructions of its own.
+ */
+bool machine_can_copy(const struct s390_insn *insn);
 
 /* Whether a page can be kept from being executed, and be made executable again. */
 bool machine_can_fence(void);

@@ -85,7 +85,7 @@ static bool differ(const struct s390_regs *a, const struct s390_regs *b)
 
 bool moments_are_due(const struct tracer *tracer, const struct thread *thread)
 {
-    return !thread->is_visited &&
+    return !thread->is_visited && tracer->pace != PACE_RELEASE &&
            (moments_follow(tracer, thread) ||
             director_point(tracer->director, thread->process->pid, thread->tracee.regs.pc));
 }

@@ -19,6 +19,7 @@
 #include "tracer/stops.h"
 #include "tracer/syscall.h"
 #include "tracer/threads.h"
+#include "tracer/transaction.h"
 
 /* Long enough for a listing to be read, and short enough for a spin lock. */
 enum { TURN_LENGTH = 64 };
@@ -70,12 +71,18 @@ static bool poll_next(struct tracer *tracer)
     return true;
 }
 
+static bool can_take_turn(const struct tracer *tracer, const struct thread *thread)
+{
+    return thread->state == THREAD_READY && !transaction_must_wait(tracer, thread) &&
+           (transaction_is_open(thread) || !release_must_wait(tracer, thread));
+}
+
 /* The ready thread that has waited longest. Each that is chosen goes to the back. */
 static struct thread *next_ready(struct tracer *tracer)
 {
     for (size_t i = 0; i < tracer->threads.count; i++) {
         struct thread *thread = tracer->threads.items[i];
-        if (thread->state == THREAD_READY && !release_must_wait(tracer, thread)) {
+        if (can_take_turn(tracer, thread)) {
             array_remove(&tracer->threads, i);
             array_add(&tracer->threads, thread);
             return thread;
@@ -87,8 +94,7 @@ static struct thread *next_ready(struct tracer *tracer)
 static struct thread *whose_turn(struct tracer *tracer)
 {
     struct thread *thread = tracer->turn;
-    if (thread && thread->state == THREAD_READY && !release_must_wait(tracer, thread) &&
-        (tracer->turn_left || rseq_is_critical(thread)))
+    if (thread && can_take_turn(tracer, thread) && (tracer->turn_left || rseq_is_critical(thread)))
         return thread;
     /* waitpid favours the same threads each time, so all stops are collected between turns. */
     for (size_t left = tracer->threads.count; left > 1 && wait_for_stop(tracer, WNOHANG); left--)
@@ -111,8 +117,10 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
         report_modules(tracer, thread);
         stops_follow_pace(tracer);
     }
-    bool is_leaving = release_is_due(tracer, thread) || process_failure(thread->process);
-    if (!is_leaving && !fence_try(tracer, thread) && !burst_begin(tracer, thread))
+    bool is_leaving = (release_is_due(tracer, thread) && !transaction_is_open(thread)) ||
+                      process_failure(thread->process);
+    if (!is_leaving && (transaction_needs_steps(thread) ||
+                        (!fence_try(tracer, thread) && !burst_begin(tracer, thread))))
         step_begin(tracer, thread);
     if (thread->state == THREAD_STOPPED)
         stops_proceed(tracer, thread);
@@ -127,7 +135,7 @@ static bool needs_ticks(const struct tracer *tracer)
 {
     bool is_fenced = true; /* each tick costs QEMU its caches */
     array_each(thread, &tracer->threads) {
-        if (rests_until_tick(*thread))
+        if (rests_until_tick(*thread) || (*thread)->transaction.state.depth)
             return true;
         is_fenced &= (*thread)->process && (*thread)->process->space &&
                      (*thread)->process->space->fence.is_up;
@@ -167,6 +175,9 @@ static void tick(struct tracer *tracer)
             return;
         if (thread->burst.active && !thread->burst.is_interrupted) {
             thread->burst.is_interrupted = true; /* so that what it has done is reported first */
+            tracee_interrupt(&thread->tracee);
+        } else if (transaction_is_open(thread)) {
+            thread->transaction.is_blocking = true;
             tracee_interrupt(&thread->tracee);
         } else {
             thread->rseq.was_preempted = true;

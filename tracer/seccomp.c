@@ -6,6 +6,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "tracer/kernel.h"
 #include "tracer/procfs.h"
 #include "tracer/seccomp_trial.h"
 

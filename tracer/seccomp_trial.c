@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "tracer/burst/layout.h"
+#include "tracer/kernel.h"
 
 /* An argument that varies. As a value it is invalid, so a child's trial fails with EINVAL. */
 enum { ANY = -1 };
@@ -22,8 +23,10 @@ static const struct trial {
     int args[3];
 } trials[] = {
     {SECCOMP_BURSTS | SECCOMP_FENCE, true, SYS_getpid, {ANY, ANY, ANY}},
-    {SECCOMP_BURSTS, false, SYS_shmat, {ANY, ANY, SHM_EXEC}},
-    {SECCOMP_BURSTS, false, SYS_shmdt, {ANY, ANY, ANY}},
+    {SECCOMP_BURSTS, false, KERNEL_SHMAT, {ANY, ANY, SHM_EXEC}},
+    {SECCOMP_BURSTS, false, KERNEL_SHMDT, {ANY, ANY, ANY}},
+    {SECCOMP_BURSTS, false, SYS_ipc, {KERNEL_IPC_SHMAT, ANY, SHM_EXEC}},
+    {SECCOMP_BURSTS, false, SYS_ipc, {KERNEL_IPC_SHMDT, ANY, ANY}},
     {SECCOMP_BURSTS, false, SYS_madvise, {ANY, AREA_SIZE, MADV_DONTFORK}},
     {SECCOMP_BURSTS, true, SYS_madvise, {ANY, AREA_SIZE, MADV_DONTDUMP}},
     {SECCOMP_FENCE, false, SYS_mprotect, {ANY, ANY, PROT_READ}},
@@ -34,6 +37,13 @@ static const struct trial {
     {SECCOMP_DUMPABLE, true, SYS_prctl, {PR_SET_DUMPABLE, ANY, ANY}},
     {SECCOMP_NAMESPACE, true, SYS_setns, {ANY, ANY, ANY}},
 };
+
+static bool is_made_here(const struct trial *trial)
+{
+    if (trial->number == KERNEL_SHMAT || trial->number == KERNEL_SHMDT)
+        return kernel_has_shm_calls();
+    return trial->number != SYS_ipc || !kernel_has_shm_calls();
+}
 
 static bool passes(const struct trial *trial, const struct sock_filter *code, size_t count,
                    bool is_31_bit)
@@ -56,7 +66,8 @@ uint8_t seccomp_try_filter(const struct sock_filter *code, size_t count, bool is
 {
     uint8_t forbidden = 0;
     for (const struct trial *trial = trials; trial < trials + COUNT(trials); trial++)
-        forbidden |= passes(trial, code, count, is_31_bit) ? 0 : trial->needs;
+        forbidden |=
+            !is_made_here(trial) || passes(trial, code, count, is_31_bit) ? 0 : trial->needs;
     /* In a burst the program's own calls come from another address. */
     for (size_t i = 0; i < count; i++)
         if (code[i].code == (BPF_LD | BPF_W | BPF_ABS) &&
@@ -84,10 +95,10 @@ __attribute__((noreturn)) static void try_calls(enum seccomp_need need)
     if (need == SECCOMP_SEGMENT)
         try_segment();
     for (const struct trial *trial = trials; trial < trials + COUNT(trials); trial++) {
-        if (!(trial->needs & need))
+        if (!(trial->needs & need) || !is_made_here(trial))
             continue;
         long result = syscall(trial->number, (long)trial->args[0], (long)trial->args[1],
-                              (long)trial->args[2], (long)ANY);
+                              (long)trial->args[2], (long)ANY, (long)ANY);
         if (!trial->may_fail && (result != -1 || errno != EINVAL))
             _exit(1);
     }

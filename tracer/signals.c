@@ -12,6 +12,7 @@
 #include "tracer/rseq.h"
 #include "tracer/seccomp.h"
 #include "tracer/syscall.h"
+#include "tracer/transaction.h"
 
 enum { LEAST_REST = 256, MOST_REST = 65536, FIRST_QUEUED_SIGNAL = 32 };
 
@@ -42,7 +43,8 @@ static uint64_t held_off(const struct thread *thread)
 {
     uint64_t urgent = tracee_fault_signals() | tracee_signal_bit(SIGTRAP) |
                       tracee_signal_bit(SIGKILL) | tracee_signal_bit(SIGSTOP);
-    return thread->is_visited ? ~urgent : thread->signals.resting;
+    return thread->is_visited || thread->transaction.state.depth ? ~urgent
+                                                                 : thread->signals.resting;
 }
 
 void signals_prepare_step(struct thread *thread)
@@ -61,7 +63,7 @@ int signals_prepare_run(struct thread *thread)
     signals->holds_sigtrap = false;
     if (thread->in_signal_stop && tracee_set_siginfo(&thread->tracee, &signals->held))
         return SIGTRAP;
-    tgkill(thread->process->pid, thread->tracee.tid, SIGTRAP);
+    syscall(SYS_tgkill, thread->process->pid, thread->tracee.tid, SIGTRAP);
     return 0;
 }
 
@@ -309,6 +311,7 @@ void signals_deliver(struct tracer *tracer, struct thread *thread, const siginfo
     if (halts_intercept(tracer, thread, info))
         return;
     rseq_preempt(thread);
+    transaction_preempt(tracer, thread);
     if (thread->call.state == CALL_NONE)
         thread->before = thread->tracee.regs;
     signals->delivered = signals_describe(info, thread->tracee.regs.pc);

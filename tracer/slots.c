@@ -35,10 +35,12 @@ static struct slots *find_room(struct space *space)
     array_each(mapping, &space->mappings) {
         if (!mapping_is_vdso(mapping))
             continue;
-        size_t room =
-            (mapping->end - mapping->start - slots_image_size(space, mapping)) / PATCH_SIZE;
+        /* Before Linux 5.12 a further page follows, with the clock. Writing would freeze that. */
+        uint64_t image_end = mapping->start + slots_image_size(space, mapping);
+        uint64_t page_end = (image_end + S390_PAGE_SIZE - 1) & ~(uint64_t)(S390_PAGE_SIZE - 1);
+        size_t room = (page_end - image_end) / PATCH_SIZE;
         slots->count = room < MAX_SLOTS ? room : MAX_SLOTS;
-        slots->address = mapping->end - slots->count * PATCH_SIZE;
+        slots->address = page_end - slots->count * PATCH_SIZE;
     }
     return slots;
 }

@@ -42,8 +42,24 @@ bool space_open(struct space *space, int32_t tid)
         !open_file(&space->maps, tid, "maps", O_RDONLY) ||
         !open_file(&space->memory, tid, "mem", O_RDWR))
         return false;
+    space->opener = tid;
     array_each(patch, &space->inherited)
         undo(space, patch);
+    return true;
+}
+
+/* The file of a thread that has lost its memory reads as empty, even at address 0. */
+bool space_change_opener(struct space *space, int32_t tid)
+{
+    int memory = -1;
+    char byte;
+    if (!open_file(&memory, tid, "mem", O_RDWR) || pread(memory, &byte, 1, 0) == 0) {
+        io_close(&memory);
+        return false;
+    }
+    io_close(&space->memory);
+    space->memory = memory;
+    space->opener = tid;
     return true;
 }
 

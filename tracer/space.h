@@ -11,6 +11,10 @@
 
 enum { PATCH_SIZE = 12, CODE_LINE_SIZE = 2048, CODE_LINES = 64 };
 
+struct stretch {
+    uint64_t start, end; /* the second is not in it */
+};
+
 struct mapping {
     uint64_t start, end, offset, device, inode;
     bool accessible, readable, writable, executable, shared;
@@ -63,6 +67,7 @@ struct space {
 
     /* Got at the start, since a process that stops being dumpable can no longer be opened. */
     int memory, maps;
+    int32_t opener; /* the thread through which `memory` is open */
     struct buffer auxiliary_vector;
 
     bool is_stale;          /* the mappings may have changed */
@@ -80,6 +85,7 @@ struct space {
     bool must_measure;   /* the room may have changed */
     bool is_cramped;     /* which leaves no room for the burst engine's area just now */
     struct fence fence;
+    struct thread *transacting;                    /* see transaction.h */
     unsigned points_version, points_space_version; /* what the breakpoints were placed for */
 
     uint64_t code_version; /* a line of any other is empty */
@@ -98,6 +104,12 @@ struct space *space_new_copy(const struct space *parent);
 
 /* False, with the cause in errno, if the kernel refuses. */
 bool space_open(struct space *space, int32_t tid);
+
+/*
+ * Opens the memory again through another thread. A recent kernel lets code be written only while
+ * the opener is still traced (PROC_MEM_FORCE_PTRACE). On failure the old file stays in use.
+ */
+bool space_change_opener(struct space *space, int32_t tid);
 void space_close(struct space *space);
 
 static inline bool space_is_open(const struct space *space)

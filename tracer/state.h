@@ -9,6 +9,7 @@
 #define T390_TRACER_STATE_H
 
 #include "arch/s390x/relocate.h"
+#include "arch/s390x/transaction.h"
 #include "tracer/space.h"
 #include "tracer/tracee.h"
 #include "tracer/tracer.h"
@@ -163,6 +164,16 @@ struct restartable {
     bool was_preempted; /* it lost its turn in the middle of a step */
 };
 
+/* See transaction.h. */
+struct transaction {
+    struct s390_transaction state;
+    ARRAY(struct stretch) stores;
+    struct buffer old_data; /* of each store in turn */
+    unsigned awaited;       /* for this many more steps */
+    bool is_blocking;       /* the thread has waited in the kernel, perhaps for another */
+    bool is_left_to_cpu;    /* the next instruction, which is a TBEGINC */
+};
+
 struct thread {
     struct tracee tracee;
     struct s390_regs before; /* at the start of the current step, system call or delivery */
@@ -192,6 +203,7 @@ struct thread {
     struct call call;
     struct signals signals;
     struct restartable rseq;
+    struct transaction transaction;
     struct filters filters;
 };
 
@@ -205,8 +217,8 @@ struct tracer {
     bool must_release;
     int32_t failed_pid; /* the first process that had to be let go, or 0 */
     bool has_news;      /* since the last flush */
-    bool has_given_up_bursts;
-    uint32_t caches;       /* of translations, ever made */
+    bool has_given_up_bursts, has_aborted_transaction; /* the user has been told */
+    uint32_t caches;                                   /* of translations, ever made */
     unsigned restrictions; /* system calls that may have set a filter or a limit */
 
     ARRAY(struct thread *) threads;

@@ -2,6 +2,8 @@
 
 #include "arch/s390x/branch.h"
 #include "tracer/breakpoints.h"
+#include "tracer/fetch.h"
+#include "tracer/kernel.h"
 #include "tracer/machine.h"
 #include "tracer/moments.h"
 #include "tracer/report.h"
@@ -9,8 +11,9 @@
 #include "tracer/signals.h"
 #include "tracer/slots.h"
 #include "tracer/syscall.h"
+#include "tracer/transaction.h"
 
-enum { BIC = 0xe347, EPSW = 0xb98d };
+enum { EPSW = 0xb98d };
 
 static enum tracee_depth depth_needed(const struct s390_effects *effects)
 {
@@ -175,13 +178,6 @@ static bool is_time_to_yield(const struct thread *thread)
     return thread->resolved >= TRACER_MAX_RESOLVED && !thread->is_visited;
 }
 
-static bool machine_has_branch(const struct s390_row *row)
-{
-    if (row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE)
-        return machine_has(MACHINE_MODE_BRANCHES);
-    return row->opcode != BIC || machine_has(MACHINE_INDIRECT_BRANCH);
-}
-
 /* QEMU cannot single-step a branch: 7.2 loses it, 10 stops late, and under EXRL both panic. */
 static void branch(struct tracer *tracer, struct thread *thread)
 {
@@ -194,7 +190,7 @@ static void branch(struct tracer *tracer, struct thread *thread)
     if (is_time_to_yield(thread) && yield(thread))
         return;
     enum s390_outcome outcome = S390_UNRESOLVED;
-    if (machine_has_branch(thread->step.action.insn.row))
+    if (machine_can_copy(&thread->step.action.insn))
         outcome = s390_resolve_branch(&thread->step.action, &thread->tracee.regs, &storage);
     if (outcome == S390_UNRESOLVED) {
         run_to_fault(thread);
@@ -220,40 +216,7 @@ static void set_mode(struct tracer *tracer, struct thread *thread)
     complete(tracer, thread, 0);
 }
 
-/* A machine before z14 executes whatever it can read. */
-static bool can_execute(struct space *space, uint64_t address, size_t size)
-{
-    uint8_t bytes[S390_MAX_LENGTH];
-    struct s390_storage data = space_permitted_data(space);
-    return space_is_executable(space, address, size) ||
-           (!machine_has(MACHINE_EXECUTE_PROTECTION) && !space->has_unread_memory &&
-            data.read(data.context, address, bytes, size) == size);
-}
-
-static bool is_executable(struct space *space, const struct thread *thread)
-{
-    const struct s390_action *action = &thread->step.action;
-    return can_execute(space, thread->tracee.regs.pc, s390_fetched(action)->length) &&
-           (!action->is_target || can_execute(space, action->address, action->insn.length));
-}
-
-/* Whether the thread can get the instruction that it is at. */
-static bool fetch(struct tracer *tracer, struct thread *thread)
-{
-    struct space *space = thread->process->space;
-    struct s390_storage code = space_code(space);
-    for (bool is_retry = false;; is_retry = true) {
-        report_modules(tracer, thread);
-        thread->step.has_action = s390_fetch(&thread->tracee.regs, &code, &thread->step.action);
-        if (thread->step.has_action && is_executable(space, thread))
-            return true;
-        if (is_retry)
-            return false;
-        space->is_stale = true; /* another thread's mmap may not have been reported yet */
-    }
-}
-
-/* Whether a copy would behave otherwise. All but a transaction are about to fault. */
+/* Whether a copy would behave otherwise. All are about to fault. */
 static bool must_run_in_place(const struct thread *thread)
 {
     const struct s390_action *action = &thread->step.action;
@@ -294,19 +257,26 @@ static void execute(const struct tracer *tracer, struct thread *thread)
 void step_begin(struct tracer *tracer, struct thread *thread)
 {
     struct step *step = &thread->step;
-    bool is_fetched = fetch(tracer, thread);
+    bool is_fetched = fetch_next(tracer, thread);
     enum s390_kind kind = is_fetched ? s390_kind(&step->action.insn) : S390_KIND_PLAIN;
     if (step->has_action)
         predict(thread);
     thread->before = thread->tracee.regs;
     if (!thread->is_visited)
         step->is_forced = step->is_hidden = false;
+    if (!transaction_prepare(tracer, thread))
+        return;
     if (moments_are_due(tracer, thread) &&
         ((is_time_to_yield(thread) && yield(thread)) || !moments_before(tracer, thread)))
         return;
     step->is_shown =
         step->is_forced || (!step->is_hidden && thread_shows(tracer, thread, thread->before.pc));
-    if (kind == S390_KIND_SUPERVISOR_CALL)
+    enum s390_verdict verdict = transaction_step(tracer, thread);
+    if (verdict == S390_ABORTS)
+        return;
+    if (verdict == S390_IS_DONE)
+        complete(tracer, thread, 0);
+    else if (kind == S390_KIND_SUPERVISOR_CALL)
         syscall_approach(tracer, thread);
     else if (!is_fetched)
         run_to_fault(thread);
@@ -379,6 +349,9 @@ bool step_end(struct tracer *tracer, struct thread *thread, int signal, siginfo_
         info->si_addr = (void *)thread->before.pc; // NOLINT(performance-no-int-to-ptr)
         tracee_set_siginfo(&thread->tracee, info);
     }
+    bool is_fault = is_exception || ((signal == SIGSEGV || signal == SIGBUS) && info->si_code > 0);
+    if (is_fault && thread->transaction.state.depth)
+        return transaction_fault(tracer, thread, info);
     if (step->has_action && is_past)
         complete(tracer, thread, is_exception ? EVENT_FAULTED : 0);
     else if (step->has_action && has_moved(thread))

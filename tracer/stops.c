@@ -9,6 +9,7 @@
 #include "tracer/descriptors.h"
 #include "tracer/halts.h"
 #include "tracer/interrupts.h"
+#include "tracer/kernel.h"
 #include "tracer/moments.h"
 #include "tracer/per.h"
 #include "tracer/release.h"
@@ -18,6 +19,7 @@
 #include "tracer/step.h"
 #include "tracer/syscall.h"
 #include "tracer/threads.h"
+#include "tracer/transaction.h"
 
 void stops_follow_pace(struct tracer *tracer)
 {
@@ -74,6 +76,13 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
     breakpoints_update(tracer, thread);
     release_if_failed(tracer, thread);
     per_update(tracer, thread, release_is_due(tracer, thread));
+    if (process_failure(thread->process))
+        transaction_preempt(tracer, thread);
+    if (thread->call.state == CALL_NONE && !thread->must_trap &&
+        (transaction_is_open(thread) || transaction_must_wait(tracer, thread))) {
+        thread->state = THREAD_READY;
+        return;
+    }
     bool is_in_call = thread->call.state == CALL_INSIDE;
     /* Only between system calls can the thread make one that undoes the tracer's changes. */
     bool must_leave_call = is_in_call && release_is_due(tracer, thread) &&
@@ -86,7 +95,8 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
         release_thread(tracer, thread);
     } else if (is_in_call || thread->call.state == CALL_INTERRUPTED) {
         thread_run(thread, PTRACE_SYSCALL, 0);
-    } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint || thread->is_visited) {
+    } else if (thread_is_stepped(tracer, thread) || thread->at_breakpoint || thread->is_visited ||
+               transaction_needs_steps(thread)) {
         thread->state = THREAD_READY;
         burst_hurry(tracer, false);
     } else {
@@ -117,7 +127,11 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
         info = tracee_siginfo(&thread->tracee);
         syscall_check_interruption(tracer, thread);
     }
-    if (info.si_signo == SIGTRAP && info.si_code == TRAP_BRKPT)
+    bool is_trap =
+        info.si_signo == SIGTRAP && (info.si_code == TRAP_BRKPT || info.si_code == TRAP_HWBKPT);
+    if (is_trap && thread->has_run_free && transaction_recover(tracer, thread))
+        signals_note_unprepared_trap(thread);
+    else if (info.si_signo == SIGTRAP && info.si_code == TRAP_BRKPT)
         breakpoints_hit(tracer, thread, (uint64_t)info.si_addr);
     else if (info.si_signo == SIGTRAP && info.si_code == TRAP_HWBKPT && thread->has_per &&
              thread->has_run_free)
@@ -126,7 +140,9 @@ static void signal_stop(struct tracer *tracer, struct thread *thread, int signal
         signals_note_trap(thread); /* left over from a step that also raised an exception */
     else if (is_phantom_exception(thread, &info))
         thread->tracee.regs.pc = s390_wrap(&thread->tracee.regs, (uint64_t)info.si_addr);
-    else if (info.si_signo && !fence_intercept(thread, &info))
+    else if (fence_intercept(thread, &info))
+        transaction_recover(tracer, thread);
+    else if (info.si_signo)
         signals_deliver(tracer, thread, &info);
 }
 
@@ -164,6 +180,7 @@ static void event_stop(struct tracer *tracer, struct thread *thread, bool is_gro
     if (release_is_due(tracer, thread))
         return;
     rseq_preempt(thread);
+    transaction_preempt(tracer, thread);
     report_flush(tracer);
     thread->state = THREAD_LISTENING;
     tracee_resume(&thread->tracee, PTRACE_LISTEN, 0);

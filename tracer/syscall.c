@@ -72,7 +72,7 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
         if (is_followed)
             moments_after(tracer, thread, &draft.event, false);
     }
-    if (call->event.returned && strchr(call->row->arguments, 'B'))
+    if (call->event.returned)
         call_read_buffer(thread);
     draft_begin(&draft, EVENT_SYSCALL, thread, thread->before.pc);
     draft.event.syscall = call->event;
@@ -155,6 +155,9 @@ static unsigned entry_length(const struct thread *thread)
     struct s390_regs regs = thread->tracee.regs;
     struct s390_action action;
     regs.gr[2] = thread->tracee.orig_gpr2;
+    if (!space_is_executable(thread->process->space, regs.pc, 2) &&
+        s390_fetch(&regs, &storage, &action) && s390_is_sigreturn(s390_fetched(&action)))
+        return 0;
     for (unsigned length = S390_MAX_LENGTH; length > 2; length -= 2) {
         regs.pc = thread->tracee.regs.pc - length;
         if (s390_fetch(&regs, &storage, &action) && action.next == thread->tracee.regs.pc &&

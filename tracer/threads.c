@@ -17,6 +17,7 @@
 #include "tracer/slots.h"
 #include "tracer/step.h"
 #include "tracer/syscall.h"
+#include "tracer/transaction.h"
 
 struct thread *threads_find(const struct tracer *tracer, int32_t tid)
 {
@@ -210,6 +211,15 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     return thread;
 }
 
+static void pass_memory_on(const struct tracer *tracer, const struct thread *leaving)
+{
+    struct space *space = leaving->process ? leaving->process->space : NULL;
+    array_each(other, &tracer->threads)
+        if (space && space->opener == leaving->tracee.tid && *other != leaving &&
+            (*other)->process == leaving->process && (*other)->state != THREAD_EXITING)
+            space_change_opener(space, (*other)->tracee.tid);
+}
+
 void threads_exiting(struct tracer *tracer, struct thread *thread)
 {
     unsigned long message = 0;
@@ -225,6 +235,8 @@ void threads_exiting(struct tracer *tracer, struct thread *thread)
         report_crash(tracer, thread);
     }
     report_thread_end(tracer, thread);
+    pass_memory_on(tracer, thread);
+    transaction_discard(thread);
     thread->state = THREAD_EXITING;
     ptrace(PTRACE_CONT, thread->tracee.tid, 0, 0);
 }
@@ -248,8 +260,10 @@ void threads_ended(struct tracer *tracer, struct thread *thread, int wait_status
 void threads_forget(struct tracer *tracer, struct thread *thread)
 {
     struct process *process = thread->process;
+    pass_memory_on(tracer, thread);
     burst_abandon(tracer, thread);
     step_discard(thread);
+    transaction_discard(thread);
     for (size_t i = 0; i < S390_SYSCALL_ARGS; i++)
         buffer_free(&thread->call.texts[i]);
     for (size_t i = tracer->threads.count; i-- > 0;)

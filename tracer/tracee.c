@@ -70,8 +70,13 @@ static size_t get_set(const struct tracee *tracee, uintptr_t set, void *buffer, 
 {
     struct iovec vector = {buffer, size};
     long result = ptrace(PTRACE_GETREGSET, tracee->tid, set, &vector);
-    bool is_absent = result < 0 && errno == ENODEV;
+    bool is_absent = result < 0 && (errno == ENODEV || errno == ENODATA);
     return !is_absent && check(tracee, result) ? vector.iov_len : 0;
+}
+
+bool tracee_abort_block(const struct tracee *tracee, uint8_t block[256])
+{
+    return get_set(tracee, NT_S390_TDB, block, 256);
 }
 
 void tracee_deepen(struct tracee *tracee, enum tracee_depth depth)

@@ -48,6 +48,9 @@ void tracee_store(struct tracee *tracee);
 /* The same for the floating-point registers and the FPC, which must have been read. */
 void tracee_store_floats(struct tracee *tracee);
 
+/* The diagnostic block, if the exception that has stopped the thread has aborted a transaction. */
+bool tracee_abort_block(const struct tracee *tracee, uint8_t block[256]);
+
 /* PTRACE_SYSEMU, which a kernel before 5.12 refuses. That is no failure. */
 #define TRACEE_SYSEMU ((enum __ptrace_request)31)
 

@@ -2,7 +2,9 @@
 
 #include "arch/s390x/alias.h"
 #include "arch/s390x/branch.h"
+#include "base/names.h"
 #include "event/draft.h"
+#include "event/subcall.h"
 #include "traps/template.h"
 
 bool firing_is_in(const struct trap *trap, size_t range, int32_t pid, uint64_t address)
@@ -255,15 +257,24 @@ static void after_call(struct firing *firing, struct trap *trap, struct moment *
                       .facts = {[FACT_NUMBER] = call->number,
                                 [FACT_RESULT] = call->returned ? (uint64_t)call->result : 0}};
     memcpy(&hit.facts[FACT_ARGUMENT], call->args, sizeof call->args);
-    if (is_listed(trap, name, call->number))
+    if (is_listed(trap, name, call->number)) {
         firing_fire(firing, trap, moment, &hit);
+        return;
+    }
+    struct event_syscall inner;
+    const struct s390_subcall *subcall = subcall_of(call, &inner);
+    if (subcall && strings_has(&trap->names, subcall->name)) {
+        hit.cause = subcall->name;
+        memcpy(&hit.facts[FACT_ARGUMENT], inner.args, sizeof inner.args);
+        firing_fire(firing, trap, moment, &hit);
+    }
 }
 
 static void after_signal(struct firing *firing, struct trap *trap, struct moment *moment,
                          const struct event *event)
 {
     const struct event_siginfo *info = &event->signal.info;
-    const char *name = info->number < 32 ? sigabbrev_np(info->number) : NULL;
+    const char *name = names_signal(info->number);
     SCOPED char *cause =
         name ? alloc_printf("SIG%s", name) : alloc_printf("signal %d", info->number);
     if (is_listed(trap, NULL, (uint64_t)info->number))

@@ -151,7 +151,9 @@ static void settle_span(struct s390_span *span, const struct s390_regs *before,
 
     uint64_t was = before->gr[span->cursor];
     uint64_t is = after->gr[span->cursor];
-    uint64_t used = s390_wrap(before, span->progress == S390_ADVANCES ? is - was : was - is);
+    uint64_t used = s390_wrap(before, span->progress == S390_RECEDES ? was - is : is - was);
+    if (span->progress == S390_ADVANCES_BY_BITS)
+        used += (after->gr[1] & 7) != 0;
     if (span->progress == S390_DOUBLEWORDS)
         used = 8 * ((is & 0xff) + 1);
     if (span->stop_ccs & result)

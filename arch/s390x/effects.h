@@ -26,9 +26,10 @@ struct s390_reg_use {
 /* How the registers show how much of a span was used. */
 enum s390_progress {
     S390_FIXED,
-    S390_ADVANCES,    /* `cursor` grew by that much, from the left */
-    S390_RECEDES,     /* `cursor` shrank by that much, from the right */
-    S390_DOUBLEWORDS, /* the last byte of `cursor` is the index of the last doubleword */
+    S390_ADVANCES,         /* `cursor` grew by that much, from the left */
+    S390_ADVANCES_BY_BITS, /* the same, and register 1 counts the bits of a further byte */
+    S390_RECEDES,          /* `cursor` shrank by that much, from the right */
+    S390_DOUBLEWORDS,      /* the last byte of `cursor` is the index of the last doubleword */
 };
 
 /* A run of storage. */

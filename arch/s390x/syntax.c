@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if CS_API_MAJOR >= 6
+#define CAPSTONE_ARCH CS_ARCH_SYSTEMZ
+#else
+#define CAPSTONE_ARCH CS_ARCH_SYSZ
+#endif
+
 /* Six operands of the widest kinds fit in s390_text, so a pen needs no bound. */
 struct pen {
     char *at;
@@ -108,7 +114,7 @@ static void from_table(const struct s390_insn *insn, uint64_t address,
 static bool from_capstone(struct s390_disassembler *self, const struct s390_insn *insn,
                           uint64_t address, struct s390_text *text)
 {
-    if (!self->capstone && cs_open(CS_ARCH_SYSZ, CS_MODE_BIG_ENDIAN, &self->capstone) != CS_ERR_OK)
+    if (!self->capstone && cs_open(CAPSTONE_ARCH, CS_MODE_BIG_ENDIAN, &self->capstone) != CS_ERR_OK)
         return false;
     if (!self->result && !(self->result = cs_malloc(self->capstone)))
         return false;

@@ -43,3 +43,31 @@ unsigned s390_syscall_number(const struct s390_insn *svc, const struct s390_regs
     return (unsigned)(svc->operands[0].value ? (uint64_t)svc->operands[0].value
                                              : regs->gr[1] & 0xffff);
 }
+
+const struct s390_subcall *s390_subcall(unsigned number, uint64_t first_argument)
+{
+    // clang-format off
+    static const struct s390_subcall of_sockets[S390_SUBCALLS] = {
+        [1] = {"socket", "dxd", NULL}, {"bind", "dxu", NULL}, {"connect", "dxu", NULL},
+        {"listen", "dd", NULL}, {"accept", "dxx", NULL}, {"getsockname", "dxx", NULL},
+        {"getpeername", "dxx", NULL}, {"socketpair", "dddx", NULL}, {"send", "dbux", NULL},
+        {"recv", "dBux", NULL}, {"sendto", "dbuxxu", NULL}, {"recvfrom", "dBuxxx", NULL},
+        {"shutdown", "dd", NULL}, {"setsockopt", "dddxu", NULL}, {"getsockopt", "dddxx", NULL},
+        {"sendmsg", "dxx", NULL}, {"recvmsg", "dxx", NULL}, {"accept4", "dxxx", NULL},
+        {"recvmmsg", "dxuxx", NULL}, {"sendmmsg", "dxux", NULL},
+    };
+    static const struct s390_subcall of_ipc[S390_SUBCALLS] = {
+        [1] = {"semop", "dxu", "142"}, {"semget", "xdx", "123"}, {"semctl", "dddx", "1234"},
+              {"semtimedop", "dxux", "1423"},
+        [11] = {"msgsnd", "dxux", "1423"}, {"msgrcv", "dxux", "1423"}, {"msgget", "xx", "12"},
+               {"msgctl", "dxx", "124"},
+        [21] = {"shmat", "dxxx", "1423"}, {"shmdt", "x", "4"}, {"shmget", "xux", "123"},
+               {"shmctl", "dxx", "124"},
+    };
+    // clang-format on
+    uint32_t choice = (uint32_t)first_argument;
+    if ((number != S390_SOCKETCALL && number != S390_IPC) || choice >= S390_SUBCALLS)
+        return NULL;
+    const struct s390_subcall *found = &(number == S390_IPC ? of_ipc : of_sockets)[choice];
+    return found->name ? found : NULL;
+}

@@ -51,6 +51,19 @@ struct s390_syscall {
 /* Never NULL: an unknown call has no name, and six arguments. */
 const struct s390_syscall *s390_syscall(unsigned number, bool is_31_bit);
 
+enum { S390_SOCKETCALL = 102, S390_IPC = 117, S390_SUBCALLS = 25 };
+
+/*
+ * What `socketcall` or `ipc` does, as its first argument chooses. The arguments of the first lie in
+ * storage at its second. For the other, `places` has a digit for each, which counts its own from 0.
+ */
+struct s390_subcall {
+    const char *name, *arguments, *places;
+};
+
+/* NULL for any other system call, and for a choice that is not known. */
+const struct s390_subcall *s390_subcall(unsigned number, uint64_t first_argument);
+
 /* The call's argument letters, with "M" spelled out. */
 static inline const char *s390_syscall_letters(const struct s390_syscall *call)
 {
@@ -59,6 +72,16 @@ static inline const char *s390_syscall_letters(const struct s390_syscall *call)
 
 /* The call that this SVC makes. */
 unsigned s390_syscall_number(const struct s390_insn *svc, const struct s390_regs *regs);
+
+/*
+ * Before Linux 5.14 a handler returns to such an SVC on the stack. The kernel makes the call when
+ * the fetch fails, and so leaves the PSW at the instruction rather than behind it.
+ */
+static inline bool s390_is_sigreturn(const struct s390_insn *insn)
+{
+    return s390_kind(insn) == S390_KIND_SUPERVISOR_CALL &&
+           s390_syscall((unsigned)insn->operands[0].value, false)->traits & S390_CALL_RESTORES;
+}
 
 static inline bool s390_is_restart(int64_t result)
 {

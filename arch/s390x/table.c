@@ -84,6 +84,7 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 #define RULE(name)           .rule = s390_rule_##name
 #define UNIT(n)              .unit = (n)
 #define SPECIAL              .is_special = true
+#define RESTRICTED           .is_restricted = true
 #define LEFTWARD             .leftward = true
 #define ALIAS(pattern)       .alias = (pattern)
 
@@ -94,14 +95,16 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 #define BHF(m)               "*{" #m ":b,h,f}"
 #define HFG(m)               "*{" #m ":1=h,f,g}"
 #define BHFG(m)              "*{" #m ":b,h,f,g}"
+#define BHFGQ(m)             "*{" #m ":b,h,f,g,q}"
 #define SINGLE(m)            "{" #m "&8:v,8=w}"
 #define FLOAT(name, f, s)    "{" #s ":v,8=w}" name "{" #f ":2=s,d}b|{" #s ":8=w}" name "{" #f ":4=x}b"
 #define FLOAT_COMPARE(how)   "{5:v,4=v,8=w,c=w}f{5:c,4=k,8=c,c=k}" how "{4:2=s,d}b{6:,s}|" \
                              "wf{5:8=c,c=k}" how "{4:4=x}b{6:,s}"
 
 #define LIST(...) __VA_ARGS__
-#define ROW(code, name, form, operands, ...) \
-    {.opcode = (code), .mnemonic = (name), .format = S390_FORMAT_##form, .roles = {LIST operands}, __VA_ARGS__},
+#define ROW(code, name, machine, form, operands, ...) \
+    {.opcode = (code), .mnemonic = (name), .level = S390_##machine, \
+     .format = S390_FORMAT_##form, .roles = {LIST operands}, __VA_ARGS__},
 // clang-format on
 
 const struct s390_row s390_rows[] = {
@@ -140,4 +143,11 @@ const struct s390_field *s390_fields(const struct s390_row *row)
 const struct s390_row *s390_row_for(unsigned opcode)
 {
     return by_opcode[opcode] ? &s390_rows[by_opcode[opcode] - 1] : NULL;
+}
+
+const char *s390_level_name(enum s390_level level)
+{
+    static const char *const names[] = {"z900", "z990", "z9",  "z10", "z196", "zEC12",
+                                        "z13",  "z14",  "z15", "z16", "z17"};
+    return names[level];
 }

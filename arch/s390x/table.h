@@ -90,7 +90,7 @@ enum s390_kind {
     S390_KIND_EXECUTE,
     S390_KIND_SUPERVISOR_CALL,
     S390_KIND_SET_MODE,    /* faults unless its own address fits the new addressing mode */
-    S390_KIND_TRANSACTION, /* begins a transaction, inside which nothing can stop */
+    S390_KIND_TRANSACTION, /* begins one: see transaction.h */
     S390_KIND_LINKAGE,     /* linkage stack and address spaces, which Linux does not set up */
     S390_KIND_PRIVILEGED,
 };
@@ -110,6 +110,21 @@ enum s390_branch {
     S390_BRANCH_AND_SET_MODE,
 };
 
+/* The first machine that has an opcode. Some of its forms and functions may need a later one. */
+enum s390_level {
+    S390_Z900,
+    S390_Z990,
+    S390_Z9,
+    S390_Z10,
+    S390_Z196,
+    S390_ZEC12,
+    S390_Z13,
+    S390_Z14,
+    S390_Z15,
+    S390_Z16,
+    S390_Z17,
+};
+
 struct s390_rule;
 
 struct s390_row {
@@ -117,6 +132,7 @@ struct s390_row {
     const char *alias;                /* its extended mnemonics, as a pattern: see alias.h */
     void (*rule)(struct s390_rule *); /* adds the effects that roles cannot express */
     uint16_t opcode;                  /* 8, 12 or 16 bits, as the architecture writes it */
+    uint8_t level;
     uint8_t format;
     uint8_t kind;
     uint8_t branch;
@@ -127,6 +143,7 @@ struct s390_row {
     bool is_special;  /* it changes how later ones behave, or tells the system its own address */
     bool ieee;        /* it obeys the FPC and may set flags in it */
     bool traps;       /* it may raise a data exception other than an IEEE one, or an HFP overflow */
+    bool is_restricted; /* it aborts a transaction, as do SVC and the last two kinds */
     bool sets_cc, uses_cc;
     bool conditional; /* it writes, and touches storage, only if its CC mask is met */
     struct s390_role roles[S390_MAX_OPERANDS];
@@ -139,5 +156,7 @@ const struct s390_field *s390_fields(const struct s390_row *row);
 
 /* NULL for an opcode that the table lacks. */
 const struct s390_row *s390_row_for(unsigned opcode);
+
+const char *s390_level_name(enum s390_level level);
 
 #endif

@@ -103,5 +103,6 @@ bool live_doctor(const struct options *options, int *status, struct error *error
     else
         doctor_row("saved guests",
                    "none, so every run boots; set XDG_CACHE_HOME to a writable folder");
-    return run_in_guest(options, (char *[]){"t390", "doctor", NULL}, NULL, -1, status, error);
+    char *argv[] = {"t390", "doctor", options->tests_itself ? "--self-test" : NULL, NULL};
+    return run_in_guest(options, argv, NULL, -1, status, error);
 }

@@ -55,7 +55,6 @@ static void report_feature(const char *subject, bool is_present, const char *if_
 
 bool live_doctor(const struct options *options, int *status, struct error *error)
 {
-    (void)options;
     struct utsname system;
     uname(&system);
     doctor_row("machine", "%s, Linux %s, %ld CPU(s)", system.machine, system.release,
@@ -78,8 +77,8 @@ bool live_doctor(const struct options *options, int *status, struct error *error
     report_feature("BASSM, BSM", machine_has(MACHINE_MODE_BRANCHES), "present");
     report_feature("BIC", machine_has(MACHINE_INDIRECT_BRANCH), "present");
     report_feature("vectors", getauxval(AT_HWCAP) & HWCAP_S390_VX, "present");
-    report_feature("transactions", getauxval(AT_HWCAP) & HWCAP_S390_TE,
-                   "present: each is traced as one step");
+    report_feature("transactions", machine_has_transactions(),
+                   "present: t390 steps through them while other threads rest");
     *status = 0;
-    return true;
+    return !options->tests_itself || self_test(status, error);
 }

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <ucontext.h>
 
@@ -16,7 +17,7 @@ struct context {
 static struct context saved;
 static struct s390_regs *regs;
 static siginfo_t cause;
-static bool is_inside;
+static bool is_inside, has_vectors;
 
 static void transfer(struct context *context, bool load)
 {
@@ -27,10 +28,12 @@ static void transfer(struct context *context, bool load)
     MOVE(machine->gregs, regs->gr, sizeof regs->gr);
     MOVE(machine->aregs, regs->ar, sizeof regs->ar);
     MOVE(&machine->fpregs.fpc, &regs->fpc, 4);
-    MOVE(context->high_registers, regs->vr[16], sizeof context->high_registers);
+    if (has_vectors)
+        MOVE(context->high_registers, regs->vr[16], sizeof context->high_registers);
     for (int i = 0; i < 16; i++) {
         MOVE(&machine->fpregs.fprs[i], regs->vr[i], 8);
-        MOVE(context->low_halves[i], regs->vr[i] + 8, 8);
+        if (has_vectors)
+            MOVE(context->low_halves[i], regs->vr[i] + 8, 8);
     }
 }
 
@@ -38,11 +41,12 @@ static void transfer(struct context *context, bool load)
 static void on_signal(int signal, siginfo_t *info, void *context)
 {
     (void)signal;
+    size_t size = has_vectors ? sizeof saved : offsetof(struct context, low_halves);
     if (!is_inside)
-        saved = *(struct context *)context;
+        memcpy(&saved, context, size);
     transfer(context, !is_inside);
     if (is_inside)
-        *(struct context *)context = saved;
+        memcpy(context, &saved, size);
     cause = *info;
     is_inside = !is_inside;
 }
@@ -61,6 +65,7 @@ void cpu_init(void)
             MAP_FAILED ||
         mmap(at(ARENA), ARENA_SIZE, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED)
         abort();
+    has_vectors = getauxval(AT_HWCAP) & HWCAP_S390_VX;
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
     for (size_t i = 0; i < sizeof signals / sizeof signals[0]; i++)
         sigaction(

@@ -86,10 +86,11 @@ static bool changes_are_declared(void)
     return memcmp(again.arena, after.arena, ARENA_SIZE) == 0 || WRONG("other storage changed");
 }
 
-/* The architecture says so of parts of these results, and QEMU keeps what was there. */
+/* The architecture says so of parts of these results, and emulators keep what was there. */
 static bool leaves_elements_unpredictable(const struct s390_row *row)
 {
-    return strcmp(row->mnemonic, "vftci") == 0 || strcmp(row->mnemonic, "vflr") == 0;
+    return strncmp(row->mnemonic, "vf", 2) == 0 &&
+           (row->ieee || strcmp(row->mnemonic, "vftci") == 0);
 }
 
 static void invert_unread(void)
@@ -155,7 +156,7 @@ static bool is_safe(void)
 static bool reads_clock_or_chance(const struct s390_row *row)
 {
     return strncmp(row->mnemonic, "stck", 4) == 0 || strcmp(row->mnemonic, "ectg") == 0 ||
-           strcmp(row->mnemonic, "prno") == 0;
+           strcmp(row->mnemonic, "prno") == 0 || strcmp(row->mnemonic, "ptff") == 0;
 }
 
 static const char *check(const struct s390_row *row, uint64_t seed, unsigned wanted)
@@ -204,8 +205,9 @@ int main(int argc, char **argv)
     setlinebuf(stdout);
     cpu_init();
     for (const struct s390_row *row = s390_rows; row < s390_rows + s390_row_count; row++) {
-        /* The tracer's own tests have these. */
+        /* The tracer's own tests have the first three. Linux sets up no linkage stack. */
         if (row->kind == S390_KIND_EXECUTE || row->kind == S390_KIND_SUPERVISOR_CALL ||
+            row->kind == S390_KIND_TRANSACTION || row->kind == S390_KIND_LINKAGE ||
             is_among(row, argv + 2))
             continue;
         const char *verdict =

@@ -11,6 +11,8 @@ import subprocess
 import tempfile
 import threading
 
+import hercules
+
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
 T390 = str(BUILD / "t390")
@@ -19,6 +21,7 @@ REAL = BUILD / "packages/programs" if platform.machine() != "s390x" else pathlib
 HOSTED = platform.machine() != "s390x"
 SYSROOT = str((BUILD / "guest/sysroot").resolve()) if HOSTED else "/"
 TOOL = "s390x-linux-gnu-" if HOSTED else ""
+Z17_TOOL = f"{BUILD}/packages/binutils/" if HOSTED else ""  # 2.44 or later
 TIMEOUT = 240
 
 
@@ -28,6 +31,7 @@ class Machine:
     qemu: str = ""
     options: tuple = ()  # for t390 and for t390 vm
     step: tuple = ()
+    t390: str = T390  # one beside another guest folder boots another kernel
 
     def __str__(self):
         return self.name
@@ -40,12 +44,13 @@ class Machine:
         options.setdefault("stderr", subprocess.PIPE)
         if "input" not in options:
             options.setdefault("stdin", subprocess.DEVNULL)
-        command = [T390, *map(str, arguments)]
+        command = [self.t390, *map(str, arguments)]
         return subprocess.run(command, env=self.environment(env), timeout=TIMEOUT, **options)
 
     def start(self, *arguments, env=None, **options):
         options.setdefault("stdin", subprocess.DEVNULL)
-        return subprocess.Popen([T390, *map(str, arguments)], env=self.environment(env), **options)
+        command = [self.t390, *map(str, arguments)]
+        return subprocess.Popen(command, env=self.environment(env), **options)
 
     def untraced(self, *command, **options):
         return self.run("vm", *self.options, "--", *command, **options)
@@ -72,6 +77,16 @@ class Machine:
         return result
 
 
+class Hercules(Machine):
+    def run(self, *arguments, env=None, input=b""):
+        return hercules.run(["t390", *map(str, arguments)], env or {}, input, TIMEOUT)
+
+
+def with_kernel(name):
+    """tests/tests.mk makes the folder."""
+    return Machine(f"linux-{name}", NEW_QEMU, t390=str(BUILD / f"machines/{name}/t390"))
+
+
 STEP = ("--engine", "step")
 BREAKPOINTS = (*STEP, "--step", "breakpoint")
 if HOSTED:
@@ -83,9 +98,10 @@ if HOSTED:
     STEPPED = [Machine(f"{guest}-step", guest.qemu, step=STEP) for guest in GUESTS]
     EVERY_WAY = [*GUESTS, *STEPPED, Machine("qemu10-breakpoints", NEW_QEMU, step=BREAKPOINTS)]
     TWO_CPUS = [Machine(f"{guest}-2cpus", guest.qemu, ("--cpus", "2")) for guest in GUESTS]
+    HERCULES = [Hercules("hercules")]
 else:
     NEW = Machine("native")
-    GUESTS = TWO_CPUS = []
+    GUESTS = TWO_CPUS = HERCULES = []
     MACHINES = [NEW, Machine("native-breakpoints", step=("--step", "breakpoint"))]
     STEPPED = [Machine("native-step", step=STEP), Machine("native-copies", step=BREAKPOINTS)]
     EVERY_WAY = [NEW, *STEPPED]
@@ -100,6 +116,12 @@ def cases(*choices):
         return function
 
     return decorate
+
+
+def hosted_only(function):
+    """For a test of what t390 or its tests do only off s390x."""
+    function.is_left_out = not HOSTED
+    return function
 
 
 def in_turn(machines, choices):

@@ -5,7 +5,7 @@ import re
 import subprocess
 import tempfile
 
-from harness import NEW, T390, TOOL, cases, equal, output_of, succeeded
+from harness import NEW, ROOT, T390, Z17_TOOL, cases, equal, output_of, succeeded
 
 SLOT = 16  # objdump falls back into step within the padding after an unknown encoding
 
@@ -14,7 +14,7 @@ def objdump(encodings):
     with tempfile.NamedTemporaryFile() as file:
         file.write(b"".join(bytes.fromhex(code).ljust(SLOT, b"\x07") for code in encodings))
         file.flush()
-        text = output_of(TOOL + "objdump", "-Dz", "-b", "binary", "-m", "s390:64-bit", file.name)
+        text = output_of(Z17_TOOL + "objdump", "-Dz", "-b", "binary", "-m", "s390:64-bit", file.name)
     lines = re.findall(r"^ *[0-9a-f]*0:\t[^\t]*\t(.*)$", text, re.M)
     equal(len(lines), len(encodings))
 
@@ -23,8 +23,13 @@ def objdump(encodings):
             r"0x\w+", lambda found: hex((int(found[0], 16) - number * SLOT) % 2**64), line
         )
 
+    def as_before(line):
+        """Unlike 2.40, it writes a base of 0 as a number, and leaves out the zero of a nop."""
+        line = re.sub(r"(?<=\d)\((%[rv]\d+|\d+),0\)", r"(\1,%r0)", line)
+        return {"nop": "nop 0"}.get(line, line)
+
     return [
-        None if line[0] == "." else from_zero(" ".join(line.split()), number)
+        None if line[0] == "." else as_before(from_zero(" ".join(line.split()), number))
         for number, line in enumerate(lines)
     ]
 
@@ -86,6 +91,18 @@ def is_objdump_defect(expected):
     return expected.count("(") != expected.count(")")
 
 
+def plainly(text):
+    """Versions of objdump differ in when they move a rotate's flag into its mnemonic."""
+    found = re.fullmatch(r"(r[inox]sb[hl]?gn?)([zt]?) (.*)", text)
+    if not found:
+        return text
+    operands = (found[3] + ",0").split(",")[:5]
+    flagged = {"t": 2, "z": 3}.get(found[2])
+    if flagged:
+        operands[flagged] = str(int(operands[flagged]) + 128)
+    return f"{found[1]} {','.join(operands)}"
+
+
 def test_agrees_with_objdump_on_every_instruction():
     encodings = sorted(set(samples()))
     compared = [
@@ -94,7 +111,9 @@ def test_agrees_with_objdump_on_every_instruction():
         if theirs and not is_objdump_defect(theirs)
     ]
     wrong = {
-        theirs.split()[0]: (code, ours, theirs) for code, ours, theirs in compared if ours != theirs
+        theirs.split()[0]: (code, ours, theirs)
+        for code, ours, theirs in compared
+        if plainly(ours) != plainly(theirs)
     }
     assert not wrong, "\n".join(map(str, wrong.values()))[:2800]
     mnemonics = {theirs.split()[0] for _, _, theirs in compared}
@@ -111,6 +130,45 @@ def test_knows_no_opcode_that_objdump_lacks():
         ],
         [],
     )
+
+
+LEVELS = "Z900 Z990 Z9 Z10 Z196 ZEC12 Z13 Z14 Z15 Z16 Z17".split()  # arch5 and up
+
+# An opcode that got a new name when it got new functions. Others got an "a" at the end.
+FIRST_NAMES = {
+    "prno": "ppno",
+    "vfll": "vlde",
+    "vflr": "vled",
+    "vclfp": "vclgd",
+    "vcfpl": "vcdlg",
+    "vcsfp": "vcgd",
+    "vcfps": "vcdg",
+    "cu12": "cutfu",
+    "cu21": "cuutf",
+}
+
+
+def first_name(name):
+    return FIRST_NAMES.get(name) or re.sub("(?<=[bt]r)a$", "", name)
+
+
+def first_levels(mnemonics):
+    """The oldest machine for which the assembler knows each."""
+    source = "".join(f" {first_name(name)}\n" for name in mnemonics)
+    levels = {}
+    for number, level in reversed(list(enumerate(LEVELS, 5))):
+        command = [Z17_TOOL + "as", f"-march=arch{number}", "-o", "/dev/null"]
+        errors = subprocess.run(command, input=source, capture_output=True, text=True).stderr
+        unknown = set(re.findall(r"Unrecognized opcode: `(\w+)'", errors))
+        levels |= {name: level for name in mnemonics if first_name(name) not in unknown}
+    return levels
+
+
+def test_each_row_has_the_machine_that_the_assembler_asks_for():
+    table = "".join(path.read_text() for path in (ROOT / "arch/s390x/table").glob("*.def"))
+    rows = dict(re.findall(r'^ROW\(\w+, +"(\w+)", +(\w+),', table, re.M))
+    equal(len(rows), len(known_opcodes()))
+    equal(set(rows.items()) - set(first_levels(rows).items()), set())
 
 
 def test_capstone_names_the_same_registers():

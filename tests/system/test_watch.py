@@ -1,6 +1,7 @@
 """Watchpoints, by PER and by decoded operands."""
 from harness import (
     GUESTS,
+    HERCULES,
     MACHINES,
     WITH_LIBC,
     cases,
@@ -29,14 +30,17 @@ STORES = [
 WATCHES = ("--watch", "watched", "--watch", "other")
 
 
-def stores():
-    return program("traps/stores.c", *WITH_LIBC, "-march=z13", "-no-pie")
+def stores(machine=None):
+    level = "-march=z196" if machine in HERCULES else "-march=z13"
+    return program("traps/stores.c", *WITH_LIBC, level, "-no-pie")
 
 
-def check(events, knows_old=True):
-    start = symbols(stores())["watched"]
+def check(events, knows_old=True, machine=None):
+    start = symbols(stores(machine))["watched"]
+    wide = "mvc" if machine in HERCULES else "vst"
+    expected = [(wide if cause == "vst" else cause, *rest) for cause, *rest in STORES]
     hits = [hit for hit in of_type(events, "trap") if hit["id"] == "w1"]
-    equal([(hit["cause"], int(hit["addr"], 16) - start, hit["new"]) for hit in hits], STORES)
+    equal([(hit["cause"], int(hit["addr"], 16) - start, hit["new"]) for hit in hits], expected)
     memory = bytearray(16)
     for hit, (_, offset, new) in zip(hits, STORES):
         if knows_old or "old" in hit:
@@ -53,9 +57,9 @@ def check(events, knows_old=True):
 )
 def test_every_store_is_caught(machine, options):
     """With -q under QEMU 7.2, that is by PER."""
-    result = machine.trace(*options, *WATCHES, "--watch", "names", "--", stores())
+    result = machine.trace(*options, *WATCHES, "--watch", "names", "--", stores(machine))
     succeeded(result, b"ok\n")
-    check(result.events)
+    check(result.events, machine=machine)
     (named,) = [hit for hit in of_type(result.events, "trap") if hit["id"] == "w3"]
     equal((named["cause"], bytes.fromhex(named["new"])[:5]), ("syscall uname", b"Linux"))
     equal(bool(result.insns), options != ("-q",))

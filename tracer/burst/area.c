@@ -10,6 +10,7 @@
 
 #include "base/clock.h"
 #include "base/io.h"
+#include "tracer/kernel.h"
 #include "tracer/procfs.h"
 #include "tracer/remote.h"
 #include "tracer/seccomp.h"
@@ -112,6 +113,23 @@ static bool call(struct tracer *tracer, struct thread *thread, struct remote_cal
            (uint64_t)made.result == wanted;
 }
 
+/* `ipc` stores the address that it has used, and is given the end of the area itself for that. */
+static bool attach(struct tracer *tracer, struct thread *thread, uint64_t id, uint64_t at)
+{
+    struct remote_call by_ipc = {
+        SYS_ipc, {KERNEL_IPC_SHMAT, id, SHM_EXEC, at + AREA_SIZE - 8, at}, 0};
+    if (!kernel_has_shm_calls())
+        return call(tracer, thread, by_ipc, 0);
+    return call(tracer, thread, (struct remote_call){KERNEL_SHMAT, {id, at, SHM_EXEC}, 0}, at);
+}
+
+static struct remote_call detaching(uint64_t at)
+{
+    if (!kernel_has_shm_calls())
+        return (struct remote_call){SYS_ipc, {KERNEL_IPC_SHMDT, 0, 0, 0, at}, 0};
+    return (struct remote_call){KERNEL_SHMDT, {at}, 0};
+}
+
 const char *area_attach(struct area *area, struct tracer *tracer, struct thread *thread)
 {
     struct space *space = thread->process->space;
@@ -122,8 +140,7 @@ const char *area_attach(struct area *area, struct tracer *tracer, struct thread 
     space_refresh(space, thread->tracee.tid);
     uint64_t at = area->address = find_room(space);
     space->is_stale = true;
-    if (call(tracer, thread, (struct remote_call){SYS_shmat, {(uint64_t)id, at, SHM_EXEC}, 0},
-             at)) {
+    if (attach(tracer, thread, (uint64_t)id, at)) {
         if (is_ours(area, space) &&
             call(tracer, thread,
                  (struct remote_call){SYS_madvise, {at, AREA_SIZE, MADV_DONTFORK}, 0}, 0)) {
@@ -131,7 +148,7 @@ const char *area_attach(struct area *area, struct tracer *tracer, struct thread 
                  (struct remote_call){SYS_madvise, {at, AREA_SIZE, MADV_DONTDUMP}, 0}, 0);
             return NULL;
         }
-        call(tracer, thread, (struct remote_call){SYS_shmdt, {at}, 0}, 0);
+        call(tracer, thread, detaching(at), 0);
     }
     area_close(area);
     return "the burst engine's memory cannot be mapped into the program";
@@ -147,11 +164,11 @@ bool area_is_intact(const struct area *area, const struct space *space)
 bool area_detach(const struct area *area, struct tracer *tracer, struct thread *thread)
 {
     struct space *space = thread->process->space;
+    struct remote_call made = detaching(area->address);
     space->is_stale = true;
     space_refresh(space, thread->tracee.tid);
     space->is_stale = true;
-    return !seccomp_permits(tracer, thread, SECCOMP_BURSTS) ||
-           remote_call(tracer, thread, &(struct remote_call){SYS_shmdt, {area->address}, 0});
+    return !seccomp_permits(tracer, thread, SECCOMP_BURSTS) || remote_call(tracer, thread, &made);
 }
 
 void area_close(struct area *area)

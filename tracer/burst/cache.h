@@ -6,10 +6,6 @@
 #include "base/table.h"
 #include "tracer/burst/area.h"
 
-struct stretch {
-    uint64_t start, end; /* the second is not in it */
-};
-
 /*
  * A program address to which translated code leads. Its key is one more for the code that quiet
  * code jumps to: quiet code again, or a gate. Indexes count from 1.

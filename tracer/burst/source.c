@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "arch/s390x/emit.h"
+#include "tracer/machine.h"
 
 /* The kernel refuses writes to the file of a program that runs. */
 static bool may_be_written(const struct space *space, const struct mapping *mapping)
@@ -126,7 +127,8 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
     source->size = (uint8_t)block->size;
     for (unsigned i = 0, offset = 0; i < block->count; i++) {
         const struct s390_action *action = &block->members[i].action;
-        if (is_inspected(cache, action, pc + offset) || note_sequence(cache, action)) {
+        if (!machine_can_copy(&action->insn) || is_inspected(cache, action, pc + offset) ||
+            note_sequence(cache, action)) {
             source->size = (uint8_t)offset;
             s390_block_make(block, source);
         }

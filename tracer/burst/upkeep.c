@@ -8,6 +8,7 @@
 #include "tracer/burst/fence_rules.h"
 #include "tracer/burst/source.h"
 #include "tracer/descriptors.h"
+#include "tracer/kernel.h"
 #include "tracer/report.h"
 
 static void announce_end(struct tracer *tracer, const struct cache *cache)

@@ -3,6 +3,7 @@
 #include <signal.h>
 
 #include "arch/s390x/alias.h"
+#include "base/names.h"
 #include "traps/parse/compiler.h"
 
 static const char *const qualifiers[] = {"from", "id", "skip", "pass", "stop", "step", "if", "do"};
@@ -108,6 +109,11 @@ static bool is_system_call(const char *name)
         if (known && strcmp(known, name) == 0)
             return true;
     }
+    for (unsigned n = 0; n < 2 * S390_SUBCALLS; n++) {
+        const struct s390_subcall *row = s390_subcall(n % 2 ? S390_IPC : S390_SOCKETCALL, n / 2);
+        if (row && strcmp(row->name, name) == 0)
+            return true;
+    }
     return false;
 }
 
@@ -116,7 +122,7 @@ static int signal_number(const char *name)
     enum { LIBC_RTMIN = 34 };
     name += strncmp(name, "sig", 3) == 0 ? 3 : 0;
     for (int number = 1; number < 32; number++)
-        if (strcasecmp(name, sigabbrev_np(number)) == 0)
+        if (strcasecmp(name, names_signal(number)) == 0)
             return number;
     if (strcmp(name, "io") == 0) /* which glibc calls POLL */
         return SIGIO;

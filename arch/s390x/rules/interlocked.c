@@ -33,6 +33,25 @@ void s390_rule_compare_swap_store(struct s390_rule *rule)
     rule_span(rule, S390_R, list + 16, stored);
 }
 
+/* The second operand is loaded only if the first equals the register. */
+void s390_rule_compare_and_load(struct s390_rule *rule)
+{
+    const struct s390_role *roles = rule->insn->row->roles;
+    uint64_t compared = roles[1].size == 4 ? (uint32_t)rule_value(rule, 0) : rule_value(rule, 0);
+    uint64_t first;
+    if (rule_fetch(rule, rule_address(rule, 1), roles[1].size, &first) && first == compared)
+        rule_span(rule, S390_R, rule_address(rule, 2), roles[0].size == S390_LOW ? 4 : 8);
+}
+
+/* Only the query is described. The other functions take their operands from a parameter list. */
+void s390_rule_concurrent_results(struct s390_rule *rule)
+{
+    if (rule->regs->gr[0] & 0xff)
+        rule->effects->incomplete = true;
+    else
+        rule_span(rule, S390_W, rule_address(rule, 2), 16);
+}
+
 /*
  * PERFORM LOCKED OPERATION. A function code is four times the operation plus the operand form. The
  * parameter list is a row of 16-byte slots, each with its value at the right.
@@ -69,13 +88,13 @@ static void locked_registers(struct s390_rule *rule, struct locked op)
     comparand(rule, rule_field(rule, 0), 1, part);
     if (op.operation != PLO_LOAD)
         rule_use(rule, rule_field(rule, 0) | 1, S390_R, part);
+    bool is_comparand = r3 == rule_field(rule, 0);
     if (op.operation == PLO_LOAD)
-        rule_use(rule, r3, S390_W, part)->write_ccs =
-            r3 == rule_field(rule, 0) ? S390_ANY_CC : S390_CC0;
+        rule_use(rule, r3, S390_W, part)->write_ccs = is_comparand ? S390_ANY_CC : S390_CC0;
     if (op.operation == PLO_STORE)
         rule_use(rule, r3, S390_R, part);
     if (op.operation == PLO_DOUBLE_SWAP) {
-        rule_use(rule, r3, S390_RW, part)->write_ccs = S390_CC2;
+        rule_use(rule, r3, S390_RW, part)->write_ccs = S390_CC2 | (is_comparand ? S390_CC1 : 0);
         rule_use(rule, r3 | 1, S390_R, part);
     }
 }

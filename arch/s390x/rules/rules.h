@@ -28,6 +28,8 @@ void s390_rule_signature(struct s390_rule *rule);
 /* interlocked.c */
 void s390_rule_compare_and_swap(struct s390_rule *rule);
 void s390_rule_compare_swap_store(struct s390_rule *rule);
+void s390_rule_compare_and_load(struct s390_rule *rule);
+void s390_rule_concurrent_results(struct s390_rule *rule);
 void s390_rule_locked_operation(struct s390_rule *rule);
 
 /* register.c */

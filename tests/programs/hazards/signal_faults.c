@@ -24,6 +24,16 @@ static void on_fault(int number, siginfo_t *info, void *context)
                      : "r2", "r3", "r4", "r5", "cc", "memory");                                    \
     CHECK(changed == (number))
 
+/* Before z14 a CPU executes whatever it can read. */
+static int protects_from_execution(void)
+{
+    enum { FACILITY = 130 };
+    uint64_t facilities[3] = {0};
+    __asm__ volatile("lghi %%r0,2
+ stfle %0" : "+Q"(facilities) : : "r0", "cc");
+    return facilities[FACILITY / 64] >> (63 - FACILITY % 64) & 1;
+}
+
 int main(void)
 {
     static const int faults[] = {SIGSEGV, SIGILL, SIGFPE};
@@ -37,8 +47,9 @@ int main(void)
     CHECK(seen.si_code == SEGV_MAPERR && (uintptr_t)seen.si_addr == 0x5000 && seen_psw == start);
     FAULT("strl %%r2,0b", 0, SIGSEGV);
     CHECK(seen.si_code == SEGV_ACCERR && seen_psw == start);
-    FAULT("br %%r5", in_data, SIGSEGV);
-    CHECK(seen.si_code == SEGV_ACCERR && seen_psw == (uintptr_t)in_data);
+    const void *unrunnable = protects_from_execution() ? (void *)in_data : map_page(PROT_NONE);
+    FAULT("br %%r5", unrunnable, SIGSEGV);
+    CHECK(seen.si_code == SEGV_ACCERR && seen_psw == (uintptr_t)unrunnable);
     FAULT("dsgr %%r2,%%r5", 0, SIGFPE);
     CHECK(seen.si_code == FPE_INTDIV && (uintptr_t)seen.si_addr == start && seen_psw == end);
     FAULT("cgite %%r5,0", 0, SIGFPE);

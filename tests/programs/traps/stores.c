@@ -9,6 +9,12 @@ __attribute__((aligned(16))) struct {
 __asm__(".globl watched, other\n.set watched, area + 16\n.set other, area + 64\n"
         ".type watched, @object\n.size watched, 16\n.type other, @object\n.size other, 8");
 
+#ifdef __VX__
+#define COPY_16_BYTES "vl %%v0,0(%1)\n vst %%v0,0(%0)"
+#else
+#define COPY_16_BYTES "mvc 0(16,%0),0(%1)"
+#endif
+
 struct utsname names;
 static const char text[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
@@ -32,8 +38,7 @@ __attribute__((noinline)) static void store_in_every_way(void)
                      "stmg %%r0,%%r1,8(%0)\n"
                      "cs %%r1,%%r0,12(%0)\n" /* unequal: no store */
                      "lghi %%r0,9\n"
-                     "cs %%r1,%%r0,12(%0)\n"
-                     "vl %%v16,0(%1)\n vst %%v16,0(%0)\n"
+                     "cs %%r1,%%r0,12(%0)\n" COPY_16_BYTES "\n"
                      "exrl %%r1,1f\n j 2f\n"
                      "1: xc 2(1,%0),2(%0)\n"
                      "2: lay %%r2,-8(%0)\n lghi %%r3,12\n lghi %%r4,0\n llilf %%r5,0x2a000000\n"
@@ -41,7 +46,7 @@ __attribute__((noinline)) static void store_in_every_way(void)
                      "mvhi 48(%0),5\n"
                      :
                      : "a"(area.watched), "a"(text)
-                     : "r0", "r1", "r2", "r3", "r4", "r5", "v16", "cc", "memory");
+                     : "r0", "r1", "r2", "r3", "r4", "r5", "f0", "cc", "memory");
 }
 
 int main(void)
