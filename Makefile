@@ -74,7 +74,7 @@ build/guest/t390: $(call objects,s390x,$(PORTABLE) $(NATIVE) $(CLI) guest/no_dlo
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -o $@
 
 build/guest/t390-exit: $(call objects,s390x,$(EXIT_HOST))
-	@$(TARGET_CC) $^ -o $@
+	@$(TARGET_CC) $^ -ldl -o $@
 
 build/obj/init: $(call objects,s390x,$(INIT))
 	@$(TARGET_CC) -static -s $^ -o $@
@@ -95,7 +95,7 @@ build/obj/$(TARGET)/%.o: %.S
 	@$(TARGET_CC) -I. -MMD -MP -c $< -o $@
 
 build/t390-exit: $(call objects,host,$(EXIT_HOST))
-	@$(CC) $(LDFLAGS) $^ -o $@
+	@$(CC) $(LDFLAGS) $^ -ldl -o $@
 
 # Exits for live runs: make build/exits/NAME.so, for examples/exits/NAME.c.
 build/exits/%.so: examples/exits/%.c include/t390/exit.h

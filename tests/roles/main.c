@@ -143,14 +143,21 @@ static bool branch_is_resolved(void)
     return !reg || WRONG("%s is resolved wrongly", reg);
 }
 
-/* A branch into this program's own code would not come back. */
-static bool is_safe(void)
+/*
+ * A branch into this program's own code would not come back. Before z14 the arena can be executed,
+ * so a branch into it is given an invalid opcode to land on.
+ */
+static bool prepare_landing(void)
 {
     struct s390_regs resolved = trial.before.regs;
     if (trial.action.insn.row->branch)
         s390_resolve_branch(&trial.action, &resolved,
                             &(struct s390_storage){cpu_read, &trial.before});
-    return resolved.pc < ARENA + ARENA_SIZE && resolved.pc % 2 == 0;
+    if (resolved.pc >= ARENA + ARENA_SIZE - S390_MAX_LENGTH || resolved.pc % 2)
+        return false;
+    if (resolved.pc >= ARENA && !trial.effects.span_count)
+        memset(trial.before.arena + (resolved.pc - ARENA), 0, 2);
+    return true;
 }
 
 static bool reads_clock_or_chance(const struct s390_row *row)
@@ -166,7 +173,7 @@ static const char *check(const struct s390_row *row, uint64_t seed, unsigned wan
     bool declares_update = false;
     bool has_stored = false;
     for (unsigned attempt = 0; completed < wanted && attempt < wanted * ATTEMPTS_EACH; attempt++) {
-        if (!trial_make(row, &seed, &trial) || !is_safe())
+        if (!trial_make(row, &seed, &trial) || !prepare_landing())
             continue;
         enum ending ending = cpu_execute(&trial.action.insn, &trial.before, &after);
         if (row->kind == S390_KIND_PRIVILEGED)

@@ -123,6 +123,9 @@ static bool is_excluded(const struct s390_insn *insn, const struct s390_regs *re
         row->rule && row->roles[1].class == S390_CLASS_GR && row->roles[1].size == S390_ADDR;
     if (has_two_streams && r1 / 2 == insn->operands[1].value / 2)
         return true;
+    if (has_two_streams && row->roles[2].class == S390_CLASS_GR &&
+        (r1 == insn->operands[2].value || insn->operands[1].value == insn->operands[2].value))
+        return true;
     if (row->unit == 2 && row->roles[0].extent == S390_PAIR && regs->gr[r1 | 1] % 2)
         return true;
     /* QEMU's defects: docs/guest.md. */

@@ -119,7 +119,7 @@ def cases(*choices):
 
 
 def hosted_only(function):
-    """For a test of what t390 or its tests do only off s390x."""
+    """For a test of the guest, or one that needs a machine to itself: as root, say."""
     function.is_left_out = not HOSTED
     return function
 

@@ -11,6 +11,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    hosted_only,
     line_of,
     of_type,
     parse,
@@ -102,6 +103,7 @@ def test_a_stalled_reader_does_not_hold_the_process(machine):
     equal(result.stdout, b"ok\n")
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_a_full_disk_leaves_whole_lines(machine):
     result = attach(

@@ -18,6 +18,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    hosted_only,
     in_turn,
     of_type,
     program,
@@ -46,7 +47,7 @@ def by_thread(events):
     threads = {}
     for event in events:
         threads.setdefault(event["tid"], []).append(event)
-    left_out = {"seq"} if len(threads) > 1 else set()
+    left_out = {"pid", "tid", "seq"} if len(threads) > 1 else {"pid", "tid"}
     return [
         {key: event[key] for key in event.keys() - left_out}
         for own in threads.values()
@@ -58,7 +59,8 @@ def compare(machine, *arguments, is_random=False):
     """Returns the events, which are the same with either engine."""
     stepped = machine.trace("--engine", "step", *arguments)
     first = machine.trace("--engine", "burst", *arguments)
-    second = machine.trace(*arguments) if is_random else first
+    has_same_ids = bool(machine.qemu)  # each run has a fresh guest
+    second = machine.trace(*arguments) if is_random or not has_same_ids else first
     equal(
         (first.returncode, first.stdout, first.stderr),
         (stepped.returncode, stepped.stdout, stepped.stderr),
@@ -148,6 +150,7 @@ def own_instructions(machine, *command):
         return digest.hexdigest(), signals
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_signals_between_any_two_instructions(machine):
     slow = dataclasses.replace(machine, qemu=str(PROGRAMS / "engines/one-at-a-time.sh"))

@@ -5,7 +5,18 @@ import shutil
 import subprocess
 import tempfile
 
-from harness import BUILD, MACHINES, ONE_GUEST, ROOT, WITH_LIBC, cases, equal, program, succeeded
+from harness import (
+    BUILD,
+    MACHINES,
+    ONE_GUEST,
+    ROOT,
+    WITH_LIBC,
+    cases,
+    equal,
+    hosted_only,
+    program,
+    succeeded,
+)
 
 MACHINE = MACHINES[0]
 
@@ -176,6 +187,7 @@ def test_attach_refused():
     )
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_ptrace_refused_by_yama(machine):
     yama = "echo {} >/proc/sys/kernel/yama/ptrace_scope; "
@@ -195,6 +207,7 @@ def test_ptrace_refused_by_yama(machine):
     )
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_off_s390x(machine):
     refused(

@@ -11,6 +11,7 @@ import time
 
 from harness import (
     GUESTS,
+    HOSTED,
     MACHINES,
     ONE_GUEST,
     SYSROOT,
@@ -22,6 +23,7 @@ from harness import (
     succeeded,
 )
 
+IS_LEFT_OUT = not HOSTED
 QUIETLY = ("--max", "20", "-o", "/dev/null", "--")
 
 

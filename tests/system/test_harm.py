@@ -20,6 +20,7 @@ from harness import (
     WITH_LIBC,
     cases,
     equal,
+    hosted_only,
     in_turn,
     of_type,
     output_of,
@@ -193,6 +194,7 @@ def test_with_no_room_for_a_copy_it_lets_go(machine):
     assert b"no private code within reach" in result.stderr, result.stderr
 
 
+@hosted_only
 @cases(ONE_GUEST, ["", "-static", "-m31 -static"])
 def test_stacks_in_another_mount_namespace(machine, flags):
     path = program("harm/steady.c", *WITH_LIBC, *flags.split())

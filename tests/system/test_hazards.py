@@ -11,6 +11,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    hosted_only,
     in_turn,
     of_type,
     program,
@@ -61,6 +62,7 @@ def test_unchanged_when_stepped(case):
     test_unchanged(*case)
 
 
+@hosted_only
 @cases(in_turn(TWO_CPUS, CONCURRENT))
 def test_unchanged_in_parallel(case):
     check(*case)

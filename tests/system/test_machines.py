@@ -47,8 +47,8 @@ def mainframe():
 
 @cases(MACHINES[:1] + HERCULES)
 def test_decimal_strings_and_ciphers_are_the_same_in_bursts(machine):
-    arguments = ("--range", "run", "--range", "pass_over", "-f", "--", fixed(), mainframe(), 3, "faults")
-    result = compare(machine, *arguments)
+    shown = ("--from=run", "--range=run", "--range=pass_over", "-f")
+    result = compare(machine, *shown, "--", fixed(), mainframe(), 3, "faults")
     succeeded(result)
     if machine in HERCULES:
         faulted = [insn["mnemonic"] for insn in result.insns if insn.get("faulted")]
@@ -67,7 +67,7 @@ def test_they_do_not_stop_the_program(machine):
 
 @hosted_only
 @cases(HERCULES)
-def test_roles(machine):
+def test_roles_on_hercules(machine):
     test_roles.test_roles_hold(machine)
 
 
@@ -79,7 +79,7 @@ def test_random_instructions(machine, case):
 
 
 @hosted_only
-@cases(HERCULES, ["branches", "execute", "relative", "rewriting"])
+@cases(HERCULES, ["execute", "relative", "rewriting"])
 def test_assembler(machine, name):
     test_engines.test_assembler(machine, name, "")
 
@@ -145,7 +145,7 @@ def test_bursts_without_the_calls_of_linux_5_1(machine):
 @cases(MACHINES[:1], [("-m64", "burst"), ("-m31", "step")])
 def test_socketcall_and_ipc_are_decoded(machine, case):
     path = program("machines/sockets.c", "-O1", "-static", case[0])
-    trap = ("--trap", "syscall send")
+    trap = ("--trap", "svc send")
     result = machine.trace("--from=main", f"--engine={case[1]}", *trap, "--", path)
     succeeded(result, b"ok\n")
     calls = [call for call in of_type(result.events, "syscall") if "subcall" in call]

@@ -12,6 +12,7 @@ from harness import (
     WITH_LIBC,
     cases,
     equal,
+    hosted_only,
     line_of,
     of_type,
     parse,
@@ -145,6 +146,7 @@ def test_a_recording_cut_short():
     assert whole.startswith(result.stdout.decode()) and result.stdout.count(b" P ") == 1000
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_a_full_disk_and_the_other_byte_order(machine):
     result = attach(

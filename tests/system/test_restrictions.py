@@ -12,6 +12,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    hosted_only,
     in_turn,
     of_type,
     parse,
@@ -116,6 +117,7 @@ def test_an_inherited_filter_is_tried(case):
     equal(result.stderr.count(STEPPING.encode() + b"a seccomp filter forbids"), not bursts)
 
 
+@hosted_only
 @cases(
     ONE_GUEST,
     [
@@ -138,6 +140,7 @@ def test_the_filter_of_a_running_process(machine, case):
     check_notice(result.stderr, reason)
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_attaching_inside_a_container(machine):
     """Both have the filter from their shell, and t390 cannot read filters while it has one."""
@@ -181,6 +184,7 @@ def test_stack_of_a_process_that_is_not_dumpable(machine):
     equal([frame["symbol"] for frame in report["stack"][:2]], ["crash", "main"])
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_an_unreadable_program_is_let_go(machine):
     path = program("hazards/signal_nested.c", *WITH_LIBC, "-static")

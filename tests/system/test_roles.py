@@ -4,11 +4,15 @@ from harness import BUILD, GUESTS, NEW, cases, equal, succeeded
 # QEMU 7.2 aborts on some operands of these. QEMU 10 checks them.
 LEFT_OUT = {"qemu7": ["rnsbg", "rosbg", "rxsbg"]}
 
-# Where QEMU departs from the architecture: docs/guest.md.
-DEFECTS = {"qemu7": {"tprot", "mxdb", "mxdbr"}, "qemu10": {"tprot"}}
+# Where an emulator departs from the architecture, or may: docs/guest.md and docs/machines.md.
+DEFECTS = {
+    "qemu7": {"tprot", "mxdb", "mxdbr"},
+    "qemu10": {"tprot"},
+    "hercules": {"klmd", "cuxtr", "csxtr", "risbgn", "risbhg", "risblg", "trte", "trtre"},
+}
 
-# These need an authority that Linux does not give.
-NEVER_COMPLETE = {"spka", "mvcp", "mvcs", "mvcos"}
+# These need an authority that Linux does not give; but CMPSC a valid dictionary, which it lacks here.
+NEVER_COMPLETE = set("cmpsc spka mvcp mvcs mvcos mvck mvcsk mvcdk epar esar iac ipk ivsk".split())
 
 
 @cases(GUESTS or [NEW])

@@ -7,7 +7,18 @@ import struct
 import subprocess
 import termios
 
-from harness import GUESTS, MACHINES, ONE_GUEST, PROGRAMS, T390, WITH_LIBC, cases, equal, program
+from harness import (
+    GUESTS,
+    MACHINES,
+    ONE_GUEST,
+    PROGRAMS,
+    T390,
+    WITH_LIBC,
+    cases,
+    equal,
+    hosted_only,
+    program,
+)
 
 
 class Terminal:
@@ -58,6 +69,7 @@ def waiter():
     return program("misc/waiter.c", *WITH_LIBC)
 
 
+@hosted_only
 @cases(GUESTS)
 def test_lines_modes_and_size(machine):
     script = """test -t 0 -a -t 1 -a -t 2 && stty size; read a; echo "got $a"; cat; echo end
@@ -89,12 +101,14 @@ def test_ctrl_c_reaches_the_program(machine):
             session.finish(status)
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_ctrl_z_stops_the_guest(machine):
     with terminal(machine, "bash", "--norc", "-i") as session:
         stop_and_continue(session, f"$T390 -o /dev/null --from main -- {waiter()} catch")
 
 
+@hosted_only
 @cases(GUESTS)
 def test_job_control_on_s390x(machine):
     """The shell is in the guest, with a terminal of its own."""
@@ -117,6 +131,7 @@ def stop_and_continue(session, command):
     session.expect(b"status 9")
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_ctrl_c_detaches(machine):
     script = f'. {PROGRAMS}/attach/common.sh; start setsid {program("attach/busy.c", *WITH_LIBC)}; trap : INT; t390 -p $pid; echo status $?; finish'
@@ -127,6 +142,7 @@ def test_ctrl_c_detaches(machine):
         session.finish(0)
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_a_pager_keeps_its_keys(machine):
     pager = "stty -icanon </dev/tty; read first; echo paging; sleep 2; head -c 3 </dev/tty; stty icanon </dev/tty; echo"

@@ -18,6 +18,7 @@ from harness import (
     WITH_LIBC,
     cases,
     equal,
+    hosted_only,
     line_of,
     of_type,
     parse,
@@ -124,6 +125,7 @@ def test_hazards_among_breakpoints(machine, case):
     equal(len(of_type(result.events, "trap")), marks(case[0])[0])
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_traps_on_places_calls_and_signals_leave_the_program_free(machine):
     traps = "--trap 'at 0x1000000000' --trap 'svc mount' --trap signal"
@@ -336,6 +338,7 @@ def test_control(machine):
     assert "no t390" in control(tracer, "query")[1]
 
 
+@hosted_only
 @cases(ONE_GUEST)
 def test_control_of_an_attach_is_for_the_same_user(machine):
     nobody = program("misc/as_nobody.c", *WITH_LIBC)

@@ -6,6 +6,7 @@ from harness import (
     WITH_LIBC,
     cases,
     equal,
+    hosted_only,
     line_of,
     of_type,
     program,
@@ -72,6 +73,7 @@ def test_on_a_recording():
         check(events_of(path))
 
 
+@hosted_only
 @cases(list(zip(GUESTS, ["hardware PER", "decoded operands"])))
 def test_doctor_says_how_and_that_is_how(case):
     machine, words = case

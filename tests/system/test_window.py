@@ -7,7 +7,6 @@ import tempfile
 from harness import (
     BUILD,
     FREESTANDING,
-    HOSTED,
     MACHINES,
     ROOT,
     TOOL,
@@ -16,6 +15,7 @@ from harness import (
     check_continuity,
     entries,
     equal,
+    hosted_only,
     line_of,
     of_type,
     output_of,
@@ -176,7 +176,8 @@ def test_stripped_and_separate_debug_files(machine):
         assert "libc.so.6:strlen" in [insn.get("callee") for insn in insns]
 
 
-@cases(ONE if HOSTED else [])
+@hosted_only
+@cases(ONE)
 def test_debug_file_by_build_id(machine):
     first = window(machine, calls(), "--from", "_IO_file_doallocate", "--max", 1).insns[0]
     assert first["file"].endswith("filedoalloc.c"), first
@@ -256,7 +257,8 @@ def test_hostile_names_and_unknown_encodings(machine):
     )
 
 
-@cases(ONE if HOSTED else [])
+@hosted_only
+@cases(ONE)
 def test_a_debian_program_from_first_instruction_to_last(machine):
     programs = BUILD / "packages/programs"
     result = machine.trace(

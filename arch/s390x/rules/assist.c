@@ -16,7 +16,7 @@ static void query(struct s390_rule *rule, unsigned size)
 
 void s390_rule_compression(struct s390_rule *rule)
 {
-    enum { EXPANDS = 0x100 };
+    enum { EXPANDS = 0x100, LONGEST_SYMBOL = 260 };
     uint64_t symbol_size = rule->regs->gr[0] >> 12 & 15;
     bool expands = rule->regs->gr[0] & EXPANDS;
     /* The compressed data may begin within a byte, whose other bits stay. */
@@ -24,6 +24,8 @@ void s390_rule_compression(struct s390_rule *rule)
     struct s390_span *streams[] = {rule_pair_stream(rule, keeps_bits ? S390_RW : S390_W, 0),
                                    rule_pair_stream(rule, S390_R, 1)};
     streams[expands]->progress = S390_ADVANCES_BY_BITS;
+    streams[1]->stop_ccs = S390_ANY_CC; /* it looks at the symbol that does not fit */
+    streams[1]->stop_length = expands ? 2 : LONGEST_SYMBOL + 1;
     rule_span(rule, S390_R, rule->regs->gr[1] & ~UINT64_C(0xfff), UINT64_C(2048) << symbol_size);
     rule_use(rule, 1, S390_RW, S390_LOW);
 }

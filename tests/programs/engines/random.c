@@ -115,14 +115,14 @@ static void add_execute(const struct s390_row *row, struct s390_operand *operand
         put(s390_row_for(0x44), (struct s390_operand[]){{.value = reg}, {.base = 15}});
 }
 
-/* These give something else each time or under each engine, or end QEMU. */
+/* These give something else each time or under each engine, or end an emulator. */
 static bool is_unfit(const struct s390_row *row)
 {
     char word[16] = " ";
     strncat(strncat(word, row->mnemonic, 12), " ", 2);
     return row->kind > S390_KIND_BRANCH || row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE ||
            strstr(" stck stckf stcke ectg prno epsw rnsbg csst sac sacf spm mc tprot mvcos sfasr"
-                  " lfas mvcl mvcle mvclu clcl clcle clclu ptff ",
+                  " lfas mvcl mvcle mvclu clcl clcle clclu ptff cuxtr csxtr ",
                   word);
 }
 
