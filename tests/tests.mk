@@ -53,7 +53,7 @@ test: test-setup
 
 test-programs: test-setup
 	@for set in java servers; do scripts/fetch $$set build/packages/$$set || exit; done
-	@tests/run --slow $(or $(ONLY),debian.)
+	@tests/run --slow $(or $(ONLY),debian. kills.)
 
 test-machines: test-setup
 	@$(MAKE) $(foreach kernel,5.10 6.12 unstable,build/machines/$(kernel)/t390)

@@ -160,3 +160,8 @@ def run(command, settings, stdin, timeout):
         if not _emulators or _emulators[-1].process.poll() is not None:
             _emulators.append(Emulator(timeout))
         return _emulators[-1].run(command, settings, stdin, timeout)
+
+
+def end():
+    for emulator in _emulators:
+        emulator.end()

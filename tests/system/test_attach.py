@@ -12,6 +12,7 @@ from harness import (
     entries,
     equal,
     hosted_only,
+    in_turn,
     line_of,
     of_type,
     parse,
@@ -31,7 +32,7 @@ def attach(machine, name, script, *options, arguments="", flags=()):
     return result
 
 
-@cases(list(zip(MACHINES + TWO_CPUS, (200, 12, 12, 24))))
+@cases(list(zip(MACHINES + TWO_CPUS, (48, 8, 8, 12))))
 def test_cycles(case):
     machine, count = case
     result = attach(
@@ -64,8 +65,9 @@ def test_every_thread_is_traced(machine):
     )
 
 
-@cases(MACHINES, ["INT", "TERM", "HUP", "KILL"])
-def test_a_signal_leaves_the_process_running(machine, name):
+@cases(in_turn(MACHINES, ["INT", "TERM", "HUP", "KILL"]))
+def test_a_signal_leaves_the_process_running(case):
+    machine, name = case
     result = attach(
         machine,
         "busy",

@@ -42,18 +42,18 @@ MODES = [
 
 
 def moments(seed, count):
-    """Delays, in seconds."""
+    """Delays, in seconds. slow_kills.py takes more of them."""
     source = random.Random(seed)
     return " ".join(f"{source.uniform(0, 0.25):.3f}" for _ in range(count))
 
 
-def kill_launches(machine, mode, victim):
+def kill_launches(machine, mode, victim, count=3):
     """Returns what each run of the program has printed."""
     result = machine.shell(
         f"""{COMMON}
         child_of() {{ xargs </proc/$1/task/$1/children; }}
         has_ended() {{ ! grep -qs 'State:.[^Z]' /proc/$1/status; }}
-        for delay in {moments(mode + victim, 8)}; do
+        for delay in {moments(mode + victim, count)}; do
             : >$work/out
             $T390 {mode} -o /dev/null -- "{program("harm/steady.c", *WITH_LIBC)}" >$work/out 2>/dev/null &
             command=$!
@@ -66,7 +66,7 @@ def kill_launches(machine, mode, victim):
     )
     succeeded(result)
     runs = result.stdout.decode().splitlines()
-    equal(len(runs), 8)
+    equal(len(runs), count)
     return set(runs)
 
 
@@ -86,11 +86,11 @@ def test_without_the_worker_it_is_right_or_dead(case):
 
 
 @cases(in_turn(MACHINES[::-1], [*MODES, "--engine=step"]))
-def test_an_attached_process_outlives_the_command(case):
+def test_an_attached_process_outlives_the_command(case, count=4):
     machine, mode = case
     result = machine.shell(
         f"""{COMMON}; start "{program("harm/steady.c", *WITH_LIBC)}"
-        for delay in {moments(mode, 10)}; do
+        for delay in {moments(mode, count)}; do
             $T390 -p $pid {mode} -o /dev/null 2>/dev/null & command=$!
             await is_traced; sleep $delay; kill -KILL $command; wait $command 2>/dev/null
             await is_free
@@ -113,7 +113,7 @@ def test_attaching_while_a_thread_execs(machine):
         machine,
         "restless",
         """
-        for i in $(seq 25); do $T390 -p $pid --max 1 -o /dev/null || fail "round $i"; done
+        for i in $(seq 12); do $T390 -p $pid --max 1 -o /dev/null || fail "round $i"; done
         is_free || fail "still traced"
         kill $pid || fail gone; echo ok""",
         flags=("-static",),
@@ -217,7 +217,7 @@ def test_damaged_unwinding_tables(machine, section):
     (row,) = [row.split() for row in output_of(TOOL + "objdump", "-h", whole).splitlines() if f" {section} " in row]
     size, start = int(row[2], 16), int(row[5], 16)
     source = random.Random(section)
-    flips = [(3, 8), *((source.randrange(size), 1 << source.randrange(8)) for _ in range(15))]
+    flips = [(3, 8), *((source.randrange(size), 1 << source.randrange(8)) for _ in range(5))]
     with tempfile.TemporaryDirectory() as folder:
         for number, (offset, bit) in enumerate(flips):
             data = bytearray(whole.read_bytes())

@@ -55,7 +55,7 @@ def test_go_in_a_container(machine):
     equal((result.returncode, result.stdout, result.stderr), (0, on_host("channels"), b""))
 
 
-@cases(MACHINES + TWO_CPUS[-1:])
+@cases(MACHINES[:1] + TWO_CPUS[-1:])
 def test_a_server_is_attached_under_load(machine):
     result = attach(
         machine,

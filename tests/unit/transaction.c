@@ -76,11 +76,12 @@ TEST(an_abort_restores_the_outermost_pairs_and_fills_the_block)
     run(&cpu, TBEGIN(0xff00));
     cpu.regs.gr[5] = cpu.regs.gr[6] = cpu.regs.gr[7] = cpu.regs.gr[8] = 1;
     ck_assert_int_eq(run(&cpu, TABORT(257)), S390_ABORTS);
-    ck_assert_mem_eq(&cpu.regs.gr[5], ((uint64_t[]){1, 106, 107, 1}), 32);
+    ck_assert(memcmp(&cpu.regs.gr[5], (uint64_t[]){1, 106, 107, 1}, 32) == 0);
     ck_assert_uint_eq(cpu.regs.pc, START + 6);
     ck_assert_uint_eq(s390_cc(&cpu.regs), 3);
     ck_assert_uint_eq(cpu.transaction.tdb, TDB);
-    ck_assert_mem_eq(cpu.block, "\1\0\0\0\0\0\0\2\0\0\0\0\0\0\1\1", 16);
+    ck_assert_uint_eq(s390_load8(cpu.block), UINT64_C(0x0100000000000002)); /* format and depth */
+    ck_assert_uint_eq(s390_load8(cpu.block + 8), 257);
     ck_assert_uint_eq(s390_load8(cpu.block + 24), START + 12);
     ck_assert_uint_eq(s390_load8(cpu.block + 176), 1); /* register 6 */
 

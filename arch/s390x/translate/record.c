@@ -105,6 +105,18 @@ static void load_address(struct translator *self, unsigned to, int64_t from)
     emit_rre(&self->out, self->job->source->amode == 64 ? OP_LGR : OP_LLGTR, to, (uint64_t)from);
 }
 
+/* A move into the rest of its own source does not store the string that was copied. */
+static void refuse_overlap(struct translator *self)
+{
+    struct s390_emitter *out = &self->out;
+    const unsigned *r = self->extra;
+    size_t skip = out->size;
+    emit_compare_jump(out, OP_CLGRJ, r[FIRST], r[SECOND], IF_NOT_HIGH, emit_here(out));
+    emit_rx(out, OP_LA, self->scratch, 0, r[LENGTH], r[SECOND]);
+    emit_compare_jump(out, OP_CLGRJ, r[FIRST], self->scratch, IF_LOW, self->refusal);
+    emit_landing(out, skip);
+}
+
 /* Copies a string to the log before the instruction sees it, a byte at a time. */
 static void record_string(struct translator *self, const struct s390_member *member)
 {
@@ -140,6 +152,8 @@ static void record_string(struct translator *self, const struct s390_member *mem
 
     while (end_count)
         emit_landing(out, ends[--end_count]);
+    if (capture->measure == S390_MEASURE_MOVE_STRING)
+        refuse_overlap(self);
     emit_rx(out, OP_STH, r[LENGTH], member->offset + capture->tail_size, 0, self->log);
     emit_rx(out, OP_STC, r[BOUND], member->offset + capture->tail_size + 2U, 0, self->log);
 }
