@@ -9,8 +9,8 @@ enum { MOST_STEPS = 4096 };
 static uint64_t pointer_address(struct thread *thread)
 {
     struct restartable *rseq = &thread->rseq;
-    if (!rseq->knows_address)
-        rseq->address = tracee_rseq_address(&thread->tracee);
+    if (!rseq->knows_address && !rseq->must_guess)
+        rseq->must_guess = !tracee_rseq_address(&thread->tracee, &rseq->address);
     rseq->knows_address = true;
     return rseq->address ? rseq->address + RSEQ_CS : 0;
 }
@@ -34,9 +34,31 @@ static void take_over(struct thread *thread)
     rseq->steps = 0;
 }
 
+/*
+ * Before Linux 5.13 the kernel does not say where a thread's struct rseq is. It shows by a store
+ * into its rseq_cs: of the address of a descriptor whose section the thread has just reached.
+ */
+static void guess_address(struct thread *thread, const struct s390_span *store)
+{
+    enum { ALIGNMENT = 32, LONGEST_SECTION = 4096 };
+    struct space *space = thread->process->space;
+    uint64_t section;
+    uint64_t fields[3]; /* version and flags, start, length */
+    if (store->length == 8 && store->address % ALIGNMENT == RSEQ_CS &&
+        space_read_number(space, store->address, 8, &section) && section &&
+        section % ALIGNMENT == 0 &&
+        space_read(space, section, fields, sizeof fields) == sizeof fields && !(fields[0] >> 3) &&
+        fields[2] < LONGEST_SECTION && thread->tracee.regs.pc - fields[1] < fields[2])
+        thread->rseq.address = store->address - RSEQ_CS;
+}
+
 static bool has_announced_section(struct thread *thread)
 {
     const struct s390_effects *effects = &thread->step.effects;
+    for (unsigned i = 0; i < effects->span_count; i++)
+        if (effects->spans[i].access & S390_W && !pointer_address(thread) &&
+            thread->rseq.must_guess)
+            guess_address(thread, &effects->spans[i]);
     for (unsigned i = 0; i < effects->span_count; i++)
         if (effects->spans[i].access & S390_W && pointer_address(thread) &&
             pointer_address(thread) + 7 - effects->spans[i].address < effects->spans[i].length)

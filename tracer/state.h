@@ -158,6 +158,7 @@ struct signals {
 
 struct restartable {
     bool knows_address;
+    bool must_guess; /* the kernel does not give the address */
     uint64_t address;
     uint64_t start, size, abort; /* of the critical section that it is in; else no size */
     unsigned steps;

@@ -205,6 +205,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->is_new = true;
     thread->signals.resting = 0;
     thread->burst = (struct burst){0};
+    thread->rseq = (struct restartable){0};
     thread->rules_version = 0;
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);

@@ -197,11 +197,12 @@ void tracee_restore_call(struct tracee *tracee, uint32_t interruption_code, uint
     tracee->orig_gpr2 = orig_gpr2;
 }
 
-uint64_t tracee_rseq_address(const struct tracee *tracee)
+bool tracee_rseq_address(const struct tracee *tracee, uint64_t *address)
 {
     enum { GET_RSEQ_CONFIGURATION = 0x420f }; /* Linux 5.13 */
     uint64_t configuration[3] = {0};
-    ptrace((enum __ptrace_request)GET_RSEQ_CONFIGURATION, tracee->tid, sizeof configuration,
-           configuration);
-    return configuration[0];
+    long result = ptrace((enum __ptrace_request)GET_RSEQ_CONFIGURATION, tracee->tid,
+                         sizeof configuration, configuration);
+    *address = configuration[0];
+    return result >= 0;
 }

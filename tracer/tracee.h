@@ -96,7 +96,7 @@ static inline unsigned tracee_syscall_length(const struct tracee *tracee)
     return tracee_interrupted_call(tracee) >> 16 & 6;
 }
 
-/* The address of its struct rseq, or 0. */
-uint64_t tracee_rseq_address(const struct tracee *tracee);
+/* The address of its struct rseq, or 0. False if the kernel does not tell. */
+bool tracee_rseq_address(const struct tracee *tracee, uint64_t *address);
 
 #endif

@@ -1,5 +1,6 @@
 """Linux 5.10, 6.1, 6.12 and Debian unstable's: make test-machines."""
 import dataclasses
+import itertools
 
 import test_hazards
 import test_machines
@@ -18,9 +19,14 @@ def test_self_test_clock_attach_and_watchpoints(machine):
     test_watch.test_every_store_is_caught(machine, ("--from", "main"))
 
 
-@cases(KERNELS, test_hazards.NAMES)
-def test_hazards(machine, name):
+# The newest kernel does not let a program write its own code through /proc/self/mem.
+IMPOSSIBLE = {(NEWEST, "changed_code"), (NEWEST, "generated_code")}
+
+
+@cases([case for case in itertools.product(KERNELS, test_hazards.NAMES) if case not in IMPOSSIBLE])
+def test_every_hazard(case):
     """Each on two kernels in bursts, and on the other two stepped."""
+    machine, name = case
     is_stepped = (KERNELS.index(machine) + test_hazards.NAMES.index(name)) % 2
     test_hazards.check(dataclasses.replace(machine, step=STEP if is_stepped else ()), name)
 
@@ -32,6 +38,11 @@ def test_a_return_through_the_stack_is_listed(machine, options):
     returns = [call for call in of_type(events, "syscall") if call["name"].endswith("sigreturn")]
     assert returns
     equal(len(returns), len(of_type(events, "signal")))
+
+
+@cases([OLDEST], [(), STEP])
+def test_restartable_sequences_without_the_kernels_help(machine, step):
+    test_hazards.check(dataclasses.replace(machine, step=step), "rseq")
 
 
 @cases([NEWEST])

@@ -42,7 +42,7 @@ def test_go_is_recorded_from_first_to_last(case):
     equal((events[-1]["type"], events[-1]["status"]), ("exit", 0))
 
 
-@cases(MACHINES[:1], ["--range=runtime.mallocgc --skipped=native", "-q --break=main.garbage"])
+@cases(MACHINES[:1], ["--range=runtime.GC --skipped=native", "-q --break=main.garbage"])
 def test_go_with_code_left_out(machine, options):
     result = machine.listing(*options.split(), "--max=9999999", "-q", "--", go_program(GO), "garbage", ROUNDS)
     equal((result.returncode, result.stdout, result.stderr), (0, on_host("garbage"), b""))

@@ -23,6 +23,8 @@ int main(void)
     volatile char *page = map_page(PROT_READ | PROT_WRITE);
     struct uffdio_register range = {{(uintptr_t)page, 4096}, UFFDIO_REGISTER_MODE_MISSING, 0};
     faults = (int)syscall(SYS_userfaultfd, UFFD_USER_MODE_ONLY);
+    if (faults < 0) /* before Linux 5.11 */
+        faults = (int)syscall(SYS_userfaultfd, 0);
     CHECK(ioctl(faults, UFFDIO_API, &(struct uffdio_api){.api = UFFD_API}) == 0);
     CHECK(ioctl(faults, UFFDIO_REGISTER, &range) == 0);
     pthread_t thread = start_thread(supply, NULL);
