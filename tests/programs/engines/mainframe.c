@@ -71,7 +71,7 @@ static void faults(void)
                      : "r0", "r1", "f0", "cc", "memory");
 }
 
-__attribute__((noipa)) static void run(long rounds, int has_faults)
+__attribute__((noinline)) void run(long rounds, int has_faults)
 {
     for (long round = 1; round <= rounds; round++) {
         decimal(round);
@@ -82,7 +82,7 @@ __attribute__((noipa)) static void run(long rounds, int has_faults)
     }
 }
 
-__attribute__((noipa)) static long count_stops(void)
+__attribute__((noinline)) long count_stops(void)
 {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);

@@ -30,7 +30,7 @@ static int protects_from_execution(void)
     enum { FACILITY = 130 };
     uint64_t facilities[3] = {0};
     __asm__ volatile("lghi %%r0,2\n stfle %0" : "+Q"(facilities) : : "r0", "cc");
-    return facilities[FACILITY / 64] >> (63 - FACILITY % 64) & 1;
+    return (facilities[FACILITY / 64] >> (63 - FACILITY % 64) & 1) != 0;
 }
 
 int main(void)
