@@ -109,7 +109,7 @@ class Emulator:
                 log = (self.folder / "log").read_text(errors="replace")[-1500:]
                 self.end()
                 raise TimeoutError(f"Hercules has not finished:\n{log}")
-            if line and waited - typed > 30:
+            if line and waited - typed > 3:
                 typed = waited
                 self.process.stdin.write(b"." + line + b"\n")
             time.sleep(0.02)
