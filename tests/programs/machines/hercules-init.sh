@@ -17,6 +17,9 @@ insmod /modules/dasd_fba_mod.ko
 echo 1 >/sys/bus/ccw/devices/0.0.0200/online
 until [ -b /dev/dasda ]; do sleep 1; done
 
+# Without random bytes malloc reads the clock, which ticks faster than that can be stepped here.
+head -c 1 /dev/random >/dev/null
+
 # This says that the machine is up.
 echo finished | dd of=/dev/dasda conv=fsync 2>/dev/null
 last=
