@@ -17,17 +17,18 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) -MMD -MP -c $< -o $@
 
-PORTABLE := $(filter-out symbols/stack.c,$(wildcard arch/s390x/*.c arch/s390x/*/*.c base/*.c \
-	event/*.c output/*.c output/*/*.c symbols/*.c symbols/*/*.c traps/*.c traps/parse/*.c))
-NATIVE := $(wildcard tracer/*.c tracer/burst/*.[cS] cli/native/*.[cS] console/*.c) symbols/stack.c
+NATIVE := $(wildcard tracer/*.c tracer/*/*.[cS] cli/native/*.[cS]) debug/process.c
+PORTABLE := $(filter-out $(NATIVE),$(wildcard $(addsuffix /*.c,arch/s390x arch/s390x/* base event \
+	symbols symbols/data expr traps traps/parse session output output/export recording replay \
+	analysis/* debug console)))
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 EXIT_HOST := traps/exit_host/main.c
 CLI := $(wildcard cli/*.c)
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
-LIBS := -ldw -lelf -lcapstone -liberty -lzstd -lz -lm
-NATIVE_LIBS := -lunwind-s390x -lunwind -ledit
+LIBS := -ldw -lelf -lcapstone -liberty -ledit -lzstd -lz -lm
+UNWIND_LIBS := -lunwind-s390x -lunwind
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
 .PHONY: all setup products demo clean
@@ -42,6 +43,7 @@ build/obj/host/%.o: %.c
 ifeq ($(shell uname -m),s390x)
 TARGET := host
 TARGET_CC := $(CC)
+LIBS := $(UNWIND_LIBS) $(LIBS)
 
 setup:
 	@scripts/install-packages build
@@ -50,11 +52,11 @@ products: build/t390 build/t390-exit
 
 build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
 	@echo "LD $@"
-	@$(CC) $(LDFLAGS) $^ $(NATIVE_LIBS) $(LIBS) -o $@
+	@$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
 else
 TARGET := s390x
 TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
-STATIC_LIBS := $(NATIVE_LIBS) $(LIBS) -llzma -lbz2 -ltinfo -lbsd -lmd
+STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -llzma -lbz2 -ltinfo -lbsd -lmd
 
 setup:
 	@scripts/install-packages build

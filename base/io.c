@@ -128,3 +128,8 @@ char *io_beside_executable(const char *name)
     return self ? alloc_printf("%.*s/%s", (int)(strrchr(self, '/') - self), self, name)
                 : alloc_string(name);
 }
+
+bool io_is_same_path(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0 || io_is_same_file(a, b);
+}

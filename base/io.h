@@ -2,6 +2,7 @@
 #ifndef T390_BASE_IO_H
 #define T390_BASE_IO_H
 
+#include <stdio.h>
 #include <sys/types.h>
 
 #include "base/buffer.h"
@@ -44,5 +45,8 @@ char *io_find_program(const char *name);
 
 /* A file or folder beside this executable. The caller frees the path. */
 char *io_beside_executable(const char *name);
+
+/* Whether two paths are one file, which need not exist here. */
+bool io_is_same_path(const char *a, const char *b);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef T390_CLI_CLI_H
 #define T390_CLI_CLI_H
 
+#include "cli/message.h"
 #include "cli/options.h"
 
 extern const struct command command_trace, command_record, command_replay, command_report,
@@ -9,13 +10,6 @@ extern const struct command command_trace, command_record, command_replay, comma
 
 /* Makes t390 go on in a new output file. */
 #define CLI_ROTATION_SIGNAL SIGURG
-
-/* A line on standard error. The message may hold any text. */
-void cli_notice(const char *message);
-void cli_print_error(const struct error *error);
-
-/* A row of `t390 doctor`. */
-__attribute__((format(printf, 2, 3))) void doctor_row(const char *subject, const char *format, ...);
 
 /*
  * What needs an s390x machine. native/ has these for a t390 that runs on one, and hosted/ for a

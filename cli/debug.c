@@ -1,5 +1,18 @@
 /* t390 debug. */
 #include "cli/cli.h"
+#include "cli/stream.h"
+#include "debug/core_file.h"
+
+static bool examine_core(const struct options *options, struct error *error)
+{
+    struct target *target =
+        core_file_open(options->core, options->operands[0], &options->session, error);
+    if (!target)
+        return false;
+    bool has_worked = stream_run_console(options, target, error);
+    target_free(target);
+    return has_worked;
+}
 
 static bool run(const struct options *options, int *status, struct error *error)
 {
@@ -9,7 +22,7 @@ static bool run(const struct options *options, int *status, struct error *error)
     if (!operands[0] && !options->pid)
         return fail(error,
                     "nothing to debug; write 't390 debug -- ./app', or see 't390 debug --help'");
-    return command_trace.run(options, status, error);
+    return options->core ? examine_core(options, error) : command_trace.run(options, status, error);
 }
 
 const struct command command_debug = {

@@ -5,11 +5,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "analysis/diff/compare.h"
 #include "base/escape.h"
 #include "cli/cli.h"
-#include "event/playback.h"
-#include "output/diff/compare.h"
-#include "output/recording/reader.h"
+#include "recording/reader.h"
+#include "replay/playback.h"
 
 struct side {
     const char *path;
@@ -20,7 +20,7 @@ __attribute__((noreturn)) static void send_track(const struct options *options,
                                                  const struct side *side, uint32_t ordinal,
                                                  bool has_values, int fd)
 {
-    struct window_options wanted = options->window;
+    struct session_options wanted = options->session;
     struct track track;
     struct playback playback;
     struct buffer remark = {0};
@@ -30,19 +30,19 @@ __attribute__((noreturn)) static void send_track(const struct options *options,
     if (wanted.ordinals.count)
         wanted.ordinals = (struct numbers){&own, 1, 1};
     track_init(&track, ordinal, has_values, wanted.store, fdopen(fd, "w"));
-    struct window *window = window_new(&wanted, &track.sink);
-    playback_init(&playback, window_director(window), false);
-    track.window = &playback.sink;
-    bool has_worked = window_prepare(window, reader_files(side->reader), false, false, &error) &&
+    struct session *session = session_new(&wanted, &track.sink);
+    playback_init(&playback, session_policy(session), false);
+    track.session = &playback.sink;
+    bool has_worked = session_prepare(session, reader_files(side->reader), false, false, &error) &&
                       reader_play(side->reader, 1, &track.tap, &error) &&
-                      window_finish(window, &remark, &error) &&
+                      session_finish(session, &remark, &error) &&
                       (!remark.size || fail(&error, "%s: %s", side->path, buffer_string(&remark)));
     track_end(&track, has_worked ? NULL : &error);
     _exit(0);
 }
 
 static bool compare(const struct options *options, const struct side sides[2], uint32_t ordinal,
-                    bool by_values, struct shifts *shifts, struct parting *parting,
+                    bool by_values, struct shifts *shifts, struct divergence *divergence,
                     struct error *error)
 {
     FILE *tracks[2] = {0};
@@ -60,8 +60,8 @@ static bool compare(const struct options *options, const struct side sides[2], u
             tracks[i] = fdopen(ends[0], "r");
         }
     }
-    has_worked =
-        has_worked && compare_tracks(tracks, by_values, options->context, shifts, parting, error);
+    has_worked = has_worked &&
+                 compare_tracks(tracks, by_values, options->context, shifts, divergence, error);
     for (size_t i = 0; i < 2 && tracks[i]; i++) {
         kill(readers[i], SIGKILL);
         waitpid(readers[i], NULL, 0);
@@ -70,30 +70,31 @@ static bool compare(const struct options *options, const struct side sides[2], u
     return has_worked;
 }
 
-static uint64_t position(const struct parting *parting)
+static uint64_t position(const struct divergence *divergence)
 {
-    return parting->seq[0] ? parting->seq[0] : (parting->last[0] ? parting->last[0] : UINT64_MAX);
+    return divergence->seq[0] ? divergence->seq[0]
+                              : (divergence->last[0] ? divergence->last[0] : UINT64_MAX);
 }
 
 /* Threads take turns differently in each run, so each is compared with its counterpart. */
 static bool find_first(const struct options *options, const struct side sides[2],
-                       struct parting *first, uint32_t *culprit, struct error *error)
+                       struct divergence *first, uint32_t *culprit, struct error *error)
 {
-    const struct numbers *chosen = &options->window.ordinals;
+    const struct numbers *chosen = &options->session.ordinals;
     struct shifts shifts = {0};
     uint32_t threads = 1;
     bool has_compared = false;
     bool has_worked = true;
     for (uint32_t i = 0; has_worked && i < (chosen->count ? chosen->count : threads); i++) {
         uint32_t ordinal = chosen->count ? (uint32_t)chosen->items[i] : i + 1;
-        struct parting parting = {0};
-        has_worked = compare(options, sides, ordinal, false, &shifts, &parting, error) &&
+        struct divergence divergence = {0};
+        has_worked = compare(options, sides, ordinal, false, &shifts, &divergence, error) &&
                      (!options->by_values ||
-                      compare(options, sides, ordinal, true, &shifts, &parting, error));
-        has_compared |= parting.common || parting.kind;
-        threads = parting.threads > threads ? parting.threads : threads;
-        if (parting.kind && (!first->kind || position(&parting) < position(first))) {
-            *first = parting;
+                      compare(options, sides, ordinal, true, &shifts, &divergence, error));
+        has_compared |= divergence.common || divergence.kind;
+        threads = divergence.threads > threads ? divergence.threads : threads;
+        if (divergence.kind && (!first->kind || position(&divergence) < position(first))) {
+            *first = divergence;
             *culprit = ordinal;
         }
     }
@@ -104,26 +105,26 @@ static bool find_first(const struct options *options, const struct side sides[2]
 }
 
 static bool show_side(const struct options *options, const struct side *side, size_t index,
-                      const struct parting *parting, uint64_t ordinal, struct error *error)
+                      const struct divergence *divergence, uint64_t ordinal, struct error *error)
 {
     struct options replay = *options;
     struct buffer name = {0};
-    uint64_t before = parting->common < options->context ? parting->common : options->context;
+    uint64_t before = divergence->common < options->context ? divergence->common : options->context;
     int status = 0;
     escape_text(&name, side->path);
     printf("\n%s %s: ", index ? "+++" : "---", buffer_string(&name));
     buffer_free(&name);
-    if (parting->seq[index])
-        printf("the last line is instruction %" PRIu64 "\n", parting->seq[index]);
+    if (divergence->seq[index])
+        printf("the last line is instruction %" PRIu64 "\n", divergence->seq[index]);
     else
-        puts(parting->common ? "the thread ends here" : "there is no such thread");
+        puts(divergence->common ? "the thread ends here" : "there is no such thread");
     fflush(stdout);
     replay.command = &command_replay;
     replay.operands = (char *[]){(char *)side->path, NULL};
-    replay.seek = parting->from[index];
-    replay.window.from = replay.window.to = (struct location){0};
-    replay.window.ordinals = (struct numbers){&ordinal, 1, 1};
-    replay.window.most = before + (parting->seq[index] != 0);
+    replay.seek = divergence->from[index];
+    replay.session.from = replay.session.to = (struct location){0};
+    replay.session.ordinals = (struct numbers){&ordinal, 1, 1};
+    replay.session.most = before + (divergence->seq[index] != 0);
     return !replay.seek || command_replay.run(&replay, &status, error);
 }
 
@@ -131,7 +132,7 @@ static bool run(const struct options *options, int *status, struct error *error)
 {
     char *const *paths = options->operands;
     struct side sides[2] = {0};
-    struct parting parting = {0};
+    struct divergence divergence = {0};
     uint32_t ordinal = 0;
     if (!paths[0] || !paths[1] || paths[2] || strcmp(paths[0], "-") == 0 ||
         strcmp(paths[1], "-") == 0)
@@ -141,19 +142,19 @@ static bool run(const struct options *options, int *status, struct error *error)
         sides[i] = (struct side){paths[i], reader_open(paths[i], error)};
         has_worked = sides[i].reader;
     }
-    has_worked = has_worked && find_first(options, sides, &parting, &ordinal, error);
-    if (has_worked && parting.kind)
+    has_worked = has_worked && find_first(options, sides, &divergence, &ordinal, error);
+    if (has_worked && divergence.kind)
         printf("thread %u parts in %s after %" PRIu64 " instructions in common\n", ordinal,
-               parting.kind == PARTING_FLOW ? "control flow" : "values", parting.common);
+               divergence.kind == DIVERGENCE_FLOW ? "control flow" : "values", divergence.common);
     for (size_t i = 0; i < 2 && sides[i].reader; i++) {
         SCOPED char *message = alloc_printf("%s was cut short", paths[i]);
-        if (has_worked && parting.kind)
-            has_worked = show_side(options, &sides[i], i, &parting, ordinal, error);
+        if (has_worked && divergence.kind)
+            has_worked = show_side(options, &sides[i], i, &divergence, ordinal, error);
         else if (has_worked && reader_is_cut(sides[i].reader))
             cli_notice(message);
         reader_close(sides[i].reader);
     }
-    *status = parting.kind != PARTING_NONE;
+    *status = divergence.kind != DIVERGENCE_NONE;
     return has_worked;
 }
 

@@ -2,22 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/escape.h"
 #include "cli/cli.h"
-
-void doctor_row(const char *subject, const char *format, ...)
-{
-    char text[1024];
-    struct buffer safe = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    escape_text(&safe, text);
-    printf("%-14s %s\n", subject, buffer_string(&safe));
-    fflush(stdout);
-    buffer_free(&safe);
-}
 
 static bool run(const struct options *options, int *status, struct error *error)
 {

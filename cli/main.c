@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "cli/cli.h"
+#include "cli/command_line.h"
 
 /* Otherwise the next file to be opened would be taken for one. The program finds them closed. */
 static void reserve_standard_descriptors(void)

@@ -1,9 +1,10 @@
-/* All that t390 says for itself. */
+#include "cli/message.h"
+
+#include <stdarg.h>
 #include <unistd.h>
 
 #include "base/escape.h"
 #include "base/io.h"
-#include "cli/cli.h"
 
 static void say(const char *prefix, const char *text)
 {
@@ -28,4 +29,18 @@ void cli_print_error(const struct error *error)
     for (char *line; (line = strsep(&rest, "\n"));)
         if (*line)
             say("  | ", line);
+}
+
+void doctor_row(const char *subject, const char *format, ...)
+{
+    char text[1024];
+    struct buffer safe = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    escape_text(&safe, text);
+    printf("%-14s %s\n", subject, buffer_string(&safe));
+    fflush(stdout);
+    buffer_free(&safe);
 }

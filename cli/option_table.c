@@ -7,11 +7,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "analysis/diff/compare.h"
 #include "base/io.h"
 #include "base/number.h"
 #include "cli/cli.h"
-#include "output/diff/compare.h"
-#include "output/recording/format.h"
+#include "cli/message.h"
+#include "recording/format.h"
+#include "traps/parse/parse.h"
 
 static void *field_of(const struct given *given)
 {
@@ -64,7 +66,7 @@ static bool number(const struct given *given)
 {
     uint64_t value;
     given->options->has_address |= field_of(given) == &given->options->address;
-    given->options->has_top |= field_of(given) == &given->options->printer.profile.top;
+    given->options->has_top |= field_of(given) == &given->options->profile.top;
     return parse_number(given, given->text, &value) && set_field(given, value);
 }
 
@@ -238,17 +240,17 @@ const struct option_row option_rows[] = {
     {"core", 0, FOR_DEBUG, "FILE", "look at a core file", text, SETS(core)},
     {"commands", 'x', FOR_DEBUG, "FILE", "run the commands in FILE, and exit", text, SETS(script)},
     {"follow", 'f', FOR_LIVE, NULL, "trace child processes too", flag, SETS(tracer.follow_children)},
-    {"from", 0, FOR_STREAM | FOR_DIFF, "LOC", "start tracing on reaching LOC", location, SETS(window.from)},
-    {"to", 0, FOR_STREAM | FOR_DIFF, "LOC", "stop tracing on reaching LOC", location, SETS(window.to)},
-    {"max", 0, FOR_STREAM, "N", "stop tracing after N instructions", number, SETS(window.most), 0, INT64_MAX},
+    {"from", 0, FOR_STREAM | FOR_DIFF, "LOC", "start tracing on reaching LOC", location, SETS(session.from)},
+    {"to", 0, FOR_STREAM | FOR_DIFF, "LOC", "stop tracing on reaching LOC", location, SETS(session.to)},
+    {"max", 0, FOR_STREAM, "N", "stop tracing after N instructions", number, SETS(session.most), 0, INT64_MAX},
     {"seek", 0, FOR_REPLAY | FOR_REPORT, "N", "start at instruction N; the first is 1", number, SETS(seek), 1, INT64_MAX},
     {"last-write", 0, FOR_REPLAY, "RANGE", "show only the last store into RANGE", range, SETS(last_write)},
     {"before", 0, FOR_REPLAY, "N", "with --last-write: the last before instruction N", number, SETS(before), 1, INT64_MAX},
-    {"range", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "trace only this code; repeatable", range, SETS(window.ranges)},
-    {"skip", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "do not trace this code; repeatable", range, SETS(window.skips)},
-    {"thread", 0, FOR_STREAM | FOR_DIFF, "N,...", "trace only these threads; the first is 1", numbers, SETS(window.ordinals), 1, INT32_MAX},
-    {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(window.tids), 1, INT32_MAX},
-    {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(window.ignores_markers)},
+    {"range", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "trace only this code; repeatable", range, SETS(session.ranges)},
+    {"skip", 0, FOR_STREAM | FOR_DIFF | FOR_DEBUG, "RANGE", "do not trace this code; repeatable", range, SETS(session.skips)},
+    {"thread", 0, FOR_STREAM | FOR_DIFF, "N,...", "trace only these threads; the first is 1", numbers, SETS(session.ordinals), 1, INT32_MAX},
+    {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(session.tids), 1, INT32_MAX},
+    {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(session.ignores_markers)},
 
     {"values", 0, FOR_DIFF, NULL, "compare results too, not only control flow", flag, SETS(by_values)},
     {"context", 'C', FOR_DIFF, "N", "show N instructions before the parting (8)", number, SETS(context), 0, COMPARE_MOST_CONTEXT},
@@ -260,8 +262,8 @@ const struct option_row option_rows[] = {
     {"minor", 0, FOR_TRAPS, "N-M,...", "only its tracepoints with these minor codes", spans, SETS(trap_sources.choice.minors), 0, UINT32_MAX},
     {"group", 0, FOR_TRAPS, "NAME,...", "only those in these groups", names, SETS(trap_sources.choice.groups)},
     {"type", 0, FOR_TRAPS, "NAME,...", "only those of these types", names, SETS(trap_sources.choice.types)},
-    {"allow-changes", 0, FOR_LIVE, NULL, "let traps alter the program", flag, SETS(window.allows_changes)},
-    {"exit", 0, FOR_ACTING, "FILE.so[,ARG]", "call your own code; repeatable", texts, SETS(window.exits)},
+    {"allow-changes", 0, FOR_LIVE, NULL, "let traps alter the program", flag, SETS(session.allows_changes)},
+    {"exit", 0, FOR_ACTING, "FILE.so[,ARG]", "call your own code; repeatable", texts, SETS(session.exits)},
 
     {"output", 'o', FOR_STREAM | FOR_DEBUG, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
     {"rotate", 0, FOR_LISTING, "SIZE", "begin a new file after SIZE bytes, as in 100M", size, SETS(rotation), 1, UINT32_MAX},
@@ -277,12 +279,12 @@ const struct option_row option_rows[] = {
     {"quiet", 'q', FOR_ACTING & ~FOR_DEBUG, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
     {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
 
-    {"profile", 0, FOR_TEXT, "[=functions|lines|intervals|code,...]", "count instructions by place", choices, SETS(printer.profile.parts), 0, PROFILE_USUAL},
-    {"count", 0, FOR_TEXT, NULL, "count instructions by opcode", choices, SETS(printer.profile.parts), 0, PROFILE_OPCODES},
-    {"interval", 0, FOR_TEXT, "BYTES", "the size of a profile's intervals", number, SETS(printer.profile.interval), 4, INT64_MAX},
-    {"top", 0, FOR_TEXT, "N", "rows of functions and lines (20); 0 is all", number, SETS(printer.profile.top), 0, INT64_MAX},
-    {"zeros", 0, FOR_TEXT, NULL, "show intervals and opcodes with no count too", flag, SETS(printer.profile.shows_zeros)},
-    {"no-float", 0, FOR_TEXT, NULL, "leave floating-point opcodes out", flag, SETS(printer.profile.omits_float)},
+    {"profile", 0, FOR_TEXT, "[=functions|lines|intervals|code,...]", "count instructions by place", choices, SETS(profile.parts), 0, PROFILE_USUAL},
+    {"count", 0, FOR_TEXT, NULL, "count instructions by opcode", choices, SETS(profile.parts), 0, PROFILE_OPCODES},
+    {"interval", 0, FOR_TEXT, "BYTES", "the size of a profile's intervals", number, SETS(profile.interval), 4, INT64_MAX},
+    {"top", 0, FOR_TEXT, "N", "rows of functions and lines (20); 0 is all", number, SETS(profile.top), 0, INT64_MAX},
+    {"zeros", 0, FOR_TEXT, NULL, "show intervals and opcodes with no count too", flag, SETS(profile.shows_zeros)},
+    {"no-float", 0, FOR_TEXT, NULL, "leave floating-point opcodes out", flag, SETS(profile.omits_float)},
 
     {"no-aslr", 0, FOR_LIVE, NULL, "start the program at the same addresses each time", flag, SETS(tracer.fixes_addresses)},
     {"engine", 0, FOR_LIVE, "auto|step|burst", "how instructions are observed", choice, SETS(tracer.engine)},
@@ -304,7 +306,7 @@ const size_t option_row_count = COUNT(option_rows);
 
 static bool check_conflicts(const struct options *options, struct error *error)
 {
-    const struct profile_options *profile = &options->printer.profile;
+    const struct profile_options *profile = &options->profile;
     const struct tracepoint_choice *chosen = &options->trap_sources.choice;
     bool has_file = false;
     array_each(source, &options->trap_sources.list)
@@ -323,7 +325,7 @@ static bool check_conflicts(const struct options *options, struct error *error)
     return true;
 }
 
-static bool is_stop(enum code_op op)
+static bool is_stop(unsigned op)
 {
     return op == CODE_STOP;
 }
@@ -333,7 +335,8 @@ static bool is_on_call(const struct options *options)
 {
     bool may_stop = false;
     array_each(trap, &options->traps->list)
-        may_stop |= (*trap)->stop || (*trap)->step || trap_find_step(*trap, is_stop);
+        may_stop |=
+            (*trap)->spec->stop || (*trap)->spec->step || trap_spec_does((*trap)->spec, is_stop);
     return may_stop && options->command->set == FOR_TRACE && options->events_fd < 0 &&
            isatty(STDOUT_FILENO) && tcgetpgrp(STDIN_FILENO) == getpgrp();
 }
@@ -348,14 +351,14 @@ bool options_settle(struct options *options, struct error *error)
     if (!options->has_syntax && printer->format == FORMAT_CLASSIC)
         printer->view.syntax = S390_SYNTAX_HLASM;
     if (!options->has_top && printer->format != FORMAT_JSONL)
-        printer->profile.top = USUAL_TOP;
+        options->profile.top = USUAL_TOP;
     /* Then nothing else is traced, until a trap or an exit turns the listing on. */
-    bool acts = options->traps->list.count || options->window.exits.count;
-    if (printer->quiet && !printer->calls && !printer->profile.parts && acts) {
-        options->window.starts_unlisted = true;
+    bool acts = options->traps->list.count || options->session.exits.count;
+    if (printer->quiet && !printer->calls && !options->profile.parts && acts) {
+        options->session.starts_unlisted = true;
         printer->quiet = false;
     }
-    options->window.starts_unlisted |= options->command->set == FOR_DEBUG;
+    options->session.starts_unlisted |= options->command->set == FOR_DEBUG;
     options->has_console = options->command->set == FOR_DEBUG || is_on_call(options);
     if (options->has_console && options->output && strchr(options->output, '/'))
         strings_take(&options->writable,
@@ -370,8 +373,8 @@ bool options_settle(struct options *options, struct error *error)
     if (options->uses_debuginfod && !*(getenv("DEBUGINFOD_URLS") ?: ""))
         return fail(error, "--debuginfod needs a server; set DEBUGINFOD_URLS to its address");
     /* The guest has no network. */
-    options->store.search = (struct debug_search){
+    options->store->search = (struct debug_search){
         options->sysroot, options->uses_debuginfod && options->events_fd < 0 ? cli_notice : NULL};
-    options->window.store = &options->store;
+    options->session.store = options->tracer.store = options->store;
     return true;
 }

@@ -1,10 +1,11 @@
-/* The command line. One table has every option, with its help and the subcommands that take it. */
+/* What the command line has asked for. */
 #ifndef T390_CLI_OPTIONS_H
 #define T390_CLI_OPTIONS_H
 
+#include "analysis/profile/counts.h"
 #include "output/printer.h"
-#include "tracer/tracer.h"
-#include "traps/control.h"
+#include "session/control.h"
+#include "tracer/options.h"
 
 #define CLI_VERSION "0.1.0"
 
@@ -52,23 +53,19 @@ struct options {
     bool has_address, has_syntax, has_top;
     enum colour colour;
     struct printer_options printer;
-    struct window_options window;
+    struct profile_options profile;
+    struct session_options session;
     struct tracer_options tracer;
     struct trap_sources trap_sources;
     struct traps *traps;
 
     char *sysroot; /* absolute, or NULL */
-    struct store store;
+    struct store *store;
     bool uses_debuginfod;
     bool tests_itself;
     struct strings writable;
     unsigned cpus, memory_mib;
     bool as_root;
 };
-
-/* Call options_free whatever the result. */
-bool options_parse(const struct command *command, int argc, char **argv, struct options *options,
-                   struct error *error);
-void options_free(struct options *options);
 
 #endif

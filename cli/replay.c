@@ -1,12 +1,12 @@
 /* t390 replay. */
 #include <inttypes.h>
 
+#include "base/file_pattern.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
-#include "event/playback.h"
-#include "output/names.h"
-#include "output/recording/reader.h"
-#include "traps/last_write.h"
+#include "recording/reader.h"
+#include "replay/last_write.h"
+#include "replay/playback.h"
 
 /* Passes on what is not hidden only if it is the instruction that was found, or its system call. */
 struct answer {
@@ -76,7 +76,7 @@ static bool play(const struct options *options, struct reader *reader, struct st
                  struct error *error)
 {
     uint64_t seek = options->seek ? options->seek : 1;
-    struct window_options wanted = options->window;
+    struct session_options wanted = options->session;
     struct playback playback;
     struct buffer remark = {0};
     if (options->seek > reader_count(reader))
@@ -85,18 +85,18 @@ static bool play(const struct options *options, struct reader *reader, struct st
     wanted.store = reader_store(reader);
     wanted.skipped = seek - 1;
     stream->progress.total = reader_count(reader) - wanted.skipped;
-    struct window *window = window_new(&wanted, stream->sink);
-    playback_init(&playback, window_director(window),
+    struct session *session = session_new(&wanted, stream->sink);
+    playback_init(&playback, session_policy(session),
                   wanted.traps->list.count || wanted.exits.count);
-    bool has_worked = window_prepare(window, reader_files(reader), false, false, error) &&
+    bool has_worked = session_prepare(session, reader_files(reader), false, false, error) &&
                       reader_play(reader, seek, &playback.sink, error) &&
-                      window_finish(window, &remark, error);
+                      session_finish(session, &remark, error);
     progress_wipe(&stream->progress);
     if (remark.size)
         cli_notice(buffer_string(&remark));
     buffer_free(&remark);
     playback_free(&playback);
-    window_free(window);
+    session_free(session);
     return has_worked;
 }
 
@@ -105,16 +105,16 @@ static bool check(const struct options *options, struct error *error)
     const char *file = options->operands[0];
     if (!file || options->operands[1])
         return fail(error, "name one recording; see '%s --help'", options->command->name);
-    if (names_overwrite(options->output, file, file))
+    if (file_pattern_overwrites(options->output, file, file))
         return fail(error, "-o %s would overwrite the recording; name another file", file);
     if (options->before && !options->last_write.count)
         return fail(error, "--before goes with --last-write; to end a replay, give --to or --max");
-    const struct window_options *window = &options->window;
+    const struct session_options *session = &options->session;
     if (options->last_write.count &&
-        (options->seek || options->last || window->from.text || window->to.text ||
-         window->ranges.count || window->skips.count || window->traps->list.count ||
-         options->printer.calls || options->printer.profile.parts || window->tids.count ||
-         window->ordinals.count || window->most != UINT64_MAX))
+        (options->seek || options->last || session->from.text || session->to.text ||
+         session->ranges.count || session->skips.count || session->traps->list.count ||
+         options->printer.calls || options->profile.parts || session->tids.count ||
+         session->ordinals.count || session->most != UINT64_MAX))
         return fail(error, "--last-write searches the whole recording; only --before narrows it");
     return true;
 }

@@ -4,8 +4,8 @@
 static bool run(const struct options *options, int *status, struct error *error)
 {
     struct options chosen = *options;
-    if (!chosen.printer.profile.parts)
-        chosen.printer.profile.parts = PROFILE_USUAL;
+    if (!chosen.profile.parts)
+        chosen.profile.parts = PROFILE_USUAL;
     return command_replay.run(&chosen, status, error);
 }
 

@@ -4,8 +4,10 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "analysis/profile/profile.h"
 #include "base/io.h"
 #include "cli/cli.h"
+#include "console/console.h"
 
 static bool put_placed(struct sink *sink, const struct event *event)
 {
@@ -66,30 +68,31 @@ static bool is_terminal(int fd)
     return isatty(fd) && terminal && strcmp(terminal, "dumb") != 0;
 }
 
-bool stream_wants_colour(const struct options *options, int fd)
+static bool wants_colour(const struct options *options, int fd)
 {
     return options->colour == COLOUR_ALWAYS ||
            (options->colour == COLOUR_AUTO && is_terminal(fd) && !is_set("NO_COLOR"));
 }
 
-static void open_printer(struct stream *stream, const struct options *options,
-                         const struct store *store)
+static void open_printer(struct stream *stream, const struct options *options, struct store *store)
 {
     struct printer_options printing = options->printer;
     bool is_listing = printing.format == FORMAT_LISTING;
-    printing.view.has_colour = is_listing && stream_wants_colour(options, stream->writer.fd);
+    printing.view.has_colour = is_listing && wants_colour(options, stream->writer.fd);
     printing.view.has_blocks = is_listing && is_terminal(stream->writer.fd) && has_utf8();
-    printing.profile.range_count = options->window.ranges.count;
-    printing.profile.range_name = range_name;
-    printing.profile.locate = locate;
-    printing.profile.context = &stream->placing;
+    profile_init(&stream->profile, &options->profile);
+    stream->profile.options.range_count = options->session.ranges.count;
+    stream->profile.options.range_name = range_name;
+    stream->profile.options.locate = locate;
+    stream->profile.options.context = &stream->placing;
+    printing.summary = options->profile.parts ? &stream->profile.summary : NULL;
     stream->printer = printer_new(&printing, store, &stream->writer);
     stream->sink = printer_sink(stream->printer);
-    if (!printing.profile.parts || !options->window.ranges.count)
+    if (!printing.summary || !options->session.ranges.count)
         return;
     stream->placing =
         (struct placing){{put_placed, flush_placed}, stream->sink, .modules = modules_new(store)};
-    extents_init(&stream->placing.extents, &options->window.ranges);
+    extents_init(&stream->placing.extents, &options->session.ranges);
     stream->sink = &stream->placing.sink;
 }
 
@@ -98,7 +101,7 @@ static void on_rotation(int signal)
     writer_rotation_asked = signal;
 }
 
-bool stream_open(struct stream *stream, const struct options *options, const struct store *store,
+bool stream_open(struct stream *stream, const struct options *options, struct store *store,
                  const char *path, struct error *error)
 {
     SCOPED char *job = options->operands[0] ? alloc_string(io_base_name(options->operands[0]))
@@ -109,10 +112,10 @@ bool stream_open(struct stream *stream, const struct options *options, const str
     stream->writer.is_hurried = live_is_hurried;
     stream->writer.limit = options->rotation;
     if (options->printer.format >= FORMAT_CALLGRIND) {
-        stream->exporter = exporter_new(options->printer.format, options->window.ranges.count,
+        stream->exporter = exporter_new(options->printer.format, options->session.ranges.count,
                                         store, &stream->writer);
         stream->sink = exporter_sink(stream->exporter);
-    } else if (options->command != &command_record) {
+    } else if (options->command->set != FOR_RECORD) {
         open_printer(stream, options, store);
     } else if (isatty(stream->writer.fd)) {
         writer_close(&stream->writer, true, error);
@@ -125,7 +128,7 @@ bool stream_open(struct stream *stream, const struct options *options, const str
               &(struct sigaction){.sa_handler = on_rotation, .sa_flags = SA_RESTART}, NULL);
     last_init(&stream->last, options->last, stream->sink);
     progress_init(&stream->progress,
-                  options->last || options->printer.profile.parts ? -1 : stream->writer.fd,
+                  options->last || options->profile.parts ? -1 : stream->writer.fd,
                   options->last ? &stream->last.sink : stream->sink);
     stream->expander = expander_new(&stream->progress.sink);
     stream->sink = expander_sink(stream->expander);
@@ -151,9 +154,17 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
         cli_notice("none of the code has source lines, so there is no coverage; build it with -g");
     if (stream->printer)
         stream->crash_signal = printer_finish(stream->printer, !was_refused);
+    profile_free(&stream->profile);
     if (stream->placing.modules) {
         extents_free(&stream->placing.extents);
         modules_free(stream->placing.modules);
     }
     return writer_close(&stream->writer, was_refused, has_worked ? error : &unused) && has_worked;
+}
+
+bool stream_run_console(const struct options *options, struct target *target, struct error *error)
+{
+    struct view_options view = options->printer.view;
+    view.has_colour = wants_colour(options, STDOUT_FILENO);
+    return console_run(target, options->script, &view, cli_print_error, error);
 }

@@ -1,13 +1,15 @@
-/* The stages that a trace goes through behind the window, as the options ask for them. */
+/* The stages that a trace goes through behind the session, as the options ask for them. */
 #ifndef T390_CLI_STREAM_H
 #define T390_CLI_STREAM_H
 
+#include "analysis/profile/counts.h"
 #include "cli/options.h"
+#include "debug/state.h"
 #include "event/expand.h"
 #include "output/export/export.h"
 #include "output/last.h"
 #include "output/progress.h"
-#include "output/recording/recorder.h"
+#include "recording/recorder.h"
 
 /* Knows where the named ranges lie, for a profile. */
 struct placing {
@@ -23,6 +25,7 @@ struct stream {
     struct progress progress;
     struct last last;
     struct placing placing;
+    struct profile profile;
     struct printer *printer; /* the end is one of these three */
     struct exporter *exporter;
     struct recorder *recorder;
@@ -31,7 +34,7 @@ struct stream {
 };
 
 /* `path` is as for writer_open. */
-bool stream_open(struct stream *stream, const struct options *options, const struct store *store,
+bool stream_open(struct stream *stream, const struct options *options, struct store *store,
                  const char *path, struct error *error);
 
 /*
@@ -40,6 +43,7 @@ bool stream_open(struct stream *stream, const struct options *options, const str
  */
 bool stream_close(struct stream *stream, bool has_worked, bool was_refused, struct error *error);
 
-bool stream_wants_colour(const struct options *options, int fd);
+/* Runs the console on standard output, as the options ask. */
+bool stream_run_console(const struct options *options, struct target *target, struct error *error);
 
 #endif

@@ -1,13 +1,13 @@
 /* t390 -- PROGRAM, and t390 -p PID. */
 #include <fcntl.h>
 
+#include "base/file_pattern.h"
 #include "base/io.h"
 #include "base/mailbox.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
 #include "event/transport.h"
 #include "output/describe.h"
-#include "output/names.h"
 #include "symbols/executable.h"
 
 /* A program that is not found may never have been meant for one. Returns false. */
@@ -35,7 +35,7 @@ static bool check_target(const struct options *options, struct error *error)
     struct executable executable;
     if (program && !executable_inspect(program, options->sysroot, &executable, error))
         return error->status == STATUS_NOT_FOUND && explain_stray_word(options, error);
-    if (program && names_overwrite(options->output, program, executable.path))
+    if (program && file_pattern_overwrites(options->output, program, executable.path))
         return fail(error, "-o %s would overwrite the program; name another file", options->output);
     return true;
 }
@@ -78,8 +78,8 @@ static bool run(const struct options *options, int *status, struct error *error)
     if (options->has_console && live_is_hosted)
         return live_trace(options, NULL, -1, status, error);
     struct stream stream;
-    bool is_debug = options->command == &command_debug;
-    if (!stream_open(&stream, options, &options->store, options->output ?: (is_debug ? "-" : NULL),
+    bool is_debug = options->command->set == FOR_DEBUG;
+    if (!stream_open(&stream, options, options->store, options->output ?: (is_debug ? "-" : NULL),
                      error))
         return false;
     bool traced = live_trace(options, stream.sink, mailbox, status, error);

@@ -2,13 +2,19 @@
 
 #include <inttypes.h>
 
-#include "base/number.h"
+#include "console/code.h"
+#include "console/data.h"
+#include "console/displays.h"
+#include "console/examine.h"
+#include "console/run.h"
+#include "console/stack.h"
+#include "console/stops.h"
 #include "symbols/data/locate.h"
 
 enum need {
     NEEDS_NOTHING,
     NEEDS_PROGRAM, /* that runs, or can be run */
-    NEEDS_THREAD,  /* halted, or in a core file */
+    NEEDS_THREAD,  /* stopped, or in a core file */
     NEEDS_PROCESS,
 };
 
@@ -30,25 +36,25 @@ static const struct row {
     {"start", "", "the same, and stop in main", run_program, NEEDS_PROGRAM, RUN_TO_MAIN, 0},
     {"starti", "", "the same, and stop at the first instruction", run_program, NEEDS_PROGRAM, RUN_NOTHING, 0},
     {"continue,c", "", "run on; Ctrl-C stops", run_on, NEEDS_PROGRAM, 0, REPEATS},
-    {"step,s", "[N]", "to the next source line, into calls", run_step, NEEDS_PROGRAM, STRIDE_LINE, REPEATS},
-    {"next,n", "[N]", "to the next source line, over calls", run_step, NEEDS_PROGRAM, STRIDE_LINE + STEP_OVER, REPEATS},
-    {"stepi,si", "[N]", "one instruction", run_step, NEEDS_PROGRAM, STRIDE_INSTRUCTION, REPEATS},
-    {"nexti,ni", "[N]", "one instruction, or a whole call", run_step, NEEDS_PROGRAM, STRIDE_INSTRUCTION + STEP_OVER, REPEATS},
+    {"step,s", "[N]", "to the next source line, into calls", run_step, NEEDS_PROGRAM, STEP_BY_LINE, REPEATS},
+    {"next,n", "[N]", "to the next source line, over calls", run_step, NEEDS_PROGRAM, STEP_BY_LINE + STEP_OVER, REPEATS},
+    {"stepi,si", "[N]", "one instruction", run_step, NEEDS_PROGRAM, STEP_BY_INSTRUCTION, REPEATS},
+    {"nexti,ni", "[N]", "one instruction, or a whole call", run_step, NEEDS_PROGRAM, STEP_BY_INSTRUCTION + STEP_OVER, REPEATS},
     {"finish,fin,return", "", "until the selected frame returns", run_finish, NEEDS_PROCESS, 0, REPEATS},
     {"until,u,advance", "LOC", "until LOC", run_until, NEEDS_PROGRAM, 0, 0},
     {"modules", "[NAME...|default]", "confine steps to these modules", run_modules, NEEDS_PROGRAM, 0, 0},
     {"listing", "on|off|quiet", "trace while running; quiet is only for history", run_listing, NEEDS_PROGRAM, 0, 0},
     {"kill,k", "", "end the program", run_kill, NEEDS_PROCESS, 0, 0},
-    {"detach", "", "let the program run on, and leave", run_detach, NEEDS_PROCESS, 0, 0},
-    {"quit,q,exit", "", "leave; an attached process runs on", run_quit, NEEDS_NOTHING, 0, 0},
+    {"detach", "", "let the program run on, and leave", run_leave, NEEDS_PROCESS, true, 0},
+    {"quit,q,exit", "", "leave; an attached process runs on", run_leave, NEEDS_NOTHING, 0, 0},
     {.names = "Stopping"},
     {"break,b,br", "[LOC] [if EXPR]", "stop at LOC, or at a line of this file", stops_break, NEEDS_PROGRAM, 0, 0},
     {"tbreak,tb", "[LOC] [if EXPR]", "the same, once", stops_break, NEEDS_PROGRAM, true, 0},
     {"watch", "EXPR|RANGE [if EXPR]", "stop after each store into it", stops_watch, NEEDS_PROGRAM, 0, 0},
     {"trap", "SPEC", "set any trap, as with --trap", stops_trap, NEEDS_PROGRAM, 0, 0},
-    {"delete,d", "[ID...]", "remove these, or all", stops_switch, NEEDS_PROGRAM, STOPS_DELETE, 0},
-    {"disable", "[ID...]", "keep these, or all, from firing", stops_switch, NEEDS_PROGRAM, STOPS_DISABLE, 0},
-    {"enable", "[ID...]", "let them fire again", stops_switch, NEEDS_PROGRAM, STOPS_ENABLE, 0},
+    {"delete,d", "[ID...]", "remove these, or all", stops_switch, NEEDS_PROGRAM, TRAP_DELETE, 0},
+    {"disable", "[ID...]", "keep these, or all, from firing", stops_switch, NEEDS_PROGRAM, TRAP_DISABLE, 0},
+    {"enable", "[ID...]", "let them fire again", stops_switch, NEEDS_PROGRAM, TRAP_ENABLE, 0},
     {"info breakpoints,info traps,info watchpoints,traps", "", "list them", stops_list, NEEDS_PROGRAM, 0, 0},
     {.names = "Position"},
     {"backtrace,bt,where,info stack", "[N]", "the stack", stack_backtrace, NEEDS_THREAD, 0, 0},
@@ -57,9 +63,9 @@ static const struct row {
     {"down", "[N]", "select the callee", stack_move, NEEDS_THREAD, -1, REPEATS},
     {"thread,t", "[N]", "select a thread, or show it", stack_thread, NEEDS_THREAD, 0, 0},
     {"info threads,threads", "", "list them", stack_threads, NEEDS_THREAD, 0, 0},
-    {"list,l", "[[FILE:]LINE|FUNCTION]", "source; again for more", stack_list, NEEDS_NOTHING, 0, 0},
-    {"disassemble,disas", "[EXPR]", "this function, or the one at an address", stack_disassemble, NEEDS_THREAD, 0, 0},
-    {"history", "[N]", "the last instructions, with their values", stack_history, NEEDS_THREAD, 0, 0},
+    {"list,l", "[[FILE:]LINE|FUNCTION]", "source; again for more", code_list, NEEDS_NOTHING, 0, 0},
+    {"disassemble,disas", "[EXPR]", "this function, or the one at an address", code_disassemble, NEEDS_THREAD, 0, 0},
+    {"history", "[N]", "the last instructions, with their values", code_history, NEEDS_THREAD, 0, 0},
     {.names = "Data"},
     {"print,p", "[/FD] EXPR", "format F: x d u o t c; pointers to depth D", data_print, NEEDS_THREAD, 0, TAKES_MODIFIER},
     {"display,info display", "[/FD] [EXPR|locals|args|globals]", "show it after each stop", displays_add, NEEDS_THREAD, 0, TAKES_MODIFIER},
@@ -140,12 +146,12 @@ static void describe(struct buffer *out, const struct row *row)
     buffer_printf(out, " %s\n", row->help);
 }
 
-static bool help(const struct order *order)
+static bool help(const struct invocation *args)
 {
-    struct buffer *out = &order->console->out;
-    const char *text = order->text;
+    struct buffer *out = &args->console->out;
+    const char *text = args->text;
     if (*text) {
-        const struct row *row = find(&text, order->error);
+        const struct row *row = find(&text, args->error);
         if (row)
             describe(out, row);
         return row;
@@ -162,16 +168,18 @@ static bool help(const struct order *order)
     return true;
 }
 
-static bool check(const struct console *console, const struct row *row, const struct order *order)
+static bool check(const struct console *console, const struct row *row,
+                  const struct invocation *args)
 {
     int length = (int)strcspn(row->names, ",");
-    if ((row->need == NEEDS_PROGRAM || row->need == NEEDS_PROCESS) && !console->window)
-        return fail(order->error, "%.*s needs a live program, and this is a core file", length,
-                    row->names);
+    if ((row->need == NEEDS_PROGRAM || row->need == NEEDS_PROCESS) &&
+        !target_traits(console->target)->can_run)
+        return fail(args->error, "%.*s needs a live program, and this is %s", length, row->names,
+                    target_traits(console->target)->noun);
     if (row->need >= NEEDS_THREAD && !console->thread)
-        return fail(order->error, "the program is not running; use run or start");
-    if ((*order->text && !*row->arguments) || (*order->modifier && !(row->flags & TAKES_MODIFIER)))
-        return fail(order->error, "write it as: %.*s %s", length, row->names, row->arguments);
+        return fail(args->error, "the program is not running; use run or start");
+    if ((*args->text && !*row->arguments) || (*args->modifier && !(row->flags & TAKES_MODIFIER)))
+        return fail(args->error, "write it as: %.*s %s", length, row->names, row->arguments);
     return true;
 }
 
@@ -192,35 +200,12 @@ bool commands_execute(struct console *console, const char *line, struct error *e
     if (!row)
         return false;
     rest += strspn(rest, " \t");
-    bool has_modifier = *rest == '/' && row->run != stops_break && row->run != stack_list;
+    bool has_modifier = *rest == '/' && row->run != stops_break && row->run != code_list;
     size_t length = has_modifier ? strcspn(rest, " \t") : 0;
     SCOPED char *modifier = alloc_printf("%.*s", (int)(length - has_modifier), rest + has_modifier);
     rest += length;
-    struct order order = {console, modifier, rest + strspn(rest, " \t"), row->variant, error};
-    return check(console, row, &order) && row->run(&order);
-}
-
-bool order_number(const struct order *order, uint64_t least, uint64_t usual, uint64_t *number)
-{
-    *number = usual;
-    return !*order->text || (number_parse(order->text, number) && *number >= least) ||
-           fail(order->error, "a number from %" PRIu64 " up is wanted, not '%.60s'", least,
-                order->text);
-}
-
-bool order_style(const struct order *order, struct style *style)
-{
-    *style = (struct style){.depth = order->console->depth};
-    for (char *at = (char *)order->modifier; *at;) {
-        if (strchr("xduotc", *at))
-            style->format = *at++;
-        else if (!strchr("0123456789", *at) || strtoul(at, NULL, 10) > RENDER_MOST_DEPTH)
-            return fail(order->error, "/%s: give a format of x d u o t c, or a depth up to %d",
-                        order->modifier, RENDER_MOST_DEPTH);
-        else
-            style->depth = (unsigned)strtoul(at, &at, 10);
-    }
-    return true;
+    struct invocation args = {console, modifier, rest + strspn(rest, " \t"), row->variant, error};
+    return check(console, row, &args) && row->run(&args);
 }
 
 static void add_choice(void *choices, const char *name)
@@ -244,9 +229,9 @@ void commands_complete(void *context, const char *line, const char *word, struct
     array_each(variable, &variables)
         strings_add(choices, die_name(*variable));
     free(variables.items);
-    const struct strings *files = console->window ? window_files(console->window) : NULL;
+    const struct strings *files = target_files(console->target);
     struct object *program =
-        files && files->count ? modules_open(console->view.modules, files->items[0]) : NULL;
+        files->count ? modules_open(console->view.modules, files->items[0]) : NULL;
     if (program)
         object_each_name(program, add_choice, choices);
 }

@@ -1,27 +1,27 @@
-/* Views of data, which are shown again after each stop. */
+#include "console/displays.h"
+
 #include <inttypes.h>
 
 #include "base/escape.h"
-#include "console/commands.h"
 #include "console/show.h"
-#include "symbols/data/evaluate.h"
+#include "expr/evaluate.h"
 #include "symbols/data/locate.h"
 
-static void look(struct sight *sight, const struct display *display, struct strings *lines)
+static void look(struct eval_context *eval, const struct display *display, struct strings *lines)
 {
     struct value value;
     struct buffer line = {0};
     if (display->set >= 0) {
-        show_variables(sight, display->set, display->style, lines);
+        show_variables(eval, display->set, display->style, lines);
         return;
     }
-    bool is_valid = evaluate(sight, display->text, &value);
+    bool is_valid = evaluate(eval, display->text, &value);
     escape_text(&line, display->text);
     buffer_puts(&line, is_valid ? " = " : ": ");
     if (is_valid)
-        render(&line, sight, &value, display->style);
+        render(&line, eval, &value, display->style);
     else
-        escape_text(&line, sight->error->message);
+        escape_text(&line, eval->error->message);
     strings_add(lines, buffer_string(&line));
     buffer_free(&line);
 }
@@ -29,14 +29,14 @@ static void look(struct sight *sight, const struct display *display, struct stri
 static void show(struct console *console, struct display *display)
 {
     struct error error;
-    struct frames own = {.moment = NULL, .modules = console->view.modules};
-    struct sight sight = console_sight(console, &error);
+    struct frames own = {.ctx = NULL, .modules = console->view.modules};
+    struct eval_context eval = console_eval(console, &error);
     struct strings lines = {0};
     if (display->is_bound)
-        sight =
-            (struct sight){&own, console_find_frame(console, display->home, &own), .error = &error};
-    if (sight.frame) {
-        look(&sight, display, &lines);
+        eval = (struct eval_context){&own, console_find_frame(console, display->home, &own),
+                                     .error = &error};
+    if (eval.frame) {
+        look(&eval, display, &lines);
     } else {
         buffer_printf(&console->out, "%u:  ", display->number);
         escape_text(&console->out, display->text);
@@ -74,40 +74,40 @@ void displays_clear(struct console *console)
         forget(console, 0);
 }
 
-bool displays_add(const struct order *order)
+bool displays_add(const struct invocation *args)
 {
     static const char *const sets[] = {[VARIABLES_ARGUMENTS] = "args",
                                        [VARIABLES_LOCAL] = "locals",
                                        [VARIABLES_GLOBAL] = "globals"};
-    struct console *console = order->console;
-    struct sight sight = console_sight(console, order->error);
-    struct display display = {.set = -1, .home = activation_of(sight.frames, sight.frame)};
+    struct console *console = args->console;
+    struct eval_context eval = console_eval(console, args->error);
+    struct display display = {.set = -1, .home = activation_of(eval.frames, eval.frame)};
     struct value value;
-    if (!*order->text) {
+    if (!*args->text) {
         displays_show(console);
         return true;
     }
-    if (!order_style(order, &display.style))
+    if (!args_style(args, &display.style))
         return false;
-    bool is_valid = evaluate(&sight, order->text, &value);
+    bool is_valid = evaluate(&eval, args->text, &value);
     for (size_t i = 0; !is_valid && i < COUNT(sets); i++)
-        if (strcmp(order->text, sets[i]) == 0)
+        if (strcmp(args->text, sets[i]) == 0)
             display.set = (int)i;
     if (!is_valid && display.set < 0)
         return false;
     display.number = ++console->displays_made;
-    display.text = alloc_string(order->text);
-    display.is_bound = sight.has_used_frame || (!is_valid && display.set != VARIABLES_GLOBAL);
+    display.text = alloc_string(args->text);
+    display.is_bound = eval.has_used_frame || (!is_valid && display.set != VARIABLES_GLOBAL);
     array_add(&console->displays, display);
     show(console, &console->displays.items[console->displays.count - 1]);
     return true;
 }
 
-bool displays_remove(const struct order *order)
+bool displays_remove(const struct invocation *args)
 {
-    struct console *console = order->console;
+    struct console *console = args->console;
     uint64_t number;
-    if (!order_number(order, 1, 0, &number))
+    if (!args_number(args, 1, 0, &number))
         return false;
     if (!number)
         displays_clear(console);
@@ -117,5 +117,5 @@ bool displays_remove(const struct order *order)
             return true;
         }
     }
-    return !number || fail(order->error, "there is no view %" PRIu64, number);
+    return !number || fail(args->error, "there is no view %" PRIu64, number);
 }

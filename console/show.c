@@ -5,24 +5,25 @@
 
 #include "base/escape.h"
 #include "base/io.h"
-#include "event/draft.h"
+#include "event/event_builder.h"
 #include "output/describe.h"
+#include "output/listing.h"
 #include "symbols/data/locate.h"
 
 enum { LINES_AROUND = 2, INSTRUCTIONS_AHEAD = 3, REGISTERS_A_LINE = 4 };
 
-void show_variables(struct sight *sight, int set, struct style style, struct strings *lines)
+void show_variables(struct eval_context *eval, int set, struct style style, struct strings *lines)
 {
     struct dies variables = {0};
     struct buffer line = {0};
-    lookup_all(sight->frame, (enum variable_set)set, &variables);
+    lookup_all(eval->frame, (enum variable_set)set, &variables);
     array_each(variable, &variables) {
         struct value value;
         line.size = 0;
-        locate_variable(sight, *variable, NULL, &value);
+        locate_variable(eval, *variable, NULL, &value);
         escape_text(&line, die_name(*variable));
         buffer_puts(&line, style.is_brief ? "=" : " = ");
-        render(&line, sight, &value, style);
+        render(&line, eval, &value, style);
         strings_add(lines, buffer_string(&line));
     }
     buffer_free(&line);
@@ -38,7 +39,7 @@ static void show_function(struct console *console, struct frames *frames, const 
     view_paint(&console->view, PAINT_HEADING);
     escape_text(&console->out, buffer_string(&name));
     view_paint(&console->view, PAINT_PLAIN);
-    show_variables(&(struct sight){frames, frame, .error = &unused}, VARIABLES_ARGUMENTS,
+    show_variables(&(struct eval_context){frames, frame, .error = &unused}, VARIABLES_ARGUMENTS,
                    (struct style){.is_brief = true}, &arguments);
     buffer_puts(&console->out, " (");
     for (size_t i = 0; i < arguments.count; i++)
@@ -56,7 +57,7 @@ void show_frame(struct console *console, struct frames *frames, const struct fra
     } else if (frame->function.addr) {
         show_function(console, frames, frame);
     } else {
-        struct place place = modules_locate(frames->modules, frames->moment->pid, frame->at);
+        struct place place = modules_locate(frames->modules, frames->ctx->pid, frame->at);
         place.offset += frame->pc - frame->at;
         place.module_offset += frame->pc - frame->at;
         listing_place(&console->view, &place, frame->pc);
@@ -101,11 +102,11 @@ int show_source(struct console *console, const char *file, int first, int count)
 bool show_code(struct console *console, uint64_t address, uint64_t end, uint64_t count,
                struct error *error)
 {
-    struct moment *thread = console->thread;
+    struct thread_context *thread = console->thread;
     struct buffer *out = &console->out;
     for (; count && address < end; count--) {
         uint8_t bytes[S390_MAX_LENGTH] = {0};
-        size_t size = thread->powers->read(thread, address, bytes, sizeof bytes);
+        size_t size = thread->ops->read(thread, address, bytes, sizeof bytes);
         struct view_code code = view_code(&console->view, bytes, address);
         if (size < code.length)
             return fail(error, "cannot read storage at 0x%" PRIx64, address + size);
@@ -178,72 +179,77 @@ static void show_changes(struct console *console)
 }
 
 /* The kernel gives only the page. */
-static uint64_t exact_address(struct moment *victim, const struct event_siginfo *info)
+static uint64_t exact_address(struct thread_context *dying, const struct event_siginfo *info)
 {
-    struct s390_storage storage = moment_storage(victim);
-    struct draft draft;
+    struct s390_storage storage = context_storage(dying);
+    struct event_builder builder;
     const struct event_span *operand;
-    draft_start(&draft, EVENT_CRASH, victim->pid, victim->tid, victim->regs->pc);
-    draft.event.crash.info = *info;
-    draft_add_failing_insn(&draft, *victim->regs, &storage);
-    return crash_address(&draft.event, &operand);
+    builder_start(&builder, EVENT_CRASH, dying->pid, dying->tid, dying->regs->pc);
+    builder.event.crash.info = *info;
+    builder_add_failing_insn(&builder, *dying->regs, &storage);
+    return event_crash_address(&builder.event, &operand);
 }
 
-static void show_cause(struct console *console, enum stride stride)
+static void show_cause(struct console *console, const struct stop *stop)
 {
+    static const char *const words[] = {[STOP_START] = "stopped",
+                                        [STOP_INTERRUPT] = "interrupted",
+                                        [STOP_BREAKPOINT] = "breakpoint ",
+                                        [STOP_WATCHPOINT] = "watchpoint ",
+                                        [STOP_TRAP] = "trap ",
+                                        [STOP_SIGNAL] = ""};
     struct buffer *out = &console->out;
     size_t start = out->size;
-    if (console->halt->victim && console->halt->signal.number) {
-        struct event_siginfo info = console->halt->signal;
-        if (event_is_fault(&info) && (info.number == SIGSEGV || info.number == SIGBUS))
-            info.address = exact_address(console->halt->victim, &info);
+    buffer_puts(out, words[stop->reason] ?: "");
+    escape_text(out, stop->trap_id ?: "");
+    if (stop->reason == STOP_SIGNAL) {
+        struct event_siginfo info = stop->all->signal;
+        if (event_is_storage_fault(&info))
+            info.address = exact_address(stop->thread, &info);
         describe_siginfo(out, &info);
-    } else if (console->stopper) {
-        buffer_puts(out, console->stopper->event == ON_AT      ? "breakpoint "
-                         : console->stopper->event == ON_STORE ? "watchpoint "
-                                                               : "trap ");
-        escape_text(out, console->stopper->id);
-    } else if (!stride && console->window) {
-        buffer_puts(out, console->is_starting ? "stopped" : "interrupted");
     }
-    if (console->halt->count > 1)
+    if (stop->all->count > 1)
         buffer_printf(out, "%sthread %u", out->size > start ? ", " : "", console->thread->ordinal);
     buffer_puts(out, out->size > start ? ": " : "");
 }
 
-void show_stop(struct console *console, enum stride stride)
-{
-    const struct frame *frame = console_frame(console);
-    show_cause(console, stride);
-    show_frame(console, &console->frames, frame);
-    if (stride == STRIDE_INSTRUCTION && has_source(console, frame))
-        show_source(console, frame->file, frame->line, 1);
-    if (stride == STRIDE_INSTRUCTION)
-        show_instructions(console, frame, INSTRUCTIONS_AHEAD);
-    else
-        show_position(console, frame);
-    show_changes(console);
-}
-
-void show_result(struct console *console, struct type type)
+/* What the function that has just returned gave, if that is in a register. */
+static void show_result(struct console *console, struct type type)
 {
     struct error unused;
-    struct sight sight = console_sight(console, &unused);
-    const struct s390_regs *regs = &sight.frame->regs;
+    struct eval_context eval = console_eval(console, &unused);
+    const struct s390_regs *regs = &eval.frame->regs;
     struct value value;
     uint64_t size;
     bool is_float = type_kind(type) == TYPE_FLOAT;
     if (!(is_float || type_is_integral(type) || type_kind(type) == TYPE_REFERENCE) ||
-        !type_size(&sight, type, &size) || size > 8)
+        !type_size(&eval, type, &size) || size > 8)
         return;
     if (is_float)
         value_of_bytes(&value, type, regs->vr[0], size);
     else
-        value_of_integer(&sight, &value, type,
-                         size > frame_word_size(sight.frame)
+        value_of_integer(&eval, &value, type,
+                         size > frame_word_size(eval.frame)
                              ? regs->gr[2] << 32 | (uint32_t)regs->gr[3]
                              : regs->gr[2]);
     buffer_puts(&console->out, "returned ");
-    render(&console->out, &sight, &value, (struct style){0, console->depth, .has_type = true});
+    render(&console->out, &eval, &value, (struct style){0, console->depth, .has_type = true});
     buffer_putc(&console->out, '\n');
+}
+
+void show_stop(struct console *console, const struct stop *stop)
+{
+    enum step_kind kind = stop->kind;
+    const struct frame *frame = console_frame(console);
+    show_cause(console, stop);
+    show_frame(console, &console->frames, frame);
+    if (kind == STEP_BY_INSTRUCTION && has_source(console, frame))
+        show_source(console, frame->file, frame->line, 1);
+    if (kind == STEP_BY_INSTRUCTION)
+        show_instructions(console, frame, INSTRUCTIONS_AHEAD);
+    else
+        show_position(console, frame);
+    show_changes(console);
+    if (kind == STEP_OUT)
+        show_result(console, stop->result);
 }

@@ -1,14 +1,11 @@
-/* What the console prints of the halted program. Each adds whole lines to the console's `out`. */
+/* What the console prints of the stopped program. Each adds whole lines to the console's `out`. */
 #ifndef T390_CONSOLE_SHOW_H
 #define T390_CONSOLE_SHOW_H
 
 #include "console/state.h"
 
-/* Why and where, and the registers that have changed. `stride` is that of a step that has ended. */
-void show_stop(struct console *console, enum stride stride);
-
-/* What the function that has just returned gave, if that is in a register. */
-void show_result(struct console *console, struct type type);
+/* Why and where, and the registers that have changed. */
+void show_stop(struct console *console, const struct stop *stop);
 
 /* "area (n=3) at shapes.c:12". */
 void show_frame(struct console *console, struct frames *frames, const struct frame *frame);
@@ -24,6 +21,6 @@ bool show_code(struct console *console, uint64_t address, uint64_t end, uint64_t
                struct error *error);
 
 /* Adds "name = value" for each variable of a set. */
-void show_variables(struct sight *sight, int set, struct style style, struct strings *lines);
+void show_variables(struct eval_context *eval, int set, struct style style, struct strings *lines);
 
 #endif

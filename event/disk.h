@@ -13,9 +13,9 @@
 enum {
     DISK_PAGE = 4096,
     DISK_RING = 12 << 20,
-    DISK_LETTER = DISK_PAGE + DISK_RING, /* a page that says whose turn it is, and then the text */
-    DISK_LETTER_SIZE = 2 << 20,
-    DISK_SIZE = DISK_LETTER + DISK_PAGE + DISK_LETTER_SIZE,
+    DISK_MESSAGE = DISK_PAGE + DISK_RING, /* a page that says whose turn it is, and then the text */
+    DISK_MESSAGE_SIZE = 2 << 20,
+    DISK_SIZE = DISK_MESSAGE + DISK_PAGE + DISK_MESSAGE_SIZE,
 };
 
 struct disk_writer {

@@ -59,16 +59,16 @@ void event_set_buffer(struct event_syscall *call, unsigned argument, struct byte
         event_set_text(call, argument, start, start.size < size);
 }
 
-void event_action(const struct event *event, struct s390_action *action)
+void event_fetched_insn(const struct event *event, struct s390_fetched_insn *fetched)
 {
     const struct event_insn *insn = &event->insn;
     bool has_target = insn->flags & EVENT_HAS_TARGET;
-    *action = (struct s390_action){.address = has_target ? insn->target_address : event->pc,
-                                   .next = event->pc + s390_length(insn->bytes[0])};
-    event_decode(event, &action->insn);
+    *fetched = (struct s390_fetched_insn){.address = has_target ? insn->target_address : event->pc,
+                                          .next = event->pc + s390_length(insn->bytes[0])};
+    event_decode(event, &fetched->insn);
     if (has_target)
-        s390_decode(insn->bytes, &action->execute);
-    action->is_target = has_target && s390_kind(&action->execute) == S390_KIND_EXECUTE;
+        s390_decode(insn->bytes, &fetched->execute);
+    fetched->is_target = has_target && s390_kind(&fetched->execute) == S390_KIND_EXECUTE;
 }
 
 void event_set_address(struct event_siginfo *info, uint64_t address, uint64_t pc)
@@ -89,4 +89,28 @@ bool event_takes_away(const struct event *event, int32_t pid, uint64_t address)
 {
     return pid == event->pid &&
            (event->type == EVENT_EXIT || (address >= event->map.start && address < event->map.end));
+}
+
+bool event_is_storage_fault(const struct event_siginfo *info)
+{
+    return event_is_fault(info) && (info->number == SIGSEGV || info->number == SIGBUS);
+}
+
+/* The hardware reports only the page of an access that failed. */
+uint64_t event_crash_address(const struct event *crash, const struct event_span **operand)
+{
+    uint64_t page = crash->crash.info.address;
+    *operand = NULL;
+    if (!event_is_storage_fault(&crash->crash.info))
+        return page;
+    if (!crash->crash.has_insn)
+        return crash->pc - page < S390_PAGE_SIZE ? crash->pc : page;
+    for (unsigned i = 0; i < crash->span_count; i++) {
+        const struct event_span *span = &crash->spans[i];
+        bool starts_there = span->address - page < S390_PAGE_SIZE;
+        if ((starts_there || page - span->address < span->length) &&
+            (!*operand || span->access & S390_W))
+            *operand = span;
+    }
+    return *operand && (*operand)->address > page ? (*operand)->address : page;
 }

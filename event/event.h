@@ -103,6 +103,7 @@ struct event_map {
     const char *path;   /* as the process knows it */
     const char *file;   /* where its contents can be read; empty if nowhere */
     struct bytes image; /* the contents, for the vDSO */
+    uint64_t inode;     /* for the tracer alone; it is not encoded */
 };
 
 /* A thread comes into the trace, with all its general and access registers, or leaves it. */
@@ -202,7 +203,7 @@ static inline void event_decode(const struct event *event, struct s390_insn *ins
                 insn);
 }
 
-void event_action(const struct event *event, struct s390_action *action);
+void event_fetched_insn(const struct event *event, struct s390_fetched_insn *fetched);
 
 /* The buffer that a system call has filled, if it is one such as read. */
 bool event_fills(const struct event_syscall *call, struct interval *filled);
@@ -234,5 +235,11 @@ static inline bool event_ends_gap(const struct event *event)
 {
     return event->type == EVENT_STATE && event->pc;
 }
+
+/* Whether it is a SIGSEGV or SIGBUS for an access to storage. */
+bool event_is_storage_fault(const struct event_siginfo *info);
+
+/* The address that a fault was for, exactly if the failing instruction tells; else its page. */
+uint64_t event_crash_address(const struct event *crash, const struct event_span **operand);
 
 #endif

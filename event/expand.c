@@ -7,10 +7,10 @@
 enum { NOT_RECORDED = 0xffff };
 
 /* An instruction of a block. Most have the same effects each time, which are worked out once. */
-struct site {
+struct plan {
     union {
-        struct s390_member *member; /* if it is not regular */
-        struct s390_action *branch; /* else NULL, or shared by all with the same bytes */
+        struct s390_block_insn *block_insn; /* if it is not regular */
+        struct s390_fetched_insn *branch;   /* else NULL, or shared by all with the same bytes */
     };
     uint8_t bytes[S390_MAX_LENGTH];
     uint8_t length, reg_count, span_count;
@@ -19,25 +19,25 @@ struct site {
     uint16_t first_reg, first_span;
 };
 
-struct site_span {
+struct plan_span {
     uint64_t displacement;
     uint8_t base, index, access;
     uint16_t length, offset;
 };
 
-struct site_reg {
+struct plan_reg {
     uint8_t reg, size;
     bool written;
     uint16_t offset;
 };
 
-/* Its sites are made when it is first executed. */
+/* Its plans are made when it is first executed. */
 struct block {
     uint64_t address;
     size_t source; /* where that lies among the cache's */
-    struct site *sites;
-    struct site_reg *regs;
-    struct site_span *spans;
+    struct plan *plans;
+    struct plan_reg *regs;
+    struct plan_span *spans;
     uint16_t count, record_size;
     bool is_gate, is_svc;
 };
@@ -53,10 +53,10 @@ struct expander {
     struct sink *next;
     ARRAY(struct cache) caches;
     struct table branch_index; /* by their bytes */
-    ARRAY(struct s390_action *) branches;
+    ARRAY(struct s390_fetched_insn *) branches;
     uint64_t contradiction;
     struct s390_regs regs;
-    struct draft draft;
+    struct event_builder builder;
     struct s390_block made;
     uint8_t spare[S390_CAPTURE_STRING];
 };
@@ -91,9 +91,9 @@ static void forget(struct expander *expander, struct cache *cache)
 {
     array_each(block, &cache->blocks) {
         for (unsigned i = 0; i < block->count; i++)
-            if (!block->sites[i].is_regular)
-                free(block->sites[i].member);
-        free(block->sites);
+            if (!block->plans[i].is_regular)
+                free(block->plans[i].block_insn);
+        free(block->plans);
         free(block->regs);
         free(block->spans);
     }
@@ -134,75 +134,77 @@ static void add_sources(struct cache *cache, struct bytes sources)
     }
 }
 
-static struct site_reg make_reg(const struct s390_member *member, const struct s390_reg_use *use)
+static struct plan_reg make_reg(const struct s390_block_insn *block_insn,
+                                const struct s390_reg_use *use)
 {
-    struct site_reg made = {use->reg, 0, use->writes != 0, NOT_RECORDED};
-    for (unsigned i = 0; i < member->capture.reg_count; i++) {
-        const struct s390_captured_reg *reg = &member->capture.regs[i];
+    struct plan_reg made = {use->reg, 0, use->writes != 0, NOT_RECORDED};
+    for (unsigned i = 0; i < block_insn->capture.reg_count; i++) {
+        const struct s390_captured_reg *reg = &block_insn->capture.regs[i];
         if (reg->reg == use->reg) {
             made.size = reg->size;
-            made.offset = member->offset + reg->offset;
+            made.offset = block_insn->offset + reg->offset;
         }
     }
     return made;
 }
 
-static struct s390_action *branch_like(struct expander *expander, const struct s390_action *action)
+static struct s390_fetched_insn *branch_like(struct expander *expander,
+                                             const struct s390_fetched_insn *fetched)
 {
-    uint64_t key = s390_load(action->insn.bytes, action->insn.length);
+    uint64_t key = s390_load(fetched->insn.bytes, fetched->insn.length);
     if (!table_get(&expander->branch_index, key)) {
-        array_add(&expander->branches, alloc_copy(action, sizeof *action));
+        array_add(&expander->branches, alloc_copy(fetched, sizeof *fetched));
         table_set(&expander->branch_index, key, expander->branches.count);
     }
     return expander->branches.items[table_get(&expander->branch_index, key) - 1];
 }
 
-static void make_site(struct expander *expander, const struct s390_member *member,
-                      struct site *site, struct site_reg *site_regs, struct site_span *spans)
+static void make_plan(struct expander *expander, const struct s390_block_insn *block_insn,
+                      struct plan *plan, struct plan_reg *plan_regs, struct plan_span *spans)
 {
-    const struct s390_action *action = &member->action;
-    const struct s390_capture *capture = &member->capture;
-    memcpy(site->bytes, action->insn.bytes, S390_MAX_LENGTH);
-    site->length = action->insn.length;
-    site->is_regular = capture->is_regular;
-    site->offset = member->offset;
-    site->cc = capture->sets_cc ? member->offset + capture->cc : NOT_RECORDED;
-    if (!site->is_regular) {
-        site->member = alloc_copy(member, sizeof *member);
+    const struct s390_fetched_insn *fetched = &block_insn->fetched;
+    const struct s390_capture *capture = &block_insn->capture;
+    memcpy(plan->bytes, fetched->insn.bytes, S390_MAX_LENGTH);
+    plan->length = fetched->insn.length;
+    plan->is_regular = capture->is_regular;
+    plan->offset = block_insn->offset;
+    plan->cc = capture->sets_cc ? block_insn->offset + capture->cc : NOT_RECORDED;
+    if (!plan->is_regular) {
+        plan->block_insn = alloc_copy(block_insn, sizeof *block_insn);
         return;
     }
-    if (s390_kind(&action->insn) == S390_KIND_BRANCH)
-        site->branch = branch_like(expander, action);
+    if (s390_kind(&fetched->insn) == S390_KIND_BRANCH)
+        plan->branch = branch_like(expander, fetched);
 
     const struct s390_regs *regs = &expander->regs;
     struct s390_effects effects;
-    s390_predict(action, regs, NULL, &effects);
+    s390_predict(fetched, regs, NULL, &effects);
     s390_settle(&effects, regs, regs);
     for (unsigned i = 0; i < effects.reg_count; i++)
-        if (draft_shows(&effects.regs[i]))
-            site_regs[site->reg_count++] = make_reg(member, &effects.regs[i]);
+        if (builder_shows(&effects.regs[i]))
+            plan_regs[plan->reg_count++] = make_reg(block_insn, &effects.regs[i]);
     for (unsigned i = 0; i < capture->span_count; i++) {
         const struct s390_captured_span *span = &capture->spans[i];
-        const struct s390_operand *operand = &action->insn.operands[span->operand];
-        bool is_relative = action->insn.row->roles[span->operand].class == S390_CLASS_RELATIVE;
+        const struct s390_operand *operand = &fetched->insn.operands[span->operand];
+        bool is_relative = fetched->insn.row->roles[span->operand].class == S390_CLASS_RELATIVE;
         if (span->length)
-            spans[site->span_count++] = (struct site_span){
-                (uint64_t)operand->value + (is_relative ? action->address : 0),
+            spans[plan->span_count++] = (struct plan_span){
+                (uint64_t)operand->value + (is_relative ? fetched->address : 0),
                 operand->base,
                 operand->index,
                 span->access,
                 span->length,
-                member->offset + span->offset,
+                block_insn->offset + span->offset,
             };
     }
 }
 
-static void make_sites(struct expander *expander, const struct cache *cache, struct block *block)
+static void make_plans(struct expander *expander, const struct cache *cache, struct block *block)
 {
-    struct site_reg regs[S390_BLOCK_MEMBERS * S390_CAPTURE_REGS];
+    struct plan_reg regs[S390_BLOCK_INSNS * S390_CAPTURE_REGS];
     struct codec codec = source_at(cache, block->source);
     struct s390_source source = {0};
-    struct site_span spans[S390_BLOCK_MEMBERS * S390_CAPTURE_SPANS];
+    struct plan_span spans[S390_BLOCK_INSNS * S390_CAPTURE_SPANS];
     uint16_t reg_count = 0;
     uint16_t span_count = 0;
     burst_code_source(&codec, &source);
@@ -210,20 +212,20 @@ static void make_sites(struct expander *expander, const struct cache *cache, str
     block->is_svc = s390_block_is_svc(&expander->made);
     block->count = (uint16_t)expander->made.count;
     block->record_size = (uint16_t)expander->made.record_size;
-    block->sites = alloc_zeroed(block->count * sizeof *block->sites);
+    block->plans = alloc_zeroed(block->count * sizeof *block->plans);
     for (unsigned i = 0; i < block->count; i++) {
-        block->sites[i].first_reg = reg_count;
-        block->sites[i].first_span = span_count;
-        make_site(expander, &expander->made.members[i], &block->sites[i], regs + reg_count,
+        block->plans[i].first_reg = reg_count;
+        block->plans[i].first_span = span_count;
+        make_plan(expander, &expander->made.insns[i], &block->plans[i], regs + reg_count,
                   spans + span_count);
-        span_count += block->sites[i].span_count;
-        reg_count += block->sites[i].reg_count;
+        span_count += block->plans[i].span_count;
+        reg_count += block->plans[i].reg_count;
     }
     block->regs = alloc_copy(regs, reg_count * sizeof *regs);
     block->spans = span_count ? alloc_copy(spans, span_count * sizeof *spans) : NULL;
 }
 
-static inline void expand_reg(const struct site_reg *reg, const uint8_t *record,
+static inline void expand_reg(const struct plan_reg *reg, const uint8_t *record,
                               struct s390_regs *regs, struct event_reg *out)
 {
     out->reg = reg->reg;
@@ -243,33 +245,34 @@ static inline void expand_reg(const struct site_reg *reg, const uint8_t *record,
     }
 }
 
-static inline void expand_regular(const struct block *block, const struct site *site,
+static inline void expand_regular(const struct block *block, const struct plan *plan,
                                   const uint8_t *record, struct s390_regs *regs,
-                                  struct draft *draft)
+                                  struct event_builder *builder)
 {
-    struct event_insn *insn = &draft->event.insn;
-    for (unsigned i = 0; i < site->span_count; i++) {
-        const struct site_span *span = &block->spans[site->first_span + i];
+    struct event_insn *insn = &builder->event.insn;
+    for (unsigned i = 0; i < plan->span_count; i++) {
+        const struct plan_span *span = &block->spans[plan->first_span + i];
         uint64_t address = span->displacement + (span->base ? regs->gr[span->base] : 0) +
                            (span->index ? regs->gr[span->index] : 0);
-        draft->spans[i] = (struct event_span){s390_wrap(regs, address), span->length, span->access,
-                                              .data = {record + span->offset, span->length}};
+        builder->spans[i] =
+            (struct event_span){s390_wrap(regs, address), span->length, span->access,
+                                .data = {record + span->offset, span->length}};
     }
-    if (site->branch) {
-        site->branch->address = regs->pc;
-        site->branch->next = regs->pc + site->length;
+    if (plan->branch) {
+        plan->branch->address = regs->pc;
+        plan->branch->next = regs->pc + plan->length;
     }
-    regs->pc += site->length;
-    insn->flags = site->branch && s390_resolve_branch(site->branch, regs, NULL) == S390_TAKEN
+    regs->pc += plan->length;
+    insn->flags = plan->branch && s390_resolve_branch(plan->branch, regs, NULL) == S390_TAKEN
                       ? EVENT_TAKEN
                       : 0;
-    for (unsigned i = 0; i < site->reg_count; i++)
-        expand_reg(&block->regs[site->first_reg + i], record, regs, &draft->regs[i]);
-    if (site->cc != NOT_RECORDED)
-        s390_set_cc(regs, s390_recorded_cc(record[site->cc]));
-    draft->event.reg_count = site->reg_count;
-    draft->event.span_count = site->span_count;
-    memcpy(insn->bytes, site->bytes, S390_MAX_LENGTH);
+    for (unsigned i = 0; i < plan->reg_count; i++)
+        expand_reg(&block->regs[plan->first_reg + i], record, regs, &builder->regs[i]);
+    if (plan->cc != NOT_RECORDED)
+        s390_set_cc(regs, s390_recorded_cc(record[plan->cc]));
+    builder->event.reg_count = plan->reg_count;
+    builder->event.span_count = plan->span_count;
+    memcpy(insn->bytes, plan->bytes, S390_MAX_LENGTH);
     insn->cc = (uint8_t)s390_cc(regs);
     insn->next = regs->pc;
 }
@@ -281,22 +284,22 @@ static struct block *next_block(struct expander *expander, struct cache *cache, 
     struct block *block = number < cache->blocks.count ? &cache->blocks.items[number] : NULL;
     if (!block || (block->address != expander->regs.pc && !block->is_gate))
         return NULL;
-    if (!block->sites)
-        make_sites(expander, cache, block);
+    if (!block->plans)
+        make_plans(expander, cache, block);
     return (block->count || block->is_gate) && block->record_size <= log.size ? block : NULL;
 }
 
-/* The thread has come back from quiet code. */
+/* The thread has come back from unlogged code. */
 static bool pass_gate(struct expander *expander, const struct block *gate, const uint8_t *record)
 {
     struct s390_regs *regs = &expander->regs;
-    const struct event *insn = &expander->draft.event;
-    struct draft draft;
+    const struct event *insn = &expander->builder.event;
+    struct event_builder builder;
     s390_read_gate(record, regs);
     regs->pc = gate->address;
-    draft_start(&draft, EVENT_STATE, insn->pid, insn->tid, regs->pc);
-    draft_add_general(&draft, regs);
-    return expander->next->put(expander->next, &draft.event);
+    builder_start(&builder, EVENT_STATE, insn->pid, insn->tid, regs->pc);
+    builder_add_general(&builder, regs);
+    return expander->next->put(expander->next, &builder.event);
 }
 
 static bool contradict(struct expander *expander)
@@ -308,16 +311,16 @@ static bool contradict(struct expander *expander)
 static bool expand(struct expander *expander, struct cache *cache, const struct event *event)
 {
     struct s390_regs *regs = &expander->regs;
-    struct draft *draft = &expander->draft;
+    struct event_builder *builder = &expander->builder;
     struct bytes log = event->burst.log;
     struct event call;
     regs->mask = event->burst.psw_mask;
     regs->pc = event->pc;
     event_apply_regs(event, regs);
-    draft_start(draft, EVENT_INSN, event->pid, event->tid, 0);
-    draft->event.insn = (struct event_insn){.seq = event->burst.seq - 1,
-                                            .amode = (uint8_t)s390_amode(regs),
-                                            .space_mode = (uint8_t)s390_space_mode(regs)};
+    builder_start(builder, EVENT_INSN, event->pid, event->tid, 0);
+    builder->event.insn = (struct event_insn){.seq = event->burst.seq - 1,
+                                              .amode = (uint8_t)s390_amode(regs),
+                                              .space_mode = (uint8_t)s390_space_mode(regs)};
     for (uint64_t left = event->burst.count; left;) {
         const struct block *block = next_block(expander, cache, log);
         long tail = 0;
@@ -325,20 +328,20 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
             return contradict(expander);
         if (block->is_gate && !pass_gate(expander, block, log.data))
             return false;
-        for (const struct site *site = block->sites; left && site < block->sites + block->count;
-             site++, left--) {
-            struct bytes record = {log.data + site->offset, log.size - site->offset};
-            draft->event.pc = regs->pc;
-            draft->event.insn.seq++;
-            if (site->is_regular)
-                expand_regular(block, site, log.data, regs, draft);
+        for (const struct plan *plan = block->plans; left && plan < block->plans + block->count;
+             plan++, left--) {
+            struct bytes record = {log.data + plan->offset, log.size - plan->offset};
+            builder->event.pc = regs->pc;
+            builder->event.insn.seq++;
+            if (plan->is_regular)
+                expand_regular(block, plan, log.data, regs, builder);
             else if (block->is_svc)
-                tail = expand_svc(site->member, log, regs, draft, &call);
+                tail = expand_svc(plan->block_insn, log, regs, builder, &call);
             else
-                tail = expand_member(site->member, record, regs, draft, expander->spare);
+                tail = expand_irregular(plan->block_insn, record, regs, builder, expander->spare);
             if (tail < 0)
                 return contradict(expander);
-            if (!expander->next->put(expander->next, &draft->event))
+            if (!expander->next->put(expander->next, &builder->event))
                 return false;
         }
         if (block->is_svc && !expander->next->put(expander->next, &call))

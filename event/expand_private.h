@@ -3,17 +3,19 @@
 #define T390_EVENT_EXPAND_PRIVATE_H
 
 #include "arch/s390x/block.h"
-#include "event/draft.h"
+#include "event/event_builder.h"
 
 /*
- * Reads the record of any member, as the step engine would work out its effects, and moves `regs`
- * on. `record` has at least the capture's size. Returns the size of the tail, or -1 if it is cut.
+ * Reads the record of any instruction, as the step engine would work out its effects, and moves
+ * `regs` on. `record` has at least the capture's size. Returns the size of the tail, or -1 if it is
+ * cut.
  */
-long expand_member(const struct s390_member *member, struct bytes record, struct s390_regs *regs,
-                   struct draft *draft, uint8_t spare[S390_CAPTURE_STRING]);
+long expand_irregular(const struct s390_block_insn *block_insn, struct bytes record,
+                      struct s390_regs *regs, struct event_builder *builder,
+                      uint8_t spare[S390_CAPTURE_STRING]);
 
 /* The same for an SVC, of which `call` is the second event. `record` is the whole block's. */
-long expand_svc(const struct s390_member *member, struct bytes record, struct s390_regs *regs,
-                struct draft *draft, struct event *call);
+long expand_svc(const struct s390_block_insn *block_insn, struct bytes record,
+                struct s390_regs *regs, struct event_builder *builder, struct event *call);
 
 #endif

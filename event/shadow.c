@@ -20,11 +20,9 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
 /* The state at a recording's chunk repeats the values last seen, which may be from before a gap. */
 void shadow_learn(struct shadow_thread *thread, const struct event *event)
 {
-    if (event_ends_gap(event)) {
+    if (event_ends_gap(event))
         memset(thread->knows, 0, sizeof thread->knows);
-        thread->knows_cc = false;
-    }
-    thread->knows_cc |= event->type == EVENT_INSN;
+    thread->knows[S390_REG_COUNT] |= event->type == EVENT_INSN;
     for (unsigned i = 0; i < event->reg_count; i++) {
         unsigned reg = event->regs[i].reg;
         thread->knows[reg] |= event->type != EVENT_STATE || reg < S390_FR;

@@ -7,9 +7,11 @@
 #include <dirent.h>
 #include <elf.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <unistd.h>
 
 #include "arch/s390x/regs.h"
+#include "base/elf_file.h"
 #include "base/io.h"
 
 struct library {
@@ -63,12 +65,10 @@ static uint32_t cache_flags(const char *sysroot, const char *path)
     char link[PATH_MAX] = "";
     bool is_absolute = readlink(path, link, sizeof link - 1) > 0 && link[0] == '/';
     SCOPED char *inside = alloc_printf("%s%s", sysroot, link);
-    SCOPED_FD int fd = open(is_absolute ? inside : path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    uint8_t header[offsetof(Elf32_Ehdr, e_version)];
-    if (read(fd, header, sizeof header) != sizeof header || memcmp(header, ELFMAG, SELFMAG) != 0 ||
-        s390_load(header + offsetof(Elf32_Ehdr, e_machine), 2) != EM_S390)
-        return 0;
-    return header[EI_CLASS] == ELFCLASS64 ? LIBC6 | S390_LIB64 : LIBC6;
+    SCOPED_ELF struct elf_file file = elf_file_open(is_absolute ? inside : path);
+    if (elf_file_is_s390(&file, ELFCLASS64))
+        return LIBC6 | S390_LIB64;
+    return elf_file_is_s390(&file, ELFCLASS32) ? LIBC6 : 0;
 }
 
 /* The loader searches by halves, in descending order; numbers count by value, and above letters. */

@@ -1,22 +1,17 @@
-/* Calls and returns, in the listing and in JSON. */
+#include "output/call_tree.h"
+
 #include "output/abridge.h"
 #include "output/json.h"
+#include "output/listing.h"
 #include "output/view.h"
 
-enum { ARGUMENTS = 5, DEEPEST_SHOWN = 40 };
+enum { ARGUMENTS = 5 };
 
 static const char *const kinds[] = {"call", "tail", "signal", "callback", "return", "unwound"};
 
 static uint64_t value_of(const struct call_note *note, unsigned reg)
 {
     return s390_amode(note->regs) == 64 ? note->regs->gr[reg] : (uint32_t)note->regs->gr[reg];
-}
-
-void listing_indent(struct buffer *out, size_t depth)
-{
-    buffer_pad_to(out, out->size + 2 * (depth < DEEPEST_SHOWN ? depth : DEEPEST_SHOWN));
-    if (depth > DEEPEST_SHOWN)
-        buffer_printf(out, "(%zu) ", depth);
 }
 
 void listing_call(struct view *view, const struct call_note *note)

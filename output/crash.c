@@ -1,34 +1,11 @@
-/* The crash report. All its lines but the first are indented, to set them off from the listing. */
+#include "output/crash.h"
+
 #include <inttypes.h>
 #include <signal.h>
 
-#include "output/abridge.h"
 #include "output/describe.h"
+#include "output/listing.h"
 #include "output/view.h"
-
-static bool is_storage_fault(const struct event_siginfo *info)
-{
-    return event_is_fault(info) && (info->number == SIGSEGV || info->number == SIGBUS);
-}
-
-/* The hardware reports only the page of an access that failed. */
-uint64_t crash_address(const struct event *crash, const struct event_span **operand)
-{
-    uint64_t page = crash->crash.info.address;
-    *operand = NULL;
-    if (!is_storage_fault(&crash->crash.info))
-        return page;
-    if (!crash->crash.has_insn)
-        return crash->pc - page < S390_PAGE_SIZE ? crash->pc : page;
-    for (unsigned i = 0; i < crash->span_count; i++) {
-        const struct event_span *span = &crash->spans[i];
-        bool starts_there = span->address - page < S390_PAGE_SIZE;
-        if ((starts_there || page - span->address < span->length) &&
-            (!*operand || span->access & S390_W))
-            *operand = span;
-    }
-    return *operand && (*operand)->address > page ? (*operand)->address : page;
-}
 
 static void put_level(struct buffer *out, const struct event_crash *crash)
 {
@@ -37,19 +14,6 @@ static void put_level(struct buffer *out, const struct event_crash *crash)
     if (crash->info.number == SIGILL && crash->info.code == ILL_ILLOPC && insn.row &&
         insn.row->level > S390_Z196)
         buffer_printf(out, "    it needs a %s or later\n", s390_level_name(insn.row->level));
-}
-
-static void put_place(struct view *view, const struct event *event, uint64_t shown,
-                      uint64_t address)
-{
-    struct place place = modules_locate(view->modules, event->pid, address);
-    place.offset += shown - address;
-    place.module_offset += shown - address;
-    buffer_hex(view->out, shown, 16);
-    buffer_puts(view->out, place.module ? "  " : "  (no file)");
-    abridge(view->out, view_place(view, &place));
-    listing_source(view->out, &place);
-    buffer_putc(view->out, '\n');
 }
 
 static bool is_near_stack_pointer(const struct event *crash, uint64_t address)
@@ -67,7 +31,7 @@ static void put_failure(struct view *view, const struct event *event)
     const struct event_crash *crash = &event->crash;
     buffer_puts(out, event_is_fault(&crash->info) ? "  failing instruction:\n    "
                                                   : "  next instruction:\n    ");
-    put_place(view, event, event->pc, event->pc);
+    listing_address(view, event, event->pc, event->pc);
     if (!crash->has_insn) {
         buffer_puts(out, "    no instruction can be fetched there\n");
     } else {
@@ -79,8 +43,8 @@ static void put_failure(struct view *view, const struct event *event)
     }
 
     const struct event_span *operand;
-    uint64_t address = crash_address(event, &operand);
-    if (!is_storage_fault(&crash->info))
+    uint64_t address = event_crash_address(event, &operand);
+    if (!event_is_storage_fault(&crash->info))
         return;
     buffer_printf(out, "  failing address: 0x%" PRIx64, address);
     if (operand)
@@ -94,33 +58,17 @@ static void put_failure(struct view *view, const struct event *event)
 /* The branch that led straight to an address with no instruction. */
 static void put_wild_branch(struct view *view, const struct event *event)
 {
-    const struct event *last = history_get(&view->history, event->tid, 0);
-    if (event->crash.has_insn || !last || !(last->insn.flags & EVENT_TAKEN) ||
-        last->insn.next != event->pc)
+    const struct ring *ring = history_of(&view->history, event->tid);
+    struct wire_event kept = {0};
+    const struct event *last = &kept.event;
+    for (size_t cursor = 0; ring_next(ring, &cursor, &kept);)
+        continue;
+    if (event->crash.has_insn || !(last->insn.flags & EVENT_TAKEN) || last->insn.next != event->pc)
         return;
     buffer_puts(view->out, "  the branch that jumped there:\n    ");
-    put_place(view, event, last->pc, last->pc);
+    listing_address(view, event, last->pc, last->pc);
     buffer_puts(view->out, "    ");
     listing_insn(view, last);
-}
-
-void listing_registers(struct buffer *out, const struct event *event)
-{
-    enum { LINE_WIDTH = 96, INDENT = 4, NAME_WIDTH = 3 };
-    size_t line = 0;
-    for (unsigned i = 0; i < event->reg_count; i++) {
-        const struct event_reg *reg = &event->regs[i];
-        const char *name = s390_reg_name(reg->reg);
-        if (!i || name[0] != s390_reg_name(reg[-1].reg)[0] ||
-            out->size - line + 2 * s390_reg_size(reg->reg) + NAME_WIDTH + 3 > LINE_WIDTH) {
-            buffer_puts(out, i ? "\n" : "");
-            line = out->size;
-            buffer_pad_to(out, line + INDENT - 2);
-        }
-        buffer_pad_to(out, out->size + 2 + NAME_WIDTH - strlen(name));
-        listing_register(out, reg);
-    }
-    buffer_putc(out, '\n');
 }
 
 static void put_registers(struct buffer *out, const struct event *event)
@@ -131,13 +79,6 @@ static void put_registers(struct buffer *out, const struct event *event)
                   psw.mask, event->crash.psw_address, s390_cc(&psw), s390_amode(&psw));
     buffer_putc(out, '\n');
     listing_registers(out, event);
-}
-
-/* An odd address is the last byte of a call: it shows where that returns, as debuggers do. */
-void listing_frame(struct view *view, const struct event *event, unsigned number, uint64_t address)
-{
-    buffer_printf(view->out, "    #%-2u ", number);
-    put_place(view, event, number ? address + address % 2 : address, address);
 }
 
 static void put_stack(struct view *view, const struct event *event)
@@ -161,14 +102,13 @@ static void put_stack(struct view *view, const struct event *event)
 
 static void put_history(struct view *view, const struct event *event)
 {
-    if (history_get(&view->history, event->tid, 0))
+    const struct ring *ring = history_of(&view->history, event->tid);
+    struct wire_event kept;
+    if (ring->instructions)
         buffer_puts(view->out, "  the instructions that led there:\n");
-    for (unsigned age = HISTORY_LENGTH; age-- > 0;) {
-        const struct event *past = history_get(&view->history, event->tid, age);
-        if (past) {
-            buffer_puts(view->out, "    ");
-            listing_insn(view, past);
-        }
+    for (size_t cursor = 0; ring_next(ring, &cursor, &kept);) {
+        buffer_puts(view->out, "    ");
+        listing_insn(view, &kept.event);
     }
 }
 
@@ -176,7 +116,7 @@ void crash_report(struct view *view, const struct event *event)
 {
     struct event_siginfo info = event->crash.info;
     const struct event_span *operand;
-    info.address = crash_address(event, &operand);
+    info.address = event_crash_address(event, &operand);
     buffer_printf(view->out, "crash in thread %d of process %d: %s: ", event->tid, event->pid,
                   strsignal(info.number));
     describe_siginfo(view->out, &info);

@@ -1,4 +1,5 @@
-/* JSON Lines: one object for each event. */
+#include "output/jsonl.h"
+
 #include "output/describe.h"
 #include "output/json.h"
 #include "output/view.h"
@@ -82,8 +83,9 @@ static void put_syscall(struct view *view, const struct event *event)
     json_literal(out, "name", "\"");
     describe_syscall_name(out, call);
     buffer_putc(out, '"');
-    if (s390_subcall(call->number, call->args[0]))
-        json_string(out, "subcall", s390_subcall(call->number, call->args[0])->name);
+    const struct s390_subcall *subcall = s390_subcall(call->number, call->args[0]);
+    if (subcall)
+        json_string(out, "subcall", subcall->name);
     json_literal(out, "args", "[");
     const char *letters = s390_syscall_letters(s390_syscall(call->number, call->is_31_bit));
     for (unsigned n = 0; letters[n]; n++)
@@ -99,7 +101,7 @@ static void put_syscall(struct view *view, const struct event *event)
     view->scratch.size = 0;
     describe_syscall(&view->scratch, call);
     json_string(out, "text", buffer_string(&view->scratch));
-    struct draft registers;
+    struct event_builder registers;
     if (view_registers(view, event, &registers))
         json_registers(out, "regs", &registers.event, true);
 }
@@ -169,7 +171,7 @@ static void put_crash(struct view *view, const struct event *event)
     const struct event_crash *crash = &event->crash;
     struct event_siginfo info = crash->info;
     const struct event_span *operand;
-    info.address = crash_address(event, &operand);
+    info.address = event_crash_address(event, &operand);
     put_siginfo(out, event, &info);
     if (crash->has_insn)
         put_code(out, crash->bytes, view_code(view, crash->bytes, event->pc));
@@ -183,13 +185,11 @@ static void put_crash(struct view *view, const struct event *event)
     buffer_putc(out, ']');
 
     json_literal(out, "history", "[");
-    for (unsigned age = HISTORY_LENGTH; age-- > 0;) {
-        const struct event *past = history_get(&view->history, event->tid, age);
-        if (past) {
-            json_literal(out, NULL, "{");
-            put_insn(view, past);
-            buffer_putc(out, '}');
-        }
+    struct wire_event kept;
+    for (size_t cursor = 0; ring_next(history_of(&view->history, event->tid), &cursor, &kept);) {
+        json_literal(out, NULL, "{");
+        put_insn(view, &kept.event);
+        buffer_putc(out, '}');
     }
     buffer_putc(out, ']');
 }
@@ -207,10 +207,6 @@ void jsonl_print(struct view *view, const struct event *event)
     };
     if (event->hidden)
         return;
-    if (event->type == EVENT_TRAP) {
-        jsonl_record(view, event);
-        return;
-    }
     json_begin(view->out, types[event->type].name);
     if (event->type == EVENT_INSN)
         json_number(view->out, "seq", (int64_t)event->insn.seq);

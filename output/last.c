@@ -1,20 +1,15 @@
 #include "output/last.h"
 
-#include "base/codec.h"
 #include "event/wire.h"
 
 /* Takes the oldest event off the queue, unless it is an instruction and those are to be kept. */
 static bool pass_oldest(struct last *last, bool hidden, bool keep_insn)
 {
-    struct bytes rest = {(const uint8_t *)last->queue.data + last->front,
-                         last->queue.size - last->front};
-    struct bytes frame;
     struct wire_event oldest;
-    if (!frame_take(&rest, &frame) || !wire_decode(frame, &oldest) ||
+    if (!ring_next(&last->ring, &(size_t){0}, &oldest) ||
         (keep_insn && oldest.event.type == EVENT_INSN))
         return false;
-    last->front = last->queue.size - rest.size;
-    last->held -= oldest.event.type == EVENT_INSN;
+    ring_drop_oldest(&last->ring);
     /* A child's crash or a trap's record is worth knowing of, however long ago. */
     oldest.event.hidden |=
         hidden && oldest.event.type != EVENT_CRASH && oldest.event.type != EVENT_TRAP;
@@ -25,19 +20,9 @@ static bool pass_oldest(struct last *last, bool hidden, bool keep_insn)
 static bool put(struct sink *sink, const struct event *event)
 {
     struct last *last = (struct last *)sink;
-    size_t start = frame_begin(&last->queue);
-    wire_encode(&last->queue, event);
-    frame_end(&last->queue, start);
-    last->held += event->type == EVENT_INSN;
-    if (last->held <= last->wanted)
-        return true;
-
-    while (pass_oldest(last, true, last->held <= last->wanted))
-        continue;
-    if (last->front > last->queue.size / 2) {
-        buffer_drop_front(&last->queue, last->front);
-        last->front = 0;
-    }
+    ring_add(&last->ring, event);
+    for (bool has_more = last->ring.instructions > last->wanted; has_more;)
+        has_more = pass_oldest(last, true, last->ring.instructions <= last->wanted);
     return true;
 }
 
@@ -54,7 +39,7 @@ void last_init(struct last *last, uint64_t wanted, struct sink *next)
 
 void last_finish(struct last *last)
 {
-    while (last->queue.size && pass_oldest(last, false, false))
+    while (pass_oldest(last, false, false))
         continue;
-    buffer_free(&last->queue);
+    buffer_free(&last->ring.bytes);
 }

@@ -6,13 +6,13 @@
 #define T390_OUTPUT_LAST_H
 
 #include "event/event.h"
+#include "event/ring.h"
 
 struct last {
     struct sink sink;
     struct sink *next;
-    uint64_t wanted, held; /* instructions */
-    struct buffer queue;   /* a frame for each event */
-    size_t front;
+    uint64_t wanted; /* instructions */
+    struct ring ring;
 };
 
 void last_init(struct last *last, uint64_t wanted, struct sink *next);

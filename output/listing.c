@@ -1,4 +1,5 @@
-/* The listing: a line for each instruction, in fixed columns. */
+#include "output/listing.h"
+
 #include "base/escape.h"
 #include "base/io.h"
 #include "output/abridge.h"
@@ -13,6 +14,7 @@ enum {
     THREAD_WIDTH = 10,
     SHOWN_DATA = 16,
     CLASSIC_DATA = 8,
+    DEEPEST_SHOWN = 40,
 };
 
 /* An address has as many digits as its addressing mode gives it. */
@@ -240,27 +242,68 @@ void listing_print(struct view *view, const struct event *event)
     if (event->type == EVENT_THREAD && !view->first_tid)
         view->first_tid = event->tid;
     view->shows_threads |= event->type == EVENT_THREAD && event->tid != view->first_tid;
-    /* What was there from the start, and the only thread, go without saying. */
+    /* Mappings from before the first instruction are not listed, nor is a sole thread's start and end. */
     if (event->hidden || (event->type == EVENT_MAP && !view->has_listed) ||
         (event->type == EVENT_THREAD && !view->shows_threads))
         return;
 
-    if (event->type == EVENT_CRASH) {
-        crash_report(view, event);
-    } else if (event->type == EVENT_TRAP) {
-        listing_record(view, event);
-    } else if (event->type == EVENT_INSN) {
+    if (event->type == EVENT_INSN) {
         view->has_listed = true;
         put_heading(view, event);
         listing_begin_line(view, event);
         listing_insn(view, event);
     } else {
         listing_begin_line(view, event);
-        struct draft registers;
+        struct event_builder registers;
         listing_indent(view->out, event->type <= EVENT_SIGNAL ? view->depth : 0);
         put_note(view, event);
         buffer_putc(view->out, '\n');
         if (event->type == EVENT_SYSCALL && view_registers(view, event, &registers))
             listing_registers(view->out, &registers.event);
     }
+}
+
+void listing_address(struct view *view, const struct event *event, uint64_t shown, uint64_t address)
+{
+    struct place place = modules_locate(view->modules, event->pid, address);
+    place.offset += shown - address;
+    place.module_offset += shown - address;
+    buffer_hex(view->out, shown, 16);
+    buffer_puts(view->out, place.module ? "  " : "  (no file)");
+    abridge(view->out, view_place(view, &place));
+    listing_source(view->out, &place);
+    buffer_putc(view->out, '\n');
+}
+
+void listing_registers(struct buffer *out, const struct event *event)
+{
+    enum { LINE_WIDTH = 96, INDENT = 4, NAME_WIDTH = 3 };
+    size_t line = 0;
+    for (unsigned i = 0; i < event->reg_count; i++) {
+        const struct event_reg *reg = &event->regs[i];
+        const char *name = s390_reg_name(reg->reg);
+        if (!i || name[0] != s390_reg_name(reg[-1].reg)[0] ||
+            out->size - line + 2 * s390_reg_size(reg->reg) + NAME_WIDTH + 3 > LINE_WIDTH) {
+            buffer_puts(out, i ? "\n" : "");
+            line = out->size;
+            buffer_pad_to(out, line + INDENT - 2);
+        }
+        buffer_pad_to(out, out->size + 2 + NAME_WIDTH - strlen(name));
+        listing_register(out, reg);
+    }
+    buffer_putc(out, '\n');
+}
+
+/* An odd address is the last byte of a call: it shows where that returns, as debuggers do. */
+void listing_frame(struct view *view, const struct event *event, unsigned number, uint64_t address)
+{
+    buffer_printf(view->out, "    #%-2u ", number);
+    listing_address(view, event, number ? address + address % 2 : address, address);
+}
+
+void listing_indent(struct buffer *out, size_t depth)
+{
+    buffer_pad_to(out, out->size + 2 * (depth < DEEPEST_SHOWN ? depth : DEEPEST_SHOWN));
+    if (depth > DEEPEST_SHOWN)
+        buffer_printf(out, "(%zu) ", depth);
 }

@@ -1,6 +1,11 @@
 #include "output/printer.h"
 
+#include "output/call_tree.h"
+#include "output/crash.h"
+#include "output/jsonl.h"
+#include "output/listing.h"
 #include "output/pages.h"
+#include "output/trap_records.h"
 
 struct printer {
     struct sink sink;
@@ -9,7 +14,6 @@ struct printer {
     unsigned file; /* the writer's, that the last text went to */
     struct view view;
     struct calls calls;
-    struct profile profile;
     struct pages pages;
     struct buffer unpaged;
     int crash_signal;
@@ -26,11 +30,20 @@ static void show_call(void *context, const struct call_note *note)
 static bool is_printed(const struct printer_options *options, const struct event *event)
 {
     if (event->type == EVENT_INSN)
-        return !options->quiet && !options->calls && !options->profile.parts;
+        return !options->quiet && !options->calls && !options->summary;
     if (event->type == EVENT_TRAP || event->type == EVENT_CRASH)
         return true;
-    return event->type < EVENT_STATE && !options->profile.parts &&
+    return event->type < EVENT_STATE && !options->summary &&
            (event->type != EVENT_SYSCALL || !options->calls || options->calls & SHOW_SVCS);
+}
+
+static void print(struct view *view, const struct event *event, bool is_json)
+{
+    if (event->type != EVENT_TRAP && (is_json || event->type != EVENT_CRASH))
+        (is_json ? jsonl_print : listing_print)(view, event);
+    else if (!event->hidden)
+        (is_json ? jsonl_record
+                 : (event->type == EVENT_TRAP ? listing_record : crash_report))(view, event);
 }
 
 /* Each file can be read by itself. */
@@ -59,13 +72,13 @@ static bool put(struct sink *sink, const struct event *event)
     if (event->type == EVENT_TRAP && event->trap.kind == RECORD_NEW_FILE)
         return event->hidden || writer_rotate(printer->writer);
     follow_file(printer);
-    if (event->type == EVENT_INSN && printer->options.profile.parts && !event->hidden)
-        profile_count(&printer->profile, view, event);
+    if (event->type == EVENT_INSN && printer->options.summary && !event->hidden)
+        printer->options.summary->count(printer->options.summary, view, event);
     view->has_listed |= event->type == EVENT_INSN && !event->hidden && printer->options.quiet;
     if (event->type != EVENT_INSN)
         view->depth = calls_depth(&printer->calls, event->tid);
     if (is_printed(&printer->options, event))
-        (printer->options.format == FORMAT_JSONL ? jsonl_print : listing_print)(view, event);
+        print(view, event, printer->options.format == FORMAT_JSONL);
     if (printer->options.calls)
         calls_follow(&printer->calls, &view->shadow, event);
     else if (view->options.shows_registers)
@@ -73,7 +86,7 @@ static bool put(struct sink *sink, const struct event *event)
     if (event->type == EVENT_CRASH)
         printer->crash_signal = event->crash.info.number;
     if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
-        view_follow(view, event);
+        modules_follow(view->modules, event);
     history_follow(&view->history, event);
     return commit(printer);
 }
@@ -83,7 +96,7 @@ static bool flush(struct sink *sink)
     return writer_flush(((struct printer *)sink)->writer);
 }
 
-struct printer *printer_new(const struct printer_options *options, const struct store *store,
+struct printer *printer_new(const struct printer_options *options, struct store *store,
                             struct writer *writer)
 {
     struct printer *printer = alloc_zeroed(sizeof *printer);
@@ -91,10 +104,10 @@ struct printer *printer_new(const struct printer_options *options, const struct 
     printer->sink = (struct sink){put, flush};
     printer->options = *options;
     printer->writer = writer;
-    view_init(&printer->view, is_paged ? &printer->unpaged : &writer->text, store, &options->view);
+    view_init(&printer->view, is_paged ? &printer->unpaged : &writer->text, modules_new(store),
+              &options->view);
     printer->view.is_classic = is_paged;
     printer->calls = (struct calls){printer->view.modules, show_call, .context = printer};
-    printer->profile.options = options->profile;
     return printer;
 }
 
@@ -106,11 +119,12 @@ struct sink *printer_sink(struct printer *printer)
 int printer_finish(struct printer *printer, bool has_run)
 {
     int signal = printer->crash_signal;
-    if (printer->options.profile.parts && has_run)
-        profile_print(&printer->profile, &printer->view, printer->options.format == FORMAT_JSONL);
+    if (printer->options.summary && has_run)
+        printer->options.summary->print(printer->options.summary, &printer->view,
+                                        printer->options.format == FORMAT_JSONL);
     commit(printer);
-    profile_free(&printer->profile);
     calls_free(&printer->calls);
+    modules_free(printer->view.modules);
     view_free(&printer->view);
     buffer_free(&printer->unpaged);
     free(printer);

@@ -1,17 +1,16 @@
 #include "output/view.h"
 
 #include "arch/s390x/branch.h"
-#include "output/describe.h"
 
-enum { RECENT = 1 << 14 };
+enum { RECENT = 1 << 14, HISTORY_LENGTH = 16 };
 
-void view_init(struct view *view, struct buffer *out, const struct store *store,
+void view_init(struct view *view, struct buffer *out, struct modules *modules,
                const struct view_options *options)
 {
     *view =
         (struct view){.out = out,
-                      .modules = modules_new(store),
-                      .version = 1,
+                      .modules = modules,
+                      .history.length = HISTORY_LENGTH,
                       .options = *options,
                       .disassembler = {options->syntax, .avoids_aliases = options->avoids_aliases},
                       .recent = alloc_zeroed(RECENT * sizeof *view->recent)};
@@ -20,18 +19,11 @@ void view_init(struct view *view, struct buffer *out, const struct store *store,
 void view_free(struct view *view)
 {
     s390_disassembler_close(&view->disassembler);
-    modules_free(view->modules);
     history_free(&view->history);
     buffer_free(&view->scratch);
     shadow_free(&view->shadow);
     sources_free(&view->sources);
     free(view->recent);
-}
-
-void view_follow(struct view *view, const struct event *event)
-{
-    modules_follow(view->modules, event);
-    view->version++;
 }
 
 struct view_code view_code(struct view *view, const uint8_t *bytes, uint64_t address)
@@ -49,11 +41,11 @@ struct view_insn *view_insn(struct view *view, const struct event *event)
     uint64_t bytes = 0;
     memcpy(&bytes, event->insn.bytes, S390_MAX_LENGTH);
     if (known->pc != event->pc || known->bytes != bytes || known->pid != event->pid ||
-        known->version != view->version)
+        known->version != view->modules->version)
         *known = (struct view_insn){event->pc,
                                     bytes,
                                     event->pid,
-                                    view->version,
+                                    view->modules->version,
                                     view_code(view, event->insn.bytes, event->pc),
                                     modules_locate(view->modules, event->pid, event->pc),
                                     .callee_address = 0};
@@ -74,12 +66,12 @@ const struct place *view_callee(struct view *view, const struct event *event)
     return &known->callee;
 }
 
-bool view_registers(struct view *view, const struct event *event, struct draft *registers)
+bool view_registers(struct view *view, const struct event *event, struct event_builder *registers)
 {
     if (!view->options.shows_registers)
         return false;
-    draft_start(registers, EVENT_STATE, event->pid, event->tid, event->pc);
-    draft_add_general(registers, &shadow_thread(&view->shadow, event)->regs);
+    builder_start(registers, EVENT_STATE, event->pid, event->tid, event->pc);
+    builder_add_general(registers, &shadow_thread(&view->shadow, event)->regs);
     return true;
 }
 

@@ -3,8 +3,9 @@
 #define T390_OUTPUT_VIEW_H
 
 #include "arch/s390x/syntax.h"
+#include "event/event_builder.h"
+#include "event/ring.h"
 #include "output/calls.h"
-#include "output/history.h"
 #include "output/sources.h"
 #include "symbols/modules.h"
 
@@ -51,10 +52,9 @@ struct view {
     struct shadow shadow; /* only if calls or registers are shown */
     struct sources sources;
     struct modules *modules;
-    unsigned version; /* changes with the modules */
     struct s390_disassembler disassembler;
     struct view_insn *recent;
-    struct history history;
+    struct history history; /* for the crash report */
     struct buffer scratch;
 
     /* The listing's own. */
@@ -67,12 +67,9 @@ struct view {
     struct place heading;
 };
 
-void view_init(struct view *view, struct buffer *out, const struct store *store,
+void view_init(struct view *view, struct buffer *out, struct modules *modules,
                const struct view_options *options);
 void view_free(struct view *view);
-
-/* For a map or exit event. */
-void view_follow(struct view *view, const struct event *event);
 
 struct view_code view_code(struct view *view, const uint8_t *bytes, uint64_t address);
 
@@ -83,7 +80,7 @@ struct view_insn *view_insn(struct view *view, const struct event *event);
 const struct place *view_callee(struct view *view, const struct event *event);
 
 /* The registers of a system call's thread, if they are to be shown. */
-bool view_registers(struct view *view, const struct event *event, struct draft *registers);
+bool view_registers(struct view *view, const struct event *event, struct event_builder *registers);
 
 /* Sets the colour of what follows, if there is colour. */
 static inline void view_paint(struct view *view, enum paint paint)
@@ -96,30 +93,5 @@ static inline void view_paint(struct view *view, enum paint paint)
 
 /* place_describe as a string, valid until the next use of `scratch`. */
 const char *view_place(struct view *view, const struct place *place);
-
-/* One function for each format. Each adds whole lines. */
-void listing_print(struct view *view, const struct event *event);
-void jsonl_print(struct view *view, const struct event *event);
-
-void listing_record(struct view *view, const struct event *event);
-void jsonl_record(struct view *view, const struct event *event);
-void listing_call(struct view *view, const struct call_note *note);
-void jsonl_call(struct view *view, const struct call_note *note);
-
-/* Parts that several kinds of line use. */
-void jsonl_frame(struct view *view, const struct event *event, uint64_t address);
-void listing_frame(struct view *view, const struct event *event, unsigned number, uint64_t address);
-void listing_begin_line(struct view *view, const struct event *event);
-void listing_indent(struct buffer *out, size_t depth);
-void listing_place(struct view *view, const struct place *place, uint64_t address);
-void listing_registers(struct buffer *out, const struct event *event);
-void listing_insn(struct view *view, const struct event *event);
-void listing_register(struct buffer *out, const struct event_reg *reg);
-void listing_source(struct buffer *out, const struct place *place);
-
-void crash_report(struct view *view, const struct event *event);
-
-/* The address that a fault was for, exactly if the failing instruction tells; else its page. */
-uint64_t crash_address(const struct event *crash, const struct event_span **operand);
 
 #endif

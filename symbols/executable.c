@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/elf_file.h"
 #include "base/io.h"
 
 static const char *machine_name(unsigned machine)
@@ -36,12 +37,12 @@ static bool wrong_machine(const char *path, unsigned machine, const char *sysroo
                    machine_name(machine));
 }
 
-static bool inspect_elf(Elf *elf, int fd, const char *sysroot, struct executable *executable,
-                        struct error *error)
+static bool inspect_elf(const struct elf_file *file, const char *sysroot,
+                        struct executable *executable, struct error *error)
 {
     const char *path = executable->path;
-    GElf_Ehdr header;
-    if (!gelf_getehdr(elf, &header))
+    GElf_Ehdr header = file->header;
+    if (!file->elf)
         return fail_as(error, STATUS_CANNOT_RUN,
                        "%s is not an ELF program; t390 traces s390x Linux executables", path);
     executable->is_foreign = header.e_machine != EM_S390;
@@ -54,15 +55,15 @@ static bool inspect_elf(Elf *elf, int fd, const char *sysroot, struct executable
                        "%s is a %s, not a program; trace a program instead", path,
                        header.e_type == ET_DYN ? "library" : "core file");
 
-    uint64_t size = (uint64_t)lseek(fd, 0, SEEK_END);
+    uint64_t size = (uint64_t)lseek(file->fd, 0, SEEK_END);
     for (int i = 0; i < header.e_phnum; i++) {
         GElf_Phdr segment;
-        if (!gelf_getphdr(elf, i, &segment) ||
+        if (!gelf_getphdr(file->elf, i, &segment) ||
             (segment.p_filesz && segment.p_offset + segment.p_filesz > size))
             return fail_as(error, STATUS_CANNOT_RUN, "%s is cut short; build or copy it again",
                            path);
         if (segment.p_type == PT_INTERP && segment.p_filesz < sizeof executable->interpreter &&
-            pread(fd, executable->interpreter, segment.p_filesz, (off_t)segment.p_offset) < 0)
+            pread(file->fd, executable->interpreter, segment.p_filesz, (off_t)segment.p_offset) < 0)
             return fail_as(error, STATUS_CANNOT_RUN, "cannot read %s: %s", path, strerror(errno));
     }
     return true;
@@ -71,9 +72,9 @@ static bool inspect_elf(Elf *elf, int fd, const char *sysroot, struct executable
 static bool inspect_file(const char *sysroot, struct executable *executable, struct error *error)
 {
     const char *path = executable->path;
-    SCOPED_FD int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    SCOPED_ELF struct elf_file file = elf_file_open(path);
     struct stat status;
-    if (fd < 0 || fstat(fd, &status) != 0)
+    if (file.fd < 0 || fstat(file.fd, &status) != 0)
         return fail_as(error, errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN,
                        "cannot run %s: %s; check the path", path, strerror(errno));
     if (!S_ISREG(status.st_mode))
@@ -81,15 +82,12 @@ static bool inspect_file(const char *sysroot, struct executable *executable, str
                        S_ISDIR(status.st_mode) ? "a directory" : "not a regular file");
 
     char line[128] = "";
-    if (read(fd, line, sizeof line - 1) > 2 && strncmp(line, "#!", 2) == 0)
+    if (pread(file.fd, line, sizeof line - 1, 0) > 2 && strncmp(line, "#!", 2) == 0)
         return fail_as(error, STATUS_CANNOT_RUN,
                        "%s is a script for '%.*s'; trace the s390x program that it starts, or an "
                        "s390x interpreter with the script as its argument",
                        path, (int)strcspn(line + 2, "\r\n"), line + 2);
-    elf_version(EV_CURRENT);
-    Elf *elf = elf_begin(fd, ELF_C_READ, NULL);
-    bool good = inspect_elf(elf, fd, sysroot, executable, error);
-    elf_end(elf);
+    bool good = inspect_elf(&file, sysroot, executable, error);
     if (good && access(path, X_OK) != 0)
         return fail_as(error, STATUS_CANNOT_RUN, "%s is not executable; run: chmod +x %s", path,
                        path);

@@ -5,17 +5,22 @@
 #include "event/event.h"
 #include "symbols/store.h"
 
-struct modules;
-
 struct module {
     int32_t pid;
     enum module_role role;
     uint64_t start, end;
     const char *path, *name;
     struct source *source;
+    uint64_t inode;
 };
 
-/* What is not known is NULL. The strings last as long as the module table. */
+struct modules {
+    struct store *store;
+    unsigned version; /* changes with `loaded`, and is never 0 */
+    ARRAY(struct module) loaded;
+};
+
+/* What is not known is NULL. The strings last as long as the store. */
 struct place {
     const char *module;
     bool in_program;
@@ -28,24 +33,24 @@ struct place {
     int line;
 };
 
-/* `store` may be NULL, and must outlive the table. */
-struct modules *modules_new(const struct store *store);
+/* `store` must outlive the table. */
+struct modules *modules_new(struct store *store);
 void modules_free(struct modules *modules);
 
 /* Takes note of a map or exit event, and ignores any other. */
 void modules_follow(struct modules *modules, const struct event *event);
 
-bool modules_have_any(const struct modules *modules);
-
 /* Valid until the next event. */
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address);
 
+const struct module *modules_starting_at(struct modules *modules, int32_t pid, uint64_t start);
+
 struct module_list {
-    const struct module **items;
+    struct module *items;
     size_t count, capacity;
 };
 
-/* Adds a process's, the program first. Valid until the next event. */
+/* Adds copies of a process's modules, the program first. */
 void modules_list(struct modules *modules, int32_t pid, struct module_list *list);
 
 /* The module that an event has just brought, if it is a load. */
@@ -81,5 +86,8 @@ static inline uint64_t place_function(const struct place *place)
 
 /* "libc.so.6:puts+0x12", "app+0x5f0", or nothing if no module is known. Not escaped. */
 void place_describe(struct buffer *out, const struct place *place);
+
+/* Whether `wanted` names the module at `path`: "libc" and "libc.so.6" both do for libc.so.6. */
+bool module_is_named(const char *wanted, const char *path);
 
 #endif

@@ -1,7 +1,10 @@
 /* Opening an object, and what its ELF headers say. */
+#include "symbols/object.h"
+
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "base/elf_file.h"
 #include "symbols/object_private.h"
 
 /* libdw asks for the ELF of a module that was reported without a file. */
@@ -23,7 +26,7 @@ static int close_on_exec(int fd)
 }
 
 /* libdw asks the servers in DEBUGINFOD_URLS too, and only hiding that variable stops it. */
-int object_find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
+static int find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
                                  Dwarf_Addr base, const char *file, const char *link,
                                  GElf_Word checksum, char **found)
 {
@@ -39,7 +42,7 @@ static int find_debug_file(Dwfl_Module *module, void **user, const char *name, D
 {
     const struct object *object = *user;
     const char *servers = getenv("DEBUGINFOD_URLS");
-    int fd = object_find_local_debug_file(module, user, name, base, file, link, checksum, found);
+    int fd = find_local_debug_file(module, user, name, base, file, link, checksum, found);
     if (fd >= 0 || !object->announce_download || !servers)
         return fd;
     SCOPED char *message = alloc_printf("asking %s for the debug file of %s", servers, name);
@@ -97,9 +100,11 @@ static struct object *finish(struct object *object)
 struct object *object_open(const char *path, const struct debug_search *search)
 {
     struct object *object = begin(search);
-    int fd = object->dwfl ? open(path, O_RDONLY | O_CLOEXEC) : -1;
-    if (fd >= 0 && !(object->module = dwfl_report_elf(object->dwfl, path, path, fd, 0, true)))
-        close(fd);
+    SCOPED_ELF struct elf_file file = elf_file_open(path);
+    if (object->dwfl && file.elf)
+        object->module = dwfl_report_elf(object->dwfl, path, path, file.fd, 0, true);
+    if (object->module) /* libdw now owns the descriptor */
+        file.fd = -1;
     return finish(object);
 }
 
@@ -257,7 +262,7 @@ bool object_has_thread_local(const struct object *object, const char *name)
     return find_raw(object, name, &symbol) && GELF_ST_TYPE(symbol.st_info) == STT_TLS;
 }
 
-bool object_is_digest(const struct object *object)
+bool object_is_snapshot(const struct object *object)
 {
     return !object->elf;
 }

@@ -38,7 +38,8 @@ uint64_t object_base(const struct object *object);
 
 bool object_is_code(const struct object *object, uint64_t address);
 
-/* The file's bytes from `address` to the end of their executable segment. A digest has none. */
+/* The file's bytes from `address` to the end of their executable segment. A symbol snapshot has
+ * none. */
 struct bytes object_code(const struct object *object, uint64_t address);
 
 /* The symbol that covers `address`: never just the nearest. */
@@ -77,12 +78,12 @@ uint64_t object_find_quickly(struct object *object, const char *name);
 bool object_has_thread_local(const struct object *object, const char *name);
 
 /* Whether it comes from a recording. */
-bool object_is_digest(const struct object *object);
+bool object_is_snapshot(const struct object *object);
 
 /* Whether a symbol for code covers the address. */
 bool object_is_function(struct object *object, uint64_t address);
 
-/* The contents of a section. A digest has none. */
+/* The contents of a section. A symbol snapshot has none. */
 struct bytes object_section(const struct object *object, const char *name);
 
 /* Calls `visit` with each symbol's name as a user would type it. */

@@ -14,7 +14,7 @@ struct line_row {
     bool is_statement;
 };
 
-/* A compilation unit. One from a digest has no DIE. */
+/* A compilation unit. One from a symbol snapshot has no DIE. */
 struct unit {
     Dwarf_Die die;
     bool is_read, is_written;
@@ -31,7 +31,7 @@ struct segment {
     uint64_t start, size, offset;
 };
 
-/* One from a digest has no ELF, and none of libdw's handles. */
+/* One from a symbol snapshot has no ELF, and none of libdw's handles. */
 struct object {
     Dwfl_Callbacks callbacks;
     char *debug_path;
@@ -73,10 +73,5 @@ void plt_each(Elf *elf,
               void (*visit)(void *context, uint64_t address, uint64_t size, const char *name,
                             uint64_t resolver),
               void *context);
-
-/* As dwfl_standard_find_debuginfo, but it never uses the network. */
-int object_find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
-                                 Dwarf_Addr base, const char *file, const char *link,
-                                 GElf_Word checksum, char **found);
 
 #endif

@@ -1,27 +1,19 @@
-/* The stack of a stopped thread, from its memory and files. Built only for s390x. */
+/*
+ * The return addresses on a stopped thread's stack. libunwind is tried first where it is built in,
+ * because it opens no file. data/frames.h unwinds all else with libdw: 31-bit code, .debug_frame, a
+ * missing or damaged .eh_frame_hdr, and every stack on other hosts.
+ */
 #ifndef T390_SYMBOLS_STACK_H
 #define T390_SYMBOLS_STACK_H
 
-#include "arch/s390x/insn.h"
-
-struct stack_module {
-    uint64_t start, end;
-    const char *file;  /* where t390 can open it, which in a container is not its own path */
-    size_t image_size; /* if not 0: it has no file, and all of it is in memory */
-};
-
-struct stack_process {
-    struct s390_storage storage;
-    const struct stack_module *modules;
-    size_t module_count;
-    bool is_31_bit;
-};
+#include "event/thread_context.h"
+#include "symbols/modules.h"
 
 /*
- * The first address is `regs->pc`; each further one lies within a call instruction, or is where a
- * signal struck. Returns how many.
+ * The first address is the thread's own; each further one lies within a call instruction, or is
+ * where a signal struck. Returns how many there are.
  */
-size_t stack_unwind(const struct stack_process *process, const struct s390_regs *regs,
-                    uint64_t *frames, size_t most);
+size_t stack_unwind(struct thread_context *ctx, struct modules *modules, uint64_t *frames,
+                    size_t most);
 
 #endif

@@ -1,4 +1,4 @@
-/* A moment as an exit sees it. */
+/* A stopped thread as an exit sees it. */
 #include <stdio.h>
 
 #include "arch/s390x/branch.h"
@@ -28,15 +28,15 @@ static uint32_t branch_classes(const struct s390_insn *insn)
            (s390_is_call(insn) ? T390_LINKS : 0U);
 }
 
-static void describe_instruction(const struct s390_action *action,
+static void describe_instruction(const struct s390_fetched_insn *fetched,
                                  const struct s390_effects *effects, struct t390_context *context)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     memcpy(context->bytes, insn->bytes, sizeof context->bytes);
     context->length = insn->length;
     snprintf(context->mnemonic, sizeof context->mnemonic, "%s",
              insn->row ? insn->row->mnemonic : "");
-    context->classes = branch_classes(insn) | (action->is_target ? T390_EXECUTES : 0U) |
+    context->classes = branch_classes(insn) | (fetched->is_target ? T390_EXECUTES : 0U) |
                        (effects->sets_cc ? T390_SETS_CC : 0U) |
                        (effects->uses_cc ? T390_USES_CC : 0U);
     for (unsigned i = 0; i < effects->reg_count; i++) {
@@ -56,17 +56,17 @@ static void describe_instruction(const struct s390_action *action,
     }
 }
 
-void exit_describe(const struct moment *moment, struct t390_context *context)
+void exit_describe(const struct thread_context *ctx, struct t390_context *context)
 {
-    const struct s390_regs *regs = moment->regs;
-    *context = (struct t390_context){.pid = moment->pid,
-                                     .tid = moment->tid,
+    const struct s390_regs *regs = ctx->regs;
+    *context = (struct t390_context){.pid = ctx->pid,
+                                     .tid = ctx->tid,
                                      .pc = regs->pc,
                                      .cc = s390_cc(regs),
                                      .amode = s390_amode(regs),
-                                     .is_recording = !moment->powers->write};
+                                     .is_recording = ctx->is_recorded};
     memcpy(context->gr, regs->gr, sizeof regs->gr);
     memcpy(context->ar, regs->ar, sizeof regs->ar);
-    if (moment->action)
-        describe_instruction(moment->action, moment->effects, context);
+    if (ctx->fetched)
+        describe_instruction(ctx->fetched, ctx->effects, context);
 }

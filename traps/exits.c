@@ -8,29 +8,30 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "base/elf_file.h"
 #include "base/io.h"
-#include "event/record.h"
+#include "event/trap_log.h"
+#include "traps/execute.h"
 #include "traps/exit_host/protocol.h"
-#include "traps/machine.h"
 
 /* One call of a hook. */
 struct call {
     struct exits *exits;
     struct exit_process *process;
-    struct moment *moment; /* NULL at its start and finish */
+    struct thread_context *ctx; /* NULL at its start and finish */
     struct exit_message message;
 };
 
 static void put_record(const struct call *call, enum record_kind kind, const char *text,
                        struct bytes log)
 {
-    const struct moment *moment = call->moment;
+    const struct thread_context *ctx = call->ctx;
     struct event event = {EVENT_TRAP, .trap = {(uint8_t)kind, io_base_name(call->process->path), "",
                                                .text = text, .log = log}};
-    if (moment) {
-        event.pid = moment->pid;
-        event.tid = moment->tid;
-        event.pc = moment->regs->pc;
+    if (ctx) {
+        event.pid = ctx->pid;
+        event.tid = ctx->tid;
+        event.pc = ctx->regs->pc;
     }
     call->exits->sink->put(call->exits->sink, &event);
 }
@@ -39,7 +40,7 @@ static void dump(const struct call *call, uint64_t address, size_t size)
 {
     struct buffer log = {0};
     SCOPED uint8_t *data = alloc_zeroed(size);
-    size_t got = call->moment->powers->read(call->moment, address, data, size);
+    size_t got = call->ctx->ops->read(call->ctx, address, data, size);
     log_add(&log, (struct log_item){LOG_STORAGE, NULL, address, {data, got}});
     if (got < size)
         log_add(&log, (struct log_item){LOG_FAULT, "cannot read", address + got, {0}});
@@ -50,7 +51,7 @@ static void dump(const struct call *call, uint64_t address, size_t size)
 static size_t describe(struct call *call)
 {
     struct exit_message *message = &call->message;
-    struct place place = modules_locate(call->exits->modules, call->moment->pid, message->number);
+    struct place place = modules_locate(call->exits->modules, call->ctx->pid, message->number);
     struct buffer text = {0};
     place_describe(&text, &place);
     if (!text.size)
@@ -64,28 +65,26 @@ static size_t describe(struct call *call)
 static size_t serve(struct call *call)
 {
     struct exit_message *message = &call->message;
-    struct moment *moment = call->moment;
+    struct thread_context *ctx = call->ctx;
     uint64_t asked = message->size;
     size_t size = asked < EXIT_MOST_DATA ? asked : EXIT_MOST_DATA;
     message->size = 0;
     if (message->kind == SERVICE_PRINT)
         put_record(call, RECORD_NOTE, message->data, (struct bytes){0});
-    if (message->kind == SERVICE_PRINT || !moment) {
+    if (message->kind == SERVICE_PRINT || !ctx) {
         message->data[0] = '\0';
         return 1;
     }
     if (message->kind == SERVICE_READ)
-        return message->size = moment->powers->read(moment, message->number, message->data, size);
+        return message->size = ctx->ops->read(ctx, message->number, message->data, size);
     if (message->kind == SERVICE_DESCRIBE)
         return describe(call);
     if (message->kind == SERVICE_DUMP) {
         dump(call, message->number, asked < EVENT_MAX_DATA ? asked : EVENT_MAX_DATA);
     } else if (message->kind == SERVICE_FLOATING) {
-        if (moment->powers->deepen)
-            moment->powers->deepen(moment);
-        message->number = s390_load8(moment->regs->vr[message->number % 16]);
-    } else if (moment->powers->write &&
-               moment->powers->write(moment, message->number, message->data, size)) {
+        context_fetch_fp_regs(ctx);
+        message->number = s390_load8(ctx->regs->vr[message->number % 16]);
+    } else if (ctx->ops->write && ctx->ops->write(ctx, message->number, message->data, size)) {
         message->size = size;
     }
     return 0;
@@ -125,20 +124,19 @@ static bool await(struct call *call, struct error *error)
 /* The loader says of a file for another machine that it does not exist. */
 static bool check_machine(const char *path, struct error *error)
 {
-    uint8_t theirs[20] = {0};
-    uint8_t ours[20] = {0};
-    SCOPED_FD int file = open(path, O_RDONLY | O_CLOEXEC);
-    SCOPED_FD int self = open("/proc/self/exe", O_RDONLY | O_CLOEXEC);
-    if (file < 0)
+    SCOPED_ELF struct elf_file self = elf_file_open("/proc/self/exe");
+    SCOPED_ELF struct elf_file file = elf_file_open(path);
+    if (file.fd < 0)
         return fail(error, "--exit %s: %s", path, strerror(errno));
-    if (read(file, theirs, sizeof theirs) < SELFMAG || memcmp(theirs, ELFMAG, SELFMAG) != 0)
+    if (!file.elf)
         return fail(error, "--exit %s: that is no shared object; build it with gcc -shared -fPIC",
                     path);
-    if (read(self, ours, sizeof ours) != sizeof ours || memcmp(theirs + 18, ours + 18, 2) == 0)
+    if (!self.elf || file.header.e_machine == self.header.e_machine)
         return true;
     return fail(error, "--exit %s: it is for another machine; build it with %s", path,
-                ours[19] == EM_S390 ? "s390x-linux-gnu-gcc, since it runs beside the program"
-                                    : "this host's gcc, since a replay runs here");
+                self.header.e_machine == EM_S390
+                    ? "s390x-linux-gnu-gcc, since it runs beside the program"
+                    : "this host's gcc, since a replay runs here");
 }
 
 __attribute__((noreturn)) static void become_host(const char *host, const char *path,
@@ -173,7 +171,7 @@ bool exits_load(struct exits *exits, const char *spec, struct error *error)
         become_host(host, reachable, comma ? comma + 1 : "", ends[1]);
     close(ends[1]);
     array_add(&exits->list, (struct exit_process){alloc_string(path), ends[0], 0});
-    struct call call = {exits, &exits->list.items[exits->list.count - 1], .moment = NULL};
+    struct call call = {exits, &exits->list.items[exits->list.count - 1], .ctx = NULL};
     if (!await(&call, error))
         return false;
     call.process->hooks = (unsigned)call.message.number;
@@ -201,16 +199,16 @@ bool exits_see_stores(const struct exits *exits)
 static unsigned obey(const struct call *call, enum exit_message_kind hook)
 {
     const struct t390_context *context = &call->message.context;
-    struct moment *moment = call->moment;
-    if (moment->powers->write) {
-        memcpy(moment->regs->gr, context->gr, sizeof context->gr);
-        s390_set_cc(moment->regs, context->cc & 3);
+    struct thread_context *ctx = call->ctx;
+    if (ctx->ops->write) {
+        memcpy(ctx->regs->gr, context->gr, sizeof context->gr);
+        s390_set_cc(ctx->regs, context->cc & 3);
         if (hook != HOOK_STORE)
-            moment->regs->pc = s390_wrap(moment->regs, context->pc);
-        moment->suppresses |= (context->flags & T390_SUPPRESS) != 0;
+            ctx->regs->pc = s390_wrap(ctx->regs, context->pc);
+        ctx->suppresses |= (context->flags & T390_SUPPRESS) != 0;
     }
-    moment->forces |= (context->flags & T390_FORCE) != 0;
-    moment->hides |= (context->flags & T390_HIDE) != 0;
+    ctx->forces |= (context->flags & T390_FORCE) != 0;
+    ctx->hides |= (context->flags & T390_HIDE) != 0;
     call->exits->wants_end |= (context->flags & T390_END) != 0;
     if (context->flags & T390_NEW_FILE)
         put_record(call, RECORD_NEW_FILE, "", (struct bytes){0});
@@ -219,8 +217,8 @@ static unsigned obey(const struct call *call, enum exit_message_kind hook)
     return context->flags & T390_LISTING ? REQUEST_LISTING_ON : REQUEST_LISTING_OFF;
 }
 
-static unsigned call_hooks(struct exits *exits, enum exit_message_kind hook, struct moment *moment,
-                           const char *id, struct t390_operand altering)
+static unsigned call_hooks(struct exits *exits, enum exit_message_kind hook,
+                           struct thread_context *ctx, const char *id, struct t390_operand altering)
 {
     unsigned requests = 0;
     array_each(process, &exits->list) {
@@ -230,14 +228,14 @@ static unsigned call_hooks(struct exits *exits, enum exit_message_kind hook, str
         struct t390_context *context = &call.message.context;
         call.exits = exits;
         call.process = process;
-        call.moment = moment;
+        call.ctx = ctx;
         memset(&call.message, 0, offsetof(struct exit_message, data));
         call.message.kind = hook;
-        exit_describe(moment, context);
+        exit_describe(ctx, context);
         context->flags = *exits->is_listing ? T390_LISTING : 0;
         context->altering = altering;
         strncpy(context->trap, id, sizeof context->trap - 1);
-        moment->has_acted = true;
+        ctx->has_acted = true;
         exit_send(process->fd, &call.message, sizeof *context);
         bool is_done = await(&call, &exits->why);
         exits->has_failed |= !is_done;
@@ -246,25 +244,26 @@ static unsigned call_hooks(struct exits *exits, enum exit_message_kind hook, str
     return requests;
 }
 
-unsigned exits_instruction(struct exits *exits, struct moment *moment)
+unsigned exits_instruction(struct exits *exits, struct thread_context *ctx)
 {
-    return call_hooks(exits, HOOK_INSTRUCTION, moment, "", (struct t390_operand){0});
+    return call_hooks(exits, HOOK_INSTRUCTION, ctx, "", (struct t390_operand){0});
 }
 
-unsigned exits_breakpoint(struct exits *exits, struct moment *moment, const char *id)
+unsigned exits_breakpoint(struct exits *exits, struct thread_context *ctx, const char *id)
 {
-    return call_hooks(exits, HOOK_BREAKPOINT, moment, id, (struct t390_operand){0});
+    return call_hooks(exits, HOOK_BREAKPOINT, ctx, id, (struct t390_operand){0});
 }
 
-unsigned exits_store(struct exits *exits, struct moment *moment, const char *id, struct interval at)
+unsigned exits_store(struct exits *exits, struct thread_context *ctx, const char *id,
+                     struct interval at)
 {
-    return call_hooks(exits, HOOK_STORE, moment, id,
+    return call_hooks(exits, HOOK_STORE, ctx, id,
                       (struct t390_operand){at.first, interval_size(at), T390_WRITE});
 }
 
-unsigned exits_step(struct exits *exits, struct moment *moment, bool has_ended)
+unsigned exits_step(struct exits *exits, struct thread_context *ctx, bool has_ended)
 {
-    return call_hooks(exits, has_ended ? HOOK_AFTER_STEP : HOOK_BEFORE_STEP, moment, "",
+    return call_hooks(exits, has_ended ? HOOK_AFTER_STEP : HOOK_BEFORE_STEP, ctx, "",
                       (struct t390_operand){0});
 }
 

@@ -2,7 +2,7 @@
 #ifndef T390_TRAPS_EXITS_H
 #define T390_TRAPS_EXITS_H
 
-#include "event/moment.h"
+#include "event/thread_context.h"
 #include "symbols/modules.h"
 
 struct exit_process {
@@ -31,11 +31,11 @@ bool exits_see_instructions(const struct exits *exits);
 bool exits_see_stores(const struct exits *exits);
 
 /* Each returns an enum request. If an exit fails, that is to detach. */
-unsigned exits_instruction(struct exits *exits, struct moment *moment);
-unsigned exits_breakpoint(struct exits *exits, struct moment *moment, const char *id);
-unsigned exits_store(struct exits *exits, struct moment *moment, const char *id,
+unsigned exits_instruction(struct exits *exits, struct thread_context *ctx);
+unsigned exits_breakpoint(struct exits *exits, struct thread_context *ctx, const char *id);
+unsigned exits_store(struct exits *exits, struct thread_context *ctx, const char *id,
                      struct interval at);
-unsigned exits_step(struct exits *exits, struct moment *moment, bool has_ended);
+unsigned exits_step(struct exits *exits, struct thread_context *ctx, bool has_ended);
 
 /* Calls their last hooks. */
 void exits_finish(struct exits *exits);
@@ -43,6 +43,6 @@ void exits_free(struct exits *exits);
 
 /* Fills in what a hook is given. */
 struct t390_context;
-void exit_describe(const struct moment *moment, struct t390_context *context);
+void exit_describe(const struct thread_context *ctx, struct t390_context *context);
 
 #endif

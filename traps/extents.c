@@ -1,14 +1,15 @@
 #include "traps/extents.h"
 
+#include "base/io.h"
 #include "traps/suggest.h"
 
 void extents_init(struct extents *extents, const struct ranges *ranges)
 {
-    *extents = (struct extents){.ranges = ranges,
-                                .homings = alloc_zeroed(ranges->count * sizeof(struct homing))};
+    *extents = (struct extents){
+        .ranges = ranges, .searches = alloc_zeroed(ranges->count * sizeof(struct range_search))};
     for (size_t i = 0; i < ranges->count; i++) {
         struct interval at;
-        if ((extents->homings[i].was_found = range_is_absolute(&ranges->items[i], &at)))
+        if ((extents->searches[i].was_found = range_is_absolute(&ranges->items[i], &at)))
             array_add(&extents->list, (struct extent){0, at, i, false, 0});
     }
 }
@@ -16,8 +17,8 @@ void extents_init(struct extents *extents, const struct ranges *ranges)
 void extents_free(struct extents *extents)
 {
     for (size_t i = 0; i < extents->ranges->count; i++)
-        free(extents->homings[i].home);
-    free(extents->homings);
+        free(extents->searches[i].home);
+    free(extents->searches);
     free(extents->list.items);
 }
 
@@ -26,11 +27,11 @@ static bool is_relative(const struct range *range)
     return range->readings.items[0].first.kind != LOCATION_ADDRESS;
 }
 
-static bool find_home(const struct range *range, struct homing *homing, const struct scope *scope,
-                      struct error *error)
+static bool find_home(const struct range *range, struct range_search *search,
+                      const struct scope *scope, struct error *error)
 {
-    for (size_t n = 0; n < range->readings.count && !homing->home; n++) {
-        for (size_t i = 0; i < scope->files->count && !homing->home; i++) {
+    for (size_t n = 0; n < range->readings.count && !search->home; n++) {
+        for (size_t i = 0; i < scope->files->count && !search->home; i++) {
             struct object *object = modules_open(scope->modules, scope->files->items[i]);
             struct numbers found = {0};
             enum location_result result =
@@ -41,7 +42,7 @@ static bool find_home(const struct range *range, struct homing *homing, const st
             if (result == LOCATION_INVALID)
                 return false;
             if (result == LOCATION_FOUND)
-                *homing = (struct homing){alloc_string(scope->files->items[i]), n, false};
+                *search = (struct range_search){alloc_string(scope->files->items[i]), n, false};
         }
     }
     return true;
@@ -60,7 +61,7 @@ static bool explain(const struct range *range, const struct scope *scope, struct
                           .readings = {&(struct reading){.first = reading.first}, 1, 1}};
     struct range last = {.text = range->text,
                          .readings = {&(struct reading){.first = reading.last}, 1, 1}};
-    struct homing ends[2] = {0};
+    struct range_search ends[2] = {0};
     find_home(&first, &ends[0], scope, error);
     if (reading.last.text)
         find_home(&last, &ends[1], scope, error);
@@ -83,11 +84,11 @@ bool extents_prepare(struct extents *extents, const struct scope *scope, struct 
         const struct range *range = &extents->ranges->items[i];
         if (!is_relative(range) && !suggest_relative(&range->readings.items[0].first, scope, error))
             return false;
-        if (extents->homings[i].was_found)
+        if (extents->searches[i].was_found)
             continue;
-        if (!find_home(range, &extents->homings[i], scope, error))
+        if (!find_home(range, &extents->searches[i], scope, error))
             return false;
-        if (!extents->homings[i].home && !scope->can_load_more &&
+        if (!extents->searches[i].home && !scope->can_load_more &&
             strcmp(range->name, "[vdso]") != 0)
             return explain(range, scope, error);
     }
@@ -98,12 +99,12 @@ static void place(struct extents *extents, size_t number, const struct module *m
                   struct object *object)
 {
     const struct range *range = &extents->ranges->items[number];
-    struct homing *homing = &extents->homings[number];
+    struct range_search *search = &extents->searches[number];
     struct numbers found = {0};
     uint64_t bias = module_bias(module, object);
-    for (size_t n = homing->reading; n < range->readings.count && !found.count; n++) {
+    for (size_t n = search->reading; n < range->readings.count && !found.count; n++) {
         if (range_resolve(range, &range->readings.items[n],
-                          homing->home ? homing->home : module->path, object, &found,
+                          search->home ? search->home : module->path, object, &found,
                           &extents->why) == LOCATION_INVALID) {
             extents->is_invalid = true;
             found.count = 0;
@@ -117,7 +118,7 @@ static void place(struct extents *extents, size_t number, const struct module *m
                                                   number,
                                                   object_is_function(object, found.items[i]),
                                                   module->start});
-        homing->was_found = true;
+        search->was_found = true;
     }
     free(found.items);
 }
@@ -137,9 +138,9 @@ bool extents_follow(struct extents *extents, struct modules *modules, const stru
     size_t kept = extents->list.count;
     const struct module *module = modules_loaded_by(modules, event);
     for (size_t i = 0; module && i < extents->ranges->count; i++) {
-        const char *home = extents->homings[i].home;
+        const char *home = extents->searches[i].home;
         if (!is_relative(&extents->ranges->items[i]) ||
-            (home && !location_is_file(home, event->map.file)))
+            (home && !io_is_same_path(home, event->map.file)))
             continue;
         struct object *object = modules_object(modules, module);
         if (object)
@@ -151,7 +152,7 @@ bool extents_follow(struct extents *extents, struct modules *modules, const stru
 bool extents_finish(const struct extents *extents, const struct scope *scope, struct error *error)
 {
     for (size_t i = 0; i < extents->ranges->count; i++) {
-        if (extents->homings[i].was_found || extents->homings[i].home)
+        if (extents->searches[i].was_found || extents->searches[i].home)
             continue;
         if (!extents->is_invalid && scope->can_load_more)
             continue;

@@ -16,11 +16,11 @@ struct extent {
 struct extents {
     const struct ranges *ranges;
     ARRAY(struct extent) list;
-    struct homing {
+    struct range_search {
         char *home; /* the start-up file that has the range, if one does */
         size_t reading;
         bool was_found;
-    } * homings;
+    } * searches;
     bool is_invalid;
     struct error why;
 };

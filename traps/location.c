@@ -5,8 +5,8 @@
 #include <limits.h>
 
 #include "arch/s390x/insn.h"
-#include "base/io.h"
 #include "base/number.h"
+#include "symbols/modules.h"
 
 /* The first colon that is not part of a C++ name, or NULL. */
 static char *single_colon(char *text)
@@ -71,11 +71,6 @@ bool location_parse(const char *option, const char *text, struct location *locat
                : fail(error, "%s: an instruction's address is even", context);
 }
 
-bool location_is_file(const char *a, const char *b)
-{
-    return strcmp(a, b) == 0 || io_is_same_file(a, b);
-}
-
 void location_free(struct location *location)
 {
     free(location->text);
@@ -84,23 +79,10 @@ void location_free(struct location *location)
     *location = (struct location){0};
 }
 
-bool location_names_module(const char *wanted, const char *path)
-{
-    if (strchr(wanted, '/'))
-        return location_is_file(wanted, path);
-    const char *name = io_base_name(path);
-    size_t length = strlen(wanted);
-    if (strncmp(name, wanted, length) != 0)
-        return false;
-    const char *rest = name + length;
-    return !*rest || strncmp(rest, ".so", 3) == 0 || strncmp(rest, "64.so", 5) == 0 ||
-           ((*rest == '.' || *rest == '-') && isdigit((unsigned char)rest[1]));
-}
-
 bool location_has_module(const struct location *location, const struct strings *files)
 {
     for (size_t i = 0; location->module && i < files->count; i++)
-        if (location_names_module(location->module, files->items[i]))
+        if (module_is_named(location->module, files->items[i]))
             return true;
     return false;
 }
@@ -167,7 +149,7 @@ enum location_result location_resolve(const struct location *location, const cha
                                       struct object *object, struct numbers *found,
                                       struct error *error)
 {
-    if (location->module && !location_names_module(location->module, path))
+    if (location->module && !module_is_named(location->module, path))
         return LOCATION_ABSENT;
     if (location->kind == LOCATION_LINE) {
         if (!object_find_line(object, location->name, (int)location->number, found))
@@ -180,7 +162,7 @@ enum location_result location_resolve(const struct location *location, const cha
     }
     enum location_result result = resolve_symbol(location, object, found, error);
     if (result == LOCATION_ABSENT && location->has_offset && !location->module &&
-        location_names_module(location->name, path))
+        module_is_named(location->name, path))
         return add_checked(location, object, object_base(object) + location->number, found, error);
     return result;
 }

@@ -27,13 +27,7 @@ bool location_parse(const char *option, const char *text, struct location *locat
 bool location_parse_any(const char *context, const char *text, struct location *location,
                         struct error *error);
 
-/* Whether two paths are one file, which need not exist here. */
-bool location_is_file(const char *a, const char *b);
-
 void location_free(struct location *location);
-
-/* Whether `wanted` names the module at `path`: "libc" and "libc.so.6" both do for libc.so.6. */
-bool location_names_module(const char *wanted, const char *path);
 
 /* Whether the location names a module, and that is among `files`. */
 bool location_has_module(const struct location *location, const struct strings *files);

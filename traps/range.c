@@ -39,7 +39,7 @@ static bool parse_reading(const struct range *range, const char *at, struct read
            fail(error, "%s: the range ends before it starts; swap its ends", range->text);
 }
 
-/* Returns whether the text is sure to be meant so, right or wrong. */
+/* Returns true if the text can only be meant to be split there, even if it is then invalid. */
 static bool try_reading(struct range *range, const char *at, struct error *error)
 {
     struct reading reading = {0};
@@ -136,7 +136,7 @@ static void resolve_one(const struct location *location, bool is_alone, const ch
                         struct object *object, struct numbers *found)
 {
     size_t before = found->count;
-    if (location->module && !location_names_module(location->module, path))
+    if (location->module && !module_is_named(location->module, path))
         return;
     if (location->kind == LOCATION_LINE) {
         object_find_lines(object, location->name, (int)location->number, (int)location->number,
@@ -151,7 +151,7 @@ static void resolve_one(const struct location *location, bool is_alone, const ch
     uint64_t size;
     if (found->count == before && globals_find_part(object, location->name, &address, &size))
         add_pair(found, address + location->number, location->has_offset ? 1 : size);
-    if (found->count > before || location->module || !location_names_module(location->name, path))
+    if (found->count > before || location->module || !module_is_named(location->name, path))
         return;
     add_pair(found, object_base(object) + location->number, 1);
     if (!location->has_offset)
@@ -166,7 +166,7 @@ enum location_result range_resolve(const struct range *range, const struct readi
     const struct location *last = &reading->last;
     if (last->text && first->kind == LOCATION_LINE && last->kind == LOCATION_LINE &&
         strcmp(first->name, last->name) == 0) {
-        if (!first->module || location_names_module(first->module, path))
+        if (!first->module || module_is_named(first->module, path))
             object_find_lines(object, first->name, (int)first->number, (int)last->number, found);
         return found->count ? LOCATION_FOUND : LOCATION_ABSENT;
     }

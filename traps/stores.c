@@ -1,26 +1,28 @@
-/* Watchpoints: traps on stores. */
+#include "traps/stores.h"
+
 #include "traps/firing.h"
 
 enum { MOST_COPIED = 16 << 20 };
 
 static bool is_watched(const struct trap *trap, const struct extent *extent, int32_t pid)
 {
-    return extent->range + 1 == trap->into && (!extent->pid || extent->pid == pid);
+    return extent->range + 1 == trap->spec->into && (!extent->pid || extent->pid == pid);
 }
 
 bool stores_are_copied(const struct trap *trap)
 {
-    array_each(extent, &trap->extents.list)
-        if (extent->range + 1 == trap->into && extent->at.last - extent->at.first >= MOST_COPIED)
+    array_each(extent, &trap->places.extents.list)
+        if (extent->range + 1 == trap->spec->into &&
+            extent->at.last - extent->at.first >= MOST_COPIED)
             return false;
     return true;
 }
 
-static void read_into(struct moment *moment, struct interval at, struct buffer *out)
+static void read_into(struct thread_context *ctx, struct interval at, struct buffer *out)
 {
     size_t size = at.last - at.first < MOST_COPIED ? interval_size(at) : MOST_COPIED;
     out->size = 0;
-    out->size = moment->powers->read(moment, at.first, buffer_extend(out, size), size);
+    out->size = ctx->ops->read(ctx, at.first, buffer_extend(out, size), size);
 }
 
 static struct interval first_of(struct interval at)
@@ -30,35 +32,34 @@ static struct interval first_of(struct interval at)
 
 /* NULL for a recording, or if it is too large. */
 static struct watch *watch_for(struct trap *trap, const struct extent *extent,
-                               struct moment *moment)
+                               struct thread_context *ctx)
 {
-    if (!moment->powers->write || extent->at.last - extent->at.first >= MOST_COPIED)
+    if (!ctx->ops->write || extent->at.last - extent->at.first >= MOST_COPIED)
         return NULL;
     array_each(watch, &trap->watches)
-        if (watch->pid == moment->pid && memcmp(&watch->at, &extent->at, sizeof watch->at) == 0)
+        if (watch->pid == ctx->pid && memcmp(&watch->at, &extent->at, sizeof watch->at) == 0)
             return watch;
-    array_add(&trap->watches, (struct watch){moment->pid, extent->at, extent->pid != 0, {0}});
+    array_add(&trap->watches, (struct watch){ctx->pid, extent->at, extent->pid != 0, {0}});
     struct watch *watch = &trap->watches.items[trap->watches.count - 1];
-    read_into(moment, watch->at, &watch->copy);
+    read_into(ctx, watch->at, &watch->copy);
     return watch;
 }
 
-void stores_before(struct firing *firing, struct trap *trap, struct moment *moment)
+void stores_before(struct firing *firing, struct trap *trap, struct thread_context *ctx)
 {
     struct buffer old = {0};
-    for (unsigned i = 0; i < moment->effects->span_count; i++) {
-        const struct s390_span *span = &moment->effects->spans[i];
-        array_each(extent, &trap->extents.list) {
-            if (!(span->access & S390_W) || !span->length ||
-                !is_watched(trap, extent, moment->pid) ||
+    for (unsigned i = 0; i < ctx->effects->span_count; i++) {
+        const struct s390_span *span = &ctx->effects->spans[i];
+        array_each(extent, &trap->places.extents.list) {
+            if (!(span->access & S390_W) || !span->length || !is_watched(trap, extent, ctx->pid) ||
                 !interval_meets(extent->at, span->address, span->length))
                 continue;
             struct interval at = interval_cut(extent->at, span->address, span->length);
-            read_into(moment, first_of(at), &old);
+            read_into(ctx, first_of(at), &old);
             log_add(&firing->prior.bytes,
                     (struct log_item){LOG_STORAGE, NULL, at.first, buffer_bytes(&old)});
-            if (firing_is_in(trap, trap->from, moment->pid, moment->regs->pc))
-                firing->requests |= exits_store(firing->exits, moment, trap->id, at);
+            if (firing_is_in(trap, trap->spec->from, ctx->pid, ctx->regs->pc))
+                firing->requests |= exits_store(firing->exits, ctx, trap->id, at);
         }
     }
     buffer_free(&old);
@@ -85,18 +86,18 @@ static struct bytes old_bytes(const struct firing *firing, const struct watch *w
 }
 
 /* Whether the range begins with the trap's data, when `changed` has `bytes`. */
-static bool has_data(const struct trap *trap, struct moment *moment, uint64_t start,
+static bool has_data(const struct trap *trap, struct thread_context *ctx, uint64_t start,
                      struct interval changed, struct bytes bytes)
 {
-    for (size_t i = 0; i < trap->data.size; i++) {
+    for (size_t i = 0; i < trap->spec->data.size; i++) {
         uint64_t byte = 0;
         if (interval_meets(changed, start + i, 1) && bytes.size)
             byte = bytes.data[start + i - changed.first];
         else if (interval_meets(changed, start + i, 1) ||
-                 !moment_read_number(moment, start + i, 1, &byte))
+                 !context_read_number(ctx, start + i, 1, &byte))
             return false;
-        if ((byte ^ (uint8_t)trap->data.data[i]) &
-            (trap->mask.size ? (uint8_t)trap->mask.data[i] : 0xff))
+        if ((byte ^ (uint8_t)trap->spec->data.data[i]) &
+            (trap->spec->mask.size ? (uint8_t)trap->spec->mask.data[i] : 0xff))
             return false;
     }
     return true;
@@ -111,7 +112,7 @@ static uint64_t number_of(struct bytes bytes)
 struct target {
     struct firing *firing;
     struct trap *trap;
-    struct moment *moment;
+    struct thread_context *ctx;
     const struct event *event;
     const struct extent *extent;
     struct watch *watch;
@@ -121,7 +122,7 @@ static void fire(const struct target *target, struct interval stored, const char
 {
     struct buffer now = {0};
     struct interval at = first_of(stored);
-    read_into(target->moment, stored, &now);
+    read_into(target->ctx, stored, &now);
     struct hit hit = {
         target->event->pc, cause, .is_store = true,
         .old = old_bytes(target->firing, target->watch, target->event, at),
@@ -130,10 +131,10 @@ static void fire(const struct target *target, struct interval stored, const char
     hit.facts[FACT_OLD] = number_of(hit.old);
     hit.facts[FACT_NEW] = number_of(hit.new);
     uint64_t start = target->extent->at.first;
-    if (!target->trap->data.size ||
-        (has_data(target->trap, target->moment, start, at, part_of(hit.new, at.first, at)) &&
-         !has_data(target->trap, target->moment, start, at, hit.old)))
-        firing_fire(target->firing, target->trap, target->moment, &hit);
+    if (!target->trap->spec->data.size ||
+        (has_data(target->trap, target->ctx, start, at, part_of(hit.new, at.first, at)) &&
+         !has_data(target->trap, target->ctx, start, at, hit.old)))
+        firing_fire(target->firing, target->trap, target->ctx, &hit);
     struct watch *watch = target->watch;
     if (watch && part_of(buffer_bytes(&watch->copy), watch->at.first, stored).size)
         memcpy(watch->copy.data + (stored.first - watch->at.first), now.data, now.size);
@@ -145,7 +146,7 @@ static bool find_change(const struct target *target, struct interval *changed)
 {
     const struct buffer *copy = &target->watch->copy;
     struct buffer now = {0};
-    read_into(target->moment, target->watch->at, &now);
+    read_into(target->ctx, target->watch->at, &now);
     size_t end = now.size < copy->size ? now.size : copy->size;
     size_t first = end && memcmp(now.data, copy->data, end) != 0 ? 0 : end;
     while (first < end && now.data[first] == copy->data[first])
@@ -165,8 +166,8 @@ static bool find_change(const struct target *target, struct interval *changed)
 static bool may_be_missed(const struct target *target, uint64_t end)
 {
     array_each(trap, &target->firing->traps->list)
-        array_each(extent, &(*trap)->extents.list)
-            if ((*trap)->event == ON_STORE && is_watched(*trap, extent, target->moment->pid) &&
+        array_each(extent, &(*trap)->places.extents.list)
+            if ((*trap)->spec->event == ON_STORE && is_watched(*trap, extent, target->ctx->pid) &&
                 extent->at.first < end && extent->at.first > target->extent->at.last)
                 return true;
     return end > target->extent->at.last + 1 && end - target->extent->at.last > S390_PAGE_SIZE &&
@@ -182,7 +183,7 @@ static void after_instruction(const struct target *target)
         const struct event_span *span = &event->spans[i];
         if (!(span->access & S390_W) ||
             !interval_meets(target->extent->at, span->address, span->length) ||
-            (target->moment->is_guessed && may_be_missed(target, span->length) &&
+            (target->ctx->is_guessed && may_be_missed(target, span->length) &&
              !(target->watch && find_change(target, &changed))))
             continue;
         event_decode(event, &insn);
@@ -217,22 +218,21 @@ static void after_call(const struct target *target)
     else if (watch && !is_loading && can_reach(call, row, watch->at) && find_change(target, &at))
         fire(target, at, cause);
     if (watch && (row->traits & S390_CALL_MAPS || watch->copy.size < interval_size(watch->at)))
-        read_into(target->moment, watch->at, &watch->copy);
+        read_into(target->ctx, watch->at, &watch->copy);
 }
 
-void stores_after(struct firing *firing, struct trap *trap, struct moment *moment,
+void stores_after(struct firing *firing, struct trap *trap, struct thread_context *ctx,
                   const struct event *event)
 {
-    array_each(extent, &trap->extents.list) {
-        if (!is_watched(trap, extent, moment->pid))
+    array_each(extent, &trap->places.extents.list) {
+        if (!is_watched(trap, extent, ctx->pid))
             continue;
-        struct target target = {firing, trap,   moment,
-                                event,  extent, watch_for(trap, extent, moment)};
+        struct target target = {firing, trap, ctx, event, extent, watch_for(trap, extent, ctx)};
         if (event->type == EVENT_INSN)
             after_instruction(&target);
         else if (event->type == EVENT_SYSCALL)
             after_call(&target);
         else if (target.watch && event->type == EVENT_SIGNAL && !target.watch->is_of_module)
-            read_into(moment, target.watch->at, &target.watch->copy); /* for a signal frame */
+            read_into(ctx, target.watch->at, &target.watch->copy); /* for a signal frame */
     }
 }

@@ -85,8 +85,7 @@ static void explain_symbol(const struct location *location, struct modules *modu
                               {0}};
     for (size_t i = 0; i < files->count; i++) {
         struct object *object = modules_open(modules, files->items[i]);
-        if (object &&
-            (!location->module || location_names_module(location->module, files->items[i])))
+        if (object && (!location->module || module_is_named(location->module, files->items[i])))
             object_each_name(object, consider, &nearest);
     }
     buffer_printf(out, "there is no symbol '%s' in %s; ", location->name,
@@ -96,7 +95,7 @@ static void explain_symbol(const struct location *location, struct modules *modu
         join(out, &nearest.names, " or ");
         buffer_putc(out, '?');
     } else if (files->count && modules_open(modules, files->items[0]) &&
-               object_is_digest(modules_open(modules, files->items[0]))) {
+               object_is_snapshot(modules_open(modules, files->items[0]))) {
         buffer_puts(
             out,
             "a recording has no local variables; for code, give 0xADDR, module+OFF or file.c:LINE");

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "event/record.h"
+#include "event/trap_log.h"
 
 bool template_is_valid(const char *format)
 {

@@ -1,32 +1,14 @@
 #include "traps/trap.h"
 
-struct trap *trap_new(void)
-{
-    struct trap *trap = alloc_zeroed(sizeof *trap);
-    trap->values.last = trap->value_mask = UINT64_MAX;
-    trap->log_size = TRAP_MOST_LOG;
-    return trap;
-}
-
 void trap_free(struct trap *trap)
 {
-    if (trap->has_extents)
-        extents_free(&trap->extents);
     array_each(watch, &trap->watches)
         buffer_free(&watch->copy);
     free(trap->watches.items);
-    edge_free(&trap->edge);
-    location_free(&trap->location);
-    ranges_free(&trap->ranges);
-    buffer_free(&trap->data);
-    buffer_free(&trap->mask);
-    strings_free(&trap->names);
-    free(trap->numbers.items);
-    code_free(&trap->condition);
-    code_free(&trap->actions);
-    free(trap->module);
-    free(trap->format);
-    free(trap->text);
+    extents_free(&trap->places.extents);
+    resolved_free(&trap->places.resolved);
+    free(trap->places.bindings);
+    trap_spec_free(trap->spec);
     free(trap->id);
     free(trap);
 }
@@ -56,12 +38,19 @@ struct trap *traps_find(const struct traps *traps, const char *id)
     return NULL;
 }
 
-bool traps_add(struct traps *traps, struct trap *trap, struct error *error)
+bool traps_add(struct traps *traps, struct trap_spec *spec, struct error *error)
 {
-    for (trap->is_named = trap->id;
-         !trap->id || (!trap->is_named && traps_find(traps, trap->id));) {
+    struct trap *trap = alloc_zeroed(sizeof *trap);
+    trap->spec = spec;
+    trap->places.resolved.location = spec->location.text ? &spec->location : NULL;
+    trap->places.resolved.opcode =
+        spec->event == ON_AT ? buffer_bytes(&spec->data) : (struct bytes){0};
+    trap->places.bindings = alloc_zeroed(spec->ranges.count * sizeof *trap->places.bindings);
+    extents_init(&trap->places.extents, &spec->ranges);
+    for (trap->id = spec->id ? alloc_string(spec->id) : NULL;
+         !trap->id || (!spec->id && traps_find(traps, trap->id));) {
         free(trap->id);
-        trap->id = trap->event == ON_STORE ? alloc_printf("w%u", ++traps->watches_named)
+        trap->id = spec->event == ON_STORE ? alloc_printf("w%u", ++traps->watches_named)
                                            : alloc_printf("t%u", ++traps->traps_named);
     }
     bool fits = true;
@@ -69,16 +58,11 @@ bool traps_add(struct traps *traps, struct trap *trap, struct error *error)
         fits = fail(error, "there is already a trap with the id %s; choose another", trap->id);
     else if (traps->list.count == TRAP_MOST_TRAPS)
         fits = fail(error, "there may be %d traps at most", TRAP_MOST_TRAPS);
-    if (!fits) {
+    if (fits)
+        array_add(&traps->list, trap);
+    else
         trap_free(trap);
-        return false;
-    }
-    trap->edge.location = trap->location.text ? &trap->location : NULL;
-    trap->edge.opcode = trap->event == ON_AT ? buffer_bytes(&trap->data) : (struct bytes){0};
-    extents_init(&trap->extents, &trap->ranges);
-    trap->has_extents = true;
-    array_add(&traps->list, trap);
-    return true;
+    return fits;
 }
 
 size_t traps_variable(struct traps *traps, const char *name)
@@ -92,17 +76,9 @@ size_t traps_variable(struct traps *traps, const char *name)
     return traps->variables.count - 1;
 }
 
-const struct code_step *trap_find_step(const struct trap *trap, bool (*is_wanted)(enum code_op))
-{
-    array_each(step, &trap->actions)
-        if (is_wanted(step->op))
-            return step;
-    return NULL;
-}
-
 void trap_enable(struct trap *trap)
 {
-    trap->is_removed = trap->is_disabled = false;
+    trap->state = TRAP_ACTIVE;
     while (trap->watches.count)
         buffer_free(&trap->watches.items[--trap->watches.count].copy);
 }

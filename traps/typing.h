@@ -8,6 +8,6 @@
 void typing_find_locals(struct trap *trap, struct object *object);
 
 /* For the variables that have just come with this module. */
-void typing_find_signs(struct trap *trap, struct object *object, const struct module *module);
+void typing_find_types(struct trap *trap, struct object *object, const struct module *module);
 
 #endif

@@ -5,20 +5,20 @@
 /* The code that writes a record needs two registers that can hold addresses, and short offsets. */
 enum { SPARE_REGISTERS = 2, FULL_RECORD = 2048 };
 
-static bool decode_member(const struct s390_source *source, unsigned offset,
-                          struct s390_action *action)
+static bool decode_block_insn(const struct s390_source *source, unsigned offset,
+                              struct s390_fetched_insn *fetched)
 {
     if (offset + 2 > source->size || offset + s390_length(source->bytes[offset]) > source->size)
         return false;
-    s390_decode(source->bytes + offset, &action->insn);
-    action->address = source->address + offset;
-    action->next = action->address + action->insn.length;
-    action->is_target = s390_kind(&action->insn) == S390_KIND_EXECUTE;
-    if (!action->is_target)
+    s390_decode(source->bytes + offset, &fetched->insn);
+    fetched->address = source->address + offset;
+    fetched->next = fetched->address + fetched->insn.length;
+    fetched->is_target = s390_kind(&fetched->insn) == S390_KIND_EXECUTE;
+    if (!fetched->is_target)
         return true;
-    action->execute = action->insn;
-    action->address = source->target_address;
-    s390_decode(source->target, &action->insn);
+    fetched->execute = fetched->insn;
+    fetched->address = source->target_address;
+    s390_decode(source->target, &fetched->insn);
     return !offset;
 }
 
@@ -44,22 +44,22 @@ static const struct s390_capture svc_capture = {
     .regs = {{S390_GR + 2, 8, S390_SVC_RESULT - S390_BLOCK_HEADER}},
 };
 
-/* Quiet code needs no record, and so can have nearly all instructions. */
-static bool plan_member(const struct s390_source *source, struct s390_member *member)
+/* Unlogged code needs no record, and so can have nearly all instructions. */
+static bool plan_block_insn(const struct s390_source *source, struct s390_block_insn *block_insn)
 {
-    struct s390_capture *capture = &member->capture;
-    const struct s390_insn *insn = &member->action.insn;
-    bool is_quiet = source->purpose == S390_RUNS_QUIETLY;
+    struct s390_capture *capture = &block_insn->capture;
+    const struct s390_insn *insn = &block_insn->fetched.insn;
+    bool is_unlogged = source->purpose == S390_RUNS_UNLOGGED;
     if (s390_kind(insn) == S390_KIND_SUPERVISOR_CALL) {
         *capture = svc_capture;
-        return !member->action.is_target;
+        return !block_insn->fetched.is_target;
     }
-    if (s390_plan_capture(&member->action, source->amode, capture))
+    if (s390_plan_capture(&block_insn->fetched, source->amode, capture))
         return !(source->is_watched && capture->stores &&
                  capture->measure >= S390_MEASURE_REGIONS) &&
-               !(is_quiet && s390_kind(insn) == S390_KIND_BRANCH && capture->span_count);
+               !(is_unlogged && s390_kind(insn) == S390_KIND_BRANCH && capture->span_count);
     *capture = (struct s390_capture){.stores = true};
-    return is_quiet && !source->is_watched && !member->action.is_target &&
+    return is_unlogged && !source->is_watched && !block_insn->fetched.is_target &&
            s390_can_be_copied(insn) && insn->row->kind == S390_KIND_PLAIN &&
            insn->row->roles[1].class != S390_CLASS_RELATIVE;
 }
@@ -70,24 +70,25 @@ void s390_block_make(struct s390_block *block, const struct s390_source *source)
     block->count = block->size = block->general = 0;
     block->record_size = source->purpose == S390_IS_GATE ? S390_GATE_SIZE : S390_BLOCK_HEADER;
     block->ends_in_branch = false;
-    while (block->count < S390_BLOCK_MEMBERS && block->record_size < FULL_RECORD) {
-        struct s390_member *member = &block->members[block->count];
-        const struct s390_capture *capture = &member->capture;
-        if (!decode_member(source, block->size, &member->action) || !plan_member(source, member))
+    while (block->count < S390_BLOCK_INSNS && block->record_size < FULL_RECORD) {
+        struct s390_block_insn *block_insn = &block->insns[block->count];
+        const struct s390_capture *capture = &block_insn->capture;
+        if (!decode_block_insn(source, block->size, &block_insn->fetched) ||
+            !plan_block_insn(source, block_insn))
             return;
         uint16_t general = (records ? block->general : 0) | capture->general;
         bool has_tail = records ? s390_has_tail(capture) : capture->measure == S390_MEASURE_CALL;
         if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS ||
             (block->count && (has_tail || (capture->stores && source->is_watched))))
             return;
-        member->offset = (uint16_t)block->record_size;
+        block_insn->offset = (uint16_t)block->record_size;
         block->count++;
-        block->size += s390_fetched(&member->action)->length;
+        block->size += s390_insn_at_pc(&block_insn->fetched)->length;
         block->record_size += capture->size;
         block->general = general;
-        block->ends_in_branch = may_branch(&member->action.insn);
+        block->ends_in_branch = may_branch(&block_insn->fetched.insn);
         if (block->ends_in_branch || has_tail || (capture->stores && source->is_volatile) ||
-            sets_fpc(&member->action.insn))
+            sets_fpc(&block_insn->fetched.insn))
             return;
     }
 }

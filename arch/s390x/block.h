@@ -5,16 +5,17 @@
 #include "arch/s390x/capture.h"
 
 enum {
-    S390_BLOCK_MEMBERS = 32,
-    S390_BLOCK_BYTES = S390_BLOCK_MEMBERS * S390_MAX_LENGTH,
-    S390_BLOCK_HEADER = 4, /* a block's record is its number, and then its members' records */
+    S390_BLOCK_INSNS = 32,
+    S390_BLOCK_BYTES = S390_BLOCK_INSNS * S390_MAX_LENGTH,
+    S390_BLOCK_HEADER = 4, /* a block's record is its number, and then its instructions' records */
     S390_BLOCK_RECORD = S390_BLOCK_HEADER + 256 + S390_REGIONS_TAIL, /* at most, with a tail */
 };
 
 enum s390_purpose {
     S390_RECORDS,
-    S390_RUNS_QUIETLY,
-    S390_IS_GATE, /* from quiet code to recorded code: it has no members, and records the registers
+    S390_RUNS_UNLOGGED,
+    S390_IS_GATE, /* from unlogged code to recorded code: it has no instructions, and records the
+                   * registers
                    */
 };
 
@@ -55,20 +56,20 @@ struct s390_source {
     const uint8_t *bytes;
 };
 
-struct s390_member {
-    struct s390_action action; /* an EX has its target as it lies in storage */
+struct s390_block_insn {
+    struct s390_fetched_insn fetched; /* an EX has its target as it lies in storage */
     struct s390_capture capture;
     uint16_t offset; /* of its record in the block's */
 };
 
-/* A member with a tail has a block to itself. */
+/* An instruction with a tail has a block to itself. */
 struct s390_block {
     unsigned count;
     unsigned size; /* of its instructions */
     unsigned record_size;
-    uint16_t general; /* bit n: a member uses general register n */
+    uint16_t general; /* bit n: an instruction uses general register n */
     bool ends_in_branch;
-    struct s390_member members[S390_BLOCK_MEMBERS];
+    struct s390_block_insn insns[S390_BLOCK_INSNS];
 };
 
 static inline bool s390_has_tail(const struct s390_capture *capture)
@@ -78,7 +79,7 @@ static inline bool s390_has_tail(const struct s390_capture *capture)
 
 static inline bool s390_block_is_svc(const struct s390_block *block)
 {
-    return block->count && block->members[0].capture.measure == S390_MEASURE_CALL;
+    return block->count && block->insns[0].capture.measure == S390_MEASURE_CALL;
 }
 
 /* Takes as many instructions from the start of `source` as make a block; perhaps none. */

@@ -52,23 +52,23 @@ static bool comparison_is_met(const struct s390_insn *insn, const struct s390_re
     return insn->operands[2].value & s390_cc_bit(first == second ? 0 : cc);
 }
 
-static void save_link(const struct s390_action *action, struct s390_regs *regs)
+static void save_link(const struct s390_fetched_insn *fetched, struct s390_regs *regs)
 {
-    enum s390_branch branch = action->insn.row->branch;
-    uint64_t *link = &regs->gr[action->insn.operands[0].value];
+    enum s390_branch branch = fetched->insn.row->branch;
+    uint64_t *link = &regs->gr[fetched->insn.operands[0].value];
     if (s390_amode(regs) == 64) {
-        *link = action->next | (branch == S390_BRANCH_AND_SAVE_AND_SET_MODE);
+        *link = fetched->next | (branch == S390_BRANCH_AND_SAVE_AND_SET_MODE);
         return;
     }
     uint64_t high_byte = 0;
     if (s390_amode(regs) == 31) {
         high_byte = BIT_32;
     } else if (branch == S390_BRANCH_AND_LINK) {
-        uint64_t length_code = s390_fetched(action)->length / 2U;
+        uint64_t length_code = s390_insn_at_pc(fetched)->length / 2U;
         uint64_t cc_and_program_mask = regs->mask >> 40 & 0x3f;
         high_byte = length_code << 30 | cc_and_program_mask << 24;
     }
-    *link = with_low_word(*link, high_byte | action->next);
+    *link = with_low_word(*link, high_byte | fetched->next);
 }
 
 static void save_mode(const struct s390_insn *insn, struct s390_regs *regs)
@@ -83,9 +83,9 @@ static void save_mode(const struct s390_insn *insn, struct s390_regs *regs)
 }
 
 /* Updates the counter, index or link register, and says whether the branch is to be taken. */
-static bool decide(const struct s390_action *action, struct s390_regs *regs)
+static bool decide(const struct s390_fetched_insn *fetched, struct s390_regs *regs)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     switch (insn->row->branch) {
     case S390_BRANCH_ON_CONDITION:
         return insn->operands[0].value & s390_cc_bit(s390_cc(regs));
@@ -102,30 +102,30 @@ static bool decide(const struct s390_action *action, struct s390_regs *regs)
         save_mode(insn, regs);
         return true;
     default:
-        save_link(action, regs);
+        save_link(fetched, regs);
         return true;
     }
 }
 
-enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s390_regs *regs,
-                                      const struct s390_storage *storage)
+enum s390_outcome s390_resolve_branch(const struct s390_fetched_insn *fetched,
+                                      struct s390_regs *regs, const struct s390_storage *storage)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     unsigned last = insn->count - 1U;
     const struct s390_role *role = &insn->row->roles[last];
     bool in_register = role->class == S390_CLASS_GR;
 
     /* The target is worked out before any register changes. */
     uint64_t target = in_register ? regs->gr[insn->operands[last].value]
-                                  : s390_operand_address(insn, last, action->address, regs);
+                                  : s390_operand_address(insn, last, fetched->address, regs);
     if (!in_register && role->access) {
         uint8_t bytes[8];
         if (storage->read(storage->context, target, bytes, sizeof bytes) != sizeof bytes)
             return S390_UNRESOLVED;
         target = s390_load(bytes, sizeof bytes);
     }
-    if (!decide(action, regs) || s390_leads_nowhere(insn)) {
-        regs->pc = action->next;
+    if (!decide(fetched, regs) || s390_leads_nowhere(insn)) {
+        regs->pc = fetched->next;
         return S390_FALLS_THROUGH;
     }
     if (insn->row->branch >= S390_BRANCH_AND_SAVE_AND_SET_MODE) {

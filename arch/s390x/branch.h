@@ -11,8 +11,8 @@ enum s390_outcome {
 };
 
 /* Does to `regs` what the CPU does for this branch. */
-enum s390_outcome s390_resolve_branch(const struct s390_action *action, struct s390_regs *regs,
-                                      const struct s390_storage *storage);
+enum s390_outcome s390_resolve_branch(const struct s390_fetched_insn *fetched,
+                                      struct s390_regs *regs, const struct s390_storage *storage);
 
 /* For a branch: whether it names register 0 for its target, and so is never taken. */
 static inline bool s390_leads_nowhere(const struct s390_insn *insn)

@@ -36,14 +36,14 @@ static bool measure_by_rule(const struct s390_insn *insn, struct s390_capture *c
 }
 
 /* EX is followed only where it gives a storage-to-storage instruction its length. */
-static bool measure_target(const struct s390_action *action, struct s390_capture *capture)
+static bool measure_target(const struct s390_fetched_insn *fetched, struct s390_capture *capture)
 {
-    const struct s390_insn *target = &action->insn;
+    const struct s390_insn *target = &fetched->insn;
     const struct s390_row *row = target->row;
     bool is_plain = !row->rule && row->roles[1].extent == S390_BY_L;
     bool runs_rightward = capture->regions && !row->leftward && row->rule != s390_rule_move_inverse;
     capture->measure = capture->regions ? S390_MEASURE_REGIONS : S390_MEASURE_COUNTED;
-    capture->counter = (uint8_t)action->execute.operands[0].value;
+    capture->counter = (uint8_t)fetched->execute.operands[0].value;
     capture->is_regular = false;
     return capture->counter && row->format == S390_FORMAT_SS_A && target->bytes[1] == 0 &&
            (is_plain || runs_rightward);
@@ -118,14 +118,14 @@ static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *
 }
 
 /* Which registers are used may depend on a function code, so all that could be are recorded. */
-static void plan_regions(const struct s390_action *action, struct s390_capture *capture)
+static void plan_regions(const struct s390_fetched_insn *fetched, struct s390_capture *capture)
 {
     enum { IMPLIED = 7 }; /* registers 0 to 2 */
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     capture->general = (uint16_t)(IMPLIED | 1U << capture->counter);
-    if (action->is_target && action->execute.row->roles[1].class == S390_CLASS_ADDRESS)
-        capture->general |= (uint16_t)(1U << action->execute.operands[1].base |
-                                       1U << action->execute.operands[1].index);
+    if (fetched->is_target && fetched->execute.row->roles[1].class == S390_CLASS_ADDRESS)
+        capture->general |= (uint16_t)(1U << fetched->execute.operands[1].base |
+                                       1U << fetched->execute.operands[1].index);
     for (unsigned n = 0; n < insn->count; n++) {
         const struct s390_role *role = &insn->row->roles[n];
         unsigned reg = role->class == S390_CLASS_ADDRESS ? insn->operands[n].base
@@ -153,18 +153,19 @@ bool s390_can_be_copied(const struct s390_insn *insn)
             (row->kind == S390_KIND_BRANCH && row->branch < S390_BRANCH_AND_SAVE_AND_SET_MODE));
 }
 
-bool s390_plan_capture(const struct s390_action *action, unsigned amode,
+bool s390_plan_capture(const struct s390_fetched_insn *fetched, unsigned amode,
                        struct s390_capture *capture)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     memset(capture, 0, offsetof(struct s390_capture, regs));
     memset(capture->spans, 0, sizeof capture->spans);
     capture->condition = S390_ANY_CC;
     if (!s390_can_be_copied(insn) || s390_addresses_by_vector(insn) ||
-        !measure_by_rule(insn, capture) || (action->is_target && !measure_target(action, capture)))
+        !measure_by_rule(insn, capture) ||
+        (fetched->is_target && !measure_target(fetched, capture)))
         return false;
     if (capture->regions) {
-        plan_regions(action, capture);
+        plan_regions(fetched, capture);
         return true;
     }
     find_operands(insn, capture);
@@ -175,8 +176,8 @@ bool s390_plan_capture(const struct s390_action *action, unsigned amode,
     s390_set_amode(&regs, amode);
     if (capture->condition) /* a condition code that meets it */
         s390_set_cc(&regs, 3U - (unsigned)__builtin_ctz(capture->condition));
-    s390_predict(action, &regs, &s390_no_storage, &effects);
-    if (effects.reg_count > S390_CAPTURE_REGS || s390_is_misaligned(action, &regs))
+    s390_predict(fetched, &regs, &s390_no_storage, &effects);
+    if (effects.reg_count > S390_CAPTURE_REGS || s390_is_misaligned(fetched, &regs))
         return false;
 
     capture->is_ieee = insn->row->ieee;

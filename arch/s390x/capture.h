@@ -62,7 +62,7 @@ struct s390_capture {
 bool s390_can_be_copied(const struct s390_insn *insn);
 
 /* False for an instruction that cannot be copied, or that no record can describe. */
-bool s390_plan_capture(const struct s390_action *action, unsigned amode,
+bool s390_plan_capture(const struct s390_fetched_insn *fetched, unsigned amode,
                        struct s390_capture *capture);
 
 static inline bool s390_is_string(const struct s390_capture *capture)

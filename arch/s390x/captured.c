@@ -18,7 +18,7 @@ static void find_regions(const struct s390_capture *capture, const uint8_t *reco
     }
 }
 
-static void find_spans(const struct s390_action *action, const struct s390_capture *capture,
+static void find_spans(const struct s390_fetched_insn *fetched, const struct s390_capture *capture,
                        const uint8_t *record, const struct s390_regs *regs,
                        struct s390_captured *captured)
 {
@@ -30,14 +30,14 @@ static void find_spans(const struct s390_action *action, const struct s390_captu
         size_t length = is_counted ? s390_counted_length(capture, regs) : span->length;
         const uint8_t *data = record + (is_counted ? capture->size + i * length : span->offset);
         uint64_t address = span->address ? s390_wrap(regs, s390_load8(record + span->address))
-                                         : s390_operand_address(&action->insn, span->operand,
-                                                                action->address, regs);
+                                         : s390_operand_address(&fetched->insn, span->operand,
+                                                                fetched->address, regs);
         captured->copies[i] =
             (struct s390_copy){address, length, data, data, span->access & S390_W};
     }
 }
 
-void s390_find_captured(const struct s390_action *action, const struct s390_capture *capture,
+void s390_find_captured(const struct s390_fetched_insn *fetched, const struct s390_capture *capture,
                         const uint8_t *record, const struct s390_regs *regs,
                         struct s390_captured *captured)
 {
@@ -51,7 +51,7 @@ void s390_find_captured(const struct s390_action *action, const struct s390_capt
         captured->copies[0] = captured->copies[1] =
             (struct s390_copy){0, captured->tail_size, tail, tail, false};
     } else {
-        find_spans(action, capture, record, regs, captured);
+        find_spans(fetched, capture, record, regs, captured);
     }
 }
 
@@ -103,23 +103,23 @@ void s390_apply_captured(const struct s390_capture *capture, const uint8_t *reco
         s390_set_cc(regs, s390_recorded_cc(record[capture->cc]));
 }
 
-const struct s390_action *s390_captured_action(const struct s390_action *action,
-                                               const struct s390_capture *capture,
-                                               const struct s390_regs *regs,
-                                               struct s390_action *modified)
+const struct s390_fetched_insn *s390_captured_action(const struct s390_fetched_insn *fetched,
+                                                     const struct s390_capture *capture,
+                                                     const struct s390_regs *regs,
+                                                     struct s390_fetched_insn *modified)
 {
-    if (!action->is_target)
-        return action;
-    *modified = *action;
+    if (!fetched->is_target)
+        return fetched;
+    *modified = *fetched;
     modified->insn.bytes[1] = (uint8_t)regs->gr[capture->counter];
     s390_decode(modified->insn.bytes, &modified->insn);
     return modified;
 }
 
 /* No copy's address is worked out from a register that its instruction writes. */
-void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
-                           const struct s390_regs *after, const struct s390_storage *storage,
-                           uint8_t *record)
+void s390_complete_capture(const struct s390_fetched_insn *fetched,
+                           const struct s390_capture *capture, const struct s390_regs *after,
+                           const struct s390_storage *storage, uint8_t *record)
 {
     for (unsigned i = 0; i < capture->reg_count; i++) {
         const struct s390_captured_reg *reg = &capture->regs[i];
@@ -130,7 +130,7 @@ void s390_complete_capture(const struct s390_action *action, const struct s390_c
     if (capture->sets_cc)
         record[capture->cc] = (uint8_t)(s390_cc(after) << 4);
     struct s390_captured captured;
-    s390_find_captured(action, capture, record, after, &captured);
+    s390_find_captured(fetched, capture, record, after, &captured);
     for (unsigned n = 0; captured.tail_size <= S390_REGIONS_TAIL && n < captured.count; n++) {
         const struct s390_copy *copy = &captured.copies[n];
         if (copy->is_written)
@@ -140,21 +140,21 @@ void s390_complete_capture(const struct s390_action *action, const struct s390_c
 }
 
 /* A region may reach beyond the operand, into storage that the kernel has written since. */
-void s390_undo_capture(const struct s390_action *action, const struct s390_capture *capture,
+void s390_undo_capture(const struct s390_fetched_insn *fetched, const struct s390_capture *capture,
                        const uint8_t *record, struct s390_regs *regs, struct s390_captured *undo)
 {
     struct s390_captured captured;
-    struct s390_action modified;
+    struct s390_fetched_insn modified;
     struct s390_effects effects;
     s390_apply_captured(capture, record, regs);
     if (capture->has_fpc_before)
         regs->fpc = s390_load4(record + capture->fpc_before);
-    s390_find_captured(action, capture, record, regs, &captured);
+    s390_find_captured(fetched, capture, record, regs, &captured);
     undo->count = 0;
     if (captured.tail_size > S390_REGIONS_TAIL)
         return;
     struct s390_storage storage = s390_captured_storage(&captured);
-    s390_predict(s390_captured_action(action, capture, regs, &modified), regs, &storage, &effects);
+    s390_predict(s390_captured_action(fetched, capture, regs, &modified), regs, &storage, &effects);
     for (unsigned i = 0; i < effects.span_count && undo->count < S390_MAX_REGIONS; i++) {
         const struct s390_span *span = &effects.spans[i];
         const struct s390_copy *copy = s390_copy_around(&captured, span);

@@ -20,7 +20,7 @@ struct s390_captured {
  * `regs` are those before the instruction. The tail is not looked at, so its size can be checked
  * afterwards. The two copies of a string instruction are one, and have no address.
  */
-void s390_find_captured(const struct s390_action *action, const struct s390_capture *capture,
+void s390_find_captured(const struct s390_fetched_insn *fetched, const struct s390_capture *capture,
                         const uint8_t *record, const struct s390_regs *regs,
                         struct s390_captured *captured);
 
@@ -36,21 +36,21 @@ void s390_apply_captured(const struct s390_capture *capture, const uint8_t *reco
                          struct s390_regs *regs);
 
 /* The instruction as it is executed: EX gives its target a length. */
-const struct s390_action *s390_captured_action(const struct s390_action *action,
-                                               const struct s390_capture *capture,
-                                               const struct s390_regs *regs,
-                                               struct s390_action *modified);
+const struct s390_fetched_insn *s390_captured_action(const struct s390_fetched_insn *fetched,
+                                                     const struct s390_capture *capture,
+                                                     const struct s390_regs *regs,
+                                                     struct s390_fetched_insn *modified);
 
 /* Fills in the parts of a record that are written after the instruction, from the state then. */
-void s390_complete_capture(const struct s390_action *action, const struct s390_capture *capture,
-                           const struct s390_regs *after, const struct s390_storage *storage,
-                           uint8_t *record);
+void s390_complete_capture(const struct s390_fetched_insn *fetched,
+                           const struct s390_capture *capture, const struct s390_regs *after,
+                           const struct s390_storage *storage, uint8_t *record);
 
 /*
  * For an instruction that `can_be_undone`, and has not got to its end: gives the registers their
  * old values, and lists the storage that must get its `before`.
  */
-void s390_undo_capture(const struct s390_action *action, const struct s390_capture *capture,
+void s390_undo_capture(const struct s390_fetched_insn *fetched, const struct s390_capture *capture,
                        const uint8_t *record, struct s390_regs *regs, struct s390_captured *undo);
 
 #endif

@@ -121,7 +121,7 @@ bool s390_addresses_by_vector(const struct s390_insn *insn)
     return insn->row && insn->row->format == S390_FORMAT_VRV;
 }
 
-void s390_predict(const struct s390_action *action, const struct s390_regs *before,
+void s390_predict(const struct s390_fetched_insn *fetched, const struct s390_regs *before,
                   const struct s390_storage *storage, struct s390_effects *effects)
 {
     effects->reg_count = effects->span_count = 0;
@@ -129,11 +129,11 @@ void s390_predict(const struct s390_action *action, const struct s390_regs *befo
     effects->incomplete = true;
 
     struct s390_rule rule;
-    rule_begin(&rule, &action->insn, action->address, before, storage, effects);
-    if (action->insn.row)
+    rule_begin(&rule, &fetched->insn, fetched->address, before, storage, effects);
+    if (fetched->insn.row)
         apply_row(&rule);
-    if (action->is_target) {
-        rule_begin(&rule, &action->execute, before->pc, before, storage, effects);
+    if (fetched->is_target) {
+        rule_begin(&rule, &fetched->execute, before->pc, before, storage, effects);
         apply_roles(&rule);
     }
 }

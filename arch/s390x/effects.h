@@ -55,7 +55,7 @@ struct s390_effects {
 /* Whether s390_predict looks at the vector registers: only a gather's or scatter's address does. */
 bool s390_addresses_by_vector(const struct s390_insn *insn);
 
-void s390_predict(const struct s390_action *action, const struct s390_regs *before,
+void s390_predict(const struct s390_fetched_insn *fetched, const struct s390_regs *before,
                   const struct s390_storage *storage, struct s390_effects *effects);
 
 /* Spans keep their places; one that was not used is left with no length. */

@@ -158,22 +158,22 @@ static bool fetch_at(const struct s390_storage *code, uint64_t address, uint8_t 
 }
 
 bool s390_fetch(const struct s390_regs *regs, const struct s390_storage *code,
-                struct s390_action *action)
+                struct s390_fetched_insn *fetched)
 {
-    if (!fetch_at(code, regs->pc, 0, &action->insn))
+    if (!fetch_at(code, regs->pc, 0, &fetched->insn))
         return false;
-    action->address = regs->pc;
-    action->next = s390_wrap(regs, regs->pc + action->insn.length);
-    action->is_target = false;
-    if (s390_kind(&action->insn) != S390_KIND_EXECUTE)
+    fetched->address = regs->pc;
+    fetched->next = s390_wrap(regs, regs->pc + fetched->insn.length);
+    fetched->is_target = false;
+    if (s390_kind(&fetched->insn) != S390_KIND_EXECUTE)
         return true;
 
-    action->execute = action->insn;
-    int64_t r1 = action->execute.operands[0].value;
-    uint64_t target = s390_operand_address(&action->execute, 1, regs->pc, regs);
-    if (fetch_at(code, target, r1 ? (uint8_t)regs->gr[r1] : 0, &action->insn)) {
-        action->address = target;
-        action->is_target = true;
+    fetched->execute = fetched->insn;
+    int64_t r1 = fetched->execute.operands[0].value;
+    uint64_t target = s390_operand_address(&fetched->execute, 1, regs->pc, regs);
+    if (fetch_at(code, target, r1 ? (uint8_t)regs->gr[r1] : 0, &fetched->insn)) {
+        fetched->address = target;
+        fetched->is_target = true;
     }
     return true;
 }

@@ -35,7 +35,7 @@ struct s390_storage {
 extern const struct s390_storage s390_no_storage;
 
 /* What the CPU does at one address: an instruction or, for EX and EXRL, its modified target. */
-struct s390_action {
+struct s390_fetched_insn {
     struct s390_insn insn; /* the one that takes effect */
     uint64_t address;      /* where `insn` lies */
     uint64_t next;         /* where execution goes on, short of a branch */
@@ -56,9 +56,9 @@ static inline enum s390_kind s390_kind(const struct s390_insn *insn)
 }
 
 /* The instruction that lies at the PSW address. */
-static inline const struct s390_insn *s390_fetched(const struct s390_action *action)
+static inline const struct s390_insn *s390_insn_at_pc(const struct s390_fetched_insn *fetched)
 {
-    return action->is_target ? &action->execute : &action->insn;
+    return fetched->is_target ? &fetched->execute : &fetched->insn;
 }
 
 /* `bytes` holds s390_length(bytes[0]) bytes. Like the CPU, it ignores unassigned fields. */
@@ -77,6 +77,6 @@ uint64_t s390_operand_address(const struct s390_insn *insn, unsigned n, uint64_t
  * whose target cannot be fetched is returned as itself.
  */
 bool s390_fetch(const struct s390_regs *regs, const struct s390_storage *code,
-                struct s390_action *action);
+                struct s390_fetched_insn *fetched);
 
 #endif

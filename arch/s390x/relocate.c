@@ -48,10 +48,10 @@ static void emit(struct s390_relocated *out, unsigned opcode, int64_t r1,
     out->length += (uint8_t)s390_encode(s390_row_for(opcode), operands, out->code + out->length);
 }
 
-void s390_relocate_with(const struct s390_action *action, unsigned spare,
+void s390_relocate_with(const struct s390_fetched_insn *fetched, unsigned spare,
                         struct s390_relocated *out)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     const struct equivalent *equivalent = equivalent_of(insn);
     *out = (struct s390_relocated){0};
     if (!equivalent) {
@@ -61,7 +61,7 @@ void s390_relocate_with(const struct s390_action *action, unsigned spare,
     }
     int64_t r1 = insn->operands[0].value;
     out->borrowed = (uint8_t)spare;
-    out->address = action->address + (uint64_t)insn->operands[1].value;
+    out->address = fetched->address + (uint64_t)insn->operands[1].value;
     /* As an index, not a base: in the access-register mode a base would select another space. */
     emit(out, equivalent->based, equivalent->compare ? out->borrowed : r1,
          (struct s390_operand){.index = out->borrowed});
@@ -69,17 +69,17 @@ void s390_relocate_with(const struct s390_action *action, unsigned spare,
         emit(out, equivalent->compare, r1, (struct s390_operand){.value = out->borrowed});
 }
 
-void s390_relocate(const struct s390_action *action, const struct s390_regs *regs,
+void s390_relocate(const struct s390_fetched_insn *fetched, const struct s390_regs *regs,
                    struct s390_relocated *out)
 {
-    s390_relocate_with(action, action->insn.operands[0].value == 1 ? 2 : 1, out);
+    s390_relocate_with(fetched, fetched->insn.operands[0].value == 1 ? 2 : 1, out);
     out->address = s390_wrap(regs, out->address);
 }
 
-bool s390_is_misaligned(const struct s390_action *action, const struct s390_regs *regs)
+bool s390_is_misaligned(const struct s390_fetched_insn *fetched, const struct s390_regs *regs)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     if (!insn->row || insn->row->roles[1].class != S390_CLASS_RELATIVE || !insn->row->roles[1].size)
         return false;
-    return s390_operand_address(insn, 1, action->address, regs) % insn->row->roles[1].size != 0;
+    return s390_operand_address(insn, 1, fetched->address, regs) % insn->row->roles[1].size != 0;
 }

@@ -18,17 +18,17 @@ struct s390_relocated {
 };
 
 /* For anything but a branch. */
-void s390_relocate(const struct s390_action *action, const struct s390_regs *regs,
+void s390_relocate(const struct s390_fetched_insn *fetched, const struct s390_regs *regs,
                    struct s390_relocated *out);
 
 /* The same, with a given register to borrow, and an address that is not wrapped. */
-void s390_relocate_with(const struct s390_action *action, unsigned spare,
+void s390_relocate_with(const struct s390_fetched_insn *fetched, unsigned spare,
                         struct s390_relocated *out);
 
 /*
  * Whether a relative operand is off its natural boundary. The architecture makes that a
  * specification exception, which the relocated code would not raise.
  */
-bool s390_is_misaligned(const struct s390_action *action, const struct s390_regs *regs);
+bool s390_is_misaligned(const struct s390_fetched_insn *fetched, const struct s390_regs *regs);
 
 #endif

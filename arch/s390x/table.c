@@ -86,6 +86,12 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 #define SPECIAL              .is_special = true
 #define RESTRICTED           .is_restricted = true
 #define LEFTWARD             .leftward = true
+#define DOES(op)             .operation = S390_DOES_##op
+#define DOES_SIGNED(op)      DOES(op), .extends_sign = true
+#define FROM_BYTES(n)        .source_size = (n)
+#define ON_BITS(first, n)    .first_bit = (first), .bit_count = (n)
+#define ON_SELECTED_BITS     .selects_bits = true
+#define ZEROES_REST          .zeroes_rest = true
 #define ALIAS(pattern)       .alias = (pattern)
 
 /* Parts of alias patterns; the arguments are operand numbers. */

@@ -125,6 +125,29 @@ enum s390_level {
     S390_Z17,
 };
 
+/* How a common instruction makes its result from its inputs. Carries and conditions are left out.
+ */
+enum s390_operation {
+    S390_DOES_OTHER,
+    S390_DOES_COPY,
+    S390_DOES_COPY_MULTIPLE,
+    S390_DOES_INSERT, /* replaces only as many bytes as its input has */
+    S390_DOES_REVERSE,
+    S390_DOES_ADD,
+    S390_DOES_SUBTRACT,
+    S390_DOES_NEGATE,
+    S390_DOES_COUNT_DOWN,
+    S390_DOES_MULTIPLY,
+    S390_DOES_AND,
+    S390_DOES_OR,
+    S390_DOES_XOR,
+    S390_DOES_LOAD_ADDRESS, /* from here on, the last operand's address is the input */
+    S390_DOES_SHIFT_LEFT,
+    S390_DOES_SHIFT_RIGHT,
+    S390_DOES_ROTATE,
+    S390_DOES_ROTATE_WORD,
+};
+
 struct s390_rule;
 
 struct s390_row {
@@ -146,6 +169,13 @@ struct s390_row {
     bool is_restricted; /* it aborts a transaction, as do SVC and the last two kinds */
     bool sets_cc, uses_cc;
     bool conditional; /* it writes, and touches storage, only if its CC mask is met */
+    uint8_t operation;
+    bool extends_sign;   /* of a short input */
+    uint8_t source_size; /* if not 0: it uses only so many bytes of its last input */
+    uint8_t first_bit,
+        bit_count;     /* of the register, to which its immediate applies; 0 is the left */
+    bool zeroes_rest;  /* of that register */
+    bool selects_bits; /* it is a ROTATE THEN ... SELECTED BITS */
     struct s390_role roles[S390_MAX_OPERANDS];
 };
 

@@ -18,14 +18,14 @@ static unsigned controls_of(const struct s390_insn *insn)
 }
 
 static enum s390_verdict begin(struct s390_transaction *transaction,
-                               const struct s390_action *action, struct s390_regs *regs,
+                               const struct s390_fetched_insn *fetched, struct s390_regs *regs,
                                uint64_t *abort_code)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     unsigned controls = controls_of(insn);
     bool is_constrained = insn->row->opcode == TBEGINC;
     uint64_t tdb =
-        insn->operands[0].base ? s390_operand_address(insn, 0, action->address, regs) : 0;
+        insn->operands[0].base ? s390_operand_address(insn, 0, fetched->address, regs) : 0;
     bool is_invalid = (controls & FILTERING) == FILTERING ||
                       (is_constrained ? insn->operands[0].base != 0 : tdb % 8 != 0);
     if (is_invalid || transaction->depth == S390_MAX_NESTING) {
@@ -38,7 +38,7 @@ static enum s390_verdict begin(struct s390_transaction *transaction,
         controls = (outer & controls & ~(unsigned)FILTERING) | (filtering & FILTERING);
     } else {
         *transaction = (struct s390_transaction){.is_constrained = is_constrained,
-                                                 .begin = action->address,
+                                                 .begin = fetched->address,
                                                  .tdb = tdb,
                                                  .pairs = (uint8_t)(insn->operands[1].value >> 8)};
         memcpy(transaction->saved, regs->gr, sizeof regs->gr);
@@ -48,10 +48,10 @@ static enum s390_verdict begin(struct s390_transaction *transaction,
     return S390_IS_DONE;
 }
 
-static bool is_restricted(const struct s390_action *action, const struct s390_effects *effects,
-                          unsigned controls)
+static bool is_restricted(const struct s390_fetched_insn *fetched,
+                          const struct s390_effects *effects, unsigned controls)
 {
-    const struct s390_row *row = action->insn.row;
+    const struct s390_row *row = fetched->insn.row;
     for (unsigned i = 0; i < effects->reg_count; i++)
         if (effects->regs[i].writes && effects->regs[i].reg >= S390_AR &&
             effects->regs[i].reg < S390_FR && !(controls & ALLOWS_ACCESS_REGISTERS))
@@ -62,28 +62,28 @@ static bool is_restricted(const struct s390_action *action, const struct s390_ef
 
 /* Its length, and its branches. The limits on its operands are not checked. */
 static bool breaks_constraint(const struct s390_transaction *transaction,
-                              const struct s390_action *action)
+                              const struct s390_fetched_insn *fetched)
 {
     enum { MOST_INSTRUCTIONS = 32, MOST_BYTES = 256 };
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     bool is_relative =
         insn->count && insn->row->roles[insn->count - 1].class == S390_CLASS_RELATIVE;
     bool goes_forward =
         is_relative && insn->operands[insn->count - 1].value > 0 && !s390_is_call(insn);
     return transaction->count > MOST_INSTRUCTIONS ||
-           action->next - transaction->begin > MOST_BYTES || action->is_target ||
+           fetched->next - transaction->begin > MOST_BYTES || fetched->is_target ||
            insn->row->kind == S390_KIND_TRANSACTION || insn->row->opcode == TABORT ||
            (insn->row->kind == S390_KIND_BRANCH && !goes_forward);
 }
 
 static enum s390_verdict judge(struct s390_transaction *transaction,
-                               const struct s390_action *action, struct s390_regs *regs,
+                               const struct s390_fetched_insn *fetched, struct s390_regs *regs,
                                uint64_t *abort_code)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     uint64_t *first = &regs->gr[insn->operands[0].value & 15];
     if (insn->row->kind == S390_KIND_TRANSACTION)
-        return begin(transaction, action, regs, abort_code);
+        return begin(transaction, fetched, regs, abort_code);
     switch (transaction->depth ? insn->row->opcode : 0) {
     case TEND:
         transaction->depth--;
@@ -93,7 +93,7 @@ static enum s390_verdict judge(struct s390_transaction *transaction,
         *first = (*first & ~(uint64_t)UINT32_MAX) | transaction->depth;
         return S390_IS_DONE;
     case TABORT:
-        *abort_code = s390_operand_address(insn, 0, action->address, regs);
+        *abort_code = s390_operand_address(insn, 0, fetched->address, regs);
         return *abort_code < FIRST_OWN_CODE ? S390_EXECUTES : S390_ABORTS;
     default:
         return S390_EXECUTES;
@@ -101,22 +101,22 @@ static enum s390_verdict judge(struct s390_transaction *transaction,
 }
 
 enum s390_verdict s390_transaction_step(struct s390_transaction *transaction,
-                                        const struct s390_action *action,
+                                        const struct s390_fetched_insn *fetched,
                                         const struct s390_effects *effects, struct s390_regs *regs,
                                         uint64_t *abort_code)
 {
     transaction->count++;
     *abort_code = S390_ABORT_RESTRICTED;
-    if (!action->insn.row)
+    if (!fetched->insn.row)
         return S390_EXECUTES;
     if (transaction->depth &&
-        (is_restricted(action, effects, transaction->controls[transaction->depth - 1]) ||
-         (transaction->is_constrained && breaks_constraint(transaction, action))))
+        (is_restricted(fetched, effects, transaction->controls[transaction->depth - 1]) ||
+         (transaction->is_constrained && breaks_constraint(transaction, fetched))))
         return S390_ABORTS;
     enum s390_verdict verdict =
-        action->is_target ? S390_EXECUTES : judge(transaction, action, regs, abort_code);
+        fetched->is_target ? S390_EXECUTES : judge(transaction, fetched, regs, abort_code);
     if (verdict == S390_IS_DONE)
-        regs->pc = action->next;
+        regs->pc = fetched->next;
     return verdict;
 }
 

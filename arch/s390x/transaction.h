@@ -38,7 +38,7 @@ enum s390_verdict {
 
 /* For the next instruction. A TBEGIN that is to raise an exception is left to be executed. */
 enum s390_verdict s390_transaction_step(struct s390_transaction *transaction,
-                                        const struct s390_action *action,
+                                        const struct s390_fetched_insn *fetched,
                                         const struct s390_effects *effects, struct s390_regs *regs,
                                         uint64_t *abort_code);
 

@@ -28,8 +28,7 @@ static bool run_in_guest(const struct options *options, char *const argv[], stru
                                   options->cpus,
                                   options->memory_mib,
                                   options->as_root,
-                                  options->command == &command_vm ||
-                                      options->command == &command_doctor,
+                                  options->command->set & (FOR_VM | FOR_DOCTOR),
                                   cli_notice,
                                   mailbox};
     return guest_run(&guest, argv, events, status, error);
@@ -50,7 +49,7 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
 {
     struct strings argv = {0};
     strings_add(&argv, JOB_TOOLS "/t390");
-    if (options->command != &command_trace)
+    if (options->command->set != FOR_TRACE)
         strings_add(&argv, strchr(options->command->name, ' ') + 1);
     if (sink)
         strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));

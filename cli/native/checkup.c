@@ -5,13 +5,14 @@
 
 #include "cli/cli.h"
 #include "tracer/burst/area.h"
-#include "tracer/machine.h"
-#include "tracer/procfs.h"
-#include "tracer/seccomp.h"
+#include "tracer/process/seccomp.h"
+#include "tracer/ptrace/machine.h"
+#include "tracer/ptrace/procfs.h"
+#include "tracer/ptrace/refusal.h"
 
 static void report_attach(void)
 {
-    int scope = machine_yama_scope();
+    int scope = refusal_yama_scope();
     if (scope && geteuid())
         doctor_row("attach", "limited by Yama (kernel.yama.ptrace_scope is %d): use -p as root",
                    scope);
@@ -41,7 +42,7 @@ static void report_skipped_code(void)
     if (!seccomp_permits_self(SECCOMP_BURSTS) || !seccomp_permits_self(SECCOMP_SEGMENT) ||
         !area_can_be_made())
         doctor_row("skipped code", "is stepped too");
-    else if (machine_can_fence() && seccomp_permits_self(SECCOMP_FENCE))
+    else if (machine_can_guard() && seccomp_permits_self(SECCOMP_GUARD))
         doctor_row("skipped code", "runs where it lies, while traced pages are protected");
     else
         doctor_row("skipped code",
@@ -70,7 +71,7 @@ bool live_doctor(const struct options *options, int *status, struct error *error
                            : "breakpoints, because PTRACE_SINGLESTEP failed the start-up check");
     doctor_row("branches", "resolved by t390, never single-stepped");
     doctor_row("watchpoints", "%s",
-               tracer_has_per()
+               machine_has_per()
                    ? "hardware PER, which passed the start-up check, if nothing else is traced"
                    : "decoded operands, because PER failed the start-up check");
     report_skipped_code();

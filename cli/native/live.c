@@ -6,77 +6,34 @@
 #include "base/mailbox.h"
 #include "cli/cli.h"
 #include "cli/stream.h"
-#include "console/console.h"
-#include "event/letter.h"
+#include "debug/process.h"
+#include "event/control_message.h"
 #include "symbols/startup.h"
+#include "tracer/ptrace/interrupts.h"
+#include "tracer/ptrace/machine.h"
 
 /* Only the t390 that is built for the guest has one. */
 const char live_default_sysroot[] = "sysroot";
 const bool live_is_hosted = false;
 
-/* The tracer takes over the signals, and the program of a later run would inherit that. */
-static bool launch(const struct options *options, const char *path, struct window *window,
-                   struct console *console, int *status, struct error *error)
-{
-    struct sigaction actions[NSIG];
-    sigset_t mask;
-    sigprocmask(SIG_SETMASK, NULL, &mask);
-    for (int signal = 1; signal < NSIG; signal++)
-        sigaction(signal, NULL, &actions[signal]);
-    do {
-        if (console && !console_await_run(console))
-            break;
-        if (!tracer_launch(path, options->operands, &options->tracer, window_director(window),
-                           status, error))
-            return false;
-        for (int signal = 1; console && signal < NSIG; signal++)
-            sigaction(signal, &actions[signal], NULL);
-        sigprocmask(SIG_SETMASK, &mask, NULL);
-        *status = console && console_has_killed(console) ? 0 : *status;
-    } while (console);
-    return true;
-}
-
-static bool trace_program(const struct options *options, struct window *window,
-                          struct console *console, struct strings *files, int *status,
-                          struct error *error)
-{
-    struct executable executable;
-    return executable_inspect(options->operands[0], options->sysroot, &executable, error) &&
-           startup_files_of_program(&executable, options->sysroot, files, error) &&
-           window_prepare(window, files, options->tracer.follow_children, false, error) &&
-           launch(options, executable.path, window, console, status, error);
-}
-
-/* If the process cannot be examined, the attach says why. */
-static bool trace_process(const struct options *options, struct window *window,
-                          struct console *console, struct strings *files, int *status,
-                          struct error *error)
-{
-    startup_files_of_process(options->pid, files);
-    return window_prepare(window, files, options->tracer.follow_children, true, error) &&
-           (!console || console_await_run(console)) &&
-           tracer_attach(options->pid, &options->tracer, window_director(window), status, error);
-}
-
-struct counter {
+struct control_channel {
     const struct options *options;
-    struct window *window;
+    struct session *session;
     int mailbox;
 };
 
-static void attend(void *context)
+static void serve_control(void *context)
 {
-    const struct counter *counter = context;
-    bool is_disk = counter->options->events_fd >= 0;
+    const struct control_channel *channel = context;
+    bool is_disk = channel->options->events_fd >= 0;
     struct buffer request = {0};
     struct buffer reply = {0};
     int sender = -1;
-    while (is_disk ? letter_take_request(counter->mailbox, &request)
-                   : (sender = mailbox_receive(counter->mailbox, &request)) >= 0) {
-        control_serve(counter->window, counter->options->traps, buffer_bytes(&request), &reply);
+    while (is_disk ? control_message_take_request(channel->mailbox, &request)
+                   : (sender = mailbox_receive(channel->mailbox, &request)) >= 0) {
+        control_serve(channel->session, channel->options->traps, buffer_bytes(&request), &reply);
         if (is_disk) {
-            letter_post_reply(counter->mailbox, buffer_bytes(&reply));
+            control_message_post_reply(channel->mailbox, buffer_bytes(&reply));
             break;
         }
         mailbox_reply(sender, buffer_bytes(&reply));
@@ -91,65 +48,79 @@ static void on_early_request(int signal)
 }
 
 /* SIGIO would kill, and ignoring it would be inherited by the program. */
-static void open_counter(struct counter *counter)
+static void open_control_channel(struct control_channel *channel)
 {
-    struct director *director = window_director(counter->window);
+    struct trace_policy *policy = session_policy(channel->session);
     if (signal(SIGIO, on_early_request) == SIG_IGN)
         signal(SIGIO, SIG_IGN);
-    if (counter->options->events_fd < 0)
-        mailbox_claim(counter->mailbox);
-    director->attend = attend;
-    director->context = counter;
+    if (channel->options->events_fd < 0)
+        mailbox_claim(channel->mailbox);
+    policy->serve_control = serve_control;
+    policy->context = channel;
 }
 
-static bool trace(const struct options *options, struct sink *sink, struct console *console,
-                  int mailbox, int *status, struct error *error)
+/* Finds the files that names are checked against. If a process cannot be examined, the attach says
+ * why. */
+static bool prepare(const struct options *options, struct session *session,
+                    struct executable *executable, struct error *error)
 {
-    struct window_options wanted = options->window;
-    wanted.has_per = tracer_has_per;
-    wanted.is_hurried = tracer_is_ending;
-    wanted.attendant = console ? console_attendant(console) : NULL;
-    struct window *window = window_new(&wanted, console ? console_sink(console) : sink);
-    if (console)
-        console_join(console, window);
-    struct counter counter = {options, window, mailbox};
-    open_counter(&counter);
     struct strings files = {0};
-    struct buffer remark = {0};
-    bool traced = (options->pid ? trace_process : trace_program)(options, window, console, &files,
-                                                                 status, error) &&
-                  window_finish(window, &remark, error);
-    if (remark.size)
-        cli_notice(buffer_string(&remark));
-    buffer_free(&remark);
+    if (options->pid)
+        startup_files_of_process(options->pid, &files);
+    bool is_ready =
+        (options->pid ||
+         (executable_inspect(options->operands[0], options->sysroot, executable, error) &&
+          startup_files_of_program(executable, options->sysroot, &files, error))) &&
+        session_prepare(session, &files, options->tracer.follow_children, options->pid, error);
     strings_free(&files);
-    window_free(window);
-    return traced;
+    return is_ready;
+}
+
+static bool trace(const struct tracer_options *options, struct session *session, int *status,
+                  struct error *error)
+{
+    struct tracer *tracer = tracer_start(options, session_policy(session), error);
+    return tracer && !tracer_run(tracer) && tracer_finish(tracer, status, error);
 }
 
 bool live_trace(const struct options *options, struct sink *sink, int mailbox, int *status,
                 struct error *error)
 {
-    if (!options->has_console)
-        return trace(options, sink, NULL, mailbox, status, error);
-    struct console_options wanted = {
-        options->script,       options->pid,    options->command != &command_debug,
-        options->printer.view, &options->store, options->traps,
-        cli_print_error};
-    wanted.view.has_colour = stream_wants_colour(options, STDOUT_FILENO);
-    struct console *console = console_new(&wanted, sink, error);
-    if (!console)
-        return false;
-    bool has_worked =
-        options->core ? console_examine_core(console, options->core, options->operands[0], error)
-                      : trace(options, sink, console, mailbox, status, error);
-    console_free(console);
-    return has_worked;
+    struct executable executable;
+    struct tracer_options tracing = options->tracer;
+    tracing.pid = options->pid;
+    tracing.path = executable.path;
+    tracing.argv = options->operands;
+    struct session_options wanted = options->session;
+    wanted.is_live = true;
+    wanted.has_per = machine_has_per;
+    wanted.is_hurried = interrupts_are_ending;
+    struct target *target = options->has_console
+                                ? process_target_new(&tracing, &wanted, sink,
+                                                     options->command->set != FOR_DEBUG, status)
+                                : NULL;
+    struct session *session = target ? process_target_session(target) : session_new(&wanted, sink);
+    struct control_channel channel = {options, session, mailbox};
+    open_control_channel(&channel);
+
+    struct buffer remark = {0};
+    bool traced = prepare(options, session, &executable, error) &&
+                  (target ? stream_run_console(options, target, error)
+                          : trace(&tracing, session, status, error)) &&
+                  session_finish(session, &remark, error);
+    if (remark.size)
+        cli_notice(buffer_string(&remark));
+    buffer_free(&remark);
+    if (target)
+        target_free(target);
+    else
+        session_free(session);
+    return traced;
 }
 
 bool live_is_hurried(void)
 {
-    return tracer_is_ending();
+    return interrupts_are_ending();
 }
 
 bool live_run(const struct options *options, int *status, struct error *error)

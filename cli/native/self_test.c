@@ -12,7 +12,7 @@
 #include "base/io.h"
 #include "cli/cli.h"
 #include "cli/native/sample.h"
-#include "tracer/machine.h"
+#include "tracer/ptrace/machine.h"
 
 #define QUOTE(text) #text
 #define TEXT(macro) QUOTE(macro)
@@ -138,11 +138,11 @@ static void try_all(struct trial *trial)
     compare(trial, "bursts", OPTIONS(FROM_START, "--engine=burst"), UINT64_MAX);
     compare(trial, "skip, copied", OPTIONS(FROM_START, MAIN_PAGE, "--skipped=copied"),
             SAMPLE_HELPER);
-    if (machine_can_fence())
+    if (machine_can_guard())
         compare(trial, "skip, native", OPTIONS(FROM_START, MAIN_PAGE, "--skipped=native"),
                 SAMPLE_HELPER);
     count_hits(trial, "watch, decoded", OPTIONS(FROM_START, WATCH));
-    if (tracer_has_per())
+    if (machine_has_per())
         count_hits(trial, "watch, PER", OPTIONS("-q", WATCH));
 }
 

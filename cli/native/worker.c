@@ -12,6 +12,7 @@
 #include "base/io.h"
 #include "cli/cli.h"
 #include "output/describe.h"
+#include "tracer/ptrace/interrupts.h"
 
 #define WORKER_NAME "trace-worker"
 
@@ -31,8 +32,8 @@ __attribute__((noreturn)) static void end_like_worker(int status)
 {
     if (WIFEXITED(status))
         _exit(WEXITSTATUS(status));
-    for (size_t i = 0; i < COUNT(tracer_requests); i++)
-        if (tracer_requests[i] == WTERMSIG(status)) /* before it had begun to trace */
+    for (size_t i = 0; i < COUNT(interrupts_requests); i++)
+        if (interrupts_requests[i] == WTERMSIG(status)) /* before it had begun to trace */
             act_on(WTERMSIG(status));
     struct buffer text = {0};
     buffer_puts(&text, "the worker that traced the process was killed by ");
@@ -71,13 +72,13 @@ static void pass_for_launch(pid_t worker, const siginfo_t *info)
     if (signal == SIGCONT || signal == SIGIO || signal == CLI_ROTATION_SIGNAL)
         kill(worker, signal);
     else if (info->si_code != SI_KERNEL || (signal == SIGHUP && getsid(0) == getpid()))
-        sigqueue(worker, TRACER_RELAY_SIGNAL, (union sigval){.sival_int = signal});
+        sigqueue(worker, INTERRUPTS_RELAY_SIGNAL, (union sigval){.sival_int = signal});
 }
 
 __attribute__((noreturn)) static void wait_for_worker(pid_t worker, const sigset_t *signals,
                                                       const struct options *options)
 {
-    tracer_ignore_reserved_signals();
+    interrupts_ignore_reserved();
     for (siginfo_t info;;) {
         if (sigwaitinfo(signals, &info) < 0)
             continue;
@@ -107,8 +108,8 @@ static void choose_signals(const struct options *options, sigset_t *signals)
     if (!options->pid)
         return;
     sigemptyset(signals);
-    for (size_t i = 0; i < COUNT(tracer_requests); i++)
-        sigaddset(signals, tracer_requests[i]);
+    for (size_t i = 0; i < COUNT(interrupts_requests); i++)
+        sigaddset(signals, interrupts_requests[i]);
     sigaddset(signals, SIGCHLD);
     sigaddset(signals, SIGTSTP);
     sigaddset(signals, CLI_ROTATION_SIGNAL);
@@ -138,8 +139,8 @@ bool live_begin(const struct options *options, struct error *error)
             setpgid(0, 0);
     } else {
         signal(SIGCHLD, sigchld);
-        tracer_become_worker(&inherited, options->tracer.engine == ENGINE_STEP);
+        interrupts_become_worker(&inherited, options->tracer.engine == ENGINE_STEP);
     }
-    prctl(PR_SET_PDEATHSIG, options->pid ? SIGTERM : TRACER_RELAY_SIGNAL);
+    prctl(PR_SET_PDEATHSIG, options->pid ? SIGTERM : INTERRUPTS_RELAY_SIGNAL);
     return getppid() == parent || fail(error, "t390 was killed before it could begin");
 }

@@ -71,7 +71,7 @@ static bool put(struct sink *sink, const struct event *event)
         leave_to(self, graph_thread(&self->graph, event), 0);
     calls_follow(&self->calls, &self->view.shadow, event);
     if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
-        view_follow(&self->view, event);
+        modules_follow(self->view.modules, event);
     return writer_commit(self->writer);
 }
 
@@ -80,12 +80,12 @@ static bool flush(struct sink *sink)
     return writer_flush(((struct exporter *)sink)->writer);
 }
 
-struct exporter *exporter_new(enum format format, bool is_selective, const struct store *store,
+struct exporter *exporter_new(enum format format, bool is_selective, struct store *store,
                               struct writer *writer)
 {
     struct exporter *self = alloc_zeroed(sizeof *self);
     *self = (struct exporter){{put, flush}, format, is_selective, .writer = writer};
-    view_init(&self->view, &writer->text, store, &(struct view_options){0});
+    view_init(&self->view, &writer->text, modules_new(store), &(struct view_options){0});
     self->calls = (struct calls){self->view.modules, follow_call, .context = self};
     return self;
 }
@@ -120,6 +120,7 @@ bool exporter_finish(struct exporter *exporter, bool has_run)
     bool has_content = !has_run || write_rest(exporter);
     graph_free(&exporter->graph);
     calls_free(&exporter->calls);
+    modules_free(exporter->view.modules);
     view_free(&exporter->view);
     free(exporter);
     return has_content;

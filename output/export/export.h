@@ -7,7 +7,7 @@
 struct exporter;
 
 /* lcov covers only the program's own file, unless `is_selective`. */
-struct exporter *exporter_new(enum format format, bool is_selective, const struct store *store,
+struct exporter *exporter_new(enum format format, bool is_selective, struct store *store,
                               struct writer *writer);
 struct sink *exporter_sink(struct exporter *exporter);
 

@@ -1,3 +1,5 @@
+#include "symbols/data/frames.h"
+
 #include "arch/s390x/sigframe.h"
 #include "symbols/data/locate.h"
 #include "symbols/object_private.h"
@@ -19,16 +21,16 @@ static Dwarf_Frame *rules_for(const struct frame *frame)
 
 static void find_place(struct frames *frames, struct frame *frame)
 {
-    const struct module *module = modules_find(frames->modules, frames->moment->pid, frame->at);
-    struct s390_storage storage = moment_storage(frames->moment);
+    const struct module *module = modules_find(frames->modules, frames->ctx->pid, frame->at);
+    struct s390_storage storage = context_storage(frames->ctx);
     struct program program = {0};
     frame->object = module ? modules_object(frames->modules, module) : NULL;
     frame->bias = frame->object ? module_bias(module, frame->object) : 0;
     frame->is_trampoline = s390_is_trampoline(&storage, frame->pc);
     SCOPED Dwarf_Frame *rules = frame->is_trampoline ? NULL : rules_for(frame);
     if (rules && dwarf_frame_cfa(rules, &program.ops, &program.count) == 0 &&
-        program_compute(&(struct sight){.frames = frames, .frame = frame}, &program, &frame->cfa) !=
-            LACK_NOTHING)
+        program_compute(&(struct eval_context){.frames = frames, .frame = frame}, &program,
+                        &frame->cfa) != AVAILABLE)
         frame->cfa = 0;
 }
 
@@ -51,7 +53,7 @@ static void add(struct frames *frames, struct frame *frame)
 {
     struct dies scopes = {0};
     find_place(frames, frame);
-    if (frame->object && !frame->is_trampoline) {
+    if (frame->object && !frame->is_trampoline && !frames->skips_dwarf) {
         frame->unit = dies_at(frame->object, frame->at - frame->bias, &scopes);
         object_statement_at(frame->object, frame->at - frame->bias, &frame->file, &frame->line);
     }
@@ -78,7 +80,7 @@ static void add(struct frames *frames, struct frame *frame)
 
 static bool leave_handler(struct frames *frames, struct frame *caller, uint64_t trampoline)
 {
-    struct s390_storage storage = moment_storage(frames->moment);
+    struct s390_storage storage = context_storage(frames->ctx);
     caller->regs.pc = trampoline;
     if (!s390_leave_handler(&storage, &caller->regs))
         return false;
@@ -91,7 +93,7 @@ static bool leave_handler(struct frames *frames, struct frame *caller, uint64_t 
 static void restore(struct frames *frames, const struct frame *frame, Dwarf_Frame *rules,
                     int number, struct frame *caller)
 {
-    struct sight sight = {.frames = frames, .frame = frame};
+    struct eval_context eval = {.frames = frames, .frame = frame};
     Dwarf_Op room[3];
     struct program program = {0};
     int reg = locate_register((uint64_t)number);
@@ -105,8 +107,8 @@ static void restore(struct frames *frames, const struct frame *frame, Dwarf_Fram
         caller->knows[reg] = !program.ops && frame->knows[reg];
         return;
     }
-    program_locate(&sight, &program, &value);
-    caller->knows[reg] = value_integer(&sight, &value, &word) == LACK_NOTHING;
+    program_locate(&eval, &program, &value);
+    caller->knows[reg] = value_integer(&eval, &value, &word) == AVAILABLE;
     s390_store8(bytes, word);
     s390_reg_set(&caller->regs, (unsigned)reg, bytes);
 }
@@ -121,13 +123,14 @@ static bool find_caller(struct frames *frames, const struct frame *frame, struct
     SCOPED Dwarf_Frame *rules = frame->cfa ? rules_for(frame) : NULL;
     for (int number = 0; rules && number < DWARF_REGISTERS; number++)
         restore(frames, frame, rules, number, caller);
-    if (rules) {
+    /* Go's tables have a rule of their own for the stack pointer, and no save area. */
+    if (rules && (!caller->knows[15] || caller->regs.gr[15] != frame->cfa)) {
         caller->regs.gr[15] = frame->cfa - frame_save_area(frame);
         caller->knows[15] = true;
     }
     /* In a stub, or after a call to nowhere, the registers are still the caller's. */
     if (!rules && frame->at == frame->pc) {
-        struct place place = modules_locate(frames->modules, frames->moment->pid, frame->at);
+        struct place place = modules_locate(frames->modules, frames->ctx->pid, frame->at);
         for (size_t i = 6; (!place.module || place.is_stub) && i < 16; i++)
             caller->knows[i] = true;
     }
@@ -142,12 +145,12 @@ const struct frame *frames_get(struct frames *frames, size_t number)
 {
     struct frame next = {0};
     if (!frames->list.count) {
-        struct moment *moment = frames->moment;
-        if (moment->powers->deepen)
-            moment->powers->deepen(moment);
-        next.regs = *moment->regs;
+        struct thread_context *ctx = frames->ctx;
+        context_fetch_fp_regs(ctx);
+        next.regs = *ctx->regs;
         next.pc = next.at = next.regs.pc;
-        memset(next.knows, true, moment->lacks_floats ? S390_FR : sizeof next.knows);
+        for (unsigned reg = 0; reg < S390_REG_COUNT; reg++)
+            next.knows[reg] = context_knows(ctx, reg);
         add(frames, &next);
     }
     while (number >= frames->list.count && !frames->is_complete) {
@@ -175,5 +178,5 @@ void frames_free(struct frames *frames)
         free(*frame);
     }
     free(frames->list.items);
-    *frames = (struct frames){.moment = frames->moment, .modules = frames->modules};
+    *frames = (struct frames){.ctx = frames->ctx, .modules = frames->modules};
 }

@@ -5,7 +5,7 @@
 #ifndef T390_SYMBOLS_DATA_FRAMES_H
 #define T390_SYMBOLS_DATA_FRAMES_H
 
-#include "event/moment.h"
+#include "event/thread_context.h"
 #include "symbols/data/dies.h"
 #include "symbols/modules.h"
 
@@ -33,14 +33,15 @@ struct frame {
 
 /* Start with the first two, and zeros. */
 struct frames {
-    struct moment *moment;
+    struct thread_context *ctx;
     struct modules *modules;
+    bool skips_dwarf; /* only addresses and registers are wanted, and no inlined frames */
     ARRAY(struct frame *) list;
     bool is_complete;
 };
 
 /* A frame from which data is looked at, and where a failure goes. */
-struct sight {
+struct eval_context {
     struct frames *frames;
     const struct frame *frame;
     struct error *error;

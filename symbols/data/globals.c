@@ -17,12 +17,6 @@ static Dwarf_Die find_variable(struct object *object, const char *name)
     return die_is_data(found) ? found : (Dwarf_Die){0};
 }
 
-bool globals_is_unsigned(struct object *object, const char *name)
-{
-    struct type type = type_of(find_variable(object, name));
-    return type_is_integral(type) && !type_is_signed(type);
-}
-
 /* 0 if it is not known. */
 static uint64_t size_of(struct type type)
 {
@@ -39,6 +33,12 @@ static uint64_t size_of(struct type type)
         size = count ? size / count : 0;
     }
     return size;
+}
+
+struct type globals_type(struct object *object, const char *name, uint64_t size)
+{
+    struct type type = type_of(find_variable(object, name));
+    return size_of(type) == size ? type : (struct type){0};
 }
 
 static bool take_element(struct part *part, const char **text)

@@ -2,11 +2,13 @@
 #ifndef T390_SYMBOLS_DATA_GLOBALS_H
 #define T390_SYMBOLS_DATA_GLOBALS_H
 
+#include "symbols/data/value.h"
 #include "symbols/object.h"
 
 /* For a member or an element, such as `table[3].key`. Of a bit-field, the bytes that hold it. */
 bool globals_find_part(struct object *object, const char *text, uint64_t *address, uint64_t *size);
 
-bool globals_is_unsigned(struct object *object, const char *name);
+/* The type of the variable with this name and size. It has no entry if there is none. */
+struct type globals_type(struct object *object, const char *name, uint64_t size);
 
 #endif

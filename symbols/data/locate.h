@@ -15,35 +15,37 @@ struct program {
 };
 
 /* For a location: fills in all of `value`, which has its type. */
-void program_locate(struct sight *sight, const struct program *program, struct value *value);
+void program_locate(struct eval_context *eval, const struct program *program, struct value *value);
 
 /* For a number: what is left on the stack, or is in the register that it names. */
-enum lack program_compute(struct sight *sight, const struct program *program, uint64_t *number);
+enum unavailable program_compute(struct eval_context *eval, const struct program *program,
+                                 uint64_t *number);
 
 /* DWARF's number for a register as an enum s390_reg; -1 if there is none. */
 int locate_register(uint64_t number);
 
 /* A variable, parameter or constant of the frame's own object, or else of `module`. */
-void locate_variable(struct sight *sight, Dwarf_Die variable, const struct module *module,
+void locate_variable(struct eval_context *eval, Dwarf_Die variable, const struct module *module,
                      struct value *value);
-void locate_member(struct sight *sight, const struct value *record, Dwarf_Die member,
+void locate_member(struct eval_context *eval, const struct value *record, Dwarf_Die member,
                    struct value *part);
 
 /* An attribute that may be a constant, an expression or a variable. */
-bool locate_number(struct sight *sight, Dwarf_Die die, unsigned attribute, uint64_t *number);
+bool locate_number(struct eval_context *eval, Dwarf_Die die, unsigned attribute, uint64_t *number);
 
 /* What the caller put in a register for this call, if it says so. */
-enum lack locate_entry_value(struct sight *sight, uint64_t dwarf_register, uint64_t *number);
+enum unavailable locate_entry_value(struct eval_context *eval, uint64_t dwarf_register,
+                                    uint64_t *number);
 
-enum lack locate_thread_local(struct sight *sight, struct object *object, uint64_t bias,
-                              uint64_t *address);
+enum unavailable locate_thread_local(struct eval_context *eval, struct object *object,
+                                     uint64_t bias, uint64_t *address);
 
 /* As the source would mean it at the frame's position. */
-bool lookup_value(struct sight *sight, const char *name, struct value *value);
-Dwarf_Die lookup_type(struct sight *sight, const char *name);
+bool lookup_value(struct eval_context *eval, const char *name, struct value *value);
+Dwarf_Die lookup_type(struct eval_context *eval, const char *name);
 
 /* Through base classes and members without a name. */
-bool lookup_member(struct sight *sight, const char *name, struct value *value);
+bool lookup_member(struct eval_context *eval, const char *name, struct value *value);
 
 enum variable_set { VARIABLES_ARGUMENTS, VARIABLES_LOCAL, VARIABLES_GLOBAL };
 

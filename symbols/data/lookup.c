@@ -1,13 +1,14 @@
 /* What a name means in a frame. */
 #include "symbols/data/locate.h"
 
-static bool find_member(struct sight *sight, const char *name, struct value *value, unsigned depth)
+static bool find_member(struct eval_context *eval, const char *name, struct value *value,
+                        unsigned depth)
 {
     Dwarf_Die record = type_die(value->type);
     die_each(member, record) {
         if (die_tag(member) == DW_TAG_member && !die_has(member, DW_AT_declaration) &&
             strcmp(die_name(member), name) == 0) {
-            value_member(sight, value, member, value);
+            value_member(eval, value, member, value);
             return true;
         }
     }
@@ -16,8 +17,8 @@ static bool find_member(struct sight *sight, const char *name, struct value *val
         if ((die_tag(member) != DW_TAG_inheritance && die_tag(member) != DW_TAG_member) ||
             *die_name(member) || depth == DIES_MOST_NESTING)
             continue;
-        value_member(sight, value, member, &inner);
-        if (find_member(sight, name, &inner, depth + 1)) {
+        value_member(eval, value, member, &inner);
+        if (find_member(eval, name, &inner, depth + 1)) {
             *value = inner;
             return true;
         }
@@ -25,10 +26,10 @@ static bool find_member(struct sight *sight, const char *name, struct value *val
     return false;
 }
 
-bool lookup_member(struct sight *sight, const char *name, struct value *value)
+bool lookup_member(struct eval_context *eval, const char *name, struct value *value)
 {
-    return find_member(sight, name, value, 0) ||
-           (value_make_dynamic(sight, value) && find_member(sight, name, value, 0));
+    return find_member(eval, name, value, 0) ||
+           (value_make_dynamic(eval, value) && find_member(eval, name, value, 0));
 }
 
 /* Or else `abstract` itself. */
@@ -68,41 +69,41 @@ void lookup_all(const struct frame *frame, enum variable_set set, struct dies *v
         add_own(frame->scopes.items[i], DW_TAG_variable, variables);
 }
 
-static bool find_local(struct sight *sight, const char *name, struct value *value)
+static bool find_local(struct eval_context *eval, const char *name, struct value *value)
 {
     struct dies all = {0};
     size_t i = 0;
-    lookup_all(sight->frame, VARIABLES_LOCAL, &all);
-    lookup_all(sight->frame, VARIABLES_ARGUMENTS, &all);
+    lookup_all(eval->frame, VARIABLES_LOCAL, &all);
+    lookup_all(eval->frame, VARIABLES_ARGUMENTS, &all);
     while (i < all.count && strcmp(die_name(all.items[i]), name) != 0)
         i++;
     if (i < all.count)
-        locate_variable(sight, all.items[i], NULL, value);
+        locate_variable(eval, all.items[i], NULL, value);
     free(all.items);
     return i < all.count;
 }
 
-static bool find_in_this(struct sight *sight, const char *name, struct value *value)
+static bool find_in_this(struct eval_context *eval, const char *name, struct value *value)
 {
     uint64_t address;
-    if (!find_local(sight, "this", value))
+    if (!find_local(eval, "this", value))
         return false;
-    enum lack lack = value_integer(sight, value, &address);
-    if (lack)
-        value_lacking(value, type_target(value->type), lack);
+    enum unavailable missing = value_integer(eval, value, &address);
+    if (missing)
+        value_unavailable(value, type_target(value->type), missing);
     else
         value_stored(value, type_target(value->type), address);
-    return find_member(sight, name, value, 0);
+    return find_member(eval, name, value, 0);
 }
 
 /* The frame's own first, then the program, then the rest. */
-static void list_modules(struct sight *sight, struct module_list *list)
+static void list_modules(struct eval_context *eval, struct module_list *list)
 {
-    struct modules *modules = sight->frames->modules;
-    int32_t pid = sight->frames->moment->pid;
-    const struct module *own = modules_find(modules, pid, sight->frame->at);
+    struct modules *modules = eval->frames->modules;
+    int32_t pid = eval->frames->ctx->pid;
+    const struct module *own = modules_find(modules, pid, eval->frame->at);
     if (own)
-        array_add(list, own);
+        array_add(list, *own);
     modules_list(modules, pid, list);
 }
 
@@ -112,81 +113,84 @@ struct finding {
 };
 
 /* A separate debug file is slow to read, so it is searched only if it is known to have the name. */
-static struct finding find_global(struct sight *sight, const char *name, enum die_class class)
+static struct finding find_global(struct eval_context *eval, const char *name, enum die_class class)
 {
     struct module_list list = {0};
     struct finding found = {0};
-    for (size_t i = sight->frame->scopes.count; !found.die.addr && i-- > 0;)
-        found.die = dies_find_in(sight->frame->scopes.items[i], name, class, &found.owner);
+    for (size_t i = eval->frame->scopes.count; !found.die.addr && i-- > 0;)
+        found.die = dies_find_in(eval->frame->scopes.items[i], name, class, &found.owner);
     if (!found.die.addr)
-        found.die = dies_find_in(sight->frame->unit, name, class, &found.owner);
-    list_modules(sight, &list);
+        found.die = dies_find_in(eval->frame->unit, name, class, &found.owner);
+    list_modules(eval, &list);
     for (size_t i = 0; i < list.count && !found.module; i++) {
-        const struct module *module = list.items[i];
-        struct object *object = modules_object(sight->frames->modules, module);
+        const struct module *module = &list.items[i];
+        struct object *object = modules_object(eval->frames->modules, module);
         if (!found.die.addr && object &&
             (module->role == MODULE_PROGRAM || object_has_own_dwarf(object) ||
              (class == DIE_VALUE && object_exports(object, name))))
             found.die = dies_find(object_dwarf(object), name, class, &found.owner);
-        found.module = found.die.addr ? module : NULL;
+        found.module = found.die.addr
+                           ? modules_starting_at(eval->frames->modules, module->pid, module->start)
+                           : NULL;
     }
     free(list.items);
     return found;
 }
 
-Dwarf_Die lookup_type(struct sight *sight, const char *name)
+Dwarf_Die lookup_type(struct eval_context *eval, const char *name)
 {
-    return find_global(sight, name, DIE_TYPE).die;
+    return find_global(eval, name, DIE_TYPE).die;
 }
 
 /* Without DWARF, data is so many bytes. */
-static bool find_symbol(struct sight *sight, const char *name, bool in_program, struct value *value)
+static bool find_symbol(struct eval_context *eval, const char *name, bool in_program,
+                        struct value *value)
 {
     struct module_list list = {0};
     const struct symbol *symbol = NULL;
-    modules_list(sight->frames->modules, sight->frames->moment->pid, &list);
+    modules_list(eval->frames->modules, eval->frames->ctx->pid, &list);
     for (size_t i = 0; i < list.count && !symbol && !(in_program && i); i++) {
-        struct object *object = modules_object(sight->frames->modules, list.items[i]);
+        struct object *object = modules_object(eval->frames->modules, &list.items[i]);
         size_t cursor = 0;
         if (!object || !(symbol = object_find_symbol(object, name, &cursor)))
             continue;
         struct type type = type_built_in(symbol->is_code ? TYPE_FUNCTION : TYPE_UNSIGNED, 0);
         if (!symbol->is_code)
             type = (struct type){.kind = TYPE_UNSIGNED, .size = 1, .repeat = symbol->size ?: 1};
-        value_stored(value, type, symbol->address + module_bias(list.items[i], object));
+        value_stored(value, type, symbol->address + module_bias(&list.items[i], object));
     }
     free(list.items);
     return symbol;
 }
 
-static bool find_outside(struct sight *sight, const char *name, struct value *value)
+static bool find_outside(struct eval_context *eval, const char *name, struct value *value)
 {
-    struct finding found = find_global(sight, name, DIE_VALUE);
+    struct finding found = find_global(eval, name, DIE_VALUE);
     struct value copy;
     if (!found.module)
-        return find_symbol(sight, name, false, value);
-    struct object *object = modules_object(sight->frames->modules, found.module);
+        return find_symbol(eval, name, false, value);
+    struct object *object = modules_object(eval->frames->modules, found.module);
     if (die_tag(found.die) == DW_TAG_enumerator) {
-        value_of_integer(sight, value, (struct type){.die = found.owner},
+        value_of_integer(eval, value, (struct type){.die = found.owner},
                          die_number(found.die, DW_AT_const_value, 0));
     } else if (die_tag(found.die) != DW_TAG_subprogram) {
-        locate_variable(sight, found.die, found.module, value);
+        locate_variable(eval, found.die, found.module, value);
         /* The loader copies a library's variable into a program that uses it. */
         if (found.module->role != MODULE_PROGRAM && die_has(found.die, DW_AT_external) &&
-            value->is_stored && find_symbol(sight, name, true, &copy))
+            value->is_stored && find_symbol(eval, name, true, &copy))
             value->address = copy.address;
     } else if (die_entry(found.die)) {
         value_stored(value, (struct type){.die = found.die},
                      die_entry(found.die) + module_bias(found.module, object));
-    } else if (!find_symbol(sight, name, false, value)) {
-        value_lacking(value, (struct type){.die = found.die}, LACK_OPTIMISED_OUT);
+    } else if (!find_symbol(eval, name, false, value)) {
+        value_unavailable(value, (struct type){.die = found.die}, UNAVAILABLE_OPTIMISED_OUT);
     }
     return true;
 }
 
-bool lookup_value(struct sight *sight, const char *name, struct value *value)
+bool lookup_value(struct eval_context *eval, const char *name, struct value *value)
 {
-    bool is_local = find_local(sight, name, value) || find_in_this(sight, name, value);
-    sight->has_used_frame |= is_local;
-    return is_local || find_outside(sight, name, value);
+    bool is_local = find_local(eval, name, value) || find_in_this(eval, name, value);
+    eval->has_used_frame |= is_local;
+    return is_local || find_outside(eval, name, value);
 }

@@ -4,11 +4,11 @@
 enum { STACK_SIZE = 64, MOST_STEPS = 4096, MOST_NESTING = 8 };
 
 struct run {
-    struct sight *sight;
+    struct eval_context *eval;
     const struct program *program;
     uint64_t stack[STACK_SIZE];
     size_t depth;
-    enum lack lack;
+    enum unavailable missing;
     bool has_float; /* on the stack, where nothing can be computed with it */
 
     /* Of the present piece. */
@@ -27,15 +27,15 @@ int locate_register(uint64_t number)
     return number >= 68 && number < 84 ? S390_VR + 16 + order[number - 68] : -1;
 }
 
-static void note(struct run *self, enum lack lack)
+static void note(struct run *self, enum unavailable missing)
 {
-    self->lack = self->lack ? self->lack : lack;
+    self->missing = self->missing ? self->missing : missing;
 }
 
 static void push(struct run *self, uint64_t word)
 {
     if (self->depth == STACK_SIZE)
-        note(self, LACK_UNSUPPORTED);
+        note(self, UNAVAILABLE_UNSUPPORTED);
     else
         self->stack[self->depth++] = word;
 }
@@ -44,7 +44,7 @@ static uint64_t peek(struct run *self, uint64_t below)
 {
     if (below < self->depth)
         return self->stack[self->depth - 1 - below];
-    note(self, LACK_UNSUPPORTED);
+    note(self, UNAVAILABLE_UNSUPPORTED);
     return 0;
 }
 
@@ -56,46 +56,48 @@ static uint64_t pop(struct run *self)
 }
 
 /* A short value is at the right of a general register, and at the left of any other. */
-static enum lack from_register(const struct frame *frame, int reg, size_t size, uint8_t *bytes)
+static enum unavailable from_register(const struct frame *frame, int reg, size_t size,
+                                      uint8_t *bytes)
 {
     uint8_t whole[S390_REG_MAX_SIZE];
     if (reg >= S390_FR && reg < S390_VR && size > 8)
         reg += S390_VR - S390_FR;
     if (reg < 0 || size > s390_reg_size((unsigned)reg))
-        return LACK_UNSUPPORTED;
+        return UNAVAILABLE_UNSUPPORTED;
     size_t width = s390_reg_get(&frame->regs, (unsigned)reg, whole);
     memcpy(bytes, whole + (reg < S390_FR ? width - size : 0), size);
-    return frame->knows[reg] ? LACK_NOTHING : LACK_OPTIMISED_OUT;
+    return frame->knows[reg] ? AVAILABLE : UNAVAILABLE_OPTIMISED_OUT;
 }
 
 static uint64_t register_word(struct run *self, int reg, size_t size)
 {
     uint8_t bytes[S390_REG_MAX_SIZE] = {0};
-    note(self, size > 8 ? LACK_UNSUPPORTED : from_register(self->sight->frame, reg, size, bytes));
+    note(self,
+         size > 8 ? UNAVAILABLE_UNSUPPORTED : from_register(self->eval->frame, reg, size, bytes));
     return s390_load(bytes, size > 8 ? 8 : size);
 }
 
 static uint64_t load(struct run *self, uint64_t size)
 {
-    struct moment *moment = self->sight->frames->moment;
+    struct thread_context *ctx = self->eval->frames->ctx;
     uint64_t word = 0;
-    if (size > 8 || !moment_read_number(moment, s390_wrap(moment->regs, pop(self)), size, &word))
-        note(self, LACK_UNREADABLE);
+    if (size > 8 || !context_read_number(ctx, s390_wrap(ctx->regs, pop(self)), size, &word))
+        note(self, UNAVAILABLE_UNREADABLE);
     return word;
 }
 
 static uint64_t frame_base(struct run *self)
 {
-    const struct frame *frame = self->sight->frame;
+    const struct frame *frame = self->eval->frame;
     Dwarf_Die subprogram = frame->subprogram;
     Dwarf_Attribute attribute;
     struct program base = {&attribute, .object = frame->object, .bias = frame->bias};
     uint64_t address = 0;
     if (subprogram.addr && dwarf_attr(&subprogram, DW_AT_frame_base, &attribute) &&
         dwarf_getlocation_addr(&attribute, frame->at - frame->bias, &base.ops, &base.count, 1) > 0)
-        note(self, program_compute(self->sight, &base, &address));
+        note(self, program_compute(self->eval, &base, &address));
     else
-        note(self, LACK_OPTIMISED_OUT);
+        note(self, UNAVAILABLE_OPTIMISED_OUT);
     return address;
 }
 
@@ -105,7 +107,7 @@ static uint64_t indexed(struct run *self, const Dwarf_Op *op)
     uint64_t number = 0;
     if (dwarf_getlocation_attr(self->program->attribute, op, &attribute) != 0 ||
         (dwarf_formaddr(&attribute, &number) != 0 && dwarf_formudata(&attribute, &number) != 0))
-        note(self, LACK_UNSUPPORTED);
+        note(self, UNAVAILABLE_UNSUPPORTED);
     return number;
 }
 
@@ -118,9 +120,9 @@ static uint64_t entry_value(struct run *self, const Dwarf_Op *op)
     if (dwarf_getlocation_attr(self->program->attribute, op, &attribute) == 0 &&
         dwarf_getlocation(&attribute, &inner, &count) == 0 && count == 1 &&
         inner->atom >= DW_OP_reg0 && inner->atom <= DW_OP_reg15)
-        note(self, locate_entry_value(self->sight, inner->atom - (unsigned)DW_OP_reg0, &number));
+        note(self, locate_entry_value(self->eval, inner->atom - (unsigned)DW_OP_reg0, &number));
     else
-        note(self, LACK_OPTIMISED_OUT);
+        note(self, UNAVAILABLE_OPTIMISED_OUT);
     return number;
 }
 
@@ -136,7 +138,7 @@ static void typed(struct run *self, const Dwarf_Op *op)
     unsigned size = (unsigned)die_number(type.die, DW_AT_byte_size, 0);
     self->has_float |= type_kind(type) == TYPE_FLOAT;
     if (!size || size > 8 || (is_conversion && self->has_float)) {
-        note(self, LACK_UNSUPPORTED);
+        note(self, UNAVAILABLE_UNSUPPORTED);
         return;
     }
     uint64_t word = is_conversion ? pop(self) & UINT64_MAX >> (64 - 8 * size)
@@ -150,7 +152,7 @@ static bool binary(struct run *self, uint8_t atom)
         return false;
     uint64_t b = peek(self, 0);
     uint64_t a = peek(self, 1);
-    unsigned bits = 8 * (unsigned)frame_word_size(self->sight->frame);
+    unsigned bits = 8 * (unsigned)frame_word_size(self->eval->frame);
     int64_t left = s390_sign_extend(a, bits);
     int64_t right = s390_sign_extend(b, bits);
     // clang-format off
@@ -183,7 +185,7 @@ static bool binary(struct run *self, uint8_t atom)
 static void sink_top(struct run *self, size_t below)
 {
     uint64_t top = peek(self, 0);
-    if (peek(self, below), self->lack)
+    if (peek(self, below), self->missing)
         return;
     uint64_t *place = &self->stack[self->depth - 1 - below];
     memmove(place + 1, place, below * sizeof *place);
@@ -192,7 +194,7 @@ static void sink_top(struct run *self, size_t below)
 
 static void compute(struct run *self, const Dwarf_Op *op)
 {
-    const struct frame *frame = self->sight->frame;
+    const struct frame *frame = self->eval->frame;
     size_t word = frame_word_size(frame);
     uint64_t top;
     // clang-format off
@@ -223,8 +225,8 @@ static void compute(struct run *self, const Dwarf_Op *op)
     case DW_OP_regval_type:
     case DW_OP_GNU_regval_type:          typed(self, op); break;
     case DW_OP_implicit_pointer:
-    case DW_OP_GNU_implicit_pointer:     note(self, LACK_SYNTHETIC); break;
-    case DW_OP_GNU_parameter_ref:        note(self, LACK_OPTIMISED_OUT); break;
+    case DW_OP_GNU_implicit_pointer:     note(self, UNAVAILABLE_SYNTHETIC); break;
+    case DW_OP_GNU_parameter_ref:        note(self, UNAVAILABLE_OPTIMISED_OUT); break;
     // clang-format on
     case DW_OP_breg0 ... DW_OP_breg31:
         top = register_word(self, locate_register(op->atom - (unsigned)DW_OP_breg0), word);
@@ -234,18 +236,18 @@ static void compute(struct run *self, const Dwarf_Op *op)
         push(self, register_word(self, locate_register(op->number), word) + op->number2);
         break;
     case DW_OP_call_frame_cfa:
-        note(self, frame->cfa ? LACK_NOTHING : LACK_NOT_SAVED);
+        note(self, frame->cfa ? AVAILABLE : UNAVAILABLE_NOT_SAVED);
         push(self, frame->cfa);
         break;
     case DW_OP_form_tls_address:
     case DW_OP_GNU_push_tls_address:
         top = pop(self);
         note(self,
-             locate_thread_local(self->sight, self->program->object, self->program->bias, &top));
+             locate_thread_local(self->eval, self->program->object, self->program->bias, &top));
         push(self, top);
         break;
     default:
-        note(self, binary(self, op->atom) ? LACK_NOTHING : LACK_UNSUPPORTED);
+        note(self, binary(self, op->atom) ? AVAILABLE : UNAVAILABLE_UNSUPPORTED);
     }
 }
 
@@ -260,9 +262,9 @@ static void execute(struct run *self, const Dwarf_Op *op)
     } else if (op->atom == DW_OP_implicit_value) {
         self->where = IN_BLOCK;
         if (dwarf_getlocation_implicit_value(self->program->attribute, op, &self->block) != 0)
-            note(self, LACK_UNSUPPORTED);
+            note(self, UNAVAILABLE_UNSUPPORTED);
     } else if (self->has_float) {
-        note(self, LACK_UNSUPPORTED);
+        note(self, UNAVAILABLE_UNSUPPORTED);
     } else {
         compute(self, op);
     }
@@ -272,14 +274,14 @@ static void execute(struct run *self, const Dwarf_Op *op)
 static size_t run_piece(struct run *self, size_t at)
 {
     const struct program *program = self->program;
-    if (++self->sight->nesting > MOST_NESTING)
-        note(self, LACK_UNSUPPORTED);
+    if (++self->eval->nesting > MOST_NESTING)
+        note(self, UNAVAILABLE_UNSUPPORTED);
     if (program->initial)
         push(self, *program->initial);
     for (unsigned steps = 0; at < program->count && program->ops[at].atom != DW_OP_piece; steps++) {
         const Dwarf_Op *op = &program->ops[at++];
-        note(self, steps > MOST_STEPS ? LACK_UNSUPPORTED : LACK_NOTHING);
-        if (self->lack)
+        note(self, steps > MOST_STEPS ? UNAVAILABLE_UNSUPPORTED : AVAILABLE);
+        if (self->missing)
             continue;
         if (op->atom != DW_OP_skip && op->atom != DW_OP_bra) {
             execute(self, op);
@@ -289,60 +291,62 @@ static size_t run_piece(struct run *self, size_t at)
                 at++;
         }
     }
-    self->sight->nesting--;
+    self->eval->nesting--;
     if (!self->depth && self->where == IN_STORAGE)
-        note(self, LACK_OPTIMISED_OUT);
+        note(self, UNAVAILABLE_OPTIMISED_OUT);
     return at;
 }
 
-static enum lack piece_bytes(struct run *self, size_t size, uint8_t *bytes)
+static enum unavailable piece_bytes(struct run *self, size_t size, uint8_t *bytes)
 {
     struct value stored;
     if (self->where == IN_REGISTER)
-        return from_register(self->sight->frame, self->reg, size, bytes);
+        return from_register(self->eval->frame, self->reg, size, bytes);
     if (self->where == IN_STORAGE) {
         value_stored(&stored, (struct type){0}, pop(self));
-        return value_fetch(self->sight, &stored, size, bytes);
+        return value_fetch(self->eval, &stored, size, bytes);
     }
     if (size > (self->where == ON_STACK ? 8 : self->block.length))
-        return LACK_UNSUPPORTED;
+        return UNAVAILABLE_UNSUPPORTED;
     if (self->where == ON_STACK)
         s390_store(bytes, size, pop(self));
     else
         memcpy(bytes, self->block.data, size);
-    return self->lack;
+    return self->missing;
 }
 
-void program_locate(struct sight *sight, const struct program *program, struct value *value)
+void program_locate(struct eval_context *eval, const struct program *program, struct value *value)
 {
     uint64_t offset = 0;
-    value_lacking(value, value->type, LACK_OPTIMISED_OUT);
+    value_unavailable(value, value->type, UNAVAILABLE_OPTIMISED_OUT);
     for (size_t at = 0; at < program->count && offset < VALUE_MOST_HELD; at++) {
-        struct run run = {.sight = sight, .program = program};
+        struct run run = {.eval = eval, .program = program};
         uint64_t size = VALUE_MOST_HELD;
         at = run_piece(&run, at);
         if (at < program->count) {
             size = program->ops[at].number;
-        } else if (!offset && !run.lack && run.where == IN_STORAGE) {
-            value_stored(value, value->type, s390_wrap(&sight->frame->regs, pop(&run)));
+        } else if (!offset && !run.missing && run.where == IN_STORAGE) {
+            value_stored(value, value->type, s390_wrap(&eval->frame->regs, pop(&run)));
             return;
-        } else if (!run.lack && !type_size(sight, value->type, &size)) {
-            run.lack = LACK_OPTIMISED_OUT;
+        } else if (!run.missing && !type_size(eval, value->type, &size)) {
+            run.missing = UNAVAILABLE_OPTIMISED_OUT;
         }
         size = size < VALUE_MOST_HELD - offset ? size : VALUE_MOST_HELD - offset;
-        enum lack lack = run.lack ? run.lack : piece_bytes(&run, size, value->bytes + offset);
-        memset(value->lacks + offset, lack, size);
+        enum unavailable missing =
+            run.missing ? run.missing : piece_bytes(&run, size, value->bytes + offset);
+        memset(value->missing + offset, missing, size);
         offset += size;
     }
-    if (offset == VALUE_MOST_HELD && !value->lacks[offset - 1])
-        value->lacks[offset - 1] = LACK_UNSUPPORTED;
+    if (offset == VALUE_MOST_HELD && !value->missing[offset - 1])
+        value->missing[offset - 1] = UNAVAILABLE_UNSUPPORTED;
 }
 
-enum lack program_compute(struct sight *sight, const struct program *program, uint64_t *number)
+enum unavailable program_compute(struct eval_context *eval, const struct program *program,
+                                 uint64_t *number)
 {
-    struct run run = {.sight = sight, .program = program};
+    struct run run = {.eval = eval, .program = program};
     run_piece(&run, 0);
-    *number = run.where == IN_REGISTER ? register_word(&run, run.reg, frame_word_size(sight->frame))
+    *number = run.where == IN_REGISTER ? register_word(&run, run.reg, frame_word_size(eval->frame))
                                        : pop(&run);
-    return run.lack;
+    return run.missing;
 }

@@ -8,7 +8,7 @@ enum { MOST_ELEMENTS = 200, LEAST_REPEATS = 10, MOST_VALUES = 5000, MOST_SCANNED
 
 struct renderer {
     struct buffer *out;
-    struct sight *sight;
+    struct eval_context *eval;
     struct style style;
     unsigned nesting;
     size_t values;  /* shown so far */
@@ -22,13 +22,13 @@ struct renderer {
 
 static void put(struct renderer *self, const struct value *value);
 
-static bool has(struct renderer *self, const struct value *value, enum lack lack)
+static bool has(struct renderer *self, const struct value *value, enum unavailable missing)
 {
-    if (lack == LACK_UNREADABLE && value->is_stored)
+    if (missing == UNAVAILABLE_UNREADABLE && value->is_stored)
         buffer_printf(self->out, "<cannot read 0x%" PRIx64 ">", value->address);
-    else if (lack)
-        buffer_printf(self->out, "<%s>", lack_text(lack));
-    return !lack;
+    else if (missing)
+        buffer_printf(self->out, "<%s>", unavailable_text(missing));
+    return !missing;
 }
 
 static void put_digits(struct buffer *out, unsigned __int128 number, unsigned base)
@@ -54,9 +54,9 @@ static void put_integer(struct renderer *self, const struct value *value, char f
     uint8_t bytes[16] = {0};
     uint64_t size = 0;
     unsigned __int128 number = 0;
-    bool is_sized = type_size(self->sight, value->type, &size) && size && size <= sizeof bytes;
+    bool is_sized = type_size(self->eval, value->type, &size) && size && size <= sizeof bytes;
     if (!has(self, value,
-             is_sized ? value_fetch(self->sight, value, size, bytes) : LACK_UNSUPPORTED))
+             is_sized ? value_fetch(self->eval, value, size, bytes) : UNAVAILABLE_UNSUPPORTED))
         return;
     bool is_negative =
         bytes[0] >> 7 && (format == 'd' || (strchr("c", format) && type_is_signed(value->type)));
@@ -71,18 +71,21 @@ static void put_integer(struct renderer *self, const struct value *value, char f
 
 static void put_float(struct renderer *self, const struct value *value)
 {
-    long double number;
+    _Float128 number;
     uint64_t size = 0;
-    type_size(self->sight, value->type, &size);
-    if (has(self, value, value_float(self->sight, value, &number)))
-        buffer_printf(self->out, "%.*Lg", size == 4 ? 9 : (size == 8 ? 17 : 36), number);
+    type_size(self->eval, value->type, &size);
+    if (!has(self, value, value_float(self->eval, value, &number)))
+        return;
+    char text[64];
+    strfromf128(text, sizeof text, size == 4 ? "%.9g" : (size == 8 ? "%.17g" : "%.36g"), number);
+    buffer_puts(self->out, text);
 }
 
 static void put_complex(struct renderer *self, const struct value *value)
 {
     struct value part;
     uint64_t size = 0;
-    type_size(self->sight, value->type, &size);
+    type_size(self->eval, value->type, &size);
     for (size_t i = 0; i < 2; i++) {
         value_part(value, i * size / 2, type_built_in(TYPE_FLOAT, size / 2), &part);
         put_float(self, &part);
@@ -122,8 +125,8 @@ static void put_enum(struct renderer *self, const struct value *value, uint64_t 
 
 static void put_symbol(struct renderer *self, uint64_t address)
 {
-    struct frames *frames = self->sight->frames;
-    struct place place = modules_locate(frames->modules, frames->moment->pid, address);
+    struct frames *frames = self->eval->frames;
+    struct place place = modules_locate(frames->modules, frames->ctx->pid, address);
     if (!place.symbol)
         return;
     buffer_puts(self->out, " <");
@@ -133,9 +136,9 @@ static void put_symbol(struct renderer *self, uint64_t address)
 
 static void put_string(struct renderer *self, uint64_t address)
 {
-    struct moment *moment = self->sight->frames->moment;
+    struct thread_context *ctx = self->eval->frames->ctx;
     uint8_t text[MOST_ELEMENTS + 1];
-    size_t size = moment->powers->read(moment, address, text, sizeof text);
+    size_t size = ctx->ops->read(ctx, address, text, sizeof text);
     size_t length = strnlen((const char *)text, size < MOST_ELEMENTS ? size : MOST_ELEMENTS);
     buffer_putc(self->out, ' ');
     if (size)
@@ -146,10 +149,10 @@ static void put_string(struct renderer *self, uint64_t address)
         buffer_puts(self->out, "...");
 }
 
-void render_type(struct buffer *out, struct sight *sight, struct type type)
+void render_type(struct buffer *out, struct eval_context *eval, struct type type)
 {
     struct buffer name = {0};
-    type_put_name(&name, sight, type);
+    type_put_name(&name, eval, type);
     escape_text(out, buffer_string(&name));
     buffer_free(&name);
 }
@@ -157,7 +160,7 @@ void render_type(struct buffer *out, struct sight *sight, struct type type)
 static void put_type(struct renderer *self, struct type type)
 {
     buffer_putc(self->out, '(');
-    render_type(self->out, self->sight, type);
+    render_type(self->out, self->eval, type);
     buffer_puts(self->out, ") ");
 }
 
@@ -173,7 +176,7 @@ static bool is_new(struct renderer *self, const struct value *value)
 
 static void put_object(struct renderer *self, struct value *object)
 {
-    if (value_make_dynamic(self->sight, object))
+    if (value_make_dynamic(self->eval, object))
         put_type(self, object->type);
     if (is_new(self, object) || type_kind(object->type) != TYPE_RECORD)
         put(self, object);
@@ -189,7 +192,7 @@ static void put_pointer(struct renderer *self, const struct value *value, uint64
     bool is_text = type_is_character(target.type);
     if (self->style.has_type && self->nesting == 1 && !is_text) {
         struct value whole = target;
-        put_type(self, value_make_dynamic(self->sight, &whole)
+        put_type(self, value_make_dynamic(self->eval, &whole)
                            ? (struct type){whole.type.die, .pointers = 1}
                            : value->type);
     }
@@ -211,7 +214,7 @@ static void put_scalar(struct renderer *self, const struct value *value, enum ty
 {
     struct value target;
     uint64_t number;
-    if (!has(self, value, value_integer(self->sight, value, &number)))
+    if (!has(self, value, value_integer(self->eval, value, &number)))
         return;
     if (kind == TYPE_POINTER) {
         put_pointer(self, value, number);
@@ -233,7 +236,7 @@ static bool put_text(struct renderer *self, const struct value *value, uint64_t 
 {
     size_t size = length < MOST_SCANNED ? length : MOST_SCANNED;
     SCOPED uint8_t *text = alloc_zeroed(size + 1);
-    if (value_fetch(self->sight, value, size, text))
+    if (value_fetch(self->eval, value, size, text))
         return false;
     while (size && !text[size - 1])
         size--;
@@ -249,11 +252,11 @@ static uint64_t repeats(struct renderer *self, const struct value *first, uint64
     uint8_t bytes[2][VALUE_MOST_HELD];
     struct value other;
     uint64_t count = 1;
-    if (size > VALUE_MOST_HELD || value_fetch(self->sight, first, size, bytes[0]))
+    if (size > VALUE_MOST_HELD || value_fetch(self->eval, first, size, bytes[0]))
         return 1;
     for (; count < most && self->scanned++ < MOST_SCANNED; count++) {
         value_part(first, count * size, first->type, &other);
-        if (value_fetch(self->sight, &other, size, bytes[1]) ||
+        if (value_fetch(self->eval, &other, size, bytes[1]) ||
             memcmp(bytes[0], bytes[1], size) != 0)
             break;
     }
@@ -266,9 +269,8 @@ static void put_array(struct renderer *self, const struct value *value)
     struct value part;
     uint64_t length;
     uint64_t size;
-    if (!type_length(self->sight, value->type, &length) ||
-        !type_size(self->sight, element, &size)) {
-        if (has(self, value, value->is_stored ? LACK_NOTHING : LACK_OPTIMISED_OUT))
+    if (!type_length(self->eval, value->type, &length) || !type_size(self->eval, element, &size)) {
+        if (has(self, value, value->is_stored ? AVAILABLE : UNAVAILABLE_OPTIMISED_OUT))
             buffer_printf(self->out, "0x%" PRIx64 " <of a length that is not known>",
                           value->address);
         return;
@@ -305,7 +307,7 @@ static void put_record(struct renderer *self, const struct value *value)
         if (!is_base && (die_tag(member) != DW_TAG_member || die_has(member, DW_AT_declaration) ||
                          die_has(member, DW_AT_artificial)))
             continue;
-        value_member(self->sight, value, member, &part);
+        value_member(self->eval, value, member, &part);
         buffer_printf(self->out, "%s%s", separator, is_base ? "<" : "");
         escape_text(self->out, die_name(is_base ? part.type.die : member));
         buffer_puts(self->out, is_base ? "> = " : (*die_name(member) ? " = " : ""));
@@ -316,20 +318,20 @@ static void put_record(struct renderer *self, const struct value *value)
 }
 
 /* What is lacking all through says so once. */
-static enum lack whole_lack(struct renderer *self, const struct value *value)
+static enum unavailable whole_unavailable(struct renderer *self, const struct value *value)
 {
     uint8_t byte;
     for (size_t i = 0; !value->is_stored && i < VALUE_MOST_HELD; i++)
-        if (!value->lacks[i])
-            return LACK_NOTHING;
-    return value_fetch(self->sight, value, 1, &byte);
+        if (!value->missing[i])
+            return AVAILABLE;
+    return value_fetch(self->eval, value, 1, &byte);
 }
 
 static void put(struct renderer *self, const struct value *value)
 {
     enum type_kind kind = type_kind(value->type);
     bool is_compound = kind == TYPE_ARRAY || kind == TYPE_RECORD;
-    if (!has(self, value, whole_lack(self, value)))
+    if (!has(self, value, whole_unavailable(self, value)))
         return;
     self->nesting++;
     if (self->values++ > MOST_VALUES || self->nesting > 4 * RENDER_MOST_DEPTH ||
@@ -352,9 +354,10 @@ static void put(struct renderer *self, const struct value *value)
     self->nesting--;
 }
 
-void render(struct buffer *out, struct sight *sight, const struct value *value, struct style style)
+void render(struct buffer *out, struct eval_context *eval, const struct value *value,
+            struct style style)
 {
-    struct renderer self = {out, sight, .style = style};
+    struct renderer self = {out, eval, .style = style};
     struct value object = *value;
     if (style.has_type && type_kind(value->type) == TYPE_RECORD)
         put_object(&self, &object);

@@ -14,9 +14,10 @@ struct style {
 };
 
 /* On one line, and safe for a terminal. What cannot be had says so in its place. */
-void render(struct buffer *out, struct sight *sight, const struct value *value, struct style style);
+void render(struct buffer *out, struct eval_context *eval, const struct value *value,
+            struct style style);
 
 /* Its name, safe for a terminal. */
-void render_type(struct buffer *out, struct sight *sight, struct type type);
+void render_type(struct buffer *out, struct eval_context *eval, struct type type);
 
 #endif

@@ -23,51 +23,51 @@ static bool find_relocation(Elf *elf, GElf_Rela *found, uint64_t *offset)
 }
 
 /* The program's own ends at the thread pointer. */
-static enum lack in_program(Elf *elf, uint64_t pointer, uint64_t *address)
+static enum unavailable in_program(Elf *elf, uint64_t pointer, uint64_t *address)
 {
     GElf_Phdr segment;
     for (int i = 0; gelf_getphdr(elf, i, &segment); i++) {
         if (segment.p_type == PT_TLS && segment.p_align) {
             uint64_t end = segment.p_vaddr + segment.p_memsz;
             *address += pointer - segment.p_memsz - (-end & (segment.p_align - 1));
-            return LACK_NOTHING;
+            return AVAILABLE;
         }
     }
-    return LACK_UNSUPPORTED;
+    return UNAVAILABLE_UNSUPPORTED;
 }
 
-enum lack locate_thread_local(struct sight *sight, struct object *object, uint64_t bias,
-                              uint64_t *address)
+enum unavailable locate_thread_local(struct eval_context *eval, struct object *object,
+                                     uint64_t bias, uint64_t *address)
 {
-    struct moment *moment = sight->frames->moment;
-    const uint32_t *ar = moment->regs->ar;
-    size_t word = frame_word_size(sight->frame);
+    struct thread_context *ctx = eval->frames->ctx;
+    const uint32_t *ar = ctx->regs->ar;
+    size_t word = frame_word_size(eval->frame);
     uint64_t pointer = word == 8 ? (uint64_t)ar[0] << 32 | ar[1] : ar[0];
     const struct module *module =
-        modules_find(sight->frames->modules, moment->pid, object_base(object) + bias);
+        modules_find(eval->frames->modules, ctx->pid, object_base(object) + bias);
     GElf_Rela relocation;
     uint64_t offset;
     uint64_t entry;
     if (!pointer)
-        return LACK_NOT_YET;
+        return UNAVAILABLE_NOT_YET;
     if (module && module->role == MODULE_PROGRAM)
         return in_program(object->elf, pointer, address);
     if (!find_relocation(object->elf, &relocation, &offset) ||
-        !moment_read_number(moment, relocation.r_offset + bias, word, &entry))
-        return LACK_UNSUPPORTED;
+        !context_read_number(ctx, relocation.r_offset + bias, word, &entry))
+        return UNAVAILABLE_UNSUPPORTED;
     if (GELF_R_TYPE(relocation.r_info) == R_390_TLS_TPOFF) {
         *address += pointer + entry - offset;
-        return entry ? LACK_NOTHING : LACK_NOT_YET;
+        return entry ? AVAILABLE : UNAVAILABLE_NOT_YET;
     }
     /* glibc's dynamic thread vector has two words an entry, and its length before the first. */
     uint64_t vector;
     uint64_t length;
     uint64_t block;
-    if (!moment_read_number(moment, pointer + word, word, &vector) ||
-        !moment_read_number(moment, vector - 2 * word, word, &length) || !entry || entry > length ||
-        !moment_read_number(moment, vector + 2 * word * entry, word, &block) || !block ||
+    if (!context_read_number(ctx, pointer + word, word, &vector) ||
+        !context_read_number(ctx, vector - 2 * word, word, &length) || !entry || entry > length ||
+        !context_read_number(ctx, vector + 2 * word * entry, word, &block) || !block ||
         s390_sign_extend(block, 8 * (unsigned)word) == -1)
-        return LACK_NOT_YET;
+        return UNAVAILABLE_NOT_YET;
     *address += block;
-    return LACK_NOTHING;
+    return AVAILABLE;
 }

@@ -91,29 +91,29 @@ struct type type_target(struct type type)
     return type;
 }
 
-bool type_length(struct sight *sight, struct type array, uint64_t *length)
+bool type_length(struct eval_context *eval, struct type array, uint64_t *length)
 {
     Dwarf_Die range = subrange(type_die(array), array.dimension);
-    if ((*length = array.repeat) || locate_number(sight, range, DW_AT_count, length))
+    if ((*length = array.repeat) || locate_number(eval, range, DW_AT_count, length))
         return true;
-    if (!locate_number(sight, range, DW_AT_upper_bound, length))
+    if (!locate_number(eval, range, DW_AT_upper_bound, length))
         return false;
     *length += 1 - die_number(range, DW_AT_lower_bound, 0);
     return true;
 }
 
-bool type_size(struct sight *sight, struct type type, uint64_t *size)
+bool type_size(struct eval_context *eval, struct type type, uint64_t *size)
 {
     uint64_t count = 1;
     for (unsigned depth = 0; type_kind(type) == TYPE_ARRAY; depth++, type = type_target(type)) {
         uint64_t length;
-        if (depth == DIES_MOST_NESTING || !type_length(sight, type, &length))
+        if (depth == DIES_MOST_NESTING || !type_length(eval, type, &length))
             return false;
         count *= length;
     }
     enum type_kind kind = type_kind(type);
     bool is_word = kind == TYPE_POINTER || kind == TYPE_REFERENCE || kind == TYPE_OTHER;
-    uint64_t usual = is_word ? frame_word_size(sight->frame) : type.size;
+    uint64_t usual = is_word ? frame_word_size(eval->frame) : type.size;
     if (kind == TYPE_VOID || kind == TYPE_FUNCTION)
         usual = 1;
     *size = count * die_number(type_die(type), DW_AT_byte_size, usual);
@@ -155,10 +155,10 @@ static void put_own_name(struct buffer *out, struct type type)
         die_put_name(out, type.die);
 }
 
-static void put_declaration(struct buffer *out, struct sight *sight, struct type type,
+static void put_declaration(struct buffer *out, struct eval_context *eval, struct type type,
                             const char *inner, unsigned depth);
 
-static void put_parameters(struct buffer *out, struct sight *sight, Dwarf_Die function,
+static void put_parameters(struct buffer *out, struct eval_context *eval, Dwarf_Die function,
                            unsigned depth)
 {
     size_t start = out->size;
@@ -168,7 +168,7 @@ static void put_parameters(struct buffer *out, struct sight *sight, Dwarf_Die fu
             continue;
         buffer_puts(out, out->size > start ? ", " : "");
         if (die_tag(child) == DW_TAG_formal_parameter)
-            put_declaration(out, sight, type_of(child), "", depth + 8);
+            put_declaration(out, eval, type_of(child), "", depth + 8);
         else
             buffer_puts(out, "...");
     }
@@ -176,7 +176,7 @@ static void put_parameters(struct buffer *out, struct sight *sight, Dwarf_Die fu
 }
 
 /* `inner` is the declarator so far. */
-static void put_declaration(struct buffer *out, struct sight *sight, struct type type,
+static void put_declaration(struct buffer *out, struct eval_context *eval, struct type type,
                             const char *inner, unsigned depth)
 {
     int tag = type.pointers ? DW_TAG_pointer_type : die_tag(type.die);
@@ -186,7 +186,7 @@ static void put_declaration(struct buffer *out, struct sight *sight, struct type
     uint64_t length;
     if (type.repeat || tag == DW_TAG_array_type) {
         buffer_printf(&next, is_prefix ? "(%s)[" : "%s[", inner);
-        if (type_length(sight, type, &length))
+        if (type_length(eval, type, &length))
             buffer_printf(&next, "%" PRIu64, length);
         buffer_putc(&next, ']');
         below = type_target(type);
@@ -196,7 +196,7 @@ static void put_declaration(struct buffer *out, struct sight *sight, struct type
         below = type_target(type);
     } else if (tag == DW_TAG_subroutine_type || tag == DW_TAG_subprogram) {
         buffer_printf(&next, is_prefix ? "(%s)(" : "%s(", inner);
-        put_parameters(&next, sight, type.die, depth);
+        put_parameters(&next, eval, type.die, depth);
     } else if (tag == DW_TAG_const_type || tag == DW_TAG_volatile_type) {
         bool is_behind = die_tag(below.die) == DW_TAG_pointer_type;
         buffer_printf(is_behind ? &next : out, "%s%s%s", is_behind ? " " : "",
@@ -211,11 +211,11 @@ static void put_declaration(struct buffer *out, struct sight *sight, struct type
         return;
     }
     if (depth < DIES_MOST_NESTING)
-        put_declaration(out, sight, below, buffer_string(&next), depth + 1);
+        put_declaration(out, eval, below, buffer_string(&next), depth + 1);
     buffer_free(&next);
 }
 
-void type_put_name(struct buffer *out, struct sight *sight, struct type type)
+void type_put_name(struct buffer *out, struct eval_context *eval, struct type type)
 {
-    put_declaration(out, sight, type, "", 0);
+    put_declaration(out, eval, type, "", 0);
 }

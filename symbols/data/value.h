@@ -33,14 +33,14 @@ struct type {
 enum { VALUE_MOST_HELD = 256 };
 
 /* Why some bytes cannot be had. */
-enum lack {
-    LACK_NOTHING,
-    LACK_OPTIMISED_OUT,
-    LACK_UNREADABLE,
-    LACK_NOT_SAVED,
-    LACK_NOT_YET,
-    LACK_SYNTHETIC,
-    LACK_UNSUPPORTED,
+enum unavailable {
+    AVAILABLE,
+    UNAVAILABLE_OPTIMISED_OUT,
+    UNAVAILABLE_UNREADABLE,
+    UNAVAILABLE_NOT_SAVED,
+    UNAVAILABLE_NOT_YET,
+    UNAVAILABLE_SYNTHETIC,
+    UNAVAILABLE_UNSUPPORTED,
 };
 
 struct value {
@@ -48,7 +48,7 @@ struct value {
     bool is_stored; /* at `address`; else it is held here */
     uint64_t address;
     uint8_t bytes[VALUE_MOST_HELD];
-    uint8_t lacks[VALUE_MOST_HELD];
+    uint8_t missing[VALUE_MOST_HELD];
 };
 
 static inline struct type type_built_in(enum type_kind kind, size_t size)
@@ -77,35 +77,40 @@ static inline bool type_is_integral(struct type type)
 struct type type_target(struct type type);
 
 /* Both are false if it is not known. An array's length may depend on the frame. */
-bool type_length(struct sight *sight, struct type array, uint64_t *length);
-bool type_size(struct sight *sight, struct type type, uint64_t *size);
+bool type_length(struct eval_context *eval, struct type array, uint64_t *length);
+bool type_size(struct eval_context *eval, struct type type, uint64_t *size);
 
 /* As C writes it. */
-void type_put_name(struct buffer *out, struct sight *sight, struct type type);
+void type_put_name(struct buffer *out, struct eval_context *eval, struct type type);
 
-void value_lacking(struct value *value, struct type type, enum lack lack);
+void value_unavailable(struct value *value, struct type type, enum unavailable missing);
 void value_stored(struct value *value, struct type type, uint64_t address);
 void value_of_bytes(struct value *value, struct type type, const void *bytes, size_t size);
-void value_of_integer(struct sight *sight, struct value *value, struct type type, uint64_t integer);
-void value_of_float(struct sight *sight, struct value *value, struct type type, long double number);
+void value_of_integer(struct eval_context *eval, struct value *value, struct type type,
+                      uint64_t integer);
+void value_of_float(struct eval_context *eval, struct value *value, struct type type,
+                    _Float128 number);
 
 /* What lies `offset` bytes into `whole`. The two may be one. */
 void value_part(const struct value *whole, uint64_t offset, struct type type, struct value *part);
 
 /* A member or base class of a record. The two may be one. */
-void value_member(struct sight *sight, const struct value *record, Dwarf_Die member,
+void value_member(struct eval_context *eval, const struct value *record, Dwarf_Die member,
                   struct value *part);
 
-enum lack value_fetch(struct sight *sight, const struct value *value, size_t size, uint8_t *bytes);
+enum unavailable value_fetch(struct eval_context *eval, const struct value *value, size_t size,
+                             uint8_t *bytes);
 
 /* Extended to 64 bits, or cut to them. */
-enum lack value_integer(struct sight *sight, const struct value *value, uint64_t *integer);
-enum lack value_float(struct sight *sight, const struct value *value, long double *number);
+enum unavailable value_integer(struct eval_context *eval, const struct value *value,
+                               uint64_t *integer);
+enum unavailable value_float(struct eval_context *eval, const struct value *value,
+                             _Float128 *number);
 
 /* If it is an object with virtual functions, makes it the whole object. False if it already is. */
-bool value_make_dynamic(struct sight *sight, struct value *value);
+bool value_make_dynamic(struct eval_context *eval, struct value *value);
 
 /* "optimised out", and so on. */
-const char *lack_text(enum lack lack);
+const char *unavailable_text(enum unavailable missing);
 
 #endif

@@ -103,7 +103,7 @@ static void invert_unread(void)
     }
     for (size_t i = 0; i < sizeof read.vr; i++)
         inverted.regs.vr[i / 16][i % 16] ^= (uint8_t)~read.vr[i / 16][i % 16];
-    if (leaves_elements_unpredictable(trial.action.insn.row))
+    if (leaves_elements_unpredictable(trial.fetched.insn.row))
         memcpy(inverted.regs.vr, trial.before.regs.vr, sizeof inverted.regs.vr);
     inverted.regs.fpc ^= ~read.fpc & 0x00f80003;
     inverted.regs.mask ^= trial.effects.uses_cc ? 0 : UINT64_C(3) << 44;
@@ -119,7 +119,7 @@ static void invert_unread(void)
 static bool results_follow_from_inputs(void)
 {
     invert_unread();
-    if (cpu_execute(&trial.action.insn, &inverted, &again) != COMPLETED)
+    if (cpu_execute(&trial.fetched.insn, &inverted, &again) != COMPLETED)
         return WRONG("it faults when only what it does not read is changed");
     struct s390_regs written = declared_parts(true);
     const char *reg = difference(&after.regs, &again.regs, &written, true);
@@ -136,7 +136,7 @@ static bool results_follow_from_inputs(void)
 static bool branch_is_resolved(void)
 {
     struct s390_regs resolved = trial.before.regs;
-    s390_resolve_branch(&trial.action, &resolved, &(struct s390_storage){cpu_read, &trial.before});
+    s390_resolve_branch(&trial.fetched, &resolved, &(struct s390_storage){cpu_read, &trial.before});
     if (resolved.pc % 2 == 0 && resolved.pc != after.regs.pc)
         return WRONG("it goes to %" PRIx64 ", not %" PRIx64, after.regs.pc, resolved.pc);
     const char *reg = difference(&resolved, &after.regs, &(struct s390_regs){0}, false);
@@ -150,8 +150,8 @@ static bool branch_is_resolved(void)
 static bool prepare_landing(void)
 {
     struct s390_regs resolved = trial.before.regs;
-    if (trial.action.insn.row->branch)
-        s390_resolve_branch(&trial.action, &resolved,
+    if (trial.fetched.insn.row->branch)
+        s390_resolve_branch(&trial.fetched, &resolved,
                             &(struct s390_storage){cpu_read, &trial.before});
     if (resolved.pc >= ARENA + ARENA_SIZE - S390_MAX_LENGTH || resolved.pc % 2)
         return false;
@@ -175,7 +175,7 @@ static const char *check(const struct s390_row *row, uint64_t seed, unsigned wan
     for (unsigned attempt = 0; completed < wanted && attempt < wanted * ATTEMPTS_EACH; attempt++) {
         if (!trial_make(row, &seed, &trial) || !prepare_landing())
             continue;
-        enum ending ending = cpu_execute(&trial.action.insn, &trial.before, &after);
+        enum ending ending = cpu_execute(&trial.fetched.insn, &trial.before, &after);
         if (row->kind == S390_KIND_PRIVILEGED)
             return ending != COMPLETED || WRONG("it is not privileged") ? "privileged" : "wrong";
         if (ending == NO_SUCH_OPCODE)
@@ -222,7 +222,7 @@ int main(int argc, char **argv)
         printf("%s %s", verdict, row->mnemonic);
         if (strcmp(verdict, "wrong") == 0)
             printf(" %012" PRIx64 " in %u-bit mode, CC %u: %s",
-                   s390_load(trial.action.insn.bytes, 6), s390_amode(&trial.before.regs),
+                   s390_load(trial.fetched.insn.bytes, 6), s390_amode(&trial.before.regs),
                    s390_cc(&after.regs), finding);
         putchar('\n');
     }

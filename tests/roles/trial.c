@@ -139,7 +139,7 @@ static bool is_excluded(const struct s390_insn *insn, const struct s390_regs *re
 static bool predict(struct trial *trial)
 {
     struct s390_storage storage = {cpu_read, &trial->before};
-    s390_predict(&trial->action, &trial->before.regs, &storage, &trial->effects);
+    s390_predict(&trial->fetched, &trial->before.regs, &storage, &trial->effects);
     for (unsigned i = 0; i < trial->effects.span_count; i++) {
         const struct s390_span *span = &trial->effects.spans[i];
         if (span->address - ARENA >= ARENA_SIZE ||
@@ -167,10 +167,10 @@ bool trial_make(const struct s390_row *row, uint64_t *seed, struct trial *trial)
     uint8_t bytes[S390_MAX_LENGTH];
     for (unsigned n = 0; n < S390_MAX_OPERANDS && row->roles[n].class; n++)
         operands[n] = choose_operand(row, n, regs, seed);
-    trial->action =
-        (struct s390_action){.address = CODE, .next = CODE + s390_encode(row, operands, bytes)};
-    s390_decode(bytes, &trial->action.insn);
-    if (is_excluded(&trial->action.insn, regs) || !predict(trial))
+    trial->fetched = (struct s390_fetched_insn){.address = CODE,
+                                                .next = CODE + s390_encode(row, operands, bytes)};
+    s390_decode(bytes, &trial->fetched.insn);
+    if (is_excluded(&trial->fetched.insn, regs) || !predict(trial))
         return false;
     if (filling == DIGITS)
         add_signs(trial);

@@ -6,7 +6,7 @@
 #include "tests/roles/cpu.h"
 
 struct trial {
-    struct s390_action action;
+    struct s390_fetched_insn fetched;
     struct s390_effects effects;
     struct state before;
 };

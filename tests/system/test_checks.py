@@ -56,20 +56,103 @@ def test_mypy():
     check("mypy", "--strict", "--cache-dir=/dev/null", *sources("*.py", folders=["bench"]))
 
 
+# The folders from the bottom up. Each may use those before it, less the ones named beside it.
+LAYERS = {
+    "arch": "",
+    "base": "arch",
+    "event": "",
+    "guest": "",
+    "symbols": "guest",
+    "expr": "guest",
+    "tracer/ptrace": "guest symbols expr",
+    "tracer/options.h": "guest expr",
+    "tracer/process": "guest",
+    "tracer/step tracer/burst": "guest",
+    "tracer/schedule": "guest",
+    "tracer": "guest",
+    "include": "",
+    "traps": "guest tracer",
+    "session": "guest tracer",
+    "output": "guest tracer traps session",
+    "recording": "guest tracer traps session output",
+    "replay": "guest tracer",
+    "analysis": "guest tracer",
+    "debug": "guest tracer output analysis",
+    "console": "guest tracer traps session recording replay analysis",
+    "cli": "",
+}
+EXCEPTIONS = {
+    ("tracer/process/seccomp_trial.c", "tracer/burst/layout.h"): "it needs the area's size",
+    ("debug/process.c", "tracer"): "a live process is the one target that needs it",
+    ("debug/process.h", "tracer"): "likewise",
+}
+CIRCLES = {
+    "arch/s390x/table.c": "rows name their rules, which decode operands by the rows' formats",
+    "symbols/data/frames.c": "DWARF is recursive: a type's size may be a variable of a frame",
+}
+
+
+def text_of(path):
+    return re.sub(r"/\*.*?\*/", "", (ROOT / path).read_text(), flags=re.S)
+
+
+def product_sources():
+    return sources("*.[ch]", folders=set(FOLDERS) - {"tests", "bench", "examples"})
+
+
+def includes_of(path):
+    return re.findall(r'#include "(\w+/.*\.h)"', text_of(path))
+
+
+def layer_of(path):
+    return next(
+        index for index, names in enumerate(LAYERS) if path.startswith(tuple(names.split()))
+    )
+
+
 def test_folders_use_only_what_lies_below_them():
-    below = {
-        "arch": "",
-        "base": "",
-        "event": "arch base",
-        "symbols": "arch base event",
-        "tracer": "arch base event symbols",
-        "traps": "arch base event symbols include",
-        "output": "arch base event symbols",
-        "console": "arch base event symbols traps output",
-        "guest": "arch base event",
-    }
-    for folder, allowed in below.items():
-        text = "".join((ROOT / path).read_text() for path in sources("*.[ch]", folders=[folder]))
-        equal(
-            set(re.findall(r'#include "(\w+)/', text)) - {folder, *allowed.split()}, set(), folder
-        )
+    pairs = [(path, header) for path in product_sources() for header in includes_of(path)]
+    assert len(pairs) > 500
+    barred = [tuple(names.split()) for names in LAYERS.values()]
+    wrong = [
+        (path, header)
+        for path, header in pairs
+        if layer_of(header) > layer_of(path) or header.startswith(barred[layer_of(path)])
+        if not any(path == user and header.startswith(used) for user, used in EXCEPTIONS)
+    ]
+    equal(wrong, [])
+
+
+def dependencies():
+    """A source file and its header are one unit. It needs what it includes, and what it calls."""
+    paths = product_sources()
+    texts = {path: text_of(path) for path in paths}
+    definers = {}
+    for path in paths:
+        for name in re.findall(r"^(?!static)\w[^;{}()=\n]*?(\w+)\([^;{}]*\)\n\{", texts[path], re.M):
+            definers.setdefault(name, set()).add(path[:-2])
+    needs = {path[:-2]: set() for path in paths}
+    for path in paths:
+        needs[path[:-2]] |= {header[:-2] for header in includes_of(path)}
+        for name in set(re.findall(r"(?<![.>\w])(\w+)\(", texts[path])) - {"main"}:
+            if path.endswith(".c") and not re.search(rf"^static .*\b{name}\(", texts[path], re.M):
+                needs[path[:-2]] |= definers.get(name, set())
+    return needs
+
+
+def test_no_files_need_each_other_in_a_circle():
+    needs = dependencies()
+    assert "tracer/process/space" in needs["tracer/step/step"]
+    reached = {}
+    for unit in needs:
+        reached[unit], waiting = set(), [unit]
+        while waiting:
+            found = needs[waiting.pop()] - reached[unit]
+            reached[unit] |= found
+            waiting += found
+    circles = {frozenset(b for b in reached[a] if a in reached[b]) for a in needs}
+    circles = [sorted(circle) for circle in circles if len(circle) > 1]
+    excused = [[name for name in CIRCLES if name[:-2] in circle] for circle in circles]
+    equal([circle for circle, reasons in zip(circles, excused) if not reasons], [])
+    equal(sorted(sum(excused, [])), sorted(CIRCLES))
+    assert all(len({unit.split("/")[0] for unit in circle}) == 1 for circle in circles), circles

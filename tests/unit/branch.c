@@ -23,7 +23,7 @@ static void check_mode_case(struct mode_case c)
     bench->regs.gr[2] = c.target;
     bench_put(bench, 0x200, "0512");
     bench_fetch(bench);
-    s390_resolve_branch(&bench->action, &bench->regs, &bench->storage);
+    s390_resolve_branch(&bench->fetched, &bench->regs, &bench->storage);
     ck_assert_uint_eq(s390_amode(&bench->regs), c.new_amode);
     ck_assert_uint_eq(bench->regs.pc, c.pc);
     ck_assert_uint_eq(bench->regs.gr[1], c.link);
@@ -75,7 +75,7 @@ TEST(bic_with_an_unreadable_operand_is_left_to_the_machine)
     struct bench *bench = bench_with("e3f020000047");
     bench->regs.gr[2] = sizeof bench->memory - 4;
     bench_fetch(bench);
-    ck_assert_int_eq(s390_resolve_branch(&bench->action, &bench->regs, &bench->storage),
+    ck_assert_int_eq(s390_resolve_branch(&bench->fetched, &bench->regs, &bench->storage),
                      S390_UNRESOLVED);
     ck_assert_uint_eq(bench->regs.pc, BENCH_PC);
 }

@@ -12,7 +12,7 @@ static void expect(struct bench *bench, unsigned cc, void (*after)(struct s390_r
     struct s390_regs regs = bench->regs;
     struct buffer text = {0};
     bench_fetch(bench);
-    s390_predict(&bench->action, &bench->regs, &bench->storage, &effects);
+    s390_predict(&bench->fetched, &bench->regs, &bench->storage, &effects);
     regs.mask |= (uint64_t)cc << 44;
     if (after)
         after(&regs);
@@ -98,7 +98,7 @@ TEST(an_unknown_encoding_may_use_anything)
     struct bench *bench = bench_with("b2ee0000");
     struct s390_effects effects;
     bench_fetch(bench);
-    s390_predict(&bench->action, &bench->regs, &bench->storage, &effects);
+    s390_predict(&bench->fetched, &bench->regs, &bench->storage, &effects);
     ck_assert(effects.incomplete && !effects.reg_count && !effects.span_count);
 }
 
@@ -122,9 +122,9 @@ TEST(every_row_survives_any_operands_and_encodes_as_it_decodes)
             bench->regs.gr[n] = random_next(&seed) >> random_below(&seed, 64);
         s390_encode(row, operands, bench->memory + BENCH_PC);
         bench_fetch(bench);
-        const struct s390_insn *insn = s390_fetched(&bench->action);
+        const struct s390_insn *insn = s390_insn_at_pc(&bench->fetched);
         unsigned length = s390_encode(row, insn->operands, again);
-        s390_predict(&bench->action, &bench->regs, &bench->storage, &effects);
+        s390_predict(&bench->fetched, &bench->regs, &bench->storage, &effects);
         s390_settle(&effects, &bench->regs, &bench->regs);
         if (insn->row != row || memcmp(again, insn->bytes, length) != 0)
             ck_abort_msg("%s", row->mnemonic);

@@ -38,7 +38,7 @@ struct bench *bench_with(const char *hex)
 
 void bench_fetch(struct bench *bench)
 {
-    ck_assert(s390_fetch(&bench->regs, &bench->storage, &bench->action));
+    ck_assert(s390_fetch(&bench->regs, &bench->storage, &bench->fetched));
 }
 
 int main(void)

@@ -5,12 +5,12 @@
 #include <zstd.h>
 
 #include "base/io.h"
-#include "event/draft.h"
+#include "event/event_builder.h"
 #include "event/wire.h"
 #include "output/printer.h"
-#include "output/recording/format.h"
-#include "output/recording/reader.h"
-#include "output/recording/recorder.h"
+#include "recording/format.h"
+#include "recording/reader.h"
+#include "recording/recorder.h"
 #include "tests/unit/unit.h"
 
 enum { INSTRUCTIONS = 1500, CHUNK = 400 };
@@ -39,7 +39,7 @@ static bool flush(struct sink *sink)
 }
 
 /* Any row with any operands, on registers that are sometimes what they were. */
-static void make_instruction(uint64_t *seed, struct s390_regs *regs, struct draft *draft)
+static void make_instruction(uint64_t *seed, struct s390_regs *regs, struct event_builder *builder)
 {
     static uint8_t data[400];
     struct bench *bench = bench_with("");
@@ -53,17 +53,17 @@ static void make_instruction(uint64_t *seed, struct s390_regs *regs, struct draf
     s390_encode(row, operands, bench->memory + regs->pc);
     bench->regs = *regs;
     bench_fetch(bench);
-    s390_predict(&bench->action, regs, &bench->storage, &effects);
+    s390_predict(&bench->fetched, regs, &bench->storage, &effects);
     regs->gr[random_below(seed, 16)] = random_next(seed) >> random_below(seed, 64);
     regs->vr[random_below(seed, 32)][random_below(seed, 16)]++;
-    regs->pc = random_below(seed, 9) ? bench->action.next : random_next(seed);
+    regs->pc = random_below(seed, 9) ? bench->fetched.next : random_next(seed);
     s390_set_cc(regs, random_below(seed, 4));
     data[random_below(seed, 16)]++;
-    draft_start(draft, EVENT_INSN, 7, 7 + (int32_t)(site / 490), bench->regs.pc);
-    draft_set_insn(draft, &bench->action, &bench->regs, regs, row->branch ? EVENT_TAKEN : 0);
-    draft_add_operands(draft, &effects, regs);
+    builder_start(builder, EVENT_INSN, 7, 7 + (int32_t)(site / 490), bench->regs.pc);
+    builder_set_insn(builder, &bench->fetched, &bench->regs, regs, row->branch ? EVENT_TAKEN : 0);
+    builder_add_operands(builder, &effects, regs);
     for (unsigned i = 0; i < effects.span_count; i++)
-        draft_add_span(draft, &effects.spans[i], (struct bytes){data, sizeof data});
+        builder_add_span(builder, &effects.spans[i], (struct bytes){data, sizeof data});
 }
 
 static char *path_of(int file)
@@ -83,17 +83,18 @@ static struct buffer record(struct collector *given)
     uint64_t seed = 3;
     s390_set_amode(&regs, 64);
     ck_assert(writer_open(&writer, path_of(file), "", &error));
-    struct recorder *recorder = recorder_new(&writer, NULL, CHUNK);
+    static struct store store;
+    struct recorder *recorder = recorder_new(&writer, &store, CHUNK);
     struct sink *sink = recorder_sink(recorder);
     *given = (struct collector){.sink = {collect, flush}};
     for (uint64_t seq = 1; seq <= INSTRUCTIONS; seq++) {
-        struct draft draft;
-        make_instruction(&seed, &regs, &draft);
-        draft.event.insn.seq = seq;
-        ck_assert(sink->put(sink, &draft.event) && collect(&given->sink, &draft.event));
-        draft_start(&draft, EVENT_SYSCALL, 7, 7, seq);
+        struct event_builder builder;
+        make_instruction(&seed, &regs, &builder);
+        builder.event.insn.seq = seq;
+        ck_assert(sink->put(sink, &builder.event) && collect(&given->sink, &builder.event));
+        builder_start(&builder, EVENT_SYSCALL, 7, 7, seq);
         if (!random_below(&seed, 50))
-            ck_assert(sink->put(sink, &draft.event) && collect(&given->sink, &draft.event));
+            ck_assert(sink->put(sink, &builder.event) && collect(&given->sink, &builder.event));
     }
     recorder_finish(recorder, true);
     ck_assert(writer_close(&writer, false, &error) && io_read_all(file, &bytes));
@@ -162,7 +163,7 @@ static struct buffer mutate(struct bytes recording, uint64_t *seed)
     struct buffer out = {0};
     struct chunk chunk;
     const uint8_t *at = recording.data + RECORDING_HEADER_SIZE + CHUNK_HEADER_SIZE;
-    unsigned victim = random_below(seed, SECTIONS);
+    unsigned dying = random_below(seed, SECTIONS);
     buffer_add(&out, recording.data, RECORDING_HEADER_SIZE + CHUNK_HEADER_SIZE);
     ck_assert(chunk_read_header(&chunk, recording.data + RECORDING_HEADER_SIZE));
     for (unsigned i = 0; i < SECTIONS; i++) {
@@ -170,7 +171,7 @@ static struct buffer mutate(struct bytes recording, uint64_t *seed)
         SCOPED uint8_t *plain = alloc_zeroed(section->size);
         ZSTD_decompress(plain, section->size, at, section->packed);
         at += section->packed;
-        for (unsigned n = 1 + random_below(seed, 3); i == victim && section->size && n; n--)
+        for (unsigned n = 1 + random_below(seed, 3); i == dying && section->size && n; n--)
             plain[random_below(seed, section->size)] =
                 (uint8_t)(random_next(seed) >> (56 + random_below(seed, 8)));
         size_t room = ZSTD_compressBound(section->size);

@@ -23,6 +23,8 @@ static const struct event load = {
     .spans = &fetched,
     .insn = {41, {0xe3, 0x10, 0x20, 0x08, 0x00, 0x04}, 64, 'P', .next = 0x2aa00000b56}};
 
+static struct store store;
+
 struct capture {
     int fd;
     char path[32];
@@ -37,7 +39,7 @@ static struct sink *begin(struct capture *capture, enum format format)
     snprintf(capture->path, sizeof capture->path, "/proc/self/fd/%d", capture->fd);
     ck_assert(writer_open(&capture->writer, capture->path, "", &error));
     capture->printer =
-        printer_new(&(struct printer_options){.format = format}, NULL, &capture->writer);
+        printer_new(&(struct printer_options){.format = format}, &store, &capture->writer);
     return printer_sink(capture->printer);
 }
 
@@ -126,7 +128,7 @@ TEST(last_keeps_the_final_instructions_in_bounded_memory)
         last.sink.put(&last.sink, &event);
         last.sink.put(&last.sink, &(struct event){EVENT_SYSCALL, .syscall = {.number = 20}});
     }
-    ck_assert_uint_lt(last.queue.capacity, 2000);
+    ck_assert_uint_lt(last.ring.bytes.capacity, 20000);
     last_finish(&last);
     struct buffer text = end(&capture);
     size_t lines = 0;

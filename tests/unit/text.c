@@ -67,9 +67,9 @@ TEST(locations)
     expect_location("f[abi:cxx11]", NULL, "f[abi:cxx11]", 0);
     expect_location("app:src/2d.c:12", "app", "src/2d.c", 12);
     expect_location("7z+4", NULL, "7z", 4);
-    ck_assert(location_names_module("libc", "/lib/libc.so.6") &&
-              location_names_module("libc.so", "/lib/libc.so.6"));
-    ck_assert(!location_names_module("libc", "/lib/libcrypt.so.1"));
+    ck_assert(module_is_named("libc", "/lib/libc.so.6") &&
+              module_is_named("libc.so", "/lib/libc.so.6"));
+    ck_assert(!module_is_named("libc", "/lib/libcrypt.so.1"));
 }
 
 TEST(any_text_is_a_location_or_an_error)

@@ -38,16 +38,16 @@ static struct cpu fresh(void)
 static enum s390_verdict run(struct cpu *cpu, uint64_t encoding)
 {
     uint8_t bytes[S390_MAX_LENGTH];
-    struct s390_action action = {.address = cpu->regs.pc};
+    struct s390_fetched_insn fetched = {.address = cpu->regs.pc};
     struct s390_effects effects;
     s390_store(bytes, sizeof bytes, encoding);
-    s390_decode(bytes, &action.insn);
-    action.next = action.address + action.insn.length;
-    s390_predict(&action, &cpu->regs, &s390_no_storage, &effects);
+    s390_decode(bytes, &fetched.insn);
+    fetched.next = fetched.address + fetched.insn.length;
+    s390_predict(&fetched, &cpu->regs, &s390_no_storage, &effects);
     enum s390_verdict verdict =
-        s390_transaction_step(&cpu->transaction, &action, &effects, &cpu->regs, &cpu->code);
+        s390_transaction_step(&cpu->transaction, &fetched, &effects, &cpu->regs, &cpu->code);
     if (verdict == S390_EXECUTES)
-        cpu->regs.pc = action.next;
+        cpu->regs.pc = fetched.next;
     if (verdict == S390_ABORTS)
         s390_transaction_abort(&cpu->transaction, cpu->code, &cpu->regs, cpu->block);
     return verdict;

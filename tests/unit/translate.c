@@ -38,11 +38,12 @@ static unsigned check_translation(const struct s390_source *source)
         return 0;
     s390_translate(&job, &made);
     for (size_t at = 0; at < made.size; at += s390_length(made.code[at])) {
-        struct s390_action action = {.address = job.address + at};
-        s390_decode(made.code + at, &action.insn);
-        if (s390_locate(&job, action.address).is_original)
+        struct s390_fetched_insn fetched = {.address = job.address + at};
+        s390_decode(made.code + at, &fetched.insn);
+        if (s390_locate(&job, fetched.address).is_original)
             continue;
-        if (!action.insn.row || needs_alignment(&action.insn) || s390_is_misaligned(&action, &regs))
+        if (!fetched.insn.row || needs_alignment(&fetched.insn) ||
+            s390_is_misaligned(&fetched, &regs))
             ck_abort_msg("%02x%02x at %zu", made.code[at], made.code[at + 1], at);
         checked++;
     }

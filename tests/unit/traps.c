@@ -1,51 +1,53 @@
 /* The traps' parsers and their machine. */
 #include "base/io.h"
-#include "event/record.h"
 #include "tests/unit/unit.h"
-#include "traps/machine.h"
+#include "traps/execute.h"
+#include "traps/parse/parse.h"
 
-static size_t read_bench(struct moment *moment, uint64_t address, void *buffer, size_t size)
+#include <inttypes.h>
+
+static size_t read_bench(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
 {
-    struct bench *bench = moment->context;
+    struct bench *bench = ctx->owner;
     return bench->storage.read(bench, address, buffer, size);
 }
 
 /* Only a live program could do these. */
-static bool needs_powers(enum code_op op)
+static bool needs_process(unsigned op)
 {
     return op == CODE_STORE || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
 }
 
-static int no_cpu(struct moment *moment)
+static int no_cpu(struct thread_context *ctx)
 {
-    return !moment;
+    return !ctx;
 }
 
-/* Returns the condition's value. */
-static uint64_t run(struct traps *traps, struct trap *trap, struct buffer *log)
+/* Returns whether the condition holds. */
+static bool run(struct traps *traps, struct trap *trap, struct buffer *log)
 {
-    static const struct powers powers = {.read = read_bench, .cpu = no_cpu};
+    static const struct context_ops ops = {.read = read_bench, .cpu = no_cpu};
     static struct bench *bench;
     if (!bench)
         bench = bench_with("");
-    struct moment moment = {&powers, bench, .regs = &bench->regs};
-    struct machine machine = {traps, trap, &moment, modules_new(NULL), .log = log};
-    uint64_t value = machine_run(&machine, &trap->condition);
-    if (!trap_find_step(trap, needs_powers))
-        machine_run(&machine, &trap->actions);
-    modules_free(machine.modules);
+    struct thread_context ctx = {&ops, bench, .regs = &bench->regs};
+    struct store store = {0};
+    struct execution execution = {traps, trap, &ctx, modules_new(&store), .log = log};
+    bool value = trap_execute(&execution, &trap->spec->condition);
+    if (!trap_spec_does(trap->spec, needs_process))
+        trap_execute(&execution, &trap->spec->actions);
+    modules_free(execution.modules);
     return value;
 }
 
 static void expect(const char *expression, int64_t wanted)
 {
-    SCOPED char *text = alloc_printf("insn if %s", expression);
+    SCOPED char *text = alloc_printf("insn if (%s) == %" PRId64, expression, wanted);
     struct traps traps = {0};
     struct buffer log = {0};
     struct error error;
     ck_assert_msg(traps_parse(&traps, "--trap", text, &error), "%s", error.message);
-    ck_assert_msg(run(&traps, traps.list.items[0], &log) == (uint64_t)wanted && !log.size, "%s",
-                  text);
+    ck_assert_msg(run(&traps, traps.list.items[0], &log) && !log.size, "%s", text);
     traps_free(&traps);
 }
 

@@ -7,6 +7,7 @@
 
 #include "arch/s390x/effects.h"
 #include "base/buffer.h"
+#include "base/error.h"
 #include "tests/random.h"
 
 void unit_register(const TTest *test);
@@ -28,7 +29,7 @@ struct bench {
     struct s390_regs regs;
     uint8_t memory[0x4000];
     struct s390_storage storage;
-    struct s390_action action;
+    struct s390_fetched_insn fetched;
 };
 
 enum { BENCH_PC = 0x100 };

@@ -10,10 +10,10 @@
 
 #include "base/clock.h"
 #include "base/io.h"
-#include "tracer/kernel.h"
-#include "tracer/procfs.h"
-#include "tracer/remote.h"
-#include "tracer/seccomp.h"
+#include "tracer/process/remote.h"
+#include "tracer/process/seccomp.h"
+#include "tracer/ptrace/kernel.h"
+#include "tracer/ptrace/procfs.h"
 
 const char *area_obstacle(const struct tracer *tracer, struct thread *thread)
 {

@@ -6,7 +6,7 @@
 #define T390_TRACER_BURST_AREA_H
 
 #include "tracer/burst/layout.h"
-#include "tracer/state.h"
+#include "tracer/process/state.h"
 
 struct area {
     uint8_t *here;    /* in the tracer */

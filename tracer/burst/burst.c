@@ -1,18 +1,19 @@
 #include "tracer/burst/burst.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <sys/wait.h>
 
 #include "tracer/burst/calls.h"
-#include "tracer/burst/fence.h"
+#include "tracer/burst/exec_guard.h"
+#include "tracer/burst/lifecycle.h"
 #include "tracer/burst/log.h"
 #include "tracer/burst/quantum.h"
 #include "tracer/burst/runtime.h"
-#include "tracer/burst/upkeep.h"
-#include "tracer/rseq.h"
-#include "tracer/signals.h"
+#include "tracer/process/rseq.h"
+#include "tracer/process/signals.h"
 
-enum { MISSED_QUIETLY = 2, FLUSH_TICKS = 10, MOST_ANSWERS = 64 };
+enum { FLUSH_TICKS = 10, MOST_ANSWERS = 64 };
 
 /* With a program mask, an overflow would trap after its instruction has changed things. */
 static bool has_usual_mode(const struct thread *thread)
@@ -31,24 +32,26 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     if (must_step || !thread_is_traced(tracer, thread))
         return false;
     bool is_shown = thread_shows(tracer, thread, regs->pc);
-    if ((is_shown && tracer->options.engine == ENGINE_STEP) || thread->is_visited ||
+    if ((is_shown && tracer->options.engine == ENGINE_STEP) || thread->is_inspected ||
         thread->at_breakpoint || rseq_is_critical(thread) || !has_usual_mode(thread))
         return false;
-    struct cache *cache = upkeep_prepare(tracer, thread);
+    struct cache *cache = lifecycle_prepare(tracer, thread);
     if (thread->state != THREAD_STOPPED || thread->must_trap)
         return true;
     uint64_t entry = cache ? cache_entry(cache, regs, false) : 0;
     if (!entry)
         return false;
-    if (burst->has_missed)
-        cache_publish(cache, regs->pc, burst->has_missed == MISSED_QUIETLY);
+    if (burst->miss)
+        cache_publish(cache, regs->pc, burst->miss == MISS_UNLOGGED);
 
+    assert(!cache->occupant && cache->rules_version == tracer->policy->rules_version);
     uint64_t log = cache->area.address + AREA_LOG;
     *area_word(&cache->area, AREA_CURSOR) = log;
     /* A thread is announced with the registers of its first instruction that is shown. */
     *area_word(&cache->area, AREA_LIMIT) =
-        is_shown || thread->is_announced ? log + quantum_size(tracer, thread) : 0;
+        is_shown || thread->record != TRACE_UNANNOUNCED ? log + quantum_size(tracer, thread) : 0;
     *area_word(&cache->area, AREA_COUNT) = *area_word(&cache->area, AREA_ANSWER) = 0;
+    assert(!cache->space->guard.is_up);
     cache->occupant = thread;
     cache_svc_frame(cache)->least = 0;
     cache_svc_frame(cache)->would_skip = false;
@@ -89,8 +92,8 @@ static bool may_go_on(const struct tracer *tracer, const struct thread *thread)
     return !thread->tracee.was_interrupted && thread->burst.answers < MOST_ANSWERS &&
            !log_is_full(cache) && !cache_is_full(cache) && !cache->space->is_stale &&
            !cache->space->refuses_bursts && cache->space_version == cache->space->version &&
-           cache->points_version == tracer->director->points_version &&
-           cache->rules_version == tracer->director->rules_version;
+           cache->points_version == tracer->policy->points_version &&
+           cache->rules_version == tracer->policy->rules_version;
 }
 
 /*
@@ -98,7 +101,7 @@ static bool may_go_on(const struct tracer *tracer, const struct thread *thread)
  * had here since 5.12, the call does not even stop at its end. But the next call would be skipped,
  * which does not do for one of the program's.
  */
-static bool answer(struct thread *thread, bool from_quiet)
+static bool answer(struct thread *thread, bool from_unlogged)
 {
     struct cache *cache = thread->process->space->cache;
     struct burst *burst = &thread->burst;
@@ -106,14 +109,14 @@ static bool answer(struct thread *thread, bool from_quiet)
     for (unsigned reg = 1; reg <= 2; reg++)
         regs.gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
     regs.pc = s390_wrap(&regs, *area_word(&cache->area, AREA_TARGET));
-    uint64_t entry = cache_entry(cache, &regs, from_quiet);
+    uint64_t entry = cache_entry(cache, &regs, from_unlogged);
     if (!entry)
         return false;
-    if (burst->has_missed)
-        cache_publish(cache, regs.pc, from_quiet);
+    if (burst->miss)
+        cache_publish(cache, regs.pc, from_unlogged);
     *area_word(&cache->area, AREA_ANSWER) = entry - S390_PREFIX_SIZE;
     burst->answers++;
-    burst->has_missed = 0;
+    burst->miss = MISS_NONE;
     thread->state = THREAD_STEPPING;
     uint64_t *would_skip = &cache_svc_frame(cache)->would_skip;
     *would_skip = !cache_block_around(cache, entry)->behind_svc;
@@ -133,13 +136,13 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
     uint64_t offset = thread->tracee.regs.pc - cache->area.address;
     burst->in_call = !burst->in_call;
     log_complete_call(thread);
-    burst->has_missed = offset == runtime_offset(runtime_missed_quietly)
-                            ? MISSED_QUIETLY
-                            : offset == runtime_offset(runtime_missed);
-    bool from_quiet =
-        burst->has_missed == MISSED_QUIETLY || offset == runtime_offset(runtime_left_quietly);
+    burst->miss = offset == runtime_offset(runtime_missed_unlogged)
+                      ? MISS_UNLOGGED
+                      : (offset == runtime_offset(runtime_missed) ? MISS_LOGGED : MISS_NONE);
+    bool from_unlogged =
+        burst->miss == MISS_UNLOGGED || offset == runtime_offset(runtime_left_unlogged);
     if (burst->in_call && offset != runtime_offset(runtime_refused) && may_go_on(tracer, thread) &&
-        answer(thread, from_quiet))
+        answer(thread, from_unlogged))
         return;
     if (burst->in_call || (burst->is_answered && !thread->tracee.was_interrupted)) {
         burst->is_answered = false;
@@ -190,8 +193,8 @@ static bool end_at_signal(struct tracer *tracer, struct thread *thread, int sign
                      "t390's own code in it has faulted, which is a bug in t390 unless the program "
                      "has overwritten that code; --engine step does without it",
                      fault, 0);
-    /* Quiet code has instructions that cannot be run twice, so its exceptions are passed on. */
-    if (fault && fault != pc && at.is_original && cache->block_is_quiet) {
+    /* Unlogged code has instructions that cannot be run twice, so its exceptions are passed on. */
+    if (fault && fault != pc && at.is_original && cache->block_is_unlogged) {
         info.si_addr = (void *)at.pc; // NOLINT(performance-no-int-to-ptr)
         fault = tracee_set_siginfo(&thread->tracee, &info) ? 0 : fault;
     }
@@ -199,7 +202,7 @@ static bool end_at_signal(struct tracer *tracer, struct thread *thread, int sign
     return fault;
 }
 
-/* At a tick: whether its log is due to be seen, or quiet code is due to run natively. */
+/* At a tick: whether its log is due to be seen, or unlogged code is due to run natively. */
 static bool has_run_enough(const struct tracer *tracer, struct thread *thread)
 {
     struct burst *burst = &thread->burst;
@@ -207,7 +210,7 @@ static bool has_run_enough(const struct tracer *tracer, struct thread *thread)
     uint64_t earlier = burst->count;
     burst->count = *area_word(&space->cache->area, AREA_COUNT);
     if (!burst->count && !burst->in_program_call)
-        return fence_is_due(tracer, space);
+        return guard_is_due(tracer, space);
     return burst->count == earlier || ++burst->ticks >= FLUSH_TICKS;
 }
 
@@ -231,9 +234,9 @@ void burst_hurry(struct tracer *tracer, bool is_tick)
     if (thread->burst.in_program_call) {
         if (is_awaited || thread->burst.is_overdue)
             calls_hand_over_running(tracer, thread);
-    } else if (!thread->process->space->cache->has_quiet) {
+    } else if (!thread->process->space->cache->has_unlogged) {
         lower_limit(tracer, thread);
-    } else if (is_awaited || thread->burst.is_overdue || thread->signals.resting) {
+    } else if (is_awaited || thread->burst.is_overdue || thread->signals.throttled) {
         tracer->turn_left = 0;
         tracee_interrupt(&thread->tracee);
     }

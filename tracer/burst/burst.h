@@ -1,14 +1,29 @@
 /*
- * The burst engine: runs a thread through translations of its code, which log what they do.
+ * The burst engine runs a thread through translations of its code, which log what they do. A burst
+ * is one such run, from resuming the thread to its next stop. It goes like this:
  *
- * A burst ends at the thread's next stop, unless that only asks for a translation. It is then given
- * its true registers, so that the rest of the tracer, the kernel and the program never see an
- * address in the area.
+ * 1. lifecycle.h makes sure of the area, the memory that the tracer shares with the program, and
+ *    invalidation.h withdraws translations whose source has changed.
+ * 2. cache.h translates the block at the thread's address, and some that are likely to follow.
+ * 3. The thread is resumed there. Each block appends a record to the log, and jumps to the next.
+ * 4. The thread stops. If it only needs another translation, or makes a simple system call
+ *    (calls.h), it is served and the burst goes on. Anything else ends it: a full log, a signal,
+ *    or an instruction that has to be stepped.
+ * 5. log.h works out which of the program's instructions the thread had reached, gives it its true
+ *    registers, and reports the log as one event. event/expand.h makes instructions of that.
+ *
+ * So the rest of the tracer, the kernel and the program never see an address in the area.
+ *
+ * These hold, and are asserted:
+ *
+ * - One thread at a time runs an address space's translations, so one log and one set of spill slots
+ *   serve all. That thread is the cache's `occupant` for as long as its burst lasts.
+ * - A burst begins only with translations that were made under the policy's present rules.
  */
 #ifndef T390_TRACER_BURST_BURST_H
 #define T390_TRACER_BURST_BURST_H
 
-#include "tracer/state.h"
+#include "tracer/process/state.h"
 
 /* False, with the thread still stopped, if its next instruction has to be stepped. */
 bool burst_begin(struct tracer *tracer, struct thread *thread);
@@ -27,22 +42,5 @@ void burst_hurry(struct tracer *tracer, bool is_tick);
 
 /* For a thread that is gone without a last stop. */
 void burst_abandon(struct tracer *tracer, struct thread *thread);
-
-/* Around a system call. The first is false if the thread ended. */
-bool burst_before_call(struct tracer *tracer, struct thread *thread, unsigned number);
-void burst_after_call(struct tracer *tracer, struct thread *thread);
-
-/* For a call that has ended: whether it may have failed because of the area, and is to be repeated.
- */
-bool burst_wants_retry(struct thread *thread);
-
-/* Whether it falls to this thread to take the area out, before it is let go. */
-bool burst_must_detach(const struct thread *thread);
-
-/* Takes the area out of the program. False if the thread ended instead. */
-bool burst_detach(struct tracer *tracer, struct thread *thread);
-
-/* For an address space that is closed. */
-void burst_forget(struct tracer *tracer, struct space *space);
 
 #endif

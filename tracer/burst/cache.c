@@ -36,7 +36,7 @@ static void append_code(struct cache *cache, const uint8_t *code, uint32_t size)
 
 _Static_assert(RECENT_BITS == S390_RECENT_BITS, "runtime.S fills the table that translations read");
 
-/* It is given an address that has another index, and so is never looked for there. */
+/* Empties an entry, by giving it an address that hashes to another entry and so never matches. */
 static void forget_recent(struct cache *cache, uint64_t pc)
 {
     struct s390_recent *table = (struct s390_recent *)area_word(&cache->area, AREA_RECENT);
@@ -67,15 +67,15 @@ void cache_reset(struct cache *cache, uint32_t id)
         memset(area->here + AREA_BUCKETS, 0, AREA_LINKS - AREA_BUCKETS);
     if (cache->has_filter)
         memset(area->here + AREA_FILTER, 0, S390_FILTER_SIZE);
-    cache->has_filter = cache->has_quiet = false;
-    array_each(watch, &cache->director->watched) {
+    cache->has_filter = cache->has_unlogged = false;
+    array_each(watch, &cache->policy->watched) {
         s390_filter_mark(area->here + AREA_FILTER, watch->at.first, watch->at.last);
         cache->has_filter = true;
     }
     forget_recent(cache, 0);
     permit_calls(cache);
     empty(cache);
-    cache->rules_version = cache->director->rules_version;
+    cache->rules_version = cache->policy->rules_version;
     cache->id = id;
     cache->links_end = AREA_LINKS;
     cache->code_end = cache->cleared_end = AREA_CODE;
@@ -93,9 +93,9 @@ void cache_reset(struct cache *cache, uint32_t id)
         .svc_frame = base + AREA_SVC_FRAME,
         .svc_table = base + AREA_SVC_TABLE,
         .dispatch = {base + runtime_offset(runtime_dispatch),
-                     base + runtime_offset(runtime_dispatch_quietly)},
+                     base + runtime_offset(runtime_dispatch_unlogged)},
         .leave = {base + runtime_offset(runtime_leave),
-                  base + runtime_offset(runtime_leave_quietly)},
+                  base + runtime_offset(runtime_leave_unlogged)},
         .refuse = base + runtime_offset(runtime_refuse),
     };
 }
@@ -122,7 +122,7 @@ bool cache_is_full(const struct cache *cache)
 
 bool cache_shows(const struct cache *cache, uint64_t pc)
 {
-    return cache->director->shows(cache->director, cache->pid, pc, NULL);
+    return cache->policy->shows(cache->policy, cache->pid, pc, NULL);
 }
 
 /* Valid until the next is made. */
@@ -136,9 +136,9 @@ static struct destination *destination_for(struct cache *cache, uint64_t key)
     return &cache->destinations.items[index - 1];
 }
 
-static uint64_t key_for(const struct cache *cache, uint64_t pc, bool from_quiet)
+static uint64_t key_for(const struct cache *cache, uint64_t pc, bool from_unlogged)
 {
-    return pc | (from_quiet || !cache_shows(cache, pc) ? 1U : 0);
+    return pc | (from_unlogged || !cache_shows(cache, pc) ? 1U : 0);
 }
 
 static uint32_t entry_of(const struct cache *cache, const struct destination *destination)
@@ -152,12 +152,12 @@ static void put_word(struct cache *cache, size_t offset, uint32_t value)
     memcpy(cache->area.here + offset, &value, sizeof value);
 }
 
-static void publish(struct cache *cache, struct destination *destination, bool from_quiet)
+static void publish(struct cache *cache, struct destination *destination, bool from_unlogged)
 {
-    uint32_t *link = &destination->links[from_quiet];
+    uint32_t *link = &destination->links[from_unlogged];
     if (!*link) {
         size_t bucket =
-            AREA_BUCKETS + (from_quiet ? BUCKETS_SIZE : 0U) + (destination->key & 0xfffe) * 2;
+            AREA_BUCKETS + (from_unlogged ? BUCKETS_SIZE : 0U) + (destination->key & 0xfffe) * 2;
         *link = cache->links_end;
         cache->links_end += LINK_SIZE;
         *area_word(&cache->area, *link + LINK_PC) = destination->key & ~UINT64_C(1);
@@ -165,15 +165,15 @@ static void publish(struct cache *cache, struct destination *destination, bool f
         put_word(cache, bucket, *link);
     }
     put_word(cache, *link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
-    if (from_quiet)
+    if (from_unlogged)
         forget_recent(cache, destination->key);
 }
 
-void cache_publish(struct cache *cache, uint64_t pc, bool from_quiet)
+void cache_publish(struct cache *cache, uint64_t pc, bool from_unlogged)
 {
-    struct destination *destination = destination_for(cache, key_for(cache, pc, from_quiet));
+    struct destination *destination = destination_for(cache, key_for(cache, pc, from_unlogged));
     if (destination->block)
-        publish(cache, destination, from_quiet);
+        publish(cache, destination, from_unlogged);
 }
 
 static void connect(struct cache *cache, struct destination *destination)
@@ -194,7 +194,7 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
 {
     uint32_t code = cache->code_end;
     uint64_t key = source->address | (source->purpose != S390_RECORDS);
-    cache->has_quiet |= source->purpose != S390_RECORDS;
+    cache->has_unlogged |= source->purpose != S390_RECORDS;
     s390_translate(&(struct s390_job){&cache->anchors, source, &cache->block,
                                       (uint32_t)cache->blocks.count, cache->area.address + code},
                    made);
@@ -204,7 +204,7 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
     burst_code_source(&(struct codec){.out = &cache->sources}, source);
     for (unsigned i = 0; i < made->exit_count; i++) {
         made->exits[i].destination =
-            key_for(cache, made->exits[i].destination, source->purpose == S390_RUNS_QUIETLY);
+            key_for(cache, made->exits[i].destination, source->purpose == S390_RUNS_UNLOGGED);
         struct destination *destination = destination_for(cache, made->exits[i].destination);
         uint32_t jump = code + made->exits[i].offset;
         array_add(&cache->referrers,
@@ -237,28 +237,28 @@ static void translate_from(struct cache *cache, uint64_t key, const struct s390_
         done += cache->block.count;
         for (unsigned n = 0; n < made.exit_count && queued < QUEUE_SIZE; n++)
             queue[queued++] = made.exits[n].destination;
-        const struct s390_member *end = cache->block.members + cache->block.count;
-        if (!cache->block.ends_in_branch || !s390_is_call(&end[-1].action.insn))
+        const struct s390_block_insn *end = cache->block.insns + cache->block.count;
+        if (!cache->block.ends_in_branch || !s390_is_call(&end[-1].fetched.insn))
             continue;
-        uint64_t back = key_for(cache, end[-1].action.next, false);
+        uint64_t back = key_for(cache, end[-1].fetched.next, false);
         destination_for(cache, back)->follows_call = true;
-        cache_publish(cache, end[-1].action.next, back % 2);
+        cache_publish(cache, end[-1].fetched.next, back % 2);
         if (queued < QUEUE_SIZE)
             queue[queued++] = back;
     }
 }
 
-uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs, bool from_quiet)
+uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs, bool from_unlogged)
 {
     uint64_t key = key_for(cache, regs->pc, false);
     if (regs->pc % 2)
         return 0;
     if (!destination_for(cache, key)->block)
         translate_from(cache, key, regs);
-    if (cache->has_quiet && destination_for(cache, key)->block &&
+    if (cache->has_unlogged && destination_for(cache, key)->block &&
         !destination_for(cache, key | 1)->block)
         translate_from(cache, key | 1, regs);
-    const struct destination *destination = destination_for(cache, key | from_quiet);
+    const struct destination *destination = destination_for(cache, key | from_unlogged);
     return destination->block ? cache->area.address + entry_of(cache, destination) : 0;
 }
 
@@ -277,7 +277,7 @@ static bool differs(struct space *space, uint64_t address, const uint8_t *bytes,
     return space_read(space, address, now, size) != size || memcmp(now, bytes, size) != 0;
 }
 
-/* Those who still jump to it are passed on to the tracer. */
+/* Its entry is overwritten, so that code which still jumps to it asks the tracer for a new one. */
 static void withdraw(struct cache *cache, struct translated *block)
 {
     uint32_t entry = block->code + block->entry;
@@ -301,12 +301,12 @@ bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc)
     return true;
 }
 
-static bool overlaps(struct stretch range, uint64_t address, uint64_t size)
+static bool overlaps(struct address_range range, uint64_t address, uint64_t size)
 {
     return range.start < address + size && address < range.end;
 }
 
-void cache_withdraw(struct cache *cache, struct stretch range)
+void cache_withdraw(struct cache *cache, struct address_range range)
 {
     array_each(block, &cache->blocks)
         if (block->is_live &&
@@ -354,14 +354,14 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
                                   const struct s390_regs *regs)
 {
     uint64_t offset = address - cache->area.address;
-    cache->block_is_quiet = false;
+    cache->block_is_unlogged = false;
     if (offset < runtime_offset(runtime_end))
         return locate_in_runtime(offset, regs);
     const struct translated *block = cache_block_around(cache, address);
     uint32_t number = (uint32_t)(block - cache->blocks.items);
     struct s390_source source = source_of(cache, block);
     s390_block_make(&cache->block, &source);
-    cache->block_is_quiet = source.purpose == S390_RUNS_QUIETLY;
+    cache->block_is_unlogged = source.purpose == S390_RUNS_UNLOGGED;
     return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, number,
                                           cache->area.address + block->code},
                        address);

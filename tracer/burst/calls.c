@@ -5,12 +5,12 @@
 #include <sys/wait.h>
 
 #include "event/expand.h"
-#include "tracer/burst/fence_rules.h"
+#include "tracer/burst/exec_guard_rules.h"
+#include "tracer/burst/invalidation.h"
 #include "tracer/burst/log.h"
-#include "tracer/burst/source.h"
-#include "tracer/call_arguments.h"
-#include "tracer/descriptors.h"
-#include "tracer/syscall.h"
+#include "tracer/process/call_arguments.h"
+#include "tracer/process/descriptors.h"
+#include "tracer/step/syscall.h"
 
 enum { SVC_LENGTH = 2 };
 
@@ -20,17 +20,18 @@ static bool may_stay(const struct tracer *tracer, const struct thread *thread)
     array_each(other, &tracer->threads)
         if ((*other)->state == THREAD_READY)
             return false;
-    return thread->process->threads == 1 && cache->space->users == 1 && thread->is_announced &&
-           !thread->burst.is_overdue && !thread->tracee.was_interrupted &&
-           !thread->signals.resting && !thread->signals.added && !tracer->director->is_curious &&
-           *area_word(&cache->area, AREA_COUNT) + 1 < tracer->director->wanted;
+    return thread->process->threads == 1 && cache->space->users == 1 &&
+           thread->record != TRACE_UNANNOUNCED && !thread->burst.is_overdue &&
+           !thread->tracee.was_interrupted && !thread->signals.throttled &&
+           !thread->signals.added && !tracer->policy->inspects_events &&
+           *area_word(&cache->area, AREA_COUNT) + 1 < tracer->policy->wanted;
 }
 
 static bool needs_attention(struct tracer *tracer, struct thread *thread)
 {
     const struct descriptor *written = descriptors_written(tracer, thread);
     return written && (written->is_beside_trace ||
-                       source_is_changed_by(thread->process->space->cache, written));
+                       invalidation_follows_from(thread->process->space->cache, written));
 }
 
 /* False if the call cannot stay after all. */
@@ -41,7 +42,7 @@ static bool record_strings(struct tracer *tracer, struct thread *thread, uint8_t
     call_read_strings(thread);
     if (thread->call.event.has_text)
         burst_code_texts(&(struct codec){.out = tail}, &thread->call.event);
-    if (tail->size > S390_CAPTURE_STRING || fence_minds_call(thread))
+    if (tail->size > S390_CAPTURE_STRING || guard_minds_call(thread))
         return false;
     s390_store(record + S390_SVC_TAIL_SIZE, 2, tail->size);
     if (tail->size)
@@ -153,7 +154,7 @@ bool calls_hand_over(struct tracer *tracer, struct thread *thread, int status)
     before.gr[2] = thread->tracee.orig_gpr2;
     hand_over(tracer, thread, block, &before,
               is_call_stop && !is_inside ? CALL_APPROACHING : CALL_INSIDE);
-    regs->pc = thread->call.action.next;
+    regs->pc = thread->call.fetched.next;
     if (status >> 8 == SIGSYS)
         correct_sigsys(thread, address);
     if (!is_call_stop && !is_inside)
@@ -169,6 +170,6 @@ void calls_hand_over_running(struct tracer *tracer, struct thread *thread)
     hand_over(tracer, thread, &cache->blocks.items[thread->burst.svc_block], &before, CALL_INSIDE);
     cache_svc_frame(cache)->least = S390_SVC_UNANSWERED; /* in case the tracer goes */
     thread->tracee.regs = before;
-    thread->burst.return_to = thread->call.action.next;
+    thread->burst.return_to = thread->call.fetched.next;
     thread->state = THREAD_RUNNING;
 }

@@ -9,13 +9,13 @@
  * with its PSW in the area could not come back there safely after another had used it.
  *
  * Handed over: the burst ends before the SVC, the thread's PSW is moved into the program's own
- * code, and tracer/syscall.c does the rest. A call that was begun within the burst is handed over
- * too, if it blocks or if a signal comes with its end.
+ * code, and tracer/step/syscall.c does the rest. A call that was begun within the burst is handed
+ * over too, if it blocks or if a signal comes with its end.
  */
 #ifndef T390_TRACER_BURST_CALLS_H
 #define T390_TRACER_BURST_CALLS_H
 
-#include "tracer/state.h"
+#include "tracer/process/state.h"
 
 /*
  * At a system-call stop, before the registers are read. True if it belongs to a call that stays

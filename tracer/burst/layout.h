@@ -21,7 +21,7 @@
  * with the offset of the first link in its chain, or 0.
  */
 #define AREA_BUCKETS 0x1000
-#define BUCKETS_SIZE 0x20000 /* for recorded code, and then as many for quiet code */
+#define BUCKETS_SIZE 0x20000 /* for recorded code, and then as many for unlogged code */
 #define AREA_RECENT (AREA_BUCKETS + 2 * BUCKETS_SIZE) /* see struct s390_recent */
 #define RECENT_BITS 12
 #define AREA_LINKS (AREA_RECENT + (16 << RECENT_BITS))

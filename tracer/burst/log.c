@@ -3,33 +3,36 @@
 #include "arch/s390x/captured.h"
 #include "event/expand.h"
 #include "tracer/burst/quantum.h"
-#include "tracer/call_arguments.h"
-#include "tracer/report.h"
-#include "tracer/signals.h"
+#include "tracer/process/call_arguments.h"
+#include "tracer/process/report.h"
+#include "tracer/process/throttle.h"
 
-/* Quiet code is not counted, so a burst of it is taken for this many instructions. */
-enum { QUIET_PROGRESS = 64 };
+#include <assert.h>
+
+/* Unlogged code is not counted, so a burst of it is taken for this many instructions. */
+enum { UNLOGGED_PROGRESS = 64 };
 
 /* `after` is NULL if the registers are not known. */
 static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t count, size_t size,
                          const struct s390_regs *after)
 {
     struct cache *cache = thread->process->space->cache;
+    assert(cache->occupant == thread);
     cache->occupant = NULL;
     thread->burst.active = thread->burst.in_program_call = false;
     thread->burst.svc_record = NULL;
     thread->resolved = 0;
-    if (cache->has_quiet)
-        signals_count_progress(thread, QUIET_PROGRESS);
-    thread->is_stale |= cache->has_quiet && !count;
+    if (cache->has_unlogged)
+        throttle_count_progress(thread, UNLOGGED_PROGRESS);
+    thread_note_gap(thread, cache->has_unlogged && !count);
     if (!count)
         return;
-    struct draft draft;
-    draft_begin(&draft, EVENT_BURST, thread, thread->before.pc);
-    draft_add_general(&draft, &thread->before);
-    draft.event.burst = (struct event_burst){
+    struct event_builder builder;
+    builder_begin(&builder, EVENT_BURST, thread, thread->before.pc);
+    builder_add_general(&builder, &thread->before);
+    builder.event.burst = (struct event_burst){
         .cache = cache->id,
-        .has_check = after && !cache->has_quiet,
+        .has_check = after && !cache->has_unlogged,
         .check = after ? burst_check(after) : 0,
         .psw_mask = thread->before.mask,
         .count = count,
@@ -38,9 +41,9 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
         .log = {cache->area.here + AREA_LOG, size},
     };
     cache->sources_sent = cache->sources.size;
-    report(tracer, thread, &draft.event);
-    thread->is_stale |= cache->has_quiet;
-    signals_count_progress(thread, count);
+    report(tracer, thread, &builder.event);
+    thread_note_gap(thread, cache->has_unlogged);
+    throttle_count_progress(thread, count);
     quantum_note_log(thread, log_contents(cache));
 }
 
@@ -72,35 +75,35 @@ static size_t read_stored(void *context, uint64_t address, void *buffer, size_t 
 }
 
 /* Writes what the thread was stopped from writing. Returns the most that the record can take. */
-static size_t complete_record(struct cache *cache, struct thread *thread, unsigned members)
+static size_t complete_record(struct cache *cache, struct thread *thread, unsigned insns)
 {
-    const struct s390_member *member = &cache->block.members[members - 1];
+    const struct s390_block_insn *block_insn = &cache->block.insns[insns - 1];
     struct s390_storage storage = {read_stored, cache->space};
-    tracee_deepen(&thread->tracee, TRACEE_VECTOR);
-    s390_complete_capture(&member->action, &member->capture, &thread->tracee.regs, &storage,
-                          cache->area.here + AREA_LOG + log_contents(cache).size + member->offset);
-    return s390_has_tail(&member->capture) ? S390_BLOCK_RECORD : cache->block.record_size;
+    tracee_fetch_fp_regs(&thread->tracee, TRACEE_VECTOR);
+    s390_complete_capture(
+        &block_insn->fetched, &block_insn->capture, &thread->tracee.regs, &storage,
+        cache->area.here + AREA_LOG + log_contents(cache).size + block_insn->offset);
+    return s390_has_tail(&block_insn->capture) ? S390_BLOCK_RECORD : cache->block.record_size;
 }
 
 /* The thread is at one of the program's instructions, which it may have done in part. */
-static void undo_member(struct cache *cache, struct thread *thread, unsigned number)
+static void undo_block_insn(struct cache *cache, struct thread *thread, unsigned number)
 {
-    const struct s390_member *member = &cache->block.members[number];
+    const struct s390_block_insn *block_insn = &cache->block.insns[number];
     struct s390_captured undo;
-    uint8_t now[S390_REGIONS_TAIL];
-    if (cache->block_is_quiet || number >= cache->block.count || !member->capture.can_be_undone ||
-        member->action.next != thread->tracee.regs.pc + s390_fetched(&member->action)->length)
+    if (cache->block_is_unlogged || number >= cache->block.count ||
+        !block_insn->capture.can_be_undone ||
+        block_insn->fetched.next !=
+            thread->tracee.regs.pc + s390_insn_at_pc(&block_insn->fetched)->length)
         return;
-    if (member->capture.has_fpc_before)
-        tracee_deepen(&thread->tracee, TRACEE_FLOAT);
-    s390_undo_capture(&member->action, &member->capture,
-                      cache->area.here + AREA_LOG + log_contents(cache).size + member->offset,
+    if (block_insn->capture.has_fpc_before)
+        tracee_fetch_fp_regs(&thread->tracee, TRACEE_FLOAT);
+    s390_undo_capture(&block_insn->fetched, &block_insn->capture,
+                      cache->area.here + AREA_LOG + log_contents(cache).size + block_insn->offset,
                       &thread->tracee.regs, &undo);
     for (const struct s390_copy *copy = undo.copies; copy < undo.copies + undo.count; copy++)
-        if (read_stored(cache->space, copy->address, now, copy->length) == copy->length &&
-            memcmp(now, copy->before, copy->length) != 0)
-            space_must_write(cache->space, copy->address, copy->before, copy->length);
-    if (member->capture.has_fpc_before)
+        space_restore(cache->space, copy->address, (struct bytes){copy->before, copy->length});
+    if (block_insn->capture.has_fpc_before)
         tracee_store_floats(&thread->tracee);
 }
 
@@ -116,7 +119,7 @@ void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
     if (at.half_set)
         regs->gr[__builtin_ctz(at.half_set)] = at.value;
     if (at.is_original)
-        undo_member(cache, thread, at.recorded);
+        undo_block_insn(cache, thread, at.recorded);
     size_t size =
         log_contents(cache).size + (at.recorded ? complete_record(cache, thread, at.recorded) : 0);
     log_complete_call(thread);

@@ -4,9 +4,6 @@
 
 #include "tracer/burst/cache.h"
 
-/* The highest limit. Behind it there is room for one more record, and for runtime.S's frame. */
-enum { LOG_LONGEST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD };
-
 /* The records that are committed. The program can reach the area too, so nothing is trusted. */
 static inline struct bytes log_contents(const struct cache *cache)
 {

@@ -1,8 +1,8 @@
 #include "tracer/burst/quantum.h"
 
-#include <errno.h>
+#include "tracer/burst/cache_state.h"
 
-#include "tracer/burst/log.h"
+#include <errno.h>
 
 enum { SHORTEST = 0x1000, BEFORE_EAGER = 0x80000, SHRINKAGE = 16 };
 
@@ -32,10 +32,10 @@ uint64_t quantum_size(const struct tracer *tracer, const struct thread *thread)
         size = (*other)->burst.quantum.is_eager ? least(size, BEFORE_EAGER) : size;
     }
     /* A signal that is held off is not to wait much longer than was meant. */
-    if (thread->signals.resting && thread->signals.rest)
-        size = least(size, INSTRUCTION_BYTES * thread->signals.rest);
+    if (thread->signals.throttled && thread->signals.throttle_left)
+        size = least(size, INSTRUCTION_BYTES * thread->signals.throttle_left);
     /* No instruction needs to be run beyond those that are wanted, though it does no harm. */
-    uint64_t wanted = tracer->director->wanted;
+    uint64_t wanted = tracer->policy->wanted;
     return wanted < size / INSTRUCTION_BYTES ? INSTRUCTION_BYTES * wanted : size;
 }
 

@@ -15,7 +15,7 @@
 #ifndef T390_TRACER_BURST_QUANTUM_H
 #define T390_TRACER_BURST_QUANTUM_H
 
-#include "tracer/state.h"
+#include "tracer/process/state.h"
 
 /* For a burst of this thread's, given the threads that wait now. */
 uint64_t quantum_size(const struct tracer *tracer, const struct thread *thread);

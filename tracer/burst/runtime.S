@@ -5,6 +5,7 @@
  * The way back to the tracer is a harmless system call, not a trap. So the program's signal mask
  * and actions play no part, and if the call returns with no answer, the tracer has gone.
  */
+#include "arch/s390x/sigframe.h"
 #include "tracer/burst/layout.h"
 
 #define AREA(offset) .Lstart - AREA_CODE + (offset)
@@ -16,14 +17,6 @@
 
 /* The kernel's struct sigframe, at the end of the log so that a handler has room below it. */
 #define FRAME (AREA_CODE - 0x1000)
-#define FRAME_MASK 160
-#define FRAME_PSW 176
-#define FRAME_GR 192
-#define FRAME_AR 320
-#define FRAME_FPC 384
-#define FRAME_FR 392
-#define FRAME_VR_LOW 528
-#define FRAME_VR_HIGH 656
 
 /* A struct runtime_state: from here on, these registers are spilled. */
 .macro state spilled, pc_register=0
@@ -98,7 +91,7 @@ runtime_\name:
 .Lstart:
 	label start
 	dispatcher , (AREA_BUCKETS)
-	dispatcher _quietly, (AREA_BUCKETS + BUCKETS_SIZE)
+	dispatcher _unlogged, (AREA_BUCKETS + BUCKETS_SIZE)
 
 	label refuse
 	state 0x02, 1
@@ -125,29 +118,29 @@ runtime_\name:
 	lrl %r1,AREA(AREA_TARGET + 4)
 	j 3f
 1:	larl %r1,AREA(FRAME)
-	stmg %r0,%r15,FRAME_GR(%r1)
+	stmg %r0,%r15,S390_FRAME_GR(%r1)
 	larl %r2,SPILL(1)
-	mvc FRAME_GR + 8(16,%r1),0(%r2)
+	mvc S390_FRAME_GR + 8(16,%r1),0(%r2)
 	lgr %r15,%r1
 	epsw %r2,%r3
-	stm %r2,%r3,FRAME_PSW(%r15)
+	stm %r2,%r3,S390_FRAME_PSW(%r15)
 	lgrl %r2,AREA(AREA_TARGET)
-	stg %r2,FRAME_PSW + 8(%r15)
-	la %r2,FRAME_PSW(%r15)
-	stg %r2,FRAME_MASK + 8(%r15)
-	stam %a0,%a15,FRAME_AR(%r15)
-	stfpc FRAME_FPC(%r15)
+	stg %r2,S390_FRAME_PSW + 8(%r15)
+	la %r2,S390_FRAME_PSW(%r15)
+	stg %r2,S390_FRAME_MASK + 8(%r15)
+	stam %a0,%a15,S390_FRAME_AR(%r15)
+	stfpc S390_FRAME_FPC(%r15)
 	.irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15
-	std \n,FRAME_FR + 8 * \n(%r15)
+	std \n,S390_FRAME_FR + 8 * \n(%r15)
 	.endr
 	lgrl %r2,AREA(AREA_HAS_VECTORS)
 	cgije %r2,0,4f
 	.irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15
-	vsteg \n,FRAME_VR_LOW + 8 * \n(%r15),1
+	vsteg \n,S390_FRAME_VR_LOW + 8 * \n(%r15),1
 	.endr
-	vstm %v16,%v31,FRAME_VR_HIGH(%r15)
+	vstm %v16,%v31,S390_FRAME_VR_HIGH(%r15)
 4:	lghi %r3,0
-	la %r4,FRAME_MASK(%r15)
+	la %r4,S390_FRAME_MASK(%r15)
 	lghi %r5,8
 	svc SYS_rt_sigprocmask
 	svc SYS_sigreturn

@@ -7,12 +7,12 @@
 #include <stdint.h>
 
 extern const uint8_t runtime_start[], runtime_end[];
-extern const uint8_t runtime_dispatch[], runtime_dispatch_quietly[], runtime_leave[],
-    runtime_leave_quietly[], runtime_refuse[], runtime_call[];
+extern const uint8_t runtime_dispatch[], runtime_dispatch_unlogged[], runtime_leave[],
+    runtime_leave_unlogged[], runtime_refuse[], runtime_call[];
 
 /* Behind system calls. */
-extern const uint8_t runtime_missed[], runtime_missed_quietly[], runtime_left[],
-    runtime_left_quietly[], runtime_refused[];
+extern const uint8_t runtime_missed[], runtime_missed_unlogged[], runtime_left[],
+    runtime_left_unlogged[], runtime_refused[];
 
 /* In the order of their offsets. */
 extern const struct runtime_state {

@@ -2,11 +2,11 @@
 
 #include <ctype.h>
 
-#include "traps/parse/compiler.h"
+#include "traps/parse/operands.h"
 
 struct command {
     struct scanner *in;
-    struct trap *trap;
+    struct trap_spec *trap;
     struct jumps *jumps;
     struct code_step step;
 };
@@ -34,9 +34,9 @@ static bool variable(struct command *self)
     return true;
 }
 
-static bool choose(struct command *self, enum code_op op, int64_t value)
+static bool choose(struct command *self, unsigned op, int64_t value)
 {
-    self->step.op = (uint8_t)op;
+    self->step.op = op;
     self->step.value = (uint64_t)value;
     return true;
 }
@@ -48,7 +48,7 @@ static bool push(struct command *self)
     int found;
     if (strncasecmp(place, "var", 3) == 0)
         return choose(self, CODE_VARIABLE, 0) && variable(self);
-    if ((found = scan_register(in)) >= 0)
+    if ((found = scan_register(in, false)) >= 0)
         return choose(self, CODE_REGISTER, found);
     if ((found = scan_fact(in)) >= 0)
         return compile_check_fact(in, self->trap, place, found) && choose(self, CODE_FACT, found);
@@ -57,7 +57,8 @@ static bool push(struct command *self)
     if (scan_symbol(in, "&")) {
         SCOPED char *name = scan_word(in, "");
         return compile_range(in, self->trap, place, name ? name : "") &&
-               choose(self, CODE_ADDRESS_OF, (int64_t)self->trap->ranges.count - 1);
+               (self->step.text = alloc_string(name ? name : "")) &&
+               choose(self, CODE_NAME_ADDRESS, (int64_t)self->trap->ranges.count - 1);
     }
     bool is_negative = scan_symbol(in, "-");
     uint64_t value = 0;
@@ -125,7 +126,7 @@ static bool enter(struct command *self)
     struct scanner *in = self->in;
     const char *place = scan_blanks(in);
     int width = scan_width(in);
-    int reg = width ? -1 : scan_register(in);
+    int reg = width ? -1 : scan_register(in, false);
     if (width || (reg >= 0 && reg < S390_AR))
         return width ? choose(self, CODE_STORE, abs(width)) : choose(self, CODE_SET_REGISTER, reg);
     if (reg < 0 && (scan_keyword(in, "cc") || scan_keyword(in, "pc")))
@@ -152,7 +153,7 @@ static void free_jump(struct jump *jump)
     free(jump->line);
 }
 
-static bool label(struct scanner *in, struct trap *trap, struct jumps *jumps)
+static bool label(struct scanner *in, struct trap_spec *trap, struct jumps *jumps)
 {
     const char *start = scan_blanks(in);
     SCOPED char *name = scan_name(in);
@@ -178,7 +179,7 @@ static bool label(struct scanner *in, struct trap *trap, struct jumps *jumps)
 
 static const struct {
     const char *word;
-    enum code_op op;
+    unsigned op;
     bool (*operands)(struct command *);
 } commands[] = {
     {"push", CODE_CONSTANT, push},
@@ -213,7 +214,7 @@ static const struct {
     {"call", CODE_CALL, call},
 };
 
-bool commands_parse(struct scanner *in, struct trap *trap, struct jumps *jumps)
+bool commands_parse(struct scanner *in, struct trap_spec *trap, struct jumps *jumps)
 {
     if (!label(in, trap, jumps))
         return false;
@@ -227,7 +228,7 @@ bool commands_parse(struct scanner *in, struct trap *trap, struct jumps *jumps)
         return scan_fail(in, place, "there is no such command");
     if (trap->actions.count >= CODE_MOST_STEPS)
         return scan_fail(in, place, "a tracepoint may have %d commands at most", CODE_MOST_STEPS);
-    struct command command = {in, trap, jumps, {.op = (uint8_t)commands[which].op}};
+    struct command command = {in, trap, jumps, {.op = commands[which].op}};
     if (commands[which].operands && !commands[which].operands(&command))
         return false;
     array_add(&trap->actions, command.step);

@@ -2,7 +2,8 @@
 #ifndef T390_TRAPS_PARSE_COMMANDS_H
 #define T390_TRAPS_PARSE_COMMANDS_H
 
-#include "traps/parse/scanner.h"
+#include "expr/scanner.h"
+#include "traps/spec.h"
 
 struct jump {
     size_t step;
@@ -16,7 +17,7 @@ struct jumps {
     struct strings labels; /* that have been passed */
 };
 
-bool commands_parse(struct scanner *in, struct trap *trap, struct jumps *jumps);
+bool commands_parse(struct scanner *in, struct trap_spec *trap, struct jumps *jumps);
 
 /* Fails if a jump is still open. Leaves `jumps` empty. */
 bool commands_finish(struct jumps *jumps, struct error *error);

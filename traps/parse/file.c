@@ -4,6 +4,7 @@
 
 #include "base/lines.h"
 #include "traps/parse/commands.h"
+#include "traps/parse/parse.h"
 #include "traps/template.h"
 
 struct file {
@@ -16,7 +17,7 @@ struct file {
     size_t first_variable;
     struct strings types, groups;
 
-    struct trap *trap;        /* the one that is being read */
+    struct trap_spec *trap;   /* the one that is being read */
     char *origin;             /* of its first line */
     bool has_type, has_group; /* among those chosen */
     struct jumps jumps;
@@ -97,7 +98,7 @@ static bool is_chosen(const struct file *file)
 
 static bool end_tracepoint(struct file *file)
 {
-    struct trap *trap = file->trap;
+    struct trap_spec *trap = file->trap;
     struct error *error = file->in.error;
     if (!trap)
         return true;
@@ -107,7 +108,7 @@ static bool end_tracepoint(struct file *file)
     bool is_wanted = is_valid && is_chosen(file);
     file->trap = NULL;
     if (!is_wanted) {
-        trap_free(trap);
+        trap_spec_free(trap);
         return is_valid;
     }
     trap->id = alloc_printf("%s.%u.%u", file->prefix ? file->prefix : file->module, trap->major,
@@ -115,7 +116,7 @@ static bool end_tracepoint(struct file *file)
     if (!traps_find(file->traps, trap->id))
         return traps_add(file->traps, trap, error);
     error_set(error, STATUS_FAILED, "%s: there is already a tracepoint %s", file->origin, trap->id);
-    trap_free(trap);
+    trap_spec_free(trap);
     return false;
 }
 
@@ -127,7 +128,7 @@ static bool begin_tracepoint(struct file *file, const char *place)
     if ((!file->origin && !make_variables(file, place)) || !end_tracepoint(file) ||
         !scan_number(&file->in, UINT32_MAX, &minor))
         return false;
-    struct trap *trap = file->trap = trap_new();
+    struct trap_spec *trap = file->trap = trap_spec_new();
     trap->module = alloc_string(file->module);
     trap->major = (uint32_t)file->major;
     trap->minor = (uint32_t)minor;
@@ -143,7 +144,7 @@ static bool begin_tracepoint(struct file *file, const char *place)
 static bool locate(struct file *file, bool is_offset)
 {
     struct scanner *in = &file->in;
-    struct trap *trap = file->trap;
+    struct trap_spec *trap = file->trap;
     const char *place = scan_blanks(in);
     uint64_t offset = 0;
     if (is_offset && !scan_number(in, UINT64_MAX, &offset))
@@ -157,7 +158,7 @@ static bool locate(struct file *file, bool is_offset)
     free(trap->text);
     trap->text = alloc_printf("at %s", word);
     if (!is_offset && !trap->location.module && trap->location.kind != LOCATION_ADDRESS &&
-        !location_names_module(trap->location.name, file->module))
+        !module_is_named(trap->location.name, file->module))
         trap->location.module = alloc_string(file->module);
     return true;
 }
@@ -283,7 +284,7 @@ bool traps_read_file(struct traps *traps, const char *name, struct bytes content
     if (!is_valid)
         traps_truncate(traps, count);
     if (file.trap)
-        trap_free(file.trap);
+        trap_spec_free(file.trap);
     commands_finish(&file.jumps, &(struct error){0});
     strings_free(&file.types);
     strings_free(&file.groups);

@@ -4,7 +4,9 @@
 
 #include "arch/s390x/alias.h"
 #include "base/names.h"
-#include "traps/parse/compiler.h"
+#include "traps/parse/actions.h"
+#include "traps/parse/operands.h"
+#include "traps/parse/parse.h"
 
 static const char *const qualifiers[] = {"from", "id", "skip", "pass", "stop", "step", "if", "do"};
 
@@ -19,7 +21,7 @@ static bool is_at_qualifier(struct scanner *in)
 }
 
 /* Sets `index` as struct trap has it. */
-static bool range(struct scanner *in, struct trap *trap, size_t *index)
+static bool range(struct scanner *in, struct trap_spec *trap, size_t *index)
 {
     const char *place = scan_blanks(in);
     SCOPED char *word = scan_word(in, "");
@@ -29,7 +31,7 @@ static bool range(struct scanner *in, struct trap *trap, size_t *index)
     return compile_range(in, trap, place, word);
 }
 
-static bool at(struct scanner *in, struct trap *trap)
+static bool at(struct scanner *in, struct trap_spec *trap)
 {
     const char *place = scan_blanks(in);
     SCOPED char *word = scan_word(in, "");
@@ -39,7 +41,7 @@ static bool at(struct scanner *in, struct trap *trap)
     return location_parse(origin, word, &trap->location, in->error) || scan_refail(in, place);
 }
 
-static bool insn(struct scanner *in, struct trap *trap)
+static bool insn(struct scanner *in, struct trap_spec *trap)
 {
     return !scan_keyword(in, "data") || scan_hex_bytes(in, S390_MAX_LENGTH, &trap->data);
 }
@@ -73,7 +75,7 @@ static char *lower_name(struct scanner *in)
     return name;
 }
 
-static bool op(struct scanner *in, struct trap *trap)
+static bool op(struct scanner *in, struct trap_spec *trap)
 {
     do {
         const char *place = scan_blanks(in);
@@ -85,7 +87,7 @@ static bool op(struct scanner *in, struct trap *trap)
     return true;
 }
 
-static bool branch(struct scanner *in, struct trap *trap)
+static bool branch(struct scanner *in, struct trap_spec *trap)
 {
     return !scan_keyword(in, "into") || range(in, trap, &trap->into);
 }
@@ -130,7 +132,7 @@ static int signal_number(const char *name)
 }
 
 /* System calls or signals. */
-static bool list(struct scanner *in, struct trap *trap)
+static bool list(struct scanner *in, struct trap_spec *trap)
 {
     for (bool has_more = !is_at_qualifier(in); has_more; has_more = scan_symbol(in, ",")) {
         const char *place = scan_blanks(in);
@@ -152,7 +154,7 @@ static bool list(struct scanner *in, struct trap *trap)
     return true;
 }
 
-static bool store(struct scanner *in, struct trap *trap)
+static bool store(struct scanner *in, struct trap_spec *trap)
 {
     enum { MOST_DATA = 256 };
     if (!scan_keyword(in, "into"))
@@ -182,17 +184,19 @@ static bool hex_number(struct scanner *in, uint64_t *value)
            scan_fail(in, place, "up to 16 hexadecimal digits are wanted here");
 }
 
-static bool reg(struct scanner *in, struct trap *trap)
+static bool reg(struct scanner *in, struct trap_spec *trap)
 {
     do {
         const char *place = scan_blanks(in);
-        int first = scan_register(in);
-        int last = scan_symbol(in, "-") ? scan_register(in) : first;
-        if (first < 0 || last < 0 || first >= S390_FR || first / 16 != last / 16)
+        int first = scan_register(in, true);
+        int last = scan_symbol(in, "-") ? scan_register(in, true) : first;
+        int size = first >= S390_VR && first < S390_FPC ? 32 : 16;
+        int base = size == 32 ? S390_VR : first / 16 * 16;
+        if (first < 0 || last < base || last >= base + size)
             return scan_fail(in, place,
-                             "general or access registers are wanted here, as r11 or r14-r1");
-        for (int n = 0; n <= ((last - first) & 15); n++)
-            trap->registers |= 1U << (first / 16 * 16 + (first + n) % 16);
+                             "registers of one kind are wanted here, as r11, r14-r1 or f0");
+        for (int n = 0; n <= ((last - first) & (size - 1)); n++)
+            trap->registers[base + (first - base + n) % size] = true;
     } while (scan_symbol(in, ","));
     const char *place = scan_blanks(in);
     if (scan_keyword(in, "data")) {
@@ -207,11 +211,11 @@ static bool reg(struct scanner *in, struct trap *trap)
            (!scan_keyword(in, "mask") || hex_number(in, &trap->value_mask));
 }
 
-static bool event(struct scanner *in, struct trap *trap)
+static bool event(struct scanner *in, struct trap_spec *trap)
 {
     static const struct {
         const char *word;
-        bool (*parse)(struct scanner *, struct trap *);
+        bool (*parse)(struct scanner *, struct trap_spec *);
     } events[] = {
         [ON_AT] = {"at", at},         [ON_INSN] = {"insn", insn},
         [ON_OP] = {"op", op},         [ON_BRANCH] = {"branch", branch},
@@ -229,8 +233,8 @@ static bool event(struct scanner *in, struct trap *trap)
 
 static bool qualifier(struct compiler *self, size_t which)
 {
-    struct scanner *in = self->in;
-    struct trap *trap = self->trap;
+    struct scanner *in = self->parser.in;
+    struct trap_spec *trap = self->trap;
     uint64_t *const counters[] = {&trap->skip, &trap->pass, &trap->stop, &trap->step};
     const char *place = scan_blanks(in);
     if (which == 0)
@@ -240,14 +244,14 @@ static bool qualifier(struct compiler *self, size_t which)
     if (which - 2 < COUNT(counters))
         return scan_number(in, INT64_MAX, counters[which - 2]) &&
                (which < 4 || *counters[which - 2] || scan_fail(in, place, "give a number above 0"));
-    self->code = which == 6 ? &trap->condition : &trap->actions;
-    self->depth = 0;
-    return which == 6 ? compile_expression(self) : compile_actions(self);
+    self->parser.code = which == 6 ? &trap->condition : &trap->actions;
+    self->parser.depth = 0;
+    return which == 6 ? parse_expression(&self->parser) : compile_actions(self);
 }
 
 static bool parse(struct compiler *self)
 {
-    struct scanner *in = self->in;
+    struct scanner *in = self->parser.in;
     unsigned seen = 0;
     if (strlen(in->line) > SCANNER_MOST_TEXT)
         return scan_fail(in, in->line + SCANNER_MOST_TEXT, "a trap may have %d bytes at most",
@@ -274,10 +278,11 @@ static bool parse(struct compiler *self)
 bool traps_parse(struct traps *traps, const char *option, const char *text, struct error *error)
 {
     struct scanner in = {option, text, text, error};
-    struct trap *trap = trap_new();
+    struct trap_spec *trap = trap_spec_new();
     trap->text = alloc_string(text);
-    if (parse(&(struct compiler){&in, traps, trap, NULL, 0, 0}))
+    if (parse(&(struct compiler){
+            {&in, .operand = compile_operand, .is_at_end = is_at_qualifier}, traps, trap}))
         return traps_add(traps, trap, error);
-    trap_free(trap);
+    trap_spec_free(trap);
     return false;
 }

@@ -19,21 +19,21 @@ void s390_filter_mark(uint8_t *filter, uint64_t first, uint64_t last)
 static bool has_ieee(const struct s390_job *job)
 {
     for (unsigned i = 0; job->source->purpose == S390_RECORDS && i < job->block->count; i++)
-        if (job->block->members[i].capture.is_ieee)
+        if (job->block->insns[i].capture.is_ieee)
             return true;
     return false;
 }
 
-static bool has_computed_target(const struct s390_action *action)
+static bool has_computed_target(const struct s390_fetched_insn *fetched)
 {
-    return action->is_target && action->execute.row->roles[1].class != S390_CLASS_RELATIVE;
+    return fetched->is_target && fetched->execute.row->roles[1].class != S390_CLASS_RELATIVE;
 }
 
 bool guard_is_needed(const struct s390_job *job)
 {
-    const struct s390_member *first = job->block->members;
+    const struct s390_block_insn *first = job->block->insns;
     return job->block->count && (job->source->is_volatile || s390_block_is_svc(job->block) ||
-                                 has_computed_target(&first->action) || has_ieee(job) ||
+                                 has_computed_target(&first->fetched) || has_ieee(job) ||
                                  (job->source->is_watched && first->capture.stores) ||
                                  (job->source->purpose == S390_RECORDS &&
                                   first->capture.measure >= S390_MEASURE_REGIONS));
@@ -53,24 +53,25 @@ static void check_bytes(struct translator *self, uint64_t address, const uint8_t
     }
 }
 
-static void check_target(struct translator *self, const struct s390_action *action)
+static void check_target(struct translator *self, const struct s390_fetched_insn *fetched)
 {
-    const struct s390_operand *operand = &action->execute.operands[1];
+    const struct s390_operand *operand = &fetched->execute.operands[1];
     emit_rx(&self->out, OP_LA, self->log, (uint64_t)operand->value, operand->index, operand->base);
-    emit_constant(&self->out, self->scratch, action->address);
+    emit_constant(&self->out, self->scratch, fetched->address);
     emit_compare_jump(&self->out, self->job->source->amode == 64 ? OP_CGRJ : OP_CRJ, self->scratch,
                       self->log, IF_UNEQUAL, self->refusal);
 }
 
-static void check_store(struct translator *self, const struct s390_member *member,
+static void check_store(struct translator *self, const struct s390_block_insn *block_insn,
                         const struct s390_captured_span *span)
 {
     struct s390_emitter *out = &self->out;
     unsigned length = span->length;
-    if (member->capture.measure != S390_MEASURE_FIXED)
-        length = member->capture.measure == S390_MEASURE_VECTOR ? LONGEST_VECTOR : LONGEST_COUNTED;
+    if (block_insn->capture.measure != S390_MEASURE_FIXED)
+        length =
+            block_insn->capture.measure == S390_MEASURE_VECTOR ? LONGEST_VECTOR : LONGEST_COUNTED;
     for (unsigned done = 0; done < length; done += LONGEST_PROBE) {
-        struct s390_operand at = record_reach(self, &member->action, span->operand);
+        struct s390_operand at = record_reach(self, &block_insn->fetched, span->operand);
         unsigned piece = length - done < LONGEST_PROBE ? length - done : LONGEST_PROBE;
         emit_rxy(out, OP_LAY, self->scratch, (uint64_t)at.value, at.index, at.base);
         if (done)
@@ -106,20 +107,20 @@ static void check_call(struct translator *self, const struct s390_insn *svc)
 void guard_check(struct translator *self)
 {
     const struct s390_source *source = self->job->source;
-    const struct s390_member *first = self->job->block->members;
+    const struct s390_block_insn *first = self->job->block->insns;
     if (!self->refusal)
         return;
     if (source->is_volatile)
         check_bytes(self, source->address, source->bytes, self->job->block->size);
-    if (source->is_volatile && first->action.is_target)
+    if (source->is_volatile && first->fetched.is_target)
         check_bytes(self, source->target_address, source->target, S390_MAX_LENGTH);
-    if (has_computed_target(&first->action))
-        check_target(self, &first->action);
+    if (has_computed_target(&first->fetched))
+        check_target(self, &first->fetched);
     for (unsigned i = 0; source->is_watched && i < first->capture.span_count; i++)
         if (first->capture.spans[i].access & S390_W)
             check_store(self, first, &first->capture.spans[i]);
     if (s390_block_is_svc(self->job->block))
-        check_call(self, &first->action.insn);
+        check_call(self, &first->fetched.insn);
     if (has_ieee(self->job))
         check_masks(self);
 }

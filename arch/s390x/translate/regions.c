@@ -61,16 +61,16 @@ static void load_pair_lengths(struct translator *self, const struct s390_insn *i
     }
 }
 
-static void load_length(struct translator *self, const struct s390_member *member,
+static void load_length(struct translator *self, const struct s390_block_insn *block_insn,
                         const struct s390_region *region)
 {
-    const struct s390_insn *insn = &member->action.insn;
+    const struct s390_insn *insn = &block_insn->fetched.insn;
     unsigned count = self->extra[COUNT];
     if (region->pairs) {
         load_pair_lengths(self, insn, region->pairs);
         refuse_above(self, count, S390_REGIONS_TAIL);
-    } else if (!region->size && member->action.is_target) {
-        emit_rre(&self->out, OP_LLGCR, count, member->capture.counter);
+    } else if (!region->size && block_insn->fetched.is_target) {
+        emit_rre(&self->out, OP_LLGCR, count, block_insn->capture.counter);
         emit_rx(&self->out, OP_LA, count, 1, 0, count);
     } else {
         emit_ri(&self->out, OP_LGHI, count, region->size ? region->size : insn->operands[0].length);
@@ -99,14 +99,14 @@ static void check_function(struct translator *self, const struct s390_regions *r
                       self->refusal);
 }
 
-static unsigned header_of(const struct s390_member *member, unsigned n)
+static unsigned header_of(const struct s390_block_insn *block_insn, unsigned n)
 {
-    return member->offset + member->capture.headers + n * S390_REGION_HEADER;
+    return block_insn->offset + block_insn->capture.headers + n * S390_REGION_HEADER;
 }
 
-void regions_record_before(struct translator *self, const struct s390_member *member)
+void regions_record_before(struct translator *self, const struct s390_block_insn *block_insn)
 {
-    const struct s390_regions *regions = member->capture.regions;
+    const struct s390_regions *regions = block_insn->capture.regions;
     struct s390_emitter *out = &self->out;
     const unsigned *r = self->extra;
     if (regions->last_function)
@@ -114,16 +114,17 @@ void regions_record_before(struct translator *self, const struct s390_member *me
     emit_ri(out, OP_LGHI, r[TOTAL], 0);
     for (unsigned n = 0; n < s390_region_count(regions); n++) {
         const struct s390_region *region = &regions->list[n];
-        load_length(self, member, region);
-        load_start(self, &member->action.insn, region);
+        load_length(self, block_insn, region);
+        load_start(self, &block_insn->fetched.insn, region);
         if (region->is_bound) {
             keep_low(self, self->scratch, r[FROM], 12);
             emit_rx(out, OP_LA, self->scratch, 0, r[COUNT], self->scratch);
             refuse_above(self, self->scratch, S390_PAGE_SIZE);
         }
-        emit_rxy(out, OP_STG, r[FROM], header_of(member, n), 0, self->log);
-        emit_rx(out, OP_STH, r[COUNT], header_of(member, n) + S390_REGION_LENGTH, 0, self->log);
-        emit_rx(out, OP_LA, r[TO], member->offset + member->capture.size, r[TOTAL], self->log);
+        emit_rxy(out, OP_STG, r[FROM], header_of(block_insn, n), 0, self->log);
+        emit_rx(out, OP_STH, r[COUNT], header_of(block_insn, n) + S390_REGION_LENGTH, 0, self->log);
+        emit_rx(out, OP_LA, r[TO], block_insn->offset + block_insn->capture.size, r[TOTAL],
+                self->log);
         for (unsigned copies = region->access & S390_W ? 2 : 1; copies; copies--)
             emit_rx(out, OP_LA, r[TOTAL], 0, r[COUNT], r[TOTAL]);
         refuse_above(self, r[TOTAL], S390_REGIONS_TAIL);
@@ -131,17 +132,18 @@ void regions_record_before(struct translator *self, const struct s390_member *me
     }
 }
 
-void regions_record_after(struct translator *self, const struct s390_member *member)
+void regions_record_after(struct translator *self, const struct s390_block_insn *block_insn)
 {
-    const struct s390_regions *regions = member->capture.regions;
+    const struct s390_regions *regions = block_insn->capture.regions;
     struct s390_emitter *out = &self->out;
     const unsigned *r = self->extra;
-    emit_rx(out, OP_LA, r[TO], member->offset + member->capture.size, 0, self->log);
-    for (unsigned n = 0; member->capture.stores && n < s390_region_count(regions); n++) {
-        emit_rxy(out, OP_LLGH, r[COUNT], header_of(member, n) + S390_REGION_LENGTH, 0, self->log);
+    emit_rx(out, OP_LA, r[TO], block_insn->offset + block_insn->capture.size, 0, self->log);
+    for (unsigned n = 0; block_insn->capture.stores && n < s390_region_count(regions); n++) {
+        emit_rxy(out, OP_LLGH, r[COUNT], header_of(block_insn, n) + S390_REGION_LENGTH, 0,
+                 self->log);
         emit_rx(out, OP_LA, r[TO], 0, r[COUNT], r[TO]);
         if (regions->list[n].access & S390_W) {
-            emit_rxy(out, OP_LG, r[FROM], header_of(member, n), 0, self->log);
+            emit_rxy(out, OP_LG, r[FROM], header_of(block_insn, n), 0, self->log);
             copy(self);
         }
     }

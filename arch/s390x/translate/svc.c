@@ -76,9 +76,9 @@ static void record_result(struct translator *self, uint64_t next)
 
 void svc_translate(struct translator *self)
 {
-    const struct s390_member *member = self->job->block->members;
+    const struct s390_block_insn *block_insn = self->job->block->insns;
     bool records = self->job->source->purpose == S390_RECORDS;
-    translator_borrow(self, member->capture.general, 3);
+    translator_borrow(self, block_insn->capture.general, 3);
     uint64_t full = translator_enter(self);
     emit_relative(&self->out, OP_LGRL, self->scratch, FIELD(would_skip));
     emit_compare_jump(&self->out, OP_CIJ, self->scratch, 0, IF_UNEQUAL, full);
@@ -87,11 +87,11 @@ void svc_translate(struct translator *self)
         fill_frame(self);
     }
     translator_move(self, OP_LGRL);
-    translator_mark(self, (struct s390_position){.pc = member->action.address});
-    emit_bytes(&self->out, member->action.insn.bytes, member->action.insn.length);
+    translator_mark(self, (struct s390_position){.pc = block_insn->fetched.address});
+    emit_bytes(&self->out, block_insn->fetched.insn.bytes, block_insn->fetched.insn.length);
     self->result->behind_svc = (uint16_t)self->out.size;
     if (records)
-        record_result(self, member->action.next);
+        record_result(self, block_insn->fetched.next);
     else
-        translator_leave(self, member->action.next, self->job->anchors->leave[1]);
+        translator_leave(self, block_insn->fetched.next, self->job->anchors->leave[1]);
 }

@@ -1,4 +1,6 @@
 /* The frame of a translation: how it is entered, and how it is left. */
+#include "arch/s390x/translate/translate.h"
+
 #include "arch/s390x/branch.h"
 #include "arch/s390x/translate/translator.h"
 
@@ -52,7 +54,7 @@ static void exit_to(struct translator *self, uint64_t pc, size_t decision)
     self->result->exits[self->result->exit_count++] = (struct s390_exit){
         pc, (uint16_t)self->out.size, (uint8_t)(decision ? self->out.size - decision : 0)};
     translator_leave(self, pc,
-                     self->job->anchors->leave[self->job->source->purpose == S390_RUNS_QUIETLY]);
+                     self->job->anchors->leave[self->job->source->purpose == S390_RUNS_UNLOGGED]);
 }
 
 /* Code that gives up before the block's first instruction. Returns its address. */
@@ -72,7 +74,7 @@ uint64_t translator_enter(struct translator *self)
     const struct s390_job *job = self->job;
     struct s390_position start = {.pc = job->source->address};
     if (job->block->count)
-        record_templates(self, job->block->members);
+        record_templates(self, job->block->insns);
     if (guard_is_needed(job))
         self->refusal = retreat(self, job->anchors->refuse);
     uint64_t full = retreat(self, job->anchors->leave[job->source->purpose != S390_RECORDS]);
@@ -120,14 +122,14 @@ static bool is_computed(const struct s390_insn *insn)
            !s390_leads_nowhere(insn);
 }
 
-static void compute_target(struct translator *self, const struct s390_member *member)
+static void compute_target(struct translator *self, const struct s390_block_insn *block_insn)
 {
-    const struct s390_insn *insn = &member->action.insn;
+    const struct s390_insn *insn = &block_insn->fetched.insn;
     const struct s390_operand *operand = &insn->operands[insn->count - 1];
     struct s390_emitter *out = &self->out;
     uint64_t holder = self->scratch;
-    if (member->capture.span_count)
-        emit_rxy(out, OP_LG, holder, member->offset + member->capture.spans[0].offset, 0,
+    if (block_insn->capture.span_count)
+        emit_rxy(out, OP_LG, holder, block_insn->offset + block_insn->capture.spans[0].offset, 0,
                  self->log);
     else if (insn->row->roles[insn->count - 1].class == S390_CLASS_ADDRESS)
         emit_rxy(out, OP_LAY, holder, (uint64_t)operand->value, operand->index, operand->base);
@@ -159,9 +161,9 @@ static const struct s390_row *relative_form(const struct s390_insn *insn)
  * The decision, and the exit for when the branch is not taken. Returns the decision's offset, if it
  * has a relative address of 16 bits; else 0.
  */
-static size_t decide(struct translator *self, const struct s390_action *action)
+static size_t decide(struct translator *self, const struct s390_fetched_insn *fetched)
 {
-    struct s390_insn branch = action->insn;
+    struct s390_insn branch = fetched->insn;
     struct s390_emitter *out = &self->out;
     size_t decision = out->size;
     bool is_long = false;
@@ -176,7 +178,7 @@ static size_t decide(struct translator *self, const struct s390_action *action)
         translator_mark_original(self, out->address + decision);
         is_long = row->format == S390_FORMAT_RIL;
     }
-    exit_to(self, action->next, 0);
+    exit_to(self, fetched->next, 0);
     s390_store(out->code + decision + 2, is_long ? 4 : 2, (out->size - decision) / 2);
     return is_long ? 0 : decision;
 }
@@ -210,28 +212,28 @@ static void try_recent(struct translator *self, unsigned holder, struct s390_pos
 static void dispatch(struct translator *self, const struct s390_insn *insn,
                      struct s390_position taken)
 {
-    bool is_quiet = self->job->source->purpose == S390_RUNS_QUIETLY;
+    bool is_unlogged = self->job->source->purpose == S390_RUNS_UNLOGGED;
     int64_t holder = insn->operands[1].value;
-    if (is_quiet && self->job->source->amode == 64 && insn->row->format == S390_FORMAT_RR &&
+    if (is_unlogged && self->job->source->amode == 64 && insn->row->format == S390_FORMAT_RR &&
         (insn->row->branch == S390_BRANCH_ON_CONDITION || holder != insn->operands[0].value))
         try_recent(self, (unsigned)holder, taken);
-    emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch[is_quiet]);
+    emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch[is_unlogged]);
 }
 
-static void branch(struct translator *self, const struct s390_action *action)
+static void branch(struct translator *self, const struct s390_fetched_insn *fetched)
 {
-    const struct s390_insn *insn = &action->insn;
+    const struct s390_insn *insn = &fetched->insn;
     unsigned last = insn->count - 1U;
     size_t decision = 0;
-    struct s390_position taken = {.pc = action->next, .is_at_target = is_computed(insn)};
+    struct s390_position taken = {.pc = fetched->next, .is_at_target = is_computed(insn)};
     if (insn->row->roles[last].class == S390_CLASS_RELATIVE)
-        taken.pc = action->address + (uint64_t)insn->operands[last].value;
+        taken.pc = fetched->address + (uint64_t)insn->operands[last].value;
 
     if (s390_is_call(insn))
         translator_set(self, (unsigned)insn->operands[0].value,
-                       action->next | (self->job->source->amode == 64 ? 0 : 0x80000000U), taken);
+                       fetched->next | (self->job->source->amode == 64 ? 0 : 0x80000000U), taken);
     else
-        decision = decide(self, action);
+        decision = decide(self, fetched);
     translator_mark(self, taken);
     if (taken.is_at_target)
         dispatch(self, insn, taken);
@@ -243,8 +245,8 @@ static void branch(struct translator *self, const struct s390_action *action)
 static void run_recorded(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
-    const struct s390_member *last = &block->members[block->count - 1];
-    unsigned measure = block->members[0].capture.measure;
+    const struct s390_block_insn *last = &block->insns[block->count - 1];
+    unsigned measure = block->insns[0].capture.measure;
     translator_borrow(self, block->general,
                       measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
                                                      : 2U + (measure == S390_MEASURE_COUNTED));
@@ -252,15 +254,15 @@ static void run_recorded(struct translator *self)
 
     struct s390_position at = {.pc = self->job->source->address, .spilled = self->borrowed};
     for (unsigned i = 0; i < block->count - block->ends_in_branch; i++) {
-        record_before(self, &block->members[i]);
-        at.pc = block->members[i].action.next;
+        record_before(self, &block->insns[i]);
+        at.pc = block->insns[i].fetched.next;
         at.uncounted = (int)++at.recorded;
         translator_mark(self, at);
-        record_after(self, &block->members[i]);
+        record_after(self, &block->insns[i]);
     }
     if (block->ends_in_branch) {
         record_before(self, last);
-        if (is_computed(&last->action.insn))
+        if (is_computed(&last->fetched.insn))
             compute_target(self, last);
     }
     translator_commit(self, &at);
@@ -277,47 +279,49 @@ static void run_gate(struct translator *self)
     translator_move(self, OP_LGRL);
 }
 
-static void borrow_for(struct translator *self, const struct s390_member *member, uint64_t pc)
+static void borrow_for(struct translator *self, const struct s390_block_insn *block_insn,
+                       uint64_t pc)
 {
-    translator_borrow(self, member->capture.general, 1);
+    translator_borrow(self, block_insn->capture.general, 1);
     self->scratch = self->log;
     translator_move(self, OP_STGRL);
     translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
 }
 
-static void run_member_quietly(struct translator *self, const struct s390_member *member)
+static void run_block_insn_unlogged(struct translator *self,
+                                    const struct s390_block_insn *block_insn)
 {
-    const struct s390_action *action = &member->action;
-    struct s390_position after = {.pc = action->next};
-    if (action->insn.row->opcode == OP_LARL && self->job->source->amode == 64) {
-        translator_set(self, (unsigned)action->insn.operands[0].value,
-                       action->address + (uint64_t)action->insn.operands[1].value, after);
-    } else if (action->insn.row->roles[1].class == S390_CLASS_RELATIVE) {
-        borrow_for(self, member, action->address);
-        record_execute(self, member);
+    const struct s390_fetched_insn *fetched = &block_insn->fetched;
+    struct s390_position after = {.pc = fetched->next};
+    if (fetched->insn.row->opcode == OP_LARL && self->job->source->amode == 64) {
+        translator_set(self, (unsigned)fetched->insn.operands[0].value,
+                       fetched->address + (uint64_t)fetched->insn.operands[1].value, after);
+    } else if (fetched->insn.row->roles[1].class == S390_CLASS_RELATIVE) {
+        borrow_for(self, block_insn, fetched->address);
+        record_execute(self, block_insn);
         translator_mark(self, (struct s390_position){.pc = after.pc, .spilled = self->borrowed});
         translator_move(self, OP_LGRL);
     } else {
-        record_execute(self, member);
+        record_execute(self, block_insn);
     }
     translator_mark(self, after);
 }
 
-static void run_quietly(struct translator *self)
+static void run_unlogged(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
-    const struct s390_member *last = &block->members[block->count - 1];
-    translator_borrow(self, block->members[0].capture.general, guard_is_needed(self->job) ? 2 : 0);
+    const struct s390_block_insn *last = &block->insns[block->count - 1];
+    translator_borrow(self, block->insns[0].capture.general, guard_is_needed(self->job) ? 2 : 0);
     translator_enter(self);
     translator_move(self, OP_LGRL);
     translator_mark(self, (struct s390_position){.pc = self->job->source->address});
     for (unsigned i = 0; i < block->count - block->ends_in_branch; i++)
-        run_member_quietly(self, &block->members[i]);
-    if (!block->ends_in_branch || !is_computed(&last->action.insn))
+        run_block_insn_unlogged(self, &block->insns[i]);
+    if (!block->ends_in_branch || !is_computed(&last->fetched.insn))
         return;
     self->borrowed = 0;
-    if (self->job->source->amode != 64 || last->action.insn.row->format != S390_FORMAT_RR)
-        borrow_for(self, last, last->action.address);
+    if (self->job->source->amode != 64 || last->fetched.insn.row->format != S390_FORMAT_RR)
+        borrow_for(self, last, last->fetched.address);
     compute_target(self, last);
     translator_move(self, OP_LGRL);
 }
@@ -325,13 +329,13 @@ static void run_quietly(struct translator *self)
 static void translate(struct translator *self)
 {
     static void (*const bodies[])(struct translator *) = {[S390_RECORDS] = run_recorded,
-                                                          [S390_RUNS_QUIETLY] = run_quietly,
+                                                          [S390_RUNS_UNLOGGED] = run_unlogged,
                                                           [S390_IS_GATE] = run_gate};
     const struct s390_block *block = self->job->block;
     self->result->exit_count = self->result->behind_svc = 0;
     (s390_block_is_svc(block) ? svc_translate : bodies[self->job->source->purpose])(self);
     if (block->ends_in_branch)
-        branch(self, &block->members[block->count - 1].action);
+        branch(self, &block->insns[block->count - 1].fetched);
     else
         exit_to(self, self->job->source->address + block->size, 0);
     self->result->size = (uint16_t)self->out.size;

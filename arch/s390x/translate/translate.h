@@ -1,6 +1,6 @@
 /*
  * A block as code that runs at another address, and appends a record of each execution to a log
- * unless it is quiet.
+ * unless it is unlogged.
  *
  * The code borrows registers that the block does not use, and leaves the condition code alone. It
  * is entered and left with the program's true registers. At any address within it, those can be
@@ -20,7 +20,7 @@ enum {
     S390_PREFIX_SIZE = 6, /* before the entry: for who comes with register 1 spilled */
 };
 
-/* Where a computed branch in quiet code has led. Half of `pc`, cut short, is its index. */
+/* Where a computed branch in unlogged code has led. Half of `pc`, cut short, is its index. */
 struct s390_recent {
     uint64_t code, pc;
 };
@@ -53,7 +53,7 @@ struct s390_anchors {
     uint64_t svc_frame;
     uint64_t svc_table; /* a byte for each of 65,536 numbers: 0 refuses that system call */
 
-    uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from quiet code */
+    uint64_t dispatch[2]; /* goes on at `target`: from recorded code, and from unlogged code */
     /* These two take a program address in register 1, which is spilled. */
     uint64_t leave[2]; /* the log is full, or that address has no translation yet; as `dispatch` */
     uint64_t refuse;   /* the translation of that address does not fit the occasion */
@@ -93,7 +93,8 @@ struct s390_position {
     bool is_at_target; /* instead of at `pc` */
     uint16_t spilled;  /* bit n: general register n is in its spill slot */
     int uncounted;     /* to be added to the count */
-    /* If not 0, the record at the cursor has this many members, the last perhaps incomplete. */
+    /* If not 0, the record at the cursor has this many instructions, the last perhaps incomplete.
+     */
     unsigned recorded;
     bool is_original;  /* the instruction at this address does the work of the program's own */
     uint16_t half_set; /* bit n: general register n is being given `value` */

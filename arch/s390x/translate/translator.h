@@ -12,7 +12,7 @@ struct translator {
     const struct s390_job *job;
     struct s390_translation *result;
 
-    /* The borrowed registers. Only a member with a tail has the extra ones. */
+    /* The borrowed registers. Only an instruction with a tail has the extra ones. */
     unsigned log, scratch, extra[TRANSLATOR_EXTRA];
     uint16_t borrowed;
 
@@ -62,31 +62,32 @@ void translator_leave(struct translator *self, uint64_t pc, uint64_t routine);
 /* The body of a block that is an SVC. */
 void svc_translate(struct translator *self);
 
-/* Whether a block is refused at times, and the code that decides so before its first member. */
+/* Whether a block is refused at times, and the code that decides so before its first instruction.
+ */
 bool guard_is_needed(const struct s390_job *job);
 void guard_check(struct translator *self);
 
 /* Operand `n` with a base register in place of a relative address. */
-struct s390_operand record_reach(struct translator *self, const struct s390_action *action,
+struct s390_operand record_reach(struct translator *self, const struct s390_fetched_insn *fetched,
                                  unsigned n);
 
-/* The member's own instruction. */
-void record_execute(struct translator *self, const struct s390_member *member);
+/* The instruction's own instruction. */
+void record_execute(struct translator *self, const struct s390_block_insn *block_insn);
 
 /* A gate's record, less its number. */
 void record_registers(struct translator *self);
 
-/* What the member's code executes with EXRL. */
-void record_templates(struct translator *self, const struct s390_member *member);
+/* What the instruction's code executes with EXRL. */
+void record_templates(struct translator *self, const struct s390_block_insn *block_insn);
 
-/* Ends with the member's own instruction, unless that is a branch. */
-void record_before(struct translator *self, const struct s390_member *member);
-void record_after(struct translator *self, const struct s390_member *member);
+/* Ends with the instruction's own instruction, unless that is a branch. */
+void record_before(struct translator *self, const struct s390_block_insn *block_insn);
+void record_after(struct translator *self, const struct s390_block_insn *block_insn);
 
-/* The same three for a member with regions. */
+/* The same three for an instruction with regions. */
 void regions_template(struct translator *self);
-void regions_record_before(struct translator *self, const struct s390_member *member);
-void regions_record_after(struct translator *self, const struct s390_member *member);
+void regions_record_before(struct translator *self, const struct s390_block_insn *block_insn);
+void regions_record_after(struct translator *self, const struct s390_block_insn *block_insn);
 
 /* Moves the log's register past the block's record. */
 void record_close(struct translator *self);

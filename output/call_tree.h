@@ -1,0 +1,11 @@
+/* Calls and returns, in the listing and in JSON. */
+#ifndef T390_OUTPUT_CALL_TREE_H
+#define T390_OUTPUT_CALL_TREE_H
+
+#include "output/calls.h"
+#include "output/view.h"
+
+void listing_call(struct view *view, const struct call_note *note);
+void jsonl_call(struct view *view, const struct call_note *note);
+
+#endif

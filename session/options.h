@@ -1,0 +1,26 @@
+/* What the user has asked of a session. */
+#ifndef T390_SESSION_OPTIONS_H
+#define T390_SESSION_OPTIONS_H
+
+#include "session/hooks.h"
+
+struct session_options {
+    struct location from, to;      /* each without text if it was not given */
+    uint64_t most;                 /* instructions */
+    struct numbers tids, ordinals; /* of the threads to trace; all, if both are empty */
+    struct ranges ranges, skips;
+    struct traps *traps;
+    struct strings exits;
+    bool starts_unlisted; /* until a trap, an exit or a marker says otherwise */
+    bool ignores_markers;
+    bool allows_changes; /* by traps */
+    uint64_t skipped;    /* instructions of a recording that are not played, but counted */
+    struct store *store;
+    struct debugger_hooks *hooks; /* or NULL */
+
+    bool is_live; /* else it plays a recording, and has none of the rest */
+    bool (*has_per)(void);
+    bool (*is_hurried)(void);
+};
+
+#endif

@@ -1,0 +1,64 @@
+#include "symbols/store.h"
+
+static bool is_same_source(const struct source *a, const struct source *b)
+{
+    return strcmp(a->path, b->path) == 0 && strcmp(a->file, b->file) == 0 &&
+           a->status.st_ino == b->status.st_ino && a->status.st_size == b->status.st_size &&
+           a->status.st_mtim.tv_sec == b->status.st_mtim.tv_sec &&
+           a->status.st_mtim.tv_nsec == b->status.st_mtim.tv_nsec &&
+           a->image.size == b->image.size &&
+           (!a->image.size || memcmp(a->image.data, b->image.data, a->image.size) == 0);
+}
+
+struct source *store_source(struct store *store, const char *path, const char *file,
+                            struct bytes image)
+{
+    struct source wanted = {.path = (char *)path, .file = (char *)file, .image = image};
+    if (!store->is_recorded && (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
+        wanted.file = "";
+    array_each(source, &store->sources)
+        if (is_same_source(*source, &wanted))
+            return *source;
+
+    struct source *source = alloc_copy(&wanted, sizeof wanted);
+    source->path = alloc_string(wanted.path);
+    source->file = alloc_string(wanted.file);
+    source->image.data = image.size ? alloc_copy(image.data, image.size) : NULL;
+    array_add(&store->sources, source);
+    return source;
+}
+
+struct object *store_open(struct store *store, struct source *source)
+{
+    if (source->opened)
+        return source->object;
+    if (store->is_recorded) {
+        array_each(stored, &store->objects)
+            if (strcmp(stored->file, source->file) == 0)
+                source->object = stored->object;
+    } else if (source->image.size) {
+        source->object = object_open_image(source->path, source->image);
+    } else if (*source->file) {
+        source->object = object_open(source->file, &store->search);
+    }
+    source->opened = true;
+    return source->object;
+}
+
+void store_free(struct store *store)
+{
+    array_each(source, &store->sources) {
+        if (!store->is_recorded)
+            object_close((*source)->object);
+        free((*source)->path);
+        free((*source)->file);
+        free((void *)(*source)->image.data);
+        free(*source);
+    }
+    array_each(stored, &store->objects) {
+        free(stored->file);
+        object_close(stored->object);
+    }
+    free(store->sources.items);
+    free(store->objects.items);
+}

@@ -1,0 +1,123 @@
+#include "tracer/process/report_modules.h"
+
+#include <elf.h>
+#include <errno.h>
+#include <sys/stat.h>
+
+#include "base/io.h"
+#include "symbols/modules.h"
+#include "tracer/process/report.h"
+#include "tracer/process/slots.h"
+#include "tracer/ptrace/procfs.h"
+
+static bool is_same_file(const struct mapping *a, const struct mapping *b)
+{
+    return a->inode && a->inode == b->inode && a->device == b->device;
+}
+
+/* The run of mappings of one file around an executable one. */
+static struct event_map module_around(const struct space *space, const struct mapping *code)
+{
+    const struct mapping *first = code;
+    const struct mapping *last = code;
+    const struct mapping *end = space->mappings.items + space->mappings.count;
+    while (first > space->mappings.items && is_same_file(first - 1, code) && first->offset)
+        first--;
+    while (last + 1 < end && is_same_file(last + 1, code) &&
+           (last[1].offset || !last[1].executable))
+        last++;
+    return (struct event_map){true, .start = first->start - first->offset, .end = last->end,
+                              .path = code->path, .inode = code->inode};
+}
+
+/* Where the mapped file can be opened, even if it was deleted or lies in a container. */
+static char *readable_path(const struct thread *thread, const struct event_map *module)
+{
+    /* The leader outlives the other threads, unless it has ended already. */
+    int32_t pid = thread->process->pid;
+    pid = pid == thread->tracee.tid || procfs_state(pid) != 'Z' ? pid : thread->tracee.tid;
+    SCOPED char *inside = alloc_printf("/proc/%d/root%s", pid, module->path);
+    struct stat status;
+    if (io_is_same_file(inside, module->path))
+        return alloc_string(module->path);
+    if (stat(inside, &status) == 0)
+        return alloc_string(inside);
+    /* The root of a process that is not dumpable is hidden. */
+    if (errno == EACCES && stat(module->path, &status) == 0 && status.st_ino == module->inode)
+        return alloc_string(module->path);
+    return module->role == MODULE_PROGRAM ? alloc_printf("/proc/%d/exe", pid) : alloc_string("");
+}
+
+static void report_map(struct tracer *tracer, const struct process *process, struct event_map map)
+{
+    struct event event = {.type = EVENT_MAP, .pid = process->pid, .tid = process->pid, .map = map};
+    modules_follow(tracer->modules, &event);
+    report_plain(tracer, &event);
+}
+
+static void report_load(struct tracer *tracer, const struct thread *thread,
+                        const struct mapping *code, struct event_map map)
+{
+    struct space *space = thread->process->space;
+    if (space_auxiliary(space, AT_ENTRY) - map.start < map.end - map.start)
+        map.role = MODULE_PROGRAM;
+    else if (space_auxiliary(space, AT_BASE) == map.start)
+        map.role = MODULE_LOADER;
+
+    size_t size = mapping_is_vdso(code) ? slots_image_size(space, code) : 0;
+    SCOPED uint8_t *image = alloc_zeroed(size);
+    SCOPED char *file = size ? alloc_string("") : readable_path(thread, &map);
+    map.image = (struct bytes){image, size ? space_read(space, map.start, image, size) : 0};
+    map.file = file;
+    report_map(tracer, thread->process, map);
+}
+
+static bool is_still_mapped(const struct space *space, const struct module *module)
+{
+    array_each(mapping, &space->mappings)
+        if (mapping->start >= module->start && mapping->start < module->end &&
+            mapping->inode == module->inode && module_around(space, mapping).start == module->start)
+            return true;
+    return false;
+}
+
+static void report_unloads(struct tracer *tracer, const struct process *process, bool is_all)
+{
+    struct module_list list = {0};
+    modules_list(tracer->modules, process->pid, &list);
+    while (list.count) {
+        const struct module *module = &list.items[--list.count];
+        if (is_all || !is_still_mapped(process->space, module))
+            report_map(
+                tracer, process,
+                (struct event_map){
+                    .start = module->start, .end = module->end, .path = module->path, .file = ""});
+    }
+    free(list.items);
+}
+
+void report_modules_gone(struct tracer *tracer, struct process *process)
+{
+    report_unloads(tracer, process, true);
+    process->space_version = 0;
+}
+
+void report_modules(struct tracer *tracer, const struct thread *thread)
+{
+    struct process *process = thread->process;
+    struct space *space = process->space;
+    space_refresh(space, thread->tracee.tid);
+    if (process->space_version == space->version || process->is_untraced)
+        return;
+    process->space_version = space->version;
+
+    report_unloads(tracer, process, false);
+    array_each(mapping, &space->mappings) {
+        if (!mapping->executable || !(mapping->inode || mapping_is_vdso(mapping)) ||
+            mapping_is_code_segment(mapping))
+            continue;
+        struct event_map map = module_around(space, mapping);
+        if (!modules_starting_at(tracer->modules, process->pid, map.start))
+            report_load(tracer, thread, mapping, map);
+    }
+}

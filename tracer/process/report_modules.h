@@ -1,0 +1,11 @@
+/* From mappings to modules: the files that have executable code in a process. */
+#ifndef T390_TRACER_PROCESS_REPORT_MODULES_H
+#define T390_TRACER_PROCESS_REPORT_MODULES_H
+
+#include "tracer/process/state.h"
+
+/* Brings the mappings up to date, and reports the modules that have come and gone. */
+void report_modules(struct tracer *tracer, const struct thread *thread);
+void report_modules_gone(struct tracer *tracer, struct process *process);
+
+#endif

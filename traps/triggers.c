@@ -1,0 +1,224 @@
+#include "traps/triggers.h"
+
+#include "traps/firing.h"
+
+#include "arch/s390x/alias.h"
+#include "arch/s390x/branch.h"
+#include "base/names.h"
+#include "event/subcall.h"
+#include "traps/stores.h"
+
+static bool has_mnemonic(const struct trap *trap, const struct s390_insn *insn)
+{
+    struct s390_spelling spelling;
+    if (!insn->row)
+        return false;
+    s390_spell(insn, &spelling);
+    return strings_has(&trap->spec->names, insn->row->mnemonic) ||
+           strings_has(&trap->spec->names, spelling.mnemonic);
+}
+
+static bool is_return(const struct s390_insn *insn)
+{
+    const struct s390_operand *last = &insn->operands[insn->count - 1];
+    bool in_register = insn->row->roles[insn->count - 1].class == S390_CLASS_GR;
+    return !s390_is_call(insn) && (in_register ? last->value : last->base) == 14;
+}
+
+static bool may_branch_for(const struct trap *trap, const struct s390_insn *insn)
+{
+    return s390_kind(insn) == S390_KIND_BRANCH &&
+           (trap->spec->event == ON_BRANCH ||
+            (trap->spec->event == ON_CALL ? s390_is_call(insn) : is_return(insn)));
+}
+
+/* The name by which the trap watches a register, or -1. Register fN is the left half of vN. */
+static int watched_as(const struct trap *trap, int reg)
+{
+    int other = reg >= S390_VR ? reg - 16 : reg + 16;
+    if (trap->spec->registers[reg])
+        return reg;
+    return reg >= S390_FR && reg < S390_VR + 16 && trap->spec->registers[other] ? other : -1;
+}
+
+/* Of a vector register, its first 8 bytes. */
+static uint64_t word_of(const uint8_t *value, unsigned reg)
+{
+    return s390_reg_size(reg) == 4 ? s390_load4(value) : s390_load8(value);
+}
+
+static bool may_write(const struct trap *trap, const struct s390_fetched_insn *fetched)
+{
+    static const struct s390_regs regs = {.mask = UINT64_C(3) << 31};
+    struct s390_effects effects;
+    if (!fetched->insn.row || fetched->insn.row->conditional ||
+        s390_kind(&fetched->insn) == S390_KIND_SUPERVISOR_CALL)
+        return true;
+    s390_predict(fetched, &regs, &s390_no_storage, &effects);
+    for (unsigned i = 0; i < effects.reg_count; i++)
+        if (effects.regs[i].writes && watched_as(trap, effects.regs[i].reg) >= 0)
+            return true;
+    return false;
+}
+
+static bool may_fire(const struct trap *trap, int32_t pid, const struct s390_fetched_insn *fetched)
+{
+    const struct s390_insn *insn = &fetched->insn;
+    const struct s390_insn *at_pc = s390_insn_at_pc(fetched);
+    if (trap->spec->event == ON_INSN)
+        return trap->spec->data.size <= at_pc->length &&
+               (!trap->spec->data.size ||
+                memcmp(at_pc->bytes, trap->spec->data.data, trap->spec->data.size) == 0);
+    if (trap->spec->event == ON_OP)
+        return has_mnemonic(trap, insn) || (fetched->is_target && has_mnemonic(trap, at_pc));
+    if (trap->spec->event == ON_REG)
+        return may_write(trap, fetched);
+    if (trap->spec->event < ON_BRANCH || trap->spec->event > ON_RETURN ||
+        !may_branch_for(trap, insn))
+        return false;
+    unsigned last = insn->count - 1U;
+    return insn->row->roles[last].class != S390_CLASS_RELATIVE ||
+           firing_is_in(trap, trap->spec->into, pid,
+                        fetched->address + (uint64_t)insn->operands[last].value);
+}
+
+bool triggers_inspects(const struct firing *firing, int32_t pid, uint64_t pc,
+                       const struct s390_fetched_insn *fetched)
+{
+    array_each(trap, &firing->traps->list)
+        if ((*trap)->state == TRAP_ACTIVE && firing_is_in(*trap, (*trap)->spec->from, pid, pc) &&
+            may_fire(*trap, pid, fetched))
+            return true;
+    return false;
+}
+
+static void remember(struct prior *prior, const struct thread_context *ctx)
+{
+    prior->tid = ctx->tid;
+    prior->pc = ctx->regs->pc;
+    prior->bytes.size = 0;
+    prior->regs = *ctx->regs;
+    if (ctx->knows)
+        memcpy(prior->knows, ctx->knows, sizeof prior->knows);
+}
+
+void triggers_before(struct firing *firing, struct thread_context *ctx)
+{
+    const uint64_t pc = ctx->regs->pc;
+    remember(&firing->prior, ctx);
+    array_each(each, &firing->traps->list) {
+        struct trap *trap = *each;
+        if (ctx->regs->pc != pc)
+            return;
+        if (trap->spec->event == ON_STORE && ctx->effects && trap->state == TRAP_ACTIVE)
+            stores_before(firing, trap, ctx);
+        else if (trap->spec->event == ON_AT &&
+                 resolved_reached(&trap->places.resolved, ctx->pid, ctx->regs, &firing->has_moved))
+            firing_fire(firing, trap, ctx, &(struct hit){pc, "at", .is_store = false});
+        else if (trap->spec->event <= ON_OP && ctx->fetched &&
+                 may_fire(trap, ctx->pid, ctx->fetched))
+            firing_fire(firing, trap, ctx,
+                        &(struct hit){
+                            pc, ctx->fetched->insn.row ? ctx->fetched->insn.row->mnemonic : "insn",
+                            .is_store = false});
+    }
+}
+
+static void after_branch(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                         const struct event *event)
+{
+    static const char *const causes[] = {"branch", "call", "return"};
+    struct s390_insn insn;
+    event_decode(event, &insn);
+    if (may_branch_for(trap, &insn) &&
+        firing_is_in(trap, trap->spec->into, event->pid, event->insn.next))
+        firing_fire(
+            firing, trap, ctx,
+            &(struct hit){
+                event->pc, causes[trap->spec->event - ON_BRANCH],
+                .facts = {[FACT_TARGET] = event->insn.next, [FACT_RESULT] = ctx->regs->gr[2]}});
+}
+
+static void after_write(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                        const struct event *event)
+{
+    for (unsigned i = 0; i < event->reg_count; i++) {
+        const struct event_reg *reg = &event->regs[i];
+        int name = reg->written ? watched_as(trap, reg->reg) : -1;
+        uint64_t value = word_of(reg->value, reg->reg);
+        uint8_t old[S390_REG_MAX_SIZE];
+        if (name < 0 || !interval_meets(trap->spec->values, value & trap->spec->value_mask, 1))
+            continue;
+        s390_reg_get(&firing->prior.regs, reg->reg, old);
+        firing_fire(
+            firing, trap, ctx,
+            &(struct hit){event->pc, s390_reg_name((unsigned)name),
+                          .facts = {[FACT_OLD] = word_of(old, reg->reg), [FACT_NEW] = value},
+                          .lacks_old = ctx->knows && !firing->prior.knows[reg->reg]});
+    }
+}
+
+static bool is_listed(const struct trap *trap, const char *name, uint64_t number)
+{
+    return (!trap->spec->names.count && !trap->spec->numbers.count) ||
+           (name && strings_has(&trap->spec->names, name)) ||
+           numbers_span(&trap->spec->numbers, number);
+}
+
+static void after_call(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                       const struct event *event)
+{
+    const struct event_syscall *call = &event->syscall;
+    const char *name = s390_syscall(call->number, call->is_31_bit)->name;
+    struct hit hit = {event->pc, name ? name : "svc",
+                      .facts = {[FACT_NUMBER] = call->number,
+                                [FACT_RESULT] = call->returned ? (uint64_t)call->result : 0}};
+    memcpy(&hit.facts[FACT_ARGUMENT], call->args, sizeof call->args);
+    if (is_listed(trap, name, call->number)) {
+        firing_fire(firing, trap, ctx, &hit);
+        return;
+    }
+    struct event_syscall inner;
+    const struct s390_subcall *subcall = subcall_of(call, &inner);
+    if (subcall && strings_has(&trap->spec->names, subcall->name)) {
+        hit.cause = subcall->name;
+        memcpy(&hit.facts[FACT_ARGUMENT], inner.args, sizeof inner.args);
+        firing_fire(firing, trap, ctx, &hit);
+    }
+}
+
+static void after_signal(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                         const struct event *event)
+{
+    const struct event_siginfo *info = &event->signal.info;
+    const char *name = names_signal(info->number);
+    SCOPED char *cause =
+        name ? alloc_printf("SIG%s", name) : alloc_printf("signal %d", info->number);
+    if (is_listed(trap, NULL, (uint64_t)info->number))
+        firing_fire(
+            firing, trap, ctx,
+            &(struct hit){
+                event->pc, cause,
+                .facts = {[FACT_NUMBER] = (uint64_t)info->number, [FACT_ADDRESS] = info->address}});
+}
+
+void triggers_after(struct firing *firing, struct thread_context *ctx, const struct event *event)
+{
+    bool is_insn = event->type == EVENT_INSN;
+    array_each(each, &firing->traps->list) {
+        struct trap *trap = *each;
+        if (trap->state != TRAP_ACTIVE)
+            continue;
+        if (trap->spec->event == ON_STORE)
+            stores_after(firing, trap, ctx, event);
+        else if (is_insn && trap->spec->event == ON_REG)
+            after_write(firing, trap, ctx, event);
+        else if (is_insn && trap->spec->event >= ON_BRANCH && trap->spec->event <= ON_RETURN &&
+                 event->insn.flags & EVENT_TAKEN)
+            after_branch(firing, trap, ctx, event);
+        else if (event->type == EVENT_SYSCALL && trap->spec->event == ON_SVC)
+            after_call(firing, trap, ctx, event);
+        else if (event->type == EVENT_SIGNAL && trap->spec->event == ON_SIGNAL)
+            after_signal(firing, trap, ctx, event);
+    }
+}
