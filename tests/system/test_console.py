@@ -282,17 +282,30 @@ def test_a_fatal_signal_opens_the_console():
     )
 
 
+def core_of(folder, command):
+    pathlib.Path(folder, "crash").write_text(f"ulimit -c unlimited; {command}")
+    limit = resource.getrlimit(resource.RLIMIT_CORE)[1]
+    subprocess.run(
+        ["prlimit", f"--core={limit}", T390, "vm", "--", "sh", "crash"],
+        cwd=folder,
+        env=MACHINE.environment(),
+        capture_output=True,
+    )
+    return pathlib.Path(folder, "core")
+
+
+def test_a_core_file_needs_no_guest_and_stands_at_an_illegal_instruction():
+    path = program("console/mended.cc", "-O0")
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        core = core_of(folder, f'"{path}" x')
+        text = session("x/1i $pc", "--core", core, path, env={"T390_QEMU": "/nowhere"})
+    equal(stops(text), [("main", line_of("console/mended.cc", "illegal"))])
+    assert re.search(r"^=> \w+ 0000 ", text, re.M), text
+
+
 def test_core_files():
     with tempfile.TemporaryDirectory(dir=BUILD) as folder:
-        pathlib.Path(folder, "crash").write_text(f'ulimit -c unlimited; "{walk()}" f')
-        limit = resource.getrlimit(resource.RLIMIT_CORE)[1]
-        subprocess.run(
-            ["prlimit", f"--core={limit}", T390, "vm", "--", "sh", "crash"],
-            cwd=folder,
-            env=MACHINE.environment(),
-            capture_output=True,
-        )
-        core = pathlib.Path(folder, "core")
+        core = core_of(folder, f'"{walk()}" f')
         result = debug("p total; up; p pair; next", "--core", core, walk())
         check_fault(result.text)
         assert "next needs a live program" in result.errors[0]

@@ -358,6 +358,11 @@ RECIPES = re.findall(
 )
 
 
+def test_every_recipe_of_the_cookbook_is_run():
+    equal(len(RECIPES), (ROOT / "docs/cookbook.md").read_text().count("```text"))
+    assert len(RECIPES) > 3
+
+
 @cases(range(len(RECIPES)))
 def test_cookbook(number):
     """Its output is real, but for addresses and thread ids."""

@@ -1,7 +1,7 @@
 /*
  * Comes back to `shown` in many ways, each time after it has seen that page lose the right to be
  * executed; so it ends only under t390. It prints how often. `fenced crash` and `fenced wait` end
- * behind the fence instead.
+ * behind an exec guard instead.
  */
 #include <dlfcn.h>
 #include <setjmp.h>
