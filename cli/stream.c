@@ -109,7 +109,6 @@ bool stream_open(struct stream *stream, const struct options *options, struct st
     *stream = (struct stream){0};
     if (!writer_open(&stream->writer, path, job, error))
         return false;
-    stream->writer.is_hurried = live_is_hurried;
     stream->writer.limit = options->rotation;
     if (options->printer.format >= FORMAT_CALLGRIND) {
         stream->exporter = exporter_new(options->printer.format, options->session.ranges.count,

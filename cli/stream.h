@@ -4,7 +4,7 @@
 
 #include "analysis/profile/counts.h"
 #include "cli/options.h"
-#include "debug/state.h"
+#include "debug/target.h"
 #include "event/expand.h"
 #include "output/export/export.h"
 #include "output/last.h"

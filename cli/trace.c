@@ -82,6 +82,7 @@ static bool run(const struct options *options, int *status, struct error *error)
     if (!stream_open(&stream, options, options->store, options->output ?: (is_debug ? "-" : NULL),
                      error))
         return false;
+    stream.writer.is_hurried = live_is_hurried;
     bool traced = live_trace(options, stream.sink, mailbox, status, error);
     if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
                       error))

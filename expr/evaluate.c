@@ -1,4 +1,3 @@
-/* Leaves the result in `value` or else in `word`. */
 #include "expr/evaluate.h"
 
 #include "expr/code.h"
@@ -8,6 +7,7 @@
 
 #include <inttypes.h>
 
+/* Leaves the result in `value` or else in `word`. */
 static bool run(struct eval_context *eval, const char *text, struct value *value, uint64_t *word)
 {
     struct scanner in = {NULL, text, text, eval->error};

@@ -3,8 +3,9 @@
 #ifndef T390_EXPR_SCANNER_H
 #define T390_EXPR_SCANNER_H
 
-#include "traps/trap.h"
-
+#include "arch/s390x/regs.h"
+#include "base/buffer.h"
+#include "base/error.h"
 #include <stdio.h>
 
 enum { SCANNER_MOST_TEXT = 8192 };

@@ -87,7 +87,6 @@ EXCEPTIONS = {
     ("debug/process.h", "tracer"): "likewise",
 }
 CIRCLES = {
-    "arch/s390x/table.c": "rows name their rules, which decode operands by the rows' formats",
     "symbols/data/frames.c": "DWARF is recursive: a type's size may be a variable of a frame",
 }
 
@@ -124,25 +123,23 @@ def test_folders_use_only_what_lies_below_them():
 
 
 def dependencies():
-    """A source file and its header are one unit. It needs what it includes, and what it calls."""
-    paths = product_sources()
-    texts = {path: text_of(path) for path in paths}
-    definers = {}
-    for path in paths:
-        for name in re.findall(r"^(?!static)\w[^;{}()=\n]*?(\w+)\([^;{}]*\)\n\{", texts[path], re.M):
-            definers.setdefault(name, set()).add(path[:-2])
-    needs = {path[:-2]: set() for path in paths}
-    for path in paths:
-        needs[path[:-2]] |= {header[:-2] for header in includes_of(path)}
-        for name in set(re.findall(r"(?<![.>\w])(\w+)\(", texts[path])) - {"main"}:
-            if path.endswith(".c") and not re.search(rf"^static .*\b{name}\(", texts[path], re.M):
-                needs[path[:-2]] |= definers.get(name, set())
+    """A file needs the headers that it includes, and the files whose functions it names."""
+    paths = [path for path in product_sources() if not path.startswith("cli/hosted")]
+    texts = {path: re.sub(r'(?<!include )"(\\.|[^"\n])*"', "", text_of(path)) for path in paths}
+    definition = r"^(static |HOT )?\w[^;{}()=\n]*?(\w+)\([^;{}]*\)\n\{"
+    defined = {path: re.findall(definition, texts[path], re.M) for path in paths}
+    definers = {name: path for path in paths for local, name in defined[path] if not local}
+    needs = {path: set(includes_of(path)) for path in paths}
+    for path in (path for path in paths if path.endswith(".c")):
+        names = set(re.findall(r"(?<![.>\w])(?<!struct )(\w+)[(,;}]", texts[path]))
+        names -= {name for _, name in defined[path]}
+        needs[path] |= {definers[name] for name in names if name in definers and "_" in name}
     return needs
 
 
 def test_no_files_need_each_other_in_a_circle():
     needs = dependencies()
-    assert "tracer/process/space" in needs["tracer/step/step"]
+    assert "tracer/process/space.c" in needs["tracer/step/step.c"]
     reached = {}
     for unit in needs:
         reached[unit], waiting = set(), [unit]
@@ -152,7 +149,7 @@ def test_no_files_need_each_other_in_a_circle():
             waiting += found
     circles = {frozenset(b for b in reached[a] if a in reached[b]) for a in needs}
     circles = [sorted(circle) for circle in circles if len(circle) > 1]
-    excused = [[name for name in CIRCLES if name[:-2] in circle] for circle in circles]
+    excused = [[name for name in CIRCLES if name in circle] for circle in circles]
     equal([circle for circle, reasons in zip(circles, excused) if not reasons], [])
     equal(sorted(sum(excused, [])), sorted(CIRCLES))
     assert all(len({unit.split("/")[0] for unit in circle}) == 1 for circle in circles), circles

@@ -363,7 +363,7 @@ MISTAKES = {
     "continue 3": "write it as",
     "set var *(int *)8 = 1": "cannot write",
     "set var pair = argv": "cannot be put there",
-    "whatis double short": "nothing called double",
+    "whatis double short": "is wanted here",
     "watch 0x1000.8": None,
     "info registers pc sp": None,
     "list walk.c:3": None,

@@ -45,6 +45,6 @@ int main(int argc, char **)
     recover();                     // over the catch
     half = scale(half, scale(3));  // behind the catch
     if (argc > 1)
-        asm volatile(".short 0"); // illegal
+        asm volatile(".insn e,0"); // illegal
     return alias + origin.x;
 }
