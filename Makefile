@@ -20,7 +20,7 @@ COMPILE = $(LANGUAGE) $(WARNINGS) -MMD -MP -c $< -o $@
 NATIVE := $(wildcard tracer/*.c tracer/*/*.[cS] cli/native/*.[cS]) debug/process.c
 PORTABLE := $(filter-out $(NATIVE),$(wildcard $(addsuffix /*.c,arch/s390x arch/s390x/* base event \
 	symbols symbols/data expr traps traps/parse session output output/export recording replay \
-	analysis/* debug console)))
+	analysis/* debug console gdb)))
 GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 EXIT_HOST := traps/exit_host/main.c

@@ -44,8 +44,9 @@ static inline void alloc_release(void *variable)
 
 #define array_add(array, ...)                                                                      \
     do {                                                                                           \
-        (array)->items = alloc_grow((array)->items, &(array)->capacity, (array)->count + 1,        \
-                                    ARRAY_ITEM_SIZE(array));                                       \
+        if (!(array)->items || (array)->count >= (array)->capacity)                                \
+            (array)->items = alloc_grow((array)->items, &(array)->capacity, (array)->count + 1,    \
+                                        ARRAY_ITEM_SIZE(array));                                   \
         (array)->items[(array)->count] = (__VA_ARGS__);                                            \
         (array)->count++;                                                                          \
     } while (0)

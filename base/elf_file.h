@@ -22,4 +22,7 @@ static inline bool elf_file_is_s390(const struct elf_file *file, int class)
     return file->header.e_machine == EM_S390 && file->header.e_ident[EI_CLASS] == class;
 }
 
+/* NULL if it has none of that name. */
+Elf_Scn *elf_file_section(Elf *elf, const char *wanted, GElf_Shdr *header);
+
 #endif

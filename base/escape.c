@@ -12,7 +12,7 @@ static bool is_safe(uint32_t code)
 {
     return code >= 0x20 && !(code >= 0x7f && code <= 0x9f) && code != 0x61c &&
            !(code >= 0x200e && code <= 0x200f) && !(code >= 0x2028 && code <= 0x202e) &&
-           !(code >= 0x2066 && code <= 0x2069);
+           !(code >= 0x2066 && code <= 0x2069) && (code & 0xfffe) != 0xfffe;
 }
 
 static struct character next_character(const uint8_t *text, size_t available)

@@ -1,6 +1,6 @@
 /*
  * Text from a tracee, made safe to show: no control character, line break, change of writing
- * direction or malformed UTF-8 gets through.
+ * direction, noncharacter such as U+FFFE, or malformed UTF-8 gets through.
  */
 #ifndef T390_BASE_ESCAPE_H
 #define T390_BASE_ESCAPE_H

@@ -45,6 +45,16 @@ static inline uint64_t table_get(const struct table *table, uint64_t key)
 /* `value` is not 0. */
 void table_set(struct table *table, uint64_t key, uint64_t value);
 
+static inline void *table_get_pointer(const struct table *table, uint64_t key)
+{
+    return (void *)(uintptr_t)table_get(table, key); // NOLINT(performance-no-int-to-ptr)
+}
+
+static inline void table_set_pointer(struct table *table, uint64_t key, const void *pointer)
+{
+    table_set(table, key, (uintptr_t)pointer);
+}
+
 void table_free(struct table *table);
 
 #endif

@@ -8,6 +8,7 @@
 #include "analysis/diff/compare.h"
 #include "base/escape.h"
 #include "cli/cli.h"
+#include "cli/recordings.h"
 #include "recording/reader.h"
 #include "replay/playback.h"
 
@@ -31,7 +32,7 @@ __attribute__((noreturn)) static void send_track(const struct options *options,
         wanted.ordinals = (struct numbers){&own, 1, 1};
     track_init(&track, ordinal, has_values, wanted.store, fdopen(fd, "w"));
     struct session *session = session_new(&wanted, &track.sink);
-    playback_init(&playback, session_policy(session), false);
+    playback_init(&playback, session_policy(session));
     track.session = &playback.sink;
     bool has_worked = session_prepare(session, reader_files(side->reader), false, false, &error) &&
                       reader_play(side->reader, 1, &track.tap, &error) &&
@@ -91,6 +92,11 @@ static bool find_first(const struct options *options, const struct side sides[2]
         has_worked = compare(options, sides, ordinal, false, &shifts, &divergence, error) &&
                      (!options->by_values ||
                       compare(options, sides, ordinal, true, &shifts, &divergence, error));
+        /* A thread that only seems to end, where its file was cut, has not parted from the other.
+         */
+        for (size_t side = 0; side < 2; side++)
+            if (!divergence.seq[side] && reader_is_cut(sides[side].reader))
+                divergence.kind = DIVERGENCE_NONE;
         has_compared |= divergence.common || divergence.kind;
         threads = divergence.threads > threads ? divergence.threads : threads;
         if (divergence.kind && (!first->kind || position(&divergence) < position(first))) {
@@ -141,17 +147,18 @@ static bool run(const struct options *options, int *status, struct error *error)
     for (size_t i = 0; has_worked && i < 2; i++) {
         sides[i] = (struct side){paths[i], reader_open(paths[i], error)};
         has_worked = sides[i].reader;
+        if (has_worked && reader_is_cut(sides[i].reader) && !reader_count(sides[i].reader))
+            has_worked = fail(error, "%s was cut short, and has no instructions", paths[i]);
     }
     has_worked = has_worked && find_first(options, sides, &divergence, &ordinal, error);
     if (has_worked && divergence.kind)
         printf("thread %u parts in %s after %" PRIu64 " instructions in common\n", ordinal,
                divergence.kind == DIVERGENCE_FLOW ? "control flow" : "values", divergence.common);
     for (size_t i = 0; i < 2 && sides[i].reader; i++) {
-        SCOPED char *message = alloc_printf("%s was cut short", paths[i]);
         if (has_worked && divergence.kind)
             has_worked = show_side(options, &sides[i], i, &divergence, ordinal, error);
-        else if (has_worked && reader_is_cut(sides[i].reader))
-            cli_notice(message);
+        else if (has_worked)
+            recordings_note_cut(sides[i].reader, paths[i]);
         reader_close(sides[i].reader);
     }
     *status = divergence.kind != DIVERGENCE_NONE;

@@ -15,8 +15,9 @@ static void reserve_standard_descriptors(void)
 static const struct command *choose(const char *word)
 {
     static const struct command *const named[] = {
-        &command_record,  &command_replay, &command_report, &command_diff, &command_debug,
-        &command_control, &command_decode, &command_doctor, &command_vm};
+        &command_record,  &command_replay, &command_report,    &command_diff,
+        &command_debug,   &command_gdb,    &command_gdbserver, &command_info,
+        &command_control, &command_decode, &command_doctor,    &command_vm};
     for (size_t i = 0; word && i < COUNT(named); i++)
         if (strcmp(word, strchr(named[i]->name, ' ') + 1) == 0)
             return named[i];

@@ -12,6 +12,7 @@
 #include "base/number.h"
 #include "cli/cli.h"
 #include "cli/message.h"
+#include "console/input.h"
 #include "recording/format.h"
 #include "traps/parse/parse.h"
 
@@ -66,20 +67,38 @@ static bool number(const struct given *given)
 {
     uint64_t value;
     given->options->has_address |= field_of(given) == &given->options->address;
+    given->options->has_port |= field_of(given) == &given->options->port;
     given->options->has_top |= field_of(given) == &given->options->profile.top;
     return parse_number(given, given->text, &value) && set_field(given, value);
 }
 
-/* With K, M or G. */
-static bool size(const struct given *given)
+/* With K, M or G, each of which is `unit` times the one before. */
+static bool scaled(const struct given *given, uint64_t unit)
 {
     size_t length = strlen(given->text);
-    const char *unit =
-        length > 1 ? strchr("KMG", toupper((unsigned char)given->text[length - 1])) : NULL;
-    SCOPED char *digits = alloc_printf("%.*s", (int)(length - (unit != NULL)), given->text);
+    const char *letter =
+        length > 1 ? strchr("GMK", toupper((unsigned char)given->text[length - 1])) : NULL;
+    SCOPED char *digits = alloc_printf("%.*s", (int)(length - (letter != NULL)), given->text);
     uint64_t value;
-    return parse_number(given, digits, &value) &&
-           set_field(given, value << (unit ? 10 * (4 - strlen(unit)) : 0));
+    if (!number_parse(digits, &value) && errno != ERANGE)
+        return fail(given->error,
+                    "--%s %s: write a whole number, with K, M or G behind it if you like",
+                    given->row->name, given->text);
+    if (!parse_number(given, digits, &value))
+        return false;
+    for (size_t i = letter ? strlen(letter) : 0; i; i--)
+        value *= unit;
+    return set_field(given, value);
+}
+
+static bool size(const struct given *given)
+{
+    return scaled(given, 1024);
+}
+
+static bool count(const struct given *given)
+{
+    return scaled(given, 1000);
 }
 
 static bool choice(const struct given *given)
@@ -252,6 +271,9 @@ const struct option_row option_rows[] = {
     {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(session.tids), 1, INT32_MAX},
     {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(session.ignores_markers)},
 
+    {"at", 0, FOR_GDB | FOR_GDBSERVER, "N", "open at instruction N, and in its process", number, SETS(at), 1, INT64_MAX},
+    {"port", 0, FOR_GDBSERVER, "PORT", "listen on 127.0.0.1; with 0, on any free port", number, SETS(port), 0, UINT16_MAX},
+    {"format", 0, FOR_INFO, "listing|jsonl", "for people, or JSON Lines", choice, SETS(printer.format)},
     {"values", 0, FOR_DIFF, NULL, "compare results too, not only control flow", flag, SETS(by_values)},
     {"context", 'C', FOR_DIFF, "N", "show N instructions before the parting (8)", number, SETS(context), 0, COMPARE_MOST_CONTEXT},
 
@@ -267,12 +289,15 @@ const struct option_row option_rows[] = {
 
     {"output", 'o', FOR_STREAM | FOR_DEBUG, "FILE", "write to FILE, with %j %d %t %p %n; - is stdout", text, SETS(output)},
     {"rotate", 0, FOR_LISTING, "SIZE", "begin a new file after SIZE bytes, as in 100M", size, SETS(rotation), 1, UINT32_MAX},
-    {"chunk", 0, FOR_RECORD, "N", "at most N instructions in a chunk of the file", number, SETS(chunk_size), 1, CHUNK_MOST_INSTRUCTIONS},
+    {"chunk", 0, FOR_RECORD, "N", "at most N instructions in a chunk of the file", number, SETS(recorder.chunk_size), 1, CHUNK_MOST_INSTRUCTIONS},
+    {"keep", 0, FOR_RECORD, "N", "keep only about the last N instructions, as in 50M", count, SETS(recorder.kept), 1, INT64_MAX >> 30},
+    {"no-snapshot", 0, FOR_RECORD, NULL, "leave out the memory that the program does not use", flag, SETS(tracer.omits_snapshots)},
     {"format", 0, FOR_REPORT, "listing|jsonl|classic|callgrind|lcov|folded|perfetto|svg", "tables, or a file for another tool", choice, SETS(printer.format)},
     {"format", 0, FOR_LISTING, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
     {"syntax", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
     {"no-aliases", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
     {"source", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
+    {"numbers", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show each instruction's number", flag, SETS(printer.view.shows_numbers)},
     {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
     {"color", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
     {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
@@ -364,6 +389,12 @@ bool options_settle(struct options *options, struct error *error)
         strings_take(&options->writable,
                      alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),
                                   options->output));
+    /* In the guest, the console keeps its history where it would on the host. */
+    char *history = options->has_console && !options->script && isatty(STDIN_FILENO)
+                        ? input_history_folder()
+                        : NULL;
+    if (history)
+        strings_take(&options->writable, history);
     if (printer->quiet && options->command->set == FOR_RECORD)
         return fail(error, "with -q only traps and exits are recorded; give one, or leave out -q");
     if (!options->sysroot) {

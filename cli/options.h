@@ -4,6 +4,7 @@
 
 #include "analysis/profile/counts.h"
 #include "output/printer.h"
+#include "recording/recorder.h"
 #include "session/control.h"
 #include "tracer/options.h"
 
@@ -20,6 +21,9 @@ enum command_set {
     FOR_CONTROL = 128,
     FOR_DEBUG = 256,
     FOR_DIFF = 512,
+    FOR_GDB = 1024,
+    FOR_GDBSERVER = 2048,
+    FOR_INFO = 4096,
 };
 
 enum colour { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
@@ -44,13 +48,14 @@ struct options {
     const char *output;        /* or NULL */
     const char *script, *core; /* each may be NULL */
     bool has_console;
-    uint64_t last, seek, before, rotation; /* each 0 if it was not given */
-    uint32_t chunk_size;
+    uint64_t last, seek, before, at, rotation; /* each 0 if it was not given */
+    struct recorder_options recorder;
     uint64_t context;
     bool by_values;
     struct ranges last_write;
     uint64_t address;
-    bool has_address, has_syntax, has_top;
+    uint32_t port;
+    bool has_port, has_address, has_syntax, has_top;
     enum colour colour;
     struct printer_options printer;
     struct profile_options profile;

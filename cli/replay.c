@@ -3,100 +3,151 @@
 
 #include "base/file_pattern.h"
 #include "cli/cli.h"
+#include "cli/recordings.h"
 #include "cli/stream.h"
+#include "output/json.h"
 #include "recording/reader.h"
 #include "replay/last_write.h"
 #include "replay/playback.h"
+#include "replay/player.h"
 
-/* Passes on what is not hidden only if it is the instruction that was found, or its system call. */
-struct answer {
-    struct sink sink;
-    struct sink *next;
-    const struct last_write *search;
-};
-
-static bool put_answer(struct sink *sink, const struct event *event)
+/* Shows an instruction that has stored, or the system call behind which a note of the kernel's
+ * lies. */
+static void show_event(struct cursor *cursor, struct stream *stream, bool is_call)
 {
-    struct answer *answer = (struct answer *)sink;
-    bool is_insn = event->type == EVENT_INSN;
-    bool is_last =
-        !event->hidden && (answer->search->is_call ? event->type == EVENT_SYSCALL : is_insn);
-    struct event shown = *event;
-    shown.hidden |= !is_insn && !is_last;
-    return ((is_insn && event->hidden) || answer->next->put(answer->next, &shown)) && !is_last;
+    struct wire_event room;
+    struct event shown = *cursor_event(cursor, &room);
+    int32_t tid = shown.tid;
+    array_each(module, &cursor_modules(cursor)->loaded) {
+        struct event load = modules_load_event(module);
+        load.hidden = true;
+        stream->sink->put(stream->sink, &load);
+    }
+    while (is_call && shown.type != EVENT_INSN &&
+           !(shown.type == EVENT_SYSCALL && shown.tid == tid)) {
+        cursor->step++;
+        if (!cursor_has_step(cursor))
+            return;
+        shown = *cursor_event(cursor, &room);
+    }
+    if (shown.type == (is_call ? EVENT_SYSCALL : EVENT_INSN))
+        stream->sink->put(stream->sink, &shown);
 }
 
-static bool flush_answer(struct sink *sink)
+static void show_last_write(const struct options *options, struct cursor *cursor,
+                            struct interval stored, struct stream *stream)
 {
-    (void)sink;
-    return true;
+    struct buffer *out = &stream->writer.text;
+    struct buffer bytes = {0};
+    struct buffer writer = {0};
+    struct wire_event room;
+    const struct event *store = cursor_event(cursor, &room);
+    bool is_note = store->type == EVENT_MEMORY;
+    bool is_call = is_note && store->memory.writer == WRITER_CALL;
+    last_write_show_bytes(&bytes, store, stored);
+    if (is_note)
+        last_write_describe(&writer, store);
+    if (options->printer.format == FORMAT_LISTING) {
+        buffer_printf(out, "instruction %" PRIu64 "%s%s\n", last_write_number(store),
+                      is_note && !is_call ? ", by " : "", is_call ? "" : buffer_string(&writer));
+    } else if (options->printer.format == FORMAT_JSONL && is_note && !is_call) {
+        json_begin(out, "store");
+        json_number(out, "number", (int64_t)last_write_number(store));
+        json_number(out, "pid", store->pid);
+        json_address(out, "addr", stored.first);
+        json_string(out, "writer", buffer_string(&writer));
+        json_end(out);
+    }
+    show_event(cursor, stream, is_call);
+    if (options->printer.format == FORMAT_LISTING)
+        buffer_add(out, bytes.data, bytes.size);
+    buffer_free(&bytes);
+    buffer_free(&writer);
 }
 
-/* Searches a chunk at a time, from the end. */
-static bool find_last_write(const struct options *options, struct reader *reader,
-                            struct last_write *search, struct error *error)
+static bool answer_last_write(const struct options *options, struct cursor *cursor,
+                              struct stream *stream, int *status, struct error *error)
 {
-    uint64_t before = options->before ? options->before : UINT64_MAX;
-    if (!extents_prepare(&search->extents,
-                         &(struct scope){search->modules, reader_files(reader), false, false},
+    struct last_write found;
+    if (!last_write_find(cursor, &options->last_write, options->before ?: UINT64_MAX, &found,
                          error))
         return false;
-    while (!search->found && before > 1) {
-        search->before = before;
-        before = reader_chunk_start(reader, before - 1);
-        if (!reader_play(reader, before, &search->sink, error))
-            return false;
-    }
+    SCOPED char *message =
+        alloc_printf("nothing in the recording stores into %s%s", options->last_write.items[0].name,
+                     options->before ? " before that instruction" : "");
+    if (found.is_found)
+        show_last_write(options, cursor, found.stored, stream);
+    else
+        cli_notice(message);
+    *status = !found.is_found;
     return true;
 }
 
-static bool show_last_write(const struct options *options, struct reader *reader,
-                            struct stream *stream, int *status, struct error *error)
+/* Traps and exits need memory, and so a cursor. All else is quicker without. */
+static bool play_events(struct reader *reader, struct cursor *cursor, uint64_t seek,
+                        struct trace_policy *policy, struct error *error)
 {
-    struct last_write search;
-    struct answer answer = {{put_answer, flush_answer}, stream->sink, &search};
-    last_write_init(&search, &options->last_write, reader_store(reader));
-    bool has_worked = find_last_write(options, reader, &search, error);
-    if (has_worked && search.found && options->printer.format == FORMAT_LISTING)
-        buffer_printf(&stream->writer.text, "instruction %" PRIu64 "\n", search.found);
-    if (has_worked && search.found) {
-        has_worked = reader_play(reader, search.found, &answer.sink, error);
-    } else if (has_worked) {
-        SCOPED char *message = alloc_printf("nothing in the recording stores into %s%s",
-                                            options->last_write.items[0].name,
-                                            options->before ? " before that instruction" : "");
-        cli_notice(message);
-        *status = 1;
+    struct playback playback;
+    struct player player;
+    if (!cursor) {
+        playback_init(&playback, policy);
+        bool is_whole = reader_play(reader, seek, &playback.sink, error);
+        playback_free(&playback);
+        return is_whole;
     }
-    last_write_free(&search);
-    return has_worked;
+    enum player_stop why = PLAYER_ENDED;
+    player_init(&player, cursor, policy);
+    if (seek > 1 ? cursor_go_to_number(cursor, seek)
+                 : cursor_go(cursor, (struct position){cursor->timeline->chunks->first, 0})) {
+        player_tell_modules(&player);
+        why = player_run(&player);
+    }
+    player_free(&player);
+    return why == PLAYER_RELEASED ||
+           (timeline_check(cursor->timeline, error) && reader_check_end(reader, error));
 }
 
-static bool play(const struct options *options, struct reader *reader, struct stream *stream,
-                 struct error *error)
+static bool play(const struct options *options, struct reader *reader, struct cursor *cursor,
+                 struct stream *stream, struct error *error)
 {
     uint64_t seek = options->seek ? options->seek : 1;
     struct session_options wanted = options->session;
-    struct playback playback;
     struct buffer remark = {0};
     if (options->seek > reader_count(reader))
         return fail(error, "--seek %" PRIu64 ": the recording has only %" PRIu64 " instructions",
                     seek, reader_count(reader));
     wanted.store = reader_store(reader);
     wanted.skipped = seek - 1;
+    wanted.lacks_files = reader_chunks(reader)->version == 1;
     stream->progress.total = reader_count(reader) - wanted.skipped;
     struct session *session = session_new(&wanted, stream->sink);
-    playback_init(&playback, session_policy(session),
-                  wanted.traps->list.count || wanted.exits.count);
     bool has_worked = session_prepare(session, reader_files(reader), false, false, error) &&
-                      reader_play(reader, seek, &playback.sink, error) &&
+                      play_events(reader, cursor, seek, session_policy(session), error) &&
                       session_finish(session, &remark, error);
     progress_wipe(&stream->progress);
     if (remark.size)
         cli_notice(buffer_string(&remark));
     buffer_free(&remark);
-    playback_free(&playback);
     session_free(session);
+    return has_worked;
+}
+
+static bool answer(const struct options *options, struct reader *reader, struct stream *stream,
+                   int *status, struct error *error)
+{
+    if (!options->last_write.count && !options->traps->list.count && !options->session.exits.count)
+        return play(options, reader, NULL, stream, error);
+    struct timeline *timeline = timeline_open(reader, error);
+    struct cursor cursor;
+    if (!timeline)
+        return false;
+    cursor_init(&cursor, timeline);
+    bool has_worked = options->last_write.count
+                          ? reader_check_end(reader, error) &&
+                                answer_last_write(options, &cursor, stream, status, error)
+                          : play(options, reader, &cursor, stream, error);
+    cursor_free(&cursor);
+    timeline_close(timeline);
     return has_worked;
 }
 
@@ -128,17 +179,11 @@ static bool run(const struct options *options, int *status, struct error *error)
     bool has_worked = stream_open(&stream, options, reader_store(reader),
                                   options->output ? options->output : "-", error);
     if (has_worked) {
-        has_worked = options->last_write.count
-                         ? show_last_write(options, reader, &stream, status, error)
-                         : play(options, reader, &stream, error);
+        has_worked = answer(options, reader, &stream, status, error);
         has_worked = stream_close(&stream, has_worked, false, error);
     }
-    if (has_worked && reader_is_cut(reader)) {
-        SCOPED char *message = alloc_printf("%s was cut short: it ends after %" PRIu64
-                                            " instructions, with its last whole chunk",
-                                            options->operands[0], reader_count(reader));
-        cli_notice(message);
-    }
+    if (has_worked)
+        recordings_note_cut(reader, options->operands[0]);
     reader_close(reader);
     return has_worked;
 }

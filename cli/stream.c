@@ -120,7 +120,7 @@ bool stream_open(struct stream *stream, const struct options *options, struct st
         writer_close(&stream->writer, true, error);
         return fail(error, "a recording is not text; give -o a file, not a terminal");
     } else {
-        stream->recorder = recorder_new(&stream->writer, store, options->chunk_size);
+        stream->recorder = recorder_new(&stream->writer, store, &options->recorder);
         stream->sink = recorder_sink(stream->recorder);
     }
     sigaction(CLI_ROTATION_SIGNAL,
@@ -147,8 +147,10 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
     progress_wipe(&stream->progress);
     last_finish(&stream->last);
     was_refused = (was_refused || !has_worked) && !stream->progress.has_begun;
-    if (stream->recorder)
+    if (stream->recorder) {
+        stream->crash_signal = recorder_crash_signal(stream->recorder);
         recorder_finish(stream->recorder, has_worked && !was_refused);
+    }
     if (stream->exporter && !exporter_finish(stream->exporter, !was_refused))
         cli_notice("none of the code has source lines, so there is no coverage; build it with -g");
     if (stream->printer)

@@ -30,7 +30,8 @@ struct stream {
     struct exporter *exporter;
     struct recorder *recorder;
     struct writer writer;
-    int crash_signal; /* of the last crash that was printed, once the stream is closed */
+    int crash_signal; /* of the last crash that was printed or recorded, once the stream is closed
+                       */
 };
 
 /* `path` is as for writer_open. */

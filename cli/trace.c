@@ -54,15 +54,34 @@ static bool trace_for_host(const struct options *options, int *status, struct er
     return traced;
 }
 
-/* A shell says nothing of an exit status, so the report would be overlooked. */
-static void point_to_crash_report(const struct options *options, int signal, int status)
+static void put_quoted(struct buffer *out, const char *word)
 {
-    const char *path = options->output;
-    if (!signal || status != 128 + signal || !path || strcmp(path, "-") == 0)
+    bool is_plain =
+        !word[strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./+-")];
+    buffer_puts(out, is_plain ? "" : "'");
+    for (; *word; word++)
+        buffer_puts(out, *word == '\'' ? "'\\''" : (char[]){*word, '\0'});
+    buffer_puts(out, is_plain ? "" : "'");
+}
+
+/* A shell says nothing of an exit status, so the crash would be overlooked. */
+static void point_to_crash(const struct options *options, const char *path, int signal, int status)
+{
+    bool is_recorded = options->command->set == FOR_RECORD;
+    bool is_own = status == 128 + signal;
+    if (!signal || (!is_own && !is_recorded) || !options->output ||
+        strcmp(options->output, "-") == 0)
         return;
     struct buffer message = {0};
     describe_signal(&message, signal);
-    buffer_printf(&message, " ended the program; the crash report is in %s", path);
+    buffer_puts(&message,
+                is_own ? " ended the program; " : " ended one of the program's processes; ");
+    if (is_recorded) {
+        buffer_puts(&message, "to go back from there, type: t390 debug ");
+        put_quoted(&message, path);
+    } else {
+        buffer_printf(&message, "the crash report is in %s", path);
+    }
     cli_notice(buffer_string(&message));
     buffer_free(&message);
 }
@@ -84,11 +103,12 @@ static bool run(const struct options *options, int *status, struct error *error)
         return false;
     stream.writer.is_hurried = live_is_hurried;
     bool traced = live_trace(options, stream.sink, mailbox, status, error);
+    SCOPED char *path = alloc_string(stream.writer.name);
     if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
                       error))
         return false;
     if (!is_debug)
-        point_to_crash_report(options, stream.crash_signal, *status);
+        point_to_crash(options, path, stream.crash_signal, *status);
     return true;
 }
 
@@ -97,8 +117,8 @@ const struct command command_trace = {
     "t390",
     "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
     "       t390 [OPTIONS] -p PID\n"
-    "       t390 record | replay | report | diff | debug | control | decode | doctor | vm "
-    "[--help]\n"
+    "       t390 record | replay | report | diff | debug | gdb | gdbserver | info [--help]\n"
+    "       t390 control | decode | doctor | vm [--help]\n"
     "\n"
     "Shows every instruction that an s390x program executes, with the registers and storage\n"
     "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",

@@ -1,11 +1,13 @@
 #include "console/commands.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 
 #include "console/code.h"
 #include "console/data.h"
 #include "console/displays.h"
 #include "console/examine.h"
+#include "console/past.h"
 #include "console/run.h"
 #include "console/stack.h"
 #include "console/stops.h"
@@ -15,12 +17,14 @@ enum need {
     NEEDS_NOTHING,
     NEEDS_PROGRAM, /* that runs, or can be run */
     NEEDS_THREAD,  /* stopped, or in a core file */
-    NEEDS_PROCESS,
+    NEEDS_PROCESS, /* or a recording of one */
+    NEEDS_LIVE,
+    NEEDS_RECORDING,
 };
 
 enum { REPEATS = 1, TAKES_MODIFIER = 2 };
 
-static command help;
+static command help, apply;
 
 /* A row with no command is a heading. The first of the names is the full one. */
 // clang-format off
@@ -44,23 +48,36 @@ static const struct row {
     {"until,u,advance", "LOC", "until LOC", run_until, NEEDS_PROGRAM, 0, 0},
     {"modules", "[NAME...|default]", "confine steps to these modules", run_modules, NEEDS_PROGRAM, 0, 0},
     {"listing", "on|off|quiet", "trace while running; quiet is only for history", run_listing, NEEDS_PROGRAM, 0, 0},
-    {"kill,k", "", "end the program", run_kill, NEEDS_PROCESS, 0, 0},
-    {"detach", "", "let the program run on, and leave", run_leave, NEEDS_PROCESS, true, 0},
+    {"kill,k", "", "end the program", run_kill, NEEDS_LIVE, 0, 0},
+    {"detach", "", "let the program run on, and leave", run_leave, NEEDS_LIVE, true, 0},
     {"quit,q,exit", "", "leave; an attached process runs on", run_leave, NEEDS_NOTHING, 0, 0},
+    {.names = "Going back, in a recording"},
+    {"reverse-continue,rc", "", "run backwards; Ctrl-C stops", run_on, NEEDS_RECORDING, RUN_BACK, REPEATS},
+    {"reverse-step,rs", "[N]", "to the line before, into calls", run_step, NEEDS_RECORDING, STEP_BY_LINE + RUN_BACK, REPEATS},
+    {"reverse-next,rn", "[N]", "to the line before, over calls", run_step, NEEDS_RECORDING, STEP_BY_LINE + STEP_OVER + RUN_BACK, REPEATS},
+    {"reverse-stepi,rsi", "[N]", "one instruction", run_step, NEEDS_RECORDING, STEP_BY_INSTRUCTION + RUN_BACK, REPEATS},
+    {"reverse-nexti,rni", "[N]", "one instruction, or a whole call", run_step, NEEDS_RECORDING, STEP_BY_INSTRUCTION + STEP_OVER + RUN_BACK, REPEATS},
+    {"reverse-finish", "", "to the call of the selected frame", run_finish, NEEDS_RECORDING, RUN_BACK, REPEATS},
+    {"goto", "N|start|end", "to just before instruction N", run_goto, NEEDS_RECORDING, 0, 0},
+    {"when", "", "the number of the next instruction", past_when, NEEDS_RECORDING, 0, 0},
+    {"last", "EXPR|RANGE", "the last store into it", past_last, NEEDS_RECORDING, 0, 0},
     {.names = "Stopping"},
     {"break,b,br", "[LOC] [if EXPR]", "stop at LOC, or at a line of this file", stops_break, NEEDS_PROGRAM, 0, 0},
     {"tbreak,tb", "[LOC] [if EXPR]", "the same, once", stops_break, NEEDS_PROGRAM, true, 0},
-    {"watch", "EXPR|RANGE [if EXPR]", "stop after each store into it", stops_watch, NEEDS_PROGRAM, 0, 0},
+    {"watch", "[-l] EXPR|RANGE [if EXPR]", "stop at each store; -l outlives the frame", stops_watch, NEEDS_PROGRAM, 0, 0},
     {"trap", "SPEC", "set any trap, as with --trap", stops_trap, NEEDS_PROGRAM, 0, 0},
+    {"condition", "ID [EXPR]", "give it another condition, or none", stops_condition, NEEDS_PROGRAM, 0, 0},
     {"delete,d", "[ID...]", "remove these, or all", stops_switch, NEEDS_PROGRAM, TRAP_DELETE, 0},
     {"disable", "[ID...]", "keep these, or all, from firing", stops_switch, NEEDS_PROGRAM, TRAP_DISABLE, 0},
     {"enable", "[ID...]", "let them fire again", stops_switch, NEEDS_PROGRAM, TRAP_ENABLE, 0},
     {"info breakpoints,info traps,info watchpoints,traps", "", "list them", stops_list, NEEDS_PROGRAM, 0, 0},
     {.names = "Position"},
-    {"backtrace,bt,where,info stack", "[N]", "the stack", stack_backtrace, NEEDS_THREAD, 0, 0},
+    {"backtrace,bt,where,info stack", "[full] [N]", "the stack; full adds the variables", stack_backtrace, NEEDS_THREAD, 0, 0},
     {"frame,f", "[N]", "select a frame, or show it", stack_frame, NEEDS_THREAD, 0, 0},
+    {"info frame", "", "its addresses, and its saved registers", stack_describe, NEEDS_THREAD, 0, 0},
     {"up", "[N]", "select the caller", stack_move, NEEDS_THREAD, 1, REPEATS},
     {"down", "[N]", "select the callee", stack_move, NEEDS_THREAD, -1, REPEATS},
+    {"thread apply", "all|N... COMMAND", "run a command in each of them", apply, NEEDS_THREAD, 0, 0},
     {"thread,t", "[N]", "select a thread, or show it", stack_thread, NEEDS_THREAD, 0, 0},
     {"info threads,threads", "", "list them", stack_threads, NEEDS_THREAD, 0, 0},
     {"list,l", "[[FILE:]LINE|FUNCTION]", "source; again for more", code_list, NEEDS_NOTHING, 0, 0},
@@ -168,14 +185,69 @@ static bool help(const struct invocation *args)
     return true;
 }
 
+static struct thread_context *thread_numbered(struct console *console, uint64_t ordinal)
+{
+    const struct stop *stop = target_stop(console->target);
+    for (size_t i = 0; stop && i < stop->all->count; i++)
+        if (stop->all->threads[i].ordinal == ordinal)
+            return &stop->all->threads[i];
+    return NULL;
+}
+
+/* Takes the threads off the text. */
+static void choose_threads(struct console *console, const char **text, struct numbers *ordinals)
+{
+    const struct all_stop *all = target_stop(console->target)->all;
+    for (size_t i = 0; strncmp(*text, "all ", 4) == 0 && i < all->count; i++)
+        array_add(ordinals, all->threads[i].ordinal);
+    *text += ordinals->count ? 4 : 0;
+    for (char *end; isdigit((unsigned char)**text); *text = end + strspn(end, " "))
+        array_add(ordinals, strtoull(*text, &end, 10));
+}
+
+static bool apply(const struct invocation *args)
+{
+    struct console *console = args->console;
+    const char *text = args->text;
+    struct numbers ordinals = {0};
+    uint64_t selected = console->thread->ordinal;
+    size_t frame = console->frame;
+    choose_threads(console, &text, &ordinals);
+    bool has_worked =
+        (ordinals.count && *text) || fail(args->error, "write it as: thread apply all backtrace");
+    for (size_t i = 0; has_worked && i < ordinals.count; i++) {
+        struct thread_context *thread = thread_numbered(console, ordinals.items[i]);
+        if (!thread) {
+            has_worked = fail(args->error, "there is no thread %" PRIu64 "; 'threads' lists them",
+                              ordinals.items[i]);
+            break;
+        }
+        console_select(console, thread);
+        buffer_printf(&console->out, "%sthread %u, tid %d:\n", i ? "\n" : "", thread->ordinal,
+                      thread->tid);
+        has_worked = commands_execute(console, text, args->error);
+    }
+    if (thread_numbered(console, selected)) {
+        console_select(console, thread_numbered(console, selected));
+        console->frame = frames_get(&console->frames, frame) ? frame : 0;
+    }
+    free(ordinals.items);
+    return has_worked;
+}
+
 static bool check(const struct console *console, const struct row *row,
                   const struct invocation *args)
 {
     int length = (int)strcspn(row->names, ",");
-    if ((row->need == NEEDS_PROGRAM || row->need == NEEDS_PROCESS) &&
-        !target_traits(console->target)->can_run)
+    const struct target_traits *traits = target_traits(console->target);
+    if (row->need == NEEDS_RECORDING && !traits->is_recording)
+        return fail(args->error,
+                    "%.*s needs a recording, and this is %s; make one with 't390 record'", length,
+                    row->names, traits->noun);
+    if (((row->need == NEEDS_PROGRAM || row->need >= NEEDS_PROCESS) && !traits->can_run) ||
+        (row->need == NEEDS_LIVE && traits->is_recording))
         return fail(args->error, "%.*s needs a live program, and this is %s", length, row->names,
-                    target_traits(console->target)->noun);
+                    traits->noun);
     if (row->need >= NEEDS_THREAD && !console->thread)
         return fail(args->error, "the program is not running; use run or start");
     if ((*args->text && !*row->arguments) || (*args->modifier && !(row->flags & TAKES_MODIFIER)))

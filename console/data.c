@@ -72,15 +72,20 @@ bool data_variables(const struct invocation *args)
     return true;
 }
 
-static void put_register(struct buffer *out, const struct frame *frame, unsigned reg, bool is_last)
+static void put_register(struct console *console, unsigned reg, bool is_last)
 {
+    struct buffer *out = &console->out;
+    const struct frame *frame = console_frame(console);
     uint8_t value[S390_REG_MAX_SIZE];
     size_t size = s390_reg_get(&frame->regs, reg, value);
     buffer_printf(out, "%3s=", s390_reg_name(reg));
     if (frame->knows[reg])
         buffer_hex_bytes(out, value, size, true);
     else
-        buffer_printf(out, "%-*s", is_last ? 0 : 2 * (int)size, "<not saved>");
+        buffer_printf(out, "%-*s", is_last ? 0 : 2 * (int)size,
+                      unavailable_register(&console->frames, frame) == UNAVAILABLE_UNKNOWN
+                          ? "<unknown>"
+                          : "<not saved>");
     buffer_putc(out, is_last ? '\n' : ' ');
 }
 
@@ -97,7 +102,7 @@ bool data_registers(const struct invocation *args)
     bool is_all = strcmp(text, "all") == 0;
     for (char *rest = text, *name; !is_all && (name = strtok_r(rest, " \t,", &rest));) {
         if (register_named(name) >= 0 && register_named(name) < S390_REG_COUNT)
-            put_register(out, frame, (unsigned)register_named(name), true);
+            put_register(args->console, (unsigned)register_named(name), true);
         else if (register_named(name) == CODE_PC)
             buffer_printf(out, " pc=%016" PRIX64 "\n", frame->pc);
         else
@@ -106,10 +111,10 @@ bool data_registers(const struct invocation *args)
     if (*args->text && !is_all)
         return true;
     for (unsigned reg = 0; reg < (is_all ? S390_REG_COUNT : S390_AR); reg++)
-        put_register(out, frame, reg,
+        put_register(args->console, reg,
                      reg == S390_FPC || reg % (reg < S390_VR ? 4 : 2) == (reg < S390_VR ? 3 : 1));
     buffer_printf(out, " pc=%016" PRIX64, frame->pc);
-    if (frame->at == frame->pc)
+    if (frame->at == frame->pc && context_knows(args->console->thread, CODE_CC))
         buffer_printf(out, " psw=%016" PRIX64 "  cc=%u", frame->regs.mask, s390_cc(&frame->regs));
     buffer_putc(out, '\n');
     return true;

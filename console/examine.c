@@ -40,7 +40,7 @@ static bool parse_shape(const struct invocation *args, struct shape *shape)
 
 static bool unreadable(const struct invocation *args, uint64_t address)
 {
-    return fail(args->error, "cannot read storage at 0x%" PRIx64, address);
+    return console_fail_to_read(args->console, address, args->error);
 }
 
 static bool put_strings(const struct invocation *args, uint64_t address, uint64_t count)

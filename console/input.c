@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/escape.h"
+#include "base/io.h"
 
 enum { HISTORY_SIZE = 1000, MOST_CHOICES = 100 };
 
@@ -86,6 +87,17 @@ static int read_key(EditLine *editor, wchar_t *key)
     return (int)got;
 }
 
+char *input_history_folder(void)
+{
+    const char *state = getenv("XDG_STATE_HOME");
+    if (!(state && *state == '/') && !getenv("HOME"))
+        return NULL;
+    SCOPED char *folder = state && *state == '/'
+                              ? alloc_printf("%s/t390", state)
+                              : alloc_printf("%s/.local/state/t390", getenv("HOME"));
+    return io_make_folders(folder, 0700) ? alloc_string(folder) : NULL;
+}
+
 static void open_editor(struct input *input)
 {
     HistEvent event;
@@ -94,6 +106,9 @@ static void open_editor(struct input *input)
     input->history = (struct history_handle *)past;
     history(past, &event, H_SETSIZE, HISTORY_SIZE);
     history(past, &event, H_SETUNIQUE, 1);
+    SCOPED char *folder = input_history_folder();
+    if (folder)
+        history(past, &event, H_LOAD, input->history_file = alloc_printf("%s/history", folder));
     el_set(input->editor, EL_CLIENTDATA, input);
     el_wset(input->editor, EL_GETCFN, read_key);
     el_set(input->editor, EL_PROMPT, prompt);
@@ -131,6 +146,7 @@ void input_close(struct input *input)
         el_end(input->editor);
         history_end((History *)input->history);
     }
+    free(input->history_file);
     if (input->script && input->lines.file)
         fclose(input->lines.file);
     lines_free(&input->lines);
@@ -151,6 +167,8 @@ static const char *edit_line(struct input *input)
     line = buffer_string(&input->lines.line);
     if (*line)
         history((History *)input->history, &event, H_ENTER, line);
+    if (*line && input->history_file)
+        history((History *)input->history, &event, H_SAVE, input->history_file);
     return line;
 }
 

@@ -16,10 +16,15 @@ struct input {
     struct lines lines;
     struct editline *editor; /* NULL unless it is a terminal */
     struct history_handle *history;
+    char *history_file; /* or NULL */
     input_completer *complete;
     void *context;
     sigset_t waiting_mask;
 };
+
+/* Where the commands that are typed are kept between runs. The caller frees it. NULL for nowhere.
+ */
+char *input_history_folder(void);
 
 bool input_open(struct input *input, const char *script, input_completer *complete, void *context,
                 struct error *error);

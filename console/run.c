@@ -1,10 +1,13 @@
 #include "console/run.h"
 
 #include "base/escape.h"
+#include "base/number.h"
 #include "console/displays.h"
 #include "console/show.h"
 #include "console/stops.h"
+#include "debug/recording.h"
 #include "output/describe.h"
+#include <inttypes.h>
 
 static void show_exit(struct console *console, const struct event_exit *exit)
 {
@@ -32,7 +35,7 @@ static bool show_outcome(struct console *console, bool has_worked)
     }
     console_flush(console);
     console->phase = stop || traits->can_start ? CONSOLE_STARTED : CONSOLE_DONE;
-    if (!has_worked)
+    if (!has_worked && !(stop && traits->is_recording))
         console->phase = CONSOLE_FAILED;
     return has_worked;
 }
@@ -48,13 +51,20 @@ bool run_open(struct console *console, struct error *error)
 bool run_program(const struct invocation *args)
 {
     struct console *console = args->console;
-    if (!target_traits(console->target)->can_start)
+    const struct target_traits *traits = target_traits(console->target);
+    if (!traits->can_start && !traits->is_recording)
         return fail(args->error, "this program cannot be started again; use continue");
     if (args->variant == RUN_TO_MAIN &&
         !stops_break(&(struct invocation){console, "", "main", true, args->error}))
         return false;
     console_flush(console);
     console->regs_tid = 0;
+    if (traits->is_recording)
+        return show_outcome(console,
+                            recording_go_to(console->target, 1, args->error) &&
+                                (args->variant == RUN_NOTHING ||
+                                 target_resume(console->target,
+                                               target_stop(console->target)->thread, args->error)));
     return show_outcome(
         console, target_end(console->target, false, args->error) &&
                      target_start(console->target, args->variant == RUN_NOTHING, args->error));
@@ -74,7 +84,21 @@ bool run_on(const struct invocation *args)
     if (!console->thread)
         return begin(args, RUN_FREELY);
     console_flush(console);
-    return show_outcome(console, target_resume(console->target, console->thread, args->error));
+    return show_outcome(console, (args->variant & RUN_BACK ? recording_reverse : target_resume)(
+                                     console->target, console->thread, args->error));
+}
+
+bool run_goto(const struct invocation *args)
+{
+    struct console *console = args->console;
+    uint64_t count = chunks_count(recording_cursor(console->target)->timeline->chunks);
+    uint64_t number = strcmp(args->text, "end") == 0 ? count + 1 : 1;
+    if (strcmp(args->text, "start") != 0 && strcmp(args->text, "end") != 0 &&
+        (!number_parse(args->text, &number) || !number || number > count + 1))
+        return fail(args->error,
+                    "write goto start, goto end, or goto with a number from 1 to %" PRIu64, count);
+    console->regs_tid = 0;
+    return show_outcome(console, recording_go_to(console->target, number, args->error));
 }
 
 /* Anything but the plain end of a step cancels those that are left. */
@@ -83,8 +107,9 @@ static bool take_steps(const struct invocation *args, enum step_kind kind, bool 
 {
     struct console *console = args->console;
     for (const struct stop *stop; count--;) {
-        if (!show_outcome(console, target_step(console->target, &console->frames, console->frame,
-                                               kind, goes_over, args->error)))
+        if (!show_outcome(console, (args->variant & RUN_BACK ? recording_step_back : target_step)(
+                                       console->target, &console->frames, console->frame, kind,
+                                       goes_over, args->error)))
             return false;
         target_conclude_step(console->target);
         if (!(stop = target_stop(console->target)) || stop->reason != STOP_STEP ||
@@ -97,7 +122,7 @@ static bool take_steps(const struct invocation *args, enum step_kind kind, bool 
 
 bool run_step(const struct invocation *args)
 {
-    enum step_kind kind = (enum step_kind)(args->variant & ~STEP_OVER);
+    enum step_kind kind = (enum step_kind)(args->variant & ~(STEP_OVER | RUN_BACK));
     uint64_t count;
     if (!args_number(args, 1, 1, &count))
         return false;

@@ -109,7 +109,7 @@ bool show_code(struct console *console, uint64_t address, uint64_t end, uint64_t
         size_t size = thread->ops->read(thread, address, bytes, sizeof bytes);
         struct view_code code = view_code(&console->view, bytes, address);
         if (size < code.length)
-            return fail(error, "cannot read storage at 0x%" PRIx64, address + size);
+            return console_fail_to_read(console, address + size, error);
         show_mark(console, address == console_frame(console)->pc);
         buffer_printf(out, " %016" PRIX64 " ", address);
         size_t column = out->size;
@@ -159,6 +159,8 @@ static void show_changes(struct console *console)
     for (unsigned reg = 0; console->regs_tid == console->thread->tid && reg <= S390_REG_COUNT;
          reg++) {
         uint8_t value[S390_REG_MAX_SIZE];
+        if (!context_knows(console->thread, reg))
+            continue;
         if (reg == S390_REG_COUNT ? s390_cc(regs) == s390_cc(&console->regs)
                                   : !has_changed(&console->regs, regs, reg))
             continue;
@@ -197,7 +199,9 @@ static void show_cause(struct console *console, const struct stop *stop)
                                         [STOP_BREAKPOINT] = "breakpoint ",
                                         [STOP_WATCHPOINT] = "watchpoint ",
                                         [STOP_TRAP] = "trap ",
-                                        [STOP_SIGNAL] = ""};
+                                        [STOP_SIGNAL] = "",
+                                        [STOP_FIRST] = "the recording has nothing earlier",
+                                        [STOP_LAST] = "the recording ends here"};
     struct buffer *out = &console->out;
     size_t start = out->size;
     buffer_puts(out, words[stop->reason] ?: "");
@@ -250,6 +254,11 @@ void show_stop(struct console *console, const struct stop *stop)
     else
         show_position(console, frame);
     show_changes(console);
-    if (kind == STEP_OUT)
+    if (kind == STEP_OUT && !stop->is_backwards)
         show_result(console, stop->result);
+    if (!console->thread->is_recorded)
+        return;
+    view_paint(&console->view, PAINT_DIM);
+    buffer_printf(&console->out, "at instruction %" PRIu64, console->thread->number);
+    end_line(console);
 }

@@ -4,6 +4,6 @@
 
 #include "console/invocation.h"
 
-command stack_backtrace, stack_frame, stack_move, stack_thread, stack_threads;
+command stack_backtrace, stack_frame, stack_move, stack_describe, stack_thread, stack_threads;
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/io.h"
 
+#include <inttypes.h>
 #include <unistd.h>
 
 void console_flush(struct console *console)
@@ -9,6 +10,13 @@ void console_flush(struct console *console)
     target_flush(console->target);
     io_write(STDOUT_FILENO, console->out.data, console->out.size);
     console->out.size = 0;
+}
+
+bool console_fail_to_read(struct console *console, uint64_t address, struct error *error)
+{
+    if (context_lacks(console->thread, address))
+        return fail(error, "the storage at 0x%" PRIx64 " is unknown to the recording", address);
+    return fail(error, "cannot read storage at 0x%" PRIx64, address);
 }
 
 void console_select(struct console *console, struct thread_context *thread)

@@ -60,6 +60,9 @@ static inline struct eval_context console_eval(struct console *console, struct e
 /* Writes out what has been put in `out`. */
 void console_flush(struct console *console);
 
+/* Says why the selected thread's storage cannot be read there. Returns false. */
+bool console_fail_to_read(struct console *console, uint64_t address, struct error *error);
+
 void console_select(struct console *console, struct thread_context *thread);
 
 /* On the stack of any thread, for which `frames` is set up. NULL if it is gone. */

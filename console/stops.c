@@ -133,7 +133,11 @@ static const struct frame *frame_with(struct frames *frames, uint64_t address)
 bool stops_watch(const struct invocation *args)
 {
     const char *condition;
-    SCOPED char *target = split(args->text, &condition);
+    size_t option = strcspn(args->text, " ");
+    bool is_location = option >= 2 && strncmp(args->text, "-location", option) == 0;
+    const char *rest =
+        is_location ? args->text + option + strspn(args->text + option, " ") : args->text;
+    SCOPED char *target = split(rest, &condition);
     uint64_t address = 0;
     SCOPED char *range = range_for(args, target, &address);
     if (!range)
@@ -142,7 +146,8 @@ bool stops_watch(const struct invocation *args)
         alloc_printf("store into %s step 1%s%s", range, *condition ? " " : "", condition);
     struct console *console = args->console;
     const char *id = add(args, "watchpoint", text);
-    const struct frame *home = id && address ? frame_with(&console->frames, address) : NULL;
+    const struct frame *home =
+        id && address && !is_location ? frame_with(&console->frames, address) : NULL;
     if (home)
         array_add(&console->local_watches,
                   (struct local_watch){alloc_string(id), activation_of(&console->frames, home)});
@@ -152,6 +157,21 @@ bool stops_watch(const struct invocation *args)
 bool stops_trap(const struct invocation *args)
 {
     return add(args, "trap", args->text);
+}
+
+bool stops_condition(const struct invocation *args)
+{
+    size_t length = strcspn(args->text, " \t");
+    SCOPED char *id = alloc_printf("%.*s", (int)length, args->text);
+    const char *condition = args->text + length + strspn(args->text + length, " \t");
+    if (!length)
+        return fail(args->error, "write it as: condition ID [EXPR]");
+    if (!target_set_condition(args->console->target, id, condition, args->error))
+        return false;
+    escape_text(&args->console->out, id);
+    buffer_puts(&args->console->out,
+                *condition ? " has that condition now\n" : " has no condition now\n");
+    return true;
 }
 
 bool stops_switch(const struct invocation *args)

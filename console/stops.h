@@ -4,7 +4,7 @@
 
 #include "console/invocation.h"
 
-command stops_break, stops_watch, stops_trap, stops_switch, stops_list;
+command stops_break, stops_watch, stops_trap, stops_condition, stops_switch, stops_list;
 
 /* Deletes the watchpoints on local variables whose frames are gone. */
 void stops_drop_outlived(struct console *console);

@@ -93,7 +93,7 @@ void target_note_stop(struct target *target, enum stop_reason usual)
 
     if (step->is_done && !all_stop->dying && stop->thread->tid == step->from.tid)
         *stop = (struct stop){STOP_STEP,  all_stop,    stop->thread, NULL,
-                              step->kind, step->frame, step->result};
+                              step->kind, step->frame, step->result, step->is_backwards};
     if (all_stop->dying && all_stop->signal.number) {
         stop->reason = STOP_SIGNAL;
     } else if (target->stopper) {

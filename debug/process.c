@@ -51,12 +51,12 @@ struct target *process_target_new(const struct tracer_options *tracer,
                                   const struct session_options *options, struct sink *next,
                                   bool is_on_call, int *status)
 {
-    static const struct target_ops ops = {run, kill_all, NULL};
+    static const struct target_ops ops = {run, .kill = kill_all};
     struct process_target *self = alloc_zeroed(sizeof *self);
     self->options = tracer;
     self->status = status;
     self->target.traits = (struct target_traits){"a process", true, !tracer->pid && !is_on_call,
-                                                 tracer->pid, is_on_call};
+                                                 tracer->pid, .is_on_call = is_on_call};
     target_init(&self->target, &ops, options, next);
     return &self->target;
 }

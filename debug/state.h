@@ -25,6 +25,7 @@ struct stepping {
     struct numbers catches;        /* which are among those */
     struct type result;
 
+    bool is_backwards; /* its end is known beforehand, and nothing here looks for it */
     bool is_done;
     size_t frame; /* to select then */
 };
@@ -38,6 +39,7 @@ struct target_ops {
     bool (*run)(struct target *target, struct error *error);
     void (*kill)(struct target *target);
     void (*close)(struct target *target);
+    void (*recall)(struct target *target, int32_t tid); /* fills `history` for the thread */
 };
 
 struct target {
@@ -53,6 +55,7 @@ struct target {
 
     const struct all_stop *all_stop; /* NULL while there is no process */
     struct stop stop;
+    enum stop_reason boundary; /* set by `run` if it has come to an end of a recording */
     int32_t root; /* the process that was started; 0 until it is known, and -1 once it has ended */
     int32_t last_tid; /* of the thread that has stopped, or that the user last looked at */
     struct event_exit exit;

@@ -77,8 +77,8 @@ static void start_at(struct stepping *step, const struct frames *frames, const s
     step->line = frame->line;
 }
 
-void stepping_begin(struct target *target, struct frames *frames, size_t selected,
-                    enum step_kind kind, bool goes_over)
+const struct frame *stepping_set_out(struct target *target, struct frames *frames, size_t selected,
+                                     enum step_kind kind, bool goes_over)
 {
     struct stepping *step = &target->stepping;
     struct thread_context *thread = frames->ctx;
@@ -89,6 +89,14 @@ void stepping_begin(struct target *target, struct frames *frames, size_t selecte
     *step = (struct stepping){kind, goes_over, thread->pid, .pc = thread->regs->pc};
     step->module = module && home->line && !target->step_modules.count ? module->start : 0;
     start_at(step, frames, home);
+    return frame;
+}
+
+void stepping_begin(struct target *target, struct frames *frames, size_t selected,
+                    enum step_kind kind, bool goes_over)
+{
+    struct stepping *step = &target->stepping;
+    const struct frame *frame = stepping_set_out(target, frames, selected, kind, goes_over);
     if (kind == STEP_OUT && frame->is_inlined)
         step->kind = STEP_BY_LINE;
     if (step->kind == STEP_OUT) {
@@ -107,9 +115,8 @@ void stepping_end(struct target *target)
     run_until(target, 0, 0);
 }
 
-/* The frame that the step began in, if `frame` is inlined into that; else `frame`. */
-static const struct frame *outside_inlining(const struct stepping *step, struct frames *frames,
-                                            const struct frame *frame)
+const struct frame *stepping_outside_inlining(const struct stepping *step, struct frames *frames,
+                                              const struct frame *frame)
 {
     const struct frame *outer = frame;
     while (outer->is_inlined && outer->function.addr != step->from.function)
@@ -132,7 +139,7 @@ static bool is_new_line(struct target *target, struct frames *frames)
     if (at >= entry && at < die_body(frame->object, frame->subprogram))
         return false;
     if (step->goes_over)
-        frame = outside_inlining(step, frames, frame);
+        frame = stepping_outside_inlining(step, frames, frame);
     if (object_next_statement(frame->object, at) != at) {
         if (frame->cfa != step->from.cfa)
             start_at(step, frames, frame);
@@ -164,7 +171,8 @@ void stepping_before(struct debugger_hooks *hooks, struct thread_context *ctx)
     struct stepping *step = &target->stepping;
     struct frames frames = {.ctx = ctx, .modules = target->session->modules};
     uint64_t pc = ctx->regs->pc;
-    if (!step->kind || ctx->tid != step->from.tid || (!step->has_moved && pc == step->pc) ||
+    if (!step->kind || step->is_backwards || ctx->tid != step->from.tid ||
+        (!step->has_moved && pc == step->pc) ||
         (step->return_pc && !has_returned(target, ctx->regs)))
         return;
     step->is_done = step->kind == STEP_OUT ||
@@ -179,7 +187,8 @@ void stepping_after(struct target *target, struct thread_context *ctx, const str
 {
     struct stepping *step = &target->stepping;
     struct s390_insn insn;
-    if (!step->kind || ctx->tid != step->from.tid || event->type == EVENT_STATE)
+    if (!step->kind || step->is_backwards || ctx->tid != step->from.tid ||
+        event->type >= EVENT_STATE)
         return;
     step->has_moved = true;
     if (!step->goes_over || step->return_pc || event->type != EVENT_INSN ||

@@ -12,11 +12,12 @@ struct target_traits {
     const char *noun; /* such as "a core file" */
     bool can_run, can_start;
     bool is_attached;
-    bool is_on_call; /* it is traced as usual, and the debugger opens only if a trap stops it */
+    bool is_recording; /* it can go backwards too, and cannot be altered */
+    bool is_on_call;   /* it is traced as usual, and the debugger opens only if a trap stops it */
 };
 
 enum stop_reason {
-    STOP_NONE, /* a core file that names no signal */
+    STOP_NONE, /* a core file that names no signal, or a jump in a recording */
     STOP_START,
     STOP_INTERRUPT,
     STOP_STEP,
@@ -24,6 +25,8 @@ enum stop_reason {
     STOP_WATCHPOINT,
     STOP_TRAP,
     STOP_SIGNAL, /* which is about to end the process, or has */
+    STOP_FIRST,  /* a recording has nothing earlier, */
+    STOP_LAST,   /* or nothing later */
 };
 
 struct stop {
@@ -36,6 +39,7 @@ struct stop {
     enum step_kind kind;
     size_t frame;       /* to select */
     struct type result; /* of the function that has been left */
+    bool is_backwards;
 };
 
 /* Which activation of which function. */

@@ -42,8 +42,10 @@ const struct event_exit *target_exit(const struct target *target)
     return target->root < 0 && !target->has_killed ? &target->exit : NULL;
 }
 
-const struct ring *target_history(const struct target *target, int32_t tid)
+const struct ring *target_history(struct target *target, int32_t tid)
 {
+    if (target->ops->recall)
+        target->ops->recall(target, tid);
     return history_of(&target->history, tid);
 }
 
@@ -51,7 +53,7 @@ static bool run(struct target *target, enum stop_reason usual, struct error *err
 {
     bool has_worked = target->ops->run(target, error);
     if (target->all_stop)
-        target_note_stop(target, usual);
+        target_note_stop(target, target->boundary ?: usual);
     else
         stepping_end(target);
     return has_worked;
@@ -88,7 +90,7 @@ void target_conclude_step(struct target *target)
 
 bool target_end(struct target *target, bool lets_it_run, struct error *error)
 {
-    if (!target->all_stop || !target->traits.can_run)
+    if (!target->all_stop || !target->ops->kill)
         return true;
     target->has_killed = !lets_it_run;
     if (lets_it_run)

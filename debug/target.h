@@ -1,5 +1,6 @@
 /*
- * A program that is being debugged: a live process, or a core file. Front ends use nothing else.
+ * A program that is being debugged: a live process, a core file or a recording. recording.h adds
+ * what only the last can do.
  *
  * A target is either stopped or has no process. While it is stopped, each thread's registers and
  * memory are reached through its thread_context, and symbols/data/frames.h gives its stack. Those
@@ -28,7 +29,7 @@ const struct stop *target_stop(const struct target *target);
 const struct event_exit *target_exit(const struct target *target);
 
 /* The instructions of a thread that were last stepped or traced. */
-const struct ring *target_history(const struct target *target, int32_t tid);
+const struct ring *target_history(struct target *target, int32_t tid);
 
 /*
  * Each of these returns when the program has stopped again or ended. After a failure the target
@@ -60,6 +61,10 @@ enum trap_change { TRAP_DELETE, TRAP_DISABLE, TRAP_ENABLE };
 
 /* With no id, it changes all. False if there is no such trap. */
 bool target_change_trap(struct target *target, const char *id, enum trap_change change);
+
+/* Gives a trap another condition, or none if that is empty. */
+bool target_set_condition(struct target *target, const char *id, const char *condition,
+                          struct error *error);
 
 bool target_has_trap(const struct target *target, const char *id);
 

@@ -23,6 +23,43 @@ const char *target_add_trap(struct target *target, const char *noun, const char 
     return trap->id;
 }
 
+/* A trap's text cannot change, so another takes its place. */
+bool target_set_condition(struct target *target, const char *id, const char *condition,
+                          struct error *error)
+{
+    struct traps *traps = target->options.traps;
+    if (!target_has_trap(target, id))
+        return fail(error, "there is no trap %s; 'traps' lists them", id);
+    struct trap *old = traps_find(traps, id);
+    const char *text = old->spec->text;
+    if (old->spec->module)
+        return fail(error, "%s is a tracepoint of a file; change it there", id);
+    int start = (int)(old->spec->condition_end ? old->spec->condition_start : strlen(text));
+    const char *rest = text + (old->spec->condition_end ?: strlen(text));
+    while (start && text[start - 1] == ' ')
+        start--;
+    SCOPED char *changed = alloc_printf("%.*s%s%s%s%s", start, text, *condition ? " if " : "",
+                                        condition, *rest ? " " : "", rest);
+    char *kept = old->id;
+    size_t place = traps->list.count;
+    old->id = alloc_string("");
+    bool is_valid = traps_parse(traps, "condition", changed, error) &&
+                    session_add_traps(target->session, place, error);
+    struct trap *trap = is_valid ? traps->list.items[place] : old;
+    free(trap->id);
+    trap->id = kept;
+    if (!is_valid)
+        return false;
+    trap->hits = old->hits;
+    trap->state = old->state;
+    old->state = TRAP_REMOVED;
+    array_each(each, &traps->list)
+        *each = *each == old ? trap : *each;
+    traps->list.items[place] = old;
+    session_direct(target->session, true);
+    return true;
+}
+
 bool target_has_trap(const struct target *target, const char *id)
 {
     const struct trap *trap = traps_find(target->options.traps, id);

@@ -25,7 +25,11 @@ enum event_type {
     EVENT_CRASH,
     EVENT_TRAP,
     EVENT_STATE, /* a thread's registers as they are now; never shown */
-    EVENT_LAST_RECORDED = EVENT_STATE,
+
+    /* These two are made only for a recording, and are never shown either. */
+    EVENT_MEMORY,
+    EVENT_REGISTERS,
+    EVENT_LAST_RECORDED = EVENT_REGISTERS,
 
     EVENT_BURST,   /* goes only as far as the expander */
     EVENT_WRITING, /* the program is about to write, perhaps to the terminal; has no contents */
@@ -150,6 +154,57 @@ struct event_trap {
     struct bytes log; /* see record.h */
 };
 
+/* What can happen to a process's memory, apart from the stores of traced instructions. */
+enum memory_change {
+    MEMORY_NEW,     /* it gets an empty address space; `data` is the auxiliary vector */
+    MEMORY_FORK,    /* it gets a copy of that of the process `other` */
+    MEMORY_SHARE,   /* it gets the very same one */
+    MEMORY_MAP,     /* the range gets new contents, from `origin` */
+    MEMORY_UNMAP,   /* the range is taken away */
+    MEMORY_PROTECT, /* it gets another protection */
+    MEMORY_MOVE,    /* it moves to `offset` */
+    MEMORY_RESET,   /* its private pages go back to their origin, as by MADV_DONTNEED */
+    MEMORY_FORGET,  /* its contents are no longer known */
+    MEMORY_STORE,   /* it gets `data`; any bytes beyond that become unknown */
+    MEMORY_UPDATE,  /* some of it may have been stored; `data` is what it has now */
+    MEMORY_GAP,     /* code has run untraced, so all that is writable becomes unknown */
+};
+
+enum memory_origin { ORIGIN_UNKNOWN, ORIGIN_ZEROS, ORIGIN_FILE };
+
+/* Who has made a store. */
+enum memory_writer {
+    WRITER_NONE,        /* the bytes were there when the recording came to them */
+    WRITER_CALL,        /* the kernel, in the system call `other` */
+    WRITER_SIGNAL,      /* the kernel, for the frame of the signal `other` */
+    WRITER_INSTRUCTION, /* the thread's last one, whose own event has no room for it */
+    WRITER_TRAP,        /* a trap or an exit of the user's */
+    WRITER_CHILD,       /* a child that was not traced, between vfork and exec */
+    WRITER_UNKNOWN,
+};
+
+enum { PROTECTION_READ = 1, PROTECTION_WRITE = 2, PROTECTION_EXECUTE = 4, PROTECTION_ALL = 7 };
+
+struct event_memory {
+    uint8_t change, writer, origin, protection;
+    bool is_shared, is_31_bit;
+    int32_t other; /* see above; in a recording, also the number of a mapping's file */
+    uint64_t start, size;
+    uint64_t offset;        /* in a mapping's file */
+    uint64_t device, inode; /* which tell whether two shared mappings are of the same memory */
+    uint64_t file_size, file_time; /* as the tracer has seen them; the time is in nanoseconds */
+    struct bytes data;             /* for a mapping of a file, its path with a final zero */
+};
+
+/*
+ * All of a thread's registers, where it comes into a recording or comes back. With no registers, it
+ * says that those which the next thread or state event lacks are still as they were told.
+ */
+struct event_registers {
+    uint64_t psw_mask;
+    uint32_t ordinal;
+};
+
 /*
  * Instructions as the burst engine logs them: see expand.h. The event has the address and the
  * general and access registers with which they began.
@@ -163,6 +218,10 @@ struct event_burst {
     uint64_t seq, count;
     struct bytes sources; /* of the blocks that are new */
     struct bytes log;
+    bool tells_gaps; /* each return from unlogged code is to be a MEMORY_GAP too */
+    /* What its system calls have stored: for each, the count of instructions up to the SVC in 4
+     * bytes, and a frame with a memory event. */
+    struct bytes stores;
     uint64_t disk_end, disk_size; /* only on the wire, for a log that goes by disk.h */
 };
 
@@ -171,6 +230,7 @@ struct event {
     bool hidden; /* a sink keeps track of it, but shows nothing */
     int32_t pid, tid;
     uint64_t pc;
+    uint64_t number; /* in a recording: of the instruction that it belongs to; it is not encoded */
     uint32_t reg_count, span_count;
     const struct event_reg *regs;
     const struct event_span *spans;
@@ -183,6 +243,8 @@ struct event {
         struct event_exit exit;
         struct event_crash crash;
         struct event_trap trap;
+        struct event_memory memory;
+        struct event_registers registers;
         struct event_burst burst;
     };
 };

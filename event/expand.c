@@ -290,7 +290,8 @@ static struct block *next_block(struct expander *expander, struct cache *cache, 
 }
 
 /* The thread has come back from unlogged code. */
-static bool pass_gate(struct expander *expander, const struct block *gate, const uint8_t *record)
+static bool pass_gate(struct expander *expander, const struct block *gate, const uint8_t *record,
+                      bool tells_gap)
 {
     struct s390_regs *regs = &expander->regs;
     const struct event *insn = &expander->builder.event;
@@ -299,7 +300,9 @@ static bool pass_gate(struct expander *expander, const struct block *gate, const
     regs->pc = gate->address;
     builder_start(&builder, EVENT_STATE, insn->pid, insn->tid, regs->pc);
     builder_add_general(&builder, regs);
-    return expander->next->put(expander->next, &builder.event);
+    struct event gap = {EVENT_MEMORY, .pid = insn->pid, .memory.change = MEMORY_GAP};
+    return (!tells_gap || expander->next->put(expander->next, &gap)) &&
+           expander->next->put(expander->next, &builder.event);
 }
 
 static bool contradict(struct expander *expander)
@@ -313,6 +316,7 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
     struct s390_regs *regs = &expander->regs;
     struct event_builder *builder = &expander->builder;
     struct bytes log = event->burst.log;
+    struct bytes stores = event->burst.stores;
     struct event call;
     regs->mask = event->burst.psw_mask;
     regs->pc = event->pc;
@@ -326,7 +330,7 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
         long tail = 0;
         if (!block)
             return contradict(expander);
-        if (block->is_gate && !pass_gate(expander, block, log.data))
+        if (block->is_gate && !pass_gate(expander, block, log.data, event->burst.tells_gaps))
             return false;
         for (const struct plan *plan = block->plans; left && plan < block->plans + block->count;
              plan++, left--) {
@@ -344,7 +348,8 @@ static bool expand(struct expander *expander, struct cache *cache, const struct 
             if (!expander->next->put(expander->next, &builder->event))
                 return false;
         }
-        if (block->is_svc && !expander->next->put(expander->next, &call))
+        if (block->is_svc &&
+            !expand_pass_call(&call, &stores, event->burst.count - left, expander->next))
             return false;
         log.data += block->record_size + tail;
         log.size -= block->record_size + (size_t)tail;

@@ -18,4 +18,8 @@ long expand_irregular(const struct s390_block_insn *block_insn, struct bytes rec
 long expand_svc(const struct s390_block_insn *block_insn, struct bytes record,
                 struct s390_regs *regs, struct event_builder *builder, struct event *call);
 
+/* Passes on the call that instruction `count` of a burst has made, behind what it has stored. */
+bool expand_pass_call(const struct event *call, struct bytes *stores, uint64_t count,
+                      struct sink *next);
+
 #endif

@@ -1,6 +1,7 @@
 /* The records of system calls that were made within a burst. */
 #include "event/expand.h"
 #include "event/expand_private.h"
+#include "event/wire.h"
 
 void burst_code_texts(struct codec *codec, struct event_syscall *call)
 {
@@ -44,4 +45,19 @@ long expand_svc(const struct s390_block_insn *block_insn, struct bytes record,
     builder_set_insn(builder, &block_insn->fetched, regs, regs, 0);
     builder_add_reg(builder, regs, S390_GR + 2, true);
     return texts.damaged ? -1 : (long)tail.size;
+}
+
+bool expand_pass_call(const struct event *call, struct bytes *stores, uint64_t count,
+                      struct sink *next)
+{
+    struct wire_event store;
+    while (stores->size > 4 && s390_load4(stores->data) == count) {
+        *stores = (struct bytes){stores->data + 4, stores->size - 4};
+        if (!wire_take_frame(stores, &store))
+            break;
+        store.event.pc = call->pc;
+        if (!next->put(next, &store.event))
+            return false;
+    }
+    return next->put(next, call);
 }

@@ -7,6 +7,7 @@
 struct entry {
     uint32_t size;
     uint32_t is_insn;
+    uint64_t number; /* the event's, which the wire does not have */
 };
 
 enum { INSN_SIZE = offsetof(struct event, insn) + sizeof(struct event_insn), LEAST_MOVED = 4096 };
@@ -31,7 +32,7 @@ void ring_add(struct ring *ring, const struct event *event)
         buffer_add(out, &event->spans[i], sizeof *event->spans);
         buffer_add(out, event->spans[i].data.data, event->spans[i].data.size);
     }
-    struct entry entry = {(uint32_t)(out->size - start), is_insn};
+    struct entry entry = {(uint32_t)(out->size - start), is_insn, event->number};
     memcpy(out->data + start, &entry, sizeof entry);
     ring->instructions += is_insn;
 }
@@ -45,8 +46,11 @@ bool ring_next(const struct ring *ring, size_t *cursor, struct wire_event *kept)
     memcpy(&entry, at, sizeof entry);
     *cursor += entry.size;
     at += sizeof entry;
-    if (!entry.is_insn)
-        return wire_decode((struct bytes){at, entry.size - sizeof entry}, kept);
+    if (!entry.is_insn) {
+        bool is_whole = wire_decode((struct bytes){at, entry.size - sizeof entry}, kept);
+        kept->event.number = entry.number;
+        return is_whole;
+    }
 
     memcpy(&kept->event, at, INSN_SIZE);
     kept->event.regs = (const struct event_reg *)(at + INSN_SIZE);

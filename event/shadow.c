@@ -17,24 +17,10 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
     return thread;
 }
 
-/* The state at a recording's chunk repeats the values last seen, which may be from before a gap. */
-void shadow_learn(struct shadow_thread *thread, const struct event *event)
-{
-    if (event_ends_gap(event))
-        memset(thread->knows, 0, sizeof thread->knows);
-    thread->knows[S390_REG_COUNT] |= event->type == EVENT_INSN;
-    for (unsigned i = 0; i < event->reg_count; i++) {
-        unsigned reg = event->regs[i].reg;
-        thread->knows[reg] |= event->type != EVENT_STATE || reg < S390_FR;
-        if (event->type != EVENT_STATE && reg >= S390_VR && reg < S390_VR + 16)
-            thread->knows[reg - S390_VR + S390_FR] = true;
-    }
-}
-
 void shadow_follow(struct shadow *shadow, const struct event *event)
 {
     if (event->type == EVENT_MAP || event->type == EVENT_EXIT || event->type == EVENT_CRASH ||
-        event->type == EVENT_TRAP)
+        event->type == EVENT_TRAP || event->type > EVENT_STATE)
         return;
     struct shadow_thread *thread = shadow_thread(shadow, event);
     event_apply_regs(event, &thread->regs);

@@ -8,7 +8,6 @@ struct shadow_thread {
     int32_t tid;
     uint32_t ordinal;
     struct s390_regs regs;                    /* before its next event */
-    bool knows[S390_REG_COUNT + 1];           /* the last is for the condition code */
     bool is_selected, is_announced, is_stale; /* for the owner */
 };
 
@@ -21,9 +20,6 @@ struct shadow_thread *shadow_thread(struct shadow *shadow, const struct event *e
 
 /* Moves the event's thread past it, or forgets a thread that ends. */
 void shadow_follow(struct shadow *shadow, const struct event *event);
-
-/* Keeps `knows` up to date, for an owner that needs them. */
-void shadow_learn(struct shadow_thread *thread, const struct event *event);
 
 void shadow_free(struct shadow *shadow);
 

@@ -7,17 +7,21 @@
 
 struct thread_context;
 
-/* All but the first are NULL unless the thread is live. */
 struct context_ops {
     /* Returns how many leading bytes it could get. */
     size_t (*read)(struct thread_context *ctx, uint64_t address, void *buffer, size_t size);
 
+    /* These are NULL unless the thread is live. */
     bool (*write)(struct thread_context *ctx, uint64_t address, const void *data, size_t size);
     void (*fetch_fp_regs)(
         struct thread_context *ctx); /* gets the floating-point and vector registers too */
     void (*update_modules)(struct thread_context *ctx); /* reports any that have come unseen */
     bool (*dump_core)(struct thread_context *ctx, const char *path, struct error *error);
     int (*cpu)(struct thread_context *ctx);
+
+    /* These are NULL unless it is in a recording. The first reads as before the last event. */
+    size_t (*read_earlier)(struct thread_context *ctx, uint64_t address, void *buffer, size_t size);
+    bool (*is_mapped)(struct thread_context *ctx, uint64_t address);
 };
 
 struct thread_context {
@@ -32,6 +36,7 @@ struct thread_context {
     bool lacks_floats; /* a core file may */
 
     bool is_recorded;
+    uint64_t number;   /* of the instruction in the recording that it is at, or has just executed */
     const bool *knows; /* for each register and then the condition code; NULL if all are known */
 
     /* Before an instruction, if one can be fetched; else NULL. */
@@ -40,6 +45,10 @@ struct thread_context {
 
     /* After a store under PER, whose start may be unknown: its span then begins at 0. */
     bool is_guessed;
+
+    /* Before an instruction at which the thread has stopped already: no trap is to fire for it
+     * again. */
+    bool is_resumed;
 
     /* Set by `before`. */
     bool has_acted;  /* it must not be called again for this execution */
@@ -52,6 +61,12 @@ static inline size_t context_read(void *context, uint64_t address, void *buffer,
 {
     struct thread_context *ctx = context;
     return ctx->ops->read(ctx, address, buffer, size);
+}
+
+/* For a byte that cannot be read: whether it is there, and only its value is not known. */
+static inline bool context_lacks(struct thread_context *ctx, uint64_t address)
+{
+    return ctx->ops->is_mapped && ctx->ops->is_mapped(ctx, address);
 }
 
 static inline bool context_knows(const struct thread_context *ctx, unsigned reg)

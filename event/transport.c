@@ -25,9 +25,7 @@ static bool send_event(struct sink *sink, const struct event *event)
         light.burst.disk_size = light.burst.log.size;
         light.burst.log.size = 0;
     }
-    size_t start = frame_begin(&sender->pending);
-    wire_encode(&sender->pending, end ? &light : event);
-    frame_end(&sender->pending, start);
+    wire_put_frame(&sender->pending, end ? &light : event);
     return (!end && sender->pending.size < SEND_SIZE) || send_pending(sink);
 }
 

@@ -86,6 +86,29 @@ static void code_trap(struct codec *codec, struct event_trap *trap)
     codec_bytes(codec, &trap->log);
 }
 
+static void code_memory(struct codec *codec, struct event_memory *memory)
+{
+    codec_limited(codec, memory->change, MEMORY_GAP);
+    if (memory->change == MEMORY_GAP)
+        return;
+    codec_limited(codec, memory->writer, WRITER_UNKNOWN);
+    codec_limited(codec, memory->other, INT32_MAX);
+    codec_limited(codec, memory->is_31_bit, 1);
+    codec_number(codec, memory->start);
+    codec_limited(codec, memory->size, UINT64_MAX - memory->start);
+    codec_bytes(codec, &memory->data);
+    if (memory->change > MEMORY_MOVE)
+        return;
+    codec_limited(codec, memory->origin, ORIGIN_FILE);
+    codec_limited(codec, memory->protection, PROTECTION_ALL);
+    codec_limited(codec, memory->is_shared, 1);
+    codec_limited(codec, memory->offset, UINT64_MAX - memory->size);
+    codec_number(codec, memory->device);
+    codec_number(codec, memory->inode);
+    codec_number(codec, memory->file_size);
+    codec_number(codec, memory->file_time);
+}
+
 static void code_burst(struct codec *codec, struct event_burst *burst)
 {
     codec_number(codec, burst->cache);
@@ -97,6 +120,8 @@ static void code_burst(struct codec *codec, struct event_burst *burst)
     codec_number(codec, burst->count);
     codec_bytes(codec, &burst->sources);
     codec_bytes(codec, &burst->log);
+    codec_number(codec, burst->tells_gaps);
+    codec_bytes(codec, &burst->stores);
     codec_number(codec, burst->disk_end);
     codec_number(codec, burst->disk_size);
 }
@@ -159,6 +184,13 @@ static void code_event(struct codec *codec, struct event *event, const uint64_t 
     case EVENT_TRAP:
         code_trap(codec, &event->trap);
         break;
+    case EVENT_MEMORY:
+        code_memory(codec, &event->memory);
+        break;
+    case EVENT_REGISTERS:
+        codec_number(codec, event->registers.psw_mask);
+        codec_limited(codec, event->registers.ordinal, UINT32_MAX);
+        break;
     case EVENT_BURST:
         code_burst(codec, &event->burst);
         break;
@@ -181,4 +213,17 @@ bool wire_decode(struct bytes in, struct wire_event *decoded)
     decoded->event.spans = decoded->spans;
     code_event(&codec, &decoded->event, decoded->frames);
     return !codec.damaged && !codec.in.size;
+}
+
+void wire_put_frame(struct buffer *out, const struct event *event)
+{
+    size_t start = frame_begin(out);
+    wire_encode(out, event);
+    frame_end(out, start);
+}
+
+bool wire_take_frame(struct bytes *in, struct wire_event *decoded)
+{
+    struct bytes frame;
+    return frame_take(in, &frame) && wire_decode(frame, decoded);
 }

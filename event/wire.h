@@ -20,4 +20,8 @@ void wire_code_instruction(struct codec *codec, uint8_t *bytes);
 void wire_encode(struct buffer *out, const struct event *event);
 bool wire_decode(struct bytes in, struct wire_event *decoded);
 
+/* The same, with its size in front, so that events can follow one another. */
+void wire_put_frame(struct buffer *out, const struct event *event);
+bool wire_take_frame(struct bytes *in, struct wire_event *decoded);
+
 #endif

@@ -44,7 +44,8 @@ uint64_t interpreter_fault(struct interpreter *self, const char *label, uint64_t
 uint64_t interpreter_read_fault(struct interpreter *self, uint64_t address)
 {
     return interpreter_fault(
-        self, self->frames.ctx->is_recorded ? "the recording does not have" : "cannot read",
+        self,
+        context_lacks(self->frames.ctx, address) ? "the recording does not have" : "cannot read",
         address);
 }
 

@@ -286,7 +286,7 @@ void operand_of_register(struct eval_context *eval, unsigned reg, struct value *
     if (reg == CODE_CC) {
         value_of_integer(eval, value, type_built_in(TYPE_SIGNED, 4), s390_cc(&frame->regs));
         if (frame->at != frame->pc || !context_knows(eval->frames->ctx, reg))
-            value_unavailable(value, value->type, UNAVAILABLE_NOT_SAVED);
+            value_unavailable(value, value->type, unavailable_register(eval->frames, frame));
         return;
     }
     size_t size = s390_reg_get(&frame->regs, reg, bytes);
@@ -299,7 +299,7 @@ void operand_of_register(struct eval_context *eval, unsigned reg, struct value *
         type = (struct type){.kind = TYPE_UNSIGNED, .size = 4, .repeat = 4};
     value_of_bytes(value, type, bytes, size);
     if (!frame->knows[reg])
-        value_unavailable(value, type, UNAVAILABLE_NOT_SAVED);
+        value_unavailable(value, type, unavailable_register(eval->frames, frame));
 }
 
 bool operand_type(struct eval_context *eval, const struct code_step *cast, struct type *type)

@@ -121,6 +121,8 @@ void crash_report(struct view *view, const struct event *event)
                   strsignal(info.number));
     describe_siginfo(view->out, &info);
     buffer_putc(view->out, '\n');
+    if (event->number)
+        buffer_printf(view->out, "  at instruction %" PRIu64 " of the recording\n", event->number);
     put_failure(view, event);
     put_wild_branch(view, event);
     put_stack(view, event);

@@ -210,6 +210,10 @@ void jsonl_print(struct view *view, const struct event *event)
     json_begin(view->out, types[event->type].name);
     if (event->type == EVENT_INSN)
         json_number(view->out, "seq", (int64_t)event->insn.seq);
+    if (event->number &&
+        (event->type == EVENT_INSN || event->type == EVENT_SYSCALL || event->type == EVENT_CRASH))
+        json_number(view->out, event->type == EVENT_INSN ? "number" : "instruction",
+                    (int64_t)event->number);
     json_number(view->out, "pid", event->pid);
     json_number(view->out, "tid", event->tid);
     types[event->type].put(view, event);

@@ -1,5 +1,7 @@
 #include "output/listing.h"
 
+#include <inttypes.h>
+
 #include "base/escape.h"
 #include "base/io.h"
 #include "output/abridge.h"
@@ -175,6 +177,8 @@ void listing_insn(struct view *view, const struct event *event)
     const struct view_code *decoded = &view_insn(view, event)->code;
 
     view_paint(view, PAINT_DIM);
+    if (view->options.shows_numbers)
+        buffer_printf(out, "%10" PRIu64 " ", event->number ?: insn->seq);
     buffer_pad_to(out, out->size + ADDRESS_WIDTH - (insn->amode + 3U) / 4);
     put_address(out, event->pc, insn->amode);
     buffer_add(out, (char[]){' ', (char)insn->space_mode, ' '}, 3);
@@ -242,7 +246,8 @@ void listing_print(struct view *view, const struct event *event)
     if (event->type == EVENT_THREAD && !view->first_tid)
         view->first_tid = event->tid;
     view->shows_threads |= event->type == EVENT_THREAD && event->tid != view->first_tid;
-    /* Mappings from before the first instruction are not listed, nor is a sole thread's start and end. */
+    /* Mappings from before the first instruction are not listed, nor is a sole thread's start and
+     * end. */
     if (event->hidden || (event->type == EVENT_MAP && !view->has_listed) ||
         (event->type == EVENT_THREAD && !view->shows_threads))
         return;

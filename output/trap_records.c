@@ -102,6 +102,8 @@ void listing_record(struct view *view, const struct event *event)
     for (struct bytes log = trap->log; log_take(&log, &item);)
         if (!*trap->text || item.kind == LOG_FAULT)
             put_item(out, &item);
+    if (event->number)
+        buffer_printf(out, "  (instruction %" PRIu64 ")", event->number);
     buffer_putc(out, '\n');
     if (event->reg_count)
         listing_registers(out, event);
@@ -174,6 +176,8 @@ void jsonl_record(struct view *view, const struct event *event)
     }
     json_begin(out, trap->kind == RECORD_NOTE ? "note" : "trap");
     json_string(out, "id", trap->id);
+    if (event->number)
+        json_number(out, "number", (int64_t)event->number);
     json_number(out, "pid", event->pid);
     json_number(out, "tid", event->tid);
     json_address(out, "pc", event->pc);

@@ -31,7 +31,7 @@ static int spool(int pipe)
     return copy;
 }
 
-static bool check_header(const struct chunks *chunks, uint64_t size, struct error *error)
+static bool check_header(struct chunks *chunks, uint64_t size, struct error *error)
 {
     uint8_t header[RECORDING_HEADER_SIZE] = {0};
     read_at(chunks, 0, header, size < sizeof header ? size : sizeof header);
@@ -43,7 +43,7 @@ static bool check_header(const struct chunks *chunks, uint64_t size, struct erro
                     memcmp(header, RECORDING_MAGIC, 5) == 0 && size >= RECORDING_MAGIC_SIZE
                         ? " any more: its line ends were converted; copy it as a binary file"
                         : "; make one with 't390 record -o FILE'");
-    uint32_t version = recording_version(header);
+    uint32_t version = chunks->version = recording_version(header);
     if (version > RECORDING_VERSION)
         return fail(error,
                     "%s has format version %u, and this t390 reads up to %d; use a newer one",
@@ -54,23 +54,29 @@ static bool check_header(const struct chunks *chunks, uint64_t size, struct erro
 static void find_chunks(struct chunks *chunks, uint64_t size)
 {
     uint64_t offset = RECORDING_HEADER_SIZE;
-    uint64_t before = 0;
     uint8_t bytes[CHUNK_HEADER_SIZE];
     chunks->is_cut = true;
-    while (chunks->is_cut && read_at(chunks, offset, bytes, sizeof bytes)) {
+    while (chunks->is_cut && read_at(chunks, offset, bytes, chunk_header_size(chunks->version))) {
         struct located_chunk chunk = {.offset = offset};
-        if (!chunk_read_header(&chunk.header, bytes) || chunk.header.before != before) {
+        const struct chunk *header = &chunk.header;
+        if (!chunk_read_header(&chunk.header, chunks->version, bytes) ||
+            (!(header->flags & CHUNK_IS_FILE) && header->before != chunks_count(chunks)) ||
+            (header->flags & CHUNK_IS_PRELUDE &&
+             (header->count || chunks->first < chunks->list.count))) {
             chunks->damage = offset;
             return;
         }
-        offset += CHUNK_HEADER_SIZE;
+        offset += chunk_header_size(chunks->version);
         for (size_t i = 0; i < SECTIONS; i++)
-            offset += chunk.header.sections[i].packed;
+            offset += header->sections[i].packed;
         if (offset > size)
             return;
-        array_add(&chunks->list, chunk);
-        before += chunk.header.count;
-        chunks->is_cut = !(chunk.header.flags & CHUNK_IS_LAST);
+        if (header->flags & CHUNK_IS_FILE)
+            array_add(&chunks->files, chunk);
+        else
+            array_add(&chunks->list, chunk);
+        chunks->first += (header->flags & (CHUNK_IS_PRELUDE | CHUNK_IS_FILE)) == CHUNK_IS_PRELUDE;
+        chunks->is_cut = !(header->flags & CHUNK_IS_LAST);
     }
     if (!chunks->is_cut && offset < size)
         chunks->damage = offset;
@@ -80,9 +86,9 @@ bool chunks_open(struct chunks *chunks, const char *path, struct error *error)
 {
     bool is_input = strcmp(path, "-") == 0;
     struct stat status = {0};
-    *chunks = (struct chunks){.name = is_input ? "standard input" : path,
-                              .fd = is_input ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC),
-                              .zstd = ZSTD_createDCtx()};
+    *chunks =
+        (struct chunks){.name = is_input ? "standard input" : path,
+                        .fd = is_input ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC)};
     if (chunks->fd >= 0 && fstat(chunks->fd, &status) == 0 &&
         (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)))
         chunks->fd = spool(chunks->fd);
@@ -92,7 +98,7 @@ bool chunks_open(struct chunks *chunks, const char *path, struct error *error)
         return fail(error, "%s is not a file; name one that 't390 record' wrote", chunks->name);
     if (!check_header(chunks, (uint64_t)status.st_size, error))
         return false;
-    find_chunks(chunks, (uint64_t)status.st_size);
+    find_chunks(chunks, chunks->size = (uint64_t)status.st_size);
     return true;
 }
 
@@ -100,26 +106,43 @@ void chunks_close(struct chunks *chunks)
 {
     io_close(&chunks->fd);
     free(chunks->list.items);
-    buffer_free(&chunks->packed);
-    for (size_t i = 0; i < SECTIONS; i++)
-        buffer_free(&chunks->sections[i]);
-    ZSTD_freeDCtx(chunks->zstd);
+    free(chunks->files.items);
 }
 
-struct codec chunks_unpack(struct chunks *chunks, const struct located_chunk *chunk,
-                           enum section section)
+uint64_t chunks_count(const struct chunks *chunks)
+{
+    if (!chunks->list.count)
+        return 0;
+    const struct chunk *last = &chunks->list.items[chunks->list.count - 1].header;
+    return last->before + last->count;
+}
+
+size_t chunks_find(const struct chunks *chunks, uint64_t number)
+{
+    size_t low = chunks->first;
+    for (size_t high = chunks->list.count; low + 1 < high;) {
+        size_t middle = (low + high) / 2;
+        *(chunks->list.items[middle].header.before < number ? &low : &high) = middle;
+    }
+    return low;
+}
+
+struct codec chunks_unpack(const struct chunks *chunks, const struct located_chunk *chunk,
+                           enum section section, struct buffer *out)
 {
     const struct chunk_section *wanted = &chunk->header.sections[section];
-    struct buffer *out = &chunks->sections[section];
-    uint64_t offset = chunk->offset + CHUNK_HEADER_SIZE;
+    uint64_t offset = chunk->offset + chunk_header_size(chunks->version);
     for (size_t i = 0; i < section; i++)
         offset += chunk->header.sections[i].packed;
-    chunks->packed.size = out->size = 0;
-    char *packed = buffer_extend(&chunks->packed, wanted->packed);
-    bool is_whole = read_at(chunks, offset, packed, wanted->packed) &&
-                    recording_checksum(packed, wanted->packed) == wanted->checksum &&
-                    ZSTD_decompressDCtx(chunks->zstd, buffer_extend(out, wanted->size),
-                                        wanted->size, packed, wanted->packed) == wanted->size;
+    struct buffer packed = {0};
+    buffer_extend(&packed, wanted->packed);
+    out->size = 0;
+    buffer_extend(out, wanted->size);
+    bool is_whole = (!wanted->size && !wanted->packed) ||
+                    (read_at(chunks, offset, packed.data, packed.size) &&
+                     recording_checksum(packed.data, packed.size) == wanted->checksum &&
+                     ZSTD_decompress(out->data, out->size, packed.data, packed.size) == out->size);
+    buffer_free(&packed);
     return is_whole ? (struct codec){.in = buffer_bytes(out)} : (struct codec){.damaged = true};
 }
 

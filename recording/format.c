@@ -45,17 +45,18 @@ void chunk_write_header(const struct chunk *chunk, uint8_t header[CHUNK_HEADER_S
     seal(header, CHUNK_HEADER_SIZE);
 }
 
-bool chunk_read_header(struct chunk *chunk, const uint8_t header[CHUNK_HEADER_SIZE])
+bool chunk_read_header(struct chunk *chunk, uint32_t version, const uint8_t *header)
 {
     *chunk = (struct chunk){s390_load8(header), s390_load4(header + 8), s390_load4(header + 12),
                             .sections = {{0}}};
-    for (size_t i = 0; i < SECTIONS; i++) {
+    for (size_t i = 0; i < (version == 1 ? SECTIONS_OF_VERSION_1 : SECTIONS); i++) {
         const uint8_t *at = header + 16 + 12 * i;
         struct chunk_section section = {s390_load4(at), s390_load4(at + 4), s390_load4(at + 8)};
         if (section.size > CHUNK_MOST_SECTION || section.packed > CHUNK_MOST_SECTION)
             return false;
         chunk->sections[i] = section;
     }
-    return is_sealed(header, CHUNK_HEADER_SIZE) && chunk->count <= CHUNK_MOST_INSTRUCTIONS &&
-           chunk->flags <= (CHUNK_FORGETS_SITES | CHUNK_IS_LAST);
+    return is_sealed(header, chunk_header_size(version)) &&
+           chunk->count <= CHUNK_MOST_INSTRUCTIONS &&
+           chunk->flags <= (version == 1 ? CHUNK_FORGETS_SITES | CHUNK_IS_LAST : CHUNK_FLAGS);
 }

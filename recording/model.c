@@ -2,7 +2,6 @@
 
 #include <assert.h>
 
-
 enum { STORAGE_SIZE = 1 << 22, STORAGE_SLACK = EVENT_MAX_DATA + FILE_SIZE + 16 };
 
 #define HOT static inline __attribute__((always_inline))
@@ -13,18 +12,24 @@ void model_init(struct model *model)
                             .data = alloc_zeroed(S390_MAX_SPANS * EVENT_MAX_DATA + 8)};
 }
 
-void model_forget_sites(struct model *model)
+static void forget_thread(struct model *model, size_t place)
 {
-    array_each(site, &model->sites)
-        free(*site);
-    model->sites.count = 0;
+    struct model_thread *thread = model->threads.items[place];
+    model->thread = model->thread == thread ? NULL : model->thread;
+    array_remove(&model->threads, place);
+    free(thread->calls.items);
+    free(thread);
+}
+
+void model_forget_threads(struct model *model)
+{
+    while (model->threads.count)
+        forget_thread(model, model->threads.count - 1);
 }
 
 void model_free(struct model *model)
 {
-    model_forget_sites(model);
-    array_each(thread, &model->threads)
-        free(*thread);
+    model_forget_threads(model);
     free(model->threads.items);
     free(model->sites.items);
     free(model->storage);
@@ -47,7 +52,7 @@ void model_begin_chunk(struct model *model, struct codec gaps, struct codec valu
     if (model->epoch++)
         memset(model->storage, 0, STORAGE_SIZE + STORAGE_SLACK);
     array_each(thread, &model->threads)
-        (*thread)->last = NULL, (*thread)->cc = 0;
+        (*thread)->last = NULL;
     model->thread = NULL;
     model->gaps = gaps;
     model->values = values;
@@ -59,29 +64,21 @@ void model_begin_chunk(struct model *model, struct codec gaps, struct codec valu
 struct model_thread *model_thread(struct model *model, int32_t pid, int32_t tid)
 {
     array_each(thread, &model->threads)
-        if ((*thread)->tid == tid && (*thread)->pid == pid)
+        if ((*thread)->state.tid == tid && (*thread)->state.pid == pid)
             return *thread;
     struct model_thread *thread =
-        alloc_copy(&(struct model_thread){pid, tid, .cc = 0}, sizeof *thread);
+        alloc_copy(&(struct model_thread){.state = {pid, tid}}, sizeof *thread);
     array_add(&model->threads, thread);
     return thread;
 }
 
 void model_follow(struct model *model, const struct event *event)
 {
-    for (unsigned i = 0; event->type != EVENT_TRAP && i < event->reg_count; i++) {
-        const struct event_reg *reg = &event->regs[i];
-        memcpy(model_thread(model, event->pid, event->tid)->file + file_offset(reg->reg),
-               reg->value, s390_reg_size(reg->reg));
-    }
-    bool ends = event->type == EVENT_THREAD && !event->thread.starts;
-    for (size_t i = model->threads.count; ends && i-- > 0;) {
-        if (model->threads.items[i]->tid == event->tid) {
-            free(model->threads.items[i]);
-            array_remove(&model->threads, i);
-            model->thread = NULL;
-        }
-    }
+    if (recorded_is_changed_by(event))
+        recorded_follow_note(&model_thread(model, event->pid, event->tid)->state, event);
+    for (size_t i = model->threads.count; recorded_may_end(event) && i-- > 0;)
+        if (recorded_is_ended_by(&model->threads.items[i]->state, event))
+            forget_thread(model, i);
 }
 
 /* One instruction on its way in or out. */
@@ -306,7 +303,7 @@ HOT void code_values(struct model *model, bool writes, struct site *site, struct
     struct model_thread *thread = model->thread;
     struct event_reg *regs = (struct event_reg *)event->regs;
     struct event_span *spans = (struct event_span *)event->spans;
-    struct pass pass = {model, {NULL, thread->file, model->storage, model->storage}};
+    struct pass pass = {model, {NULL, thread->state.file, model->storage, model->storage}};
     if (site->epoch != model->epoch)
         reset_site(site, model->epoch);
     code_fetches(&pass, writes, site, spans);
@@ -323,14 +320,15 @@ HOT void code_values(struct model *model, bool writes, struct site *site, struct
     uint64_t next = site->next;
     if (site->computes_next)
         next = code_guessed(&pass, writes, site_next(site), event->insn.next, 0);
-    site->cc = thread->cc =
-        code_number(model, writes, event->insn.cc, site->sets_cc ? site->cc : thread->cc) & 3;
+    site->cc = thread->state.cc =
+        code_number(model, writes, event->insn.cc, site->sets_cc ? site->cc : thread->state.cc) & 3;
     for (unsigned i = 0; i < site->reg_count; i++)
-        copy(thread->file + site->regs[i].offset, regs[i].value, site->regs[i].size);
+        copy(thread->state.file + site->regs[i].offset, regs[i].value, site->regs[i].size);
     thread->last = site;
+    recorded_follow_site(&thread->state, site, next);
     if (!writes) {
         event->insn.next = next;
-        event->insn.cc = thread->cc;
+        event->insn.cc = thread->state.cc;
     }
 }
 
@@ -338,40 +336,32 @@ HOT void code_values(struct model *model, bool writes, struct site *site, struct
 HOT struct site *code_site(struct model *model, bool writes, struct site *site)
 {
     struct model_thread *thread = model->thread;
-    struct site *known = thread->last ? thread->last->successors[thread->cc] : NULL;
+    struct site *known = thread->last ? thread->last->successors[thread->state.cc] : NULL;
     uint64_t guess = known ? known->number : (thread->last ? thread->last->number + 1U : 0);
     uint64_t number = code_number(model, writes, writes ? site->number : 0, guess);
     if (known && number == guess)
         return known;
     site = number < model->sites.count ? model->sites.items[number] : NULL;
     if (thread->last)
-        thread->last->successors[thread->cc] = site;
+        thread->last->successors[thread->state.cc] = site;
     return site;
 }
 
 void model_write(struct model *model, struct site *site, const struct event *event)
 {
-    assert(model->thread->tid == event->tid && model->thread->epoch == model->epoch);
+    assert(model->thread->state.tid == event->tid);
     assert(model->sites.items[site->number] == site);
     code_site(model, true, site);
     code_values(model, true, site, (struct event *)event);
 }
 
-bool model_read(struct model *model, struct event_builder *builder)
+const struct site *model_read(struct model *model, struct event_builder *builder)
 {
     struct event *event = &builder->event;
     struct site *site = model->thread ? code_site(model, false, NULL) : NULL;
     if (!site)
-        return false;
-    event->pc = site->pc;
-    event->reg_count = site->reg_count;
-    event->span_count = site->span_count;
-    event->insn.amode = site->amode;
-    event->insn.space_mode = site->space_mode;
-    event->insn.flags = site->flags;
-    event->insn.target_address = site->target_address;
-    memcpy(event->insn.bytes, site->bytes, S390_MAX_LENGTH);
-    memcpy(event->insn.target, site->target, S390_MAX_LENGTH);
+        return NULL;
+    site_fill_event(site, event);
     code_values(model, false, site, event);
-    return !model->gaps.damaged && !model->values.damaged;
+    return model->gaps.damaged || model->values.damaged ? NULL : site;
 }

@@ -14,26 +14,26 @@
  *
  * These hold, and are asserted:
  *
- * - All that the model learns is forgotten at the start of each chunk, so a reader can begin at any.
- * - The writer codes an instruction only for the model's present thread, and with a site of the model's.
+ * - All that the model learns is forgotten at the start of each chunk, so a reader can begin at
+ * any.
+ * - The writer codes an instruction only for the model's present thread, and with a site of the
+ * model's.
  */
 #ifndef T390_RECORDING_MODEL_H
 #define T390_RECORDING_MODEL_H
 
 #include "event/event_builder.h"
-#include "recording/site.h"
+#include "recording/open_calls.h"
 
 struct model_thread {
-    int32_t pid, tid;
-    uint32_t epoch;
-    uint8_t cc;
+    struct recorded_thread state;
     struct site *last;
-    uint8_t file[FILE_SIZE + 8];
+    struct open_calls calls; /* only the writer keeps them up to date */
 };
 
 struct model {
-    uint32_t epoch; /* counts chunks */
-    ARRAY(struct site *) sites;
+    uint32_t epoch;     /* counts chunks */
+    struct sites sites; /* which belong to the model's owner */
     ARRAY(struct model_thread *) threads;
     struct model_thread *thread; /* whose instructions these are */
 
@@ -47,9 +47,9 @@ struct model {
 
 void model_init(struct model *model);
 void model_free(struct model *model);
-void model_forget_sites(struct model *model);
+void model_forget_threads(struct model *model);
 
-/* Takes over the site. */
+/* Gives it the next number. */
 void model_add_site(struct model *model, struct site *site);
 
 /* Forgets all but the sites and the threads' registers. */
@@ -66,14 +66,14 @@ static inline struct site *model_expected(const struct model *model)
     const struct site *last = model->thread->last;
     if (!last)
         return NULL;
-    if (last->successors[model->thread->cc])
-        return last->successors[model->thread->cc];
+    if (last->successors[model->thread->state.cc])
+        return last->successors[model->thread->state.cc];
     return last->number + 1 < model->sites.count ? model->sites.items[last->number + 1] : NULL;
 }
 
 void model_write(struct model *model, struct site *site, const struct event *event);
 
-/* False if the chunk is damaged. */
-bool model_read(struct model *model, struct event_builder *builder);
+/* Returns the instruction's site, or NULL if the chunk is damaged. */
+const struct site *model_read(struct model *model, struct event_builder *builder);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "event/event.h"
-#include "symbols/store.h"
+#include "recording/file_reader.h"
 
 struct reader;
 
@@ -22,14 +22,19 @@ uint64_t reader_count(const struct reader *reader);
 /* Whether the file stops before the end of the run. */
 bool reader_is_cut(const struct reader *reader);
 
-/* The number of the first instruction in the chunk that has instruction `seq`. */
-uint64_t reader_chunk_start(const struct reader *reader, uint64_t seq);
+/* Its chunks, and the files that it holds. */
+const struct chunks *reader_chunks(const struct reader *reader);
+struct file_reader *reader_contents(struct reader *reader);
 
 /*
- * Gives the sink all from instruction `seq` on, until it can take no more. What came before is
- * hidden, and of the instructions only those in the same chunk are given. False if the file is
- * damaged; what lies before the damage has then been given.
+ * Gives the sink all from instruction `seq` on, until it can take no more, but no memory or
+ * register events. The modules and threads from before are hidden, and so are the earlier
+ * instructions of the same chunk. False if the file is damaged; what lies before the damage has
+ * then been given.
  */
 bool reader_play(struct reader *reader, uint64_t seq, struct sink *sink, struct error *error);
+
+/* Fails if the file is damaged behind its whole chunks, or in a file that has been read from it. */
+bool reader_check_end(const struct reader *reader, struct error *error);
 
 #endif

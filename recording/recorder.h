@@ -8,9 +8,18 @@
 
 struct recorder;
 
-/* A chunk ends after `chunk_size` instructions at most; 0 means as many as the format allows. */
-struct recorder *recorder_new(struct writer *writer, struct store *store, uint32_t chunk_size);
+struct recorder_options {
+    uint32_t chunk_size; /* instructions, at most; 0 for the usual */
+    uint64_t kept;       /* about so many of the last instructions; 0 for all */
+    bool omits_files; /* map events have names already, and the reader is to get those elsewhere */
+};
+
+struct recorder *recorder_new(struct writer *writer, struct store *store,
+                              const struct recorder_options *options);
 struct sink *recorder_sink(struct recorder *recorder);
+
+/* The signal of the last crash that it has been given, or 0. */
+int recorder_crash_signal(const struct recorder *recorder);
 
 /* Writes what is left, and frees the recorder. Unless the run was whole, a reader sees that. */
 void recorder_finish(struct recorder *recorder, bool is_whole);

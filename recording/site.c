@@ -1,5 +1,6 @@
 #include "recording/site.h"
 
+#include "arch/s390x/branch.h"
 #include "base/table.h"
 #include "event/wire.h"
 
@@ -17,6 +18,30 @@ static void place_reg(struct site_reg *reg)
 {
     reg->offset = (uint16_t)file_offset(reg->reg);
     reg->size = (uint8_t)s390_reg_size(reg->reg);
+}
+
+/* Works out what is not in the file. */
+static struct site *complete(struct site *site)
+{
+    struct s390_insn insn;
+    site->reveals = UINT64_C(1) << KNOWS_CC;
+    for (unsigned i = 0; i < site->reg_count; i++)
+        site->reveals |= file_knowledge(site->regs[i].reg);
+    for (unsigned i = 0; i < site->span_count; i++)
+        site->data_size += site_spans(site)[i].size;
+    if (site->flags & EVENT_TAKEN && site->bytes[1] >> 4 == 14) {
+        s390_decode(site->bytes, &insn);
+        site->is_call = insn.row && s390_is_call(&insn);
+    }
+    return site;
+}
+
+void sites_free(struct sites *sites)
+{
+    array_each(site, sites)
+        free(*site);
+    free(sites->items);
+    *sites = (struct sites){0};
 }
 
 struct site *site_for(const struct event *event, bool computes_next)
@@ -45,7 +70,7 @@ struct site *site_for(const struct event *event, bool computes_next)
         site_spans(site)[i] = (struct site_span){
             .length = span->length, .size = (uint32_t)span->data.size, .access = span->access};
     }
-    return site;
+    return complete(site);
 }
 
 bool site_matches(const struct site *site, const struct event *event)
@@ -169,5 +194,5 @@ struct site *site_read(struct codec *codec, uint64_t previous)
     code_shape(codec, &shape, previous);
     struct site *site = site_new(&shape);
     code_effects(codec, site);
-    return site;
+    return complete(site);
 }

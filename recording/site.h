@@ -23,6 +23,16 @@ static inline unsigned file_offset(unsigned reg)
     return reg == S390_FPC ? FILE_FPC : FILE_VR + 16 * (reg - (reg < S390_VR ? S390_FR : S390_VR));
 }
 
+/* What may be unknown has a bit: each register from f0 on, and then the condition code. */
+enum { KNOWS_CC = S390_REG_COUNT - S390_FR };
+
+/* The bits that become known with the register's value. */
+static inline uint64_t file_knowledge(unsigned reg)
+{
+    uint64_t bit = reg < S390_FR ? 0 : UINT64_C(1) << (reg - S390_FR);
+    return reg >= S390_VR && reg < S390_VR + 16 ? bit | bit >> 16 : bit;
+}
+
 enum term_source { TERM_NONE, TERM_FILE, TERM_SPAN_0, TERM_SPAN_1, TERM_SOURCES };
 
 /* Up to 8 bytes of the registers, or of the storage at one of the first two spans. */
@@ -81,6 +91,9 @@ struct site {
     uint8_t amode, space_mode, flags;
     uint8_t reg_count, span_count;
     bool sets_cc, computes_next;
+    bool is_call;       /* it is a branch that is taken, and links register 14 */
+    uint64_t reveals;   /* see file_knowledge */
+    uint32_t data_size; /* of all its spans */
 
     /* What has been learned within the present chunk. */
     uint8_t cc;
@@ -88,8 +101,8 @@ struct site {
     struct site *successors[4]; /* by condition code */
 
     uint32_t number;
-    uint32_t modules_version; /* for the writer: its source lines are in the recording */
-    struct site_reg regs[];   /* then the spans, then the formula for `next` */
+    uint32_t count;         /* for the writer: its executions in the present chunk */
+    struct site_reg regs[]; /* then the spans, then the formula for `next` */
 };
 
 static inline struct site_span *site_spans(const struct site *site)
@@ -102,8 +115,30 @@ static inline struct formula *site_next(const struct site *site)
     return (struct formula *)(site_spans(site) + site->span_count);
 }
 
+struct sites {
+    struct site **items;
+    size_t count, capacity;
+};
+
+/* Leaves the list empty. */
+void sites_free(struct sites *sites);
+
 /* The site of an event, with no formulas yet. */
 struct site *site_for(const struct event *event, bool computes_next);
+
+/* Gives an instruction's event all that is the same each time, but for its operands. */
+static inline void site_fill_event(const struct site *site, struct event *event)
+{
+    event->pc = site->pc;
+    event->reg_count = site->reg_count;
+    event->span_count = site->span_count;
+    event->insn.amode = site->amode;
+    event->insn.space_mode = site->space_mode;
+    event->insn.flags = site->flags;
+    event->insn.target_address = site->target_address;
+    memcpy(event->insn.bytes, site->bytes, S390_MAX_LENGTH);
+    memcpy(event->insn.target, site->target, S390_MAX_LENGTH);
+}
 
 bool site_matches(const struct site *site, const struct event *event);
 

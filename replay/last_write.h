@@ -1,21 +1,30 @@
-/* Finds the last store into a range, among the events that it is given. */
+/* Finds the last store into named ranges, in any process; and says who has made a store. */
 #ifndef T390_REPLAY_LAST_WRITE_H
 #define T390_REPLAY_LAST_WRITE_H
 
+#include "replay/cursor.h"
 #include "traps/extents.h"
 
 struct last_write {
-    struct sink sink;
-    struct modules *modules;
-    struct extents extents;
-    uint64_t before; /* it takes no more from this instruction on */
-    uint64_t seq;    /* of the last instruction that it was given */
-    uint64_t found;  /* the instruction that stored, or the SVC whose call did; else 0 */
-    bool is_call;
+    bool is_found;          /* the cursor is then at the instruction or the note */
+    struct interval stored; /* the part of the range that it has stored */
 };
 
-/* It looks at no hidden instruction. A search may begin again at any earlier place. */
-void last_write_init(struct last_write *search, const struct ranges *ranges, struct store *store);
-void last_write_free(struct last_write *search);
+/* Only among the instructions before the one with that number. */
+bool last_write_find(struct cursor *cursor, const struct ranges *ranges, uint64_t before,
+                     struct last_write *found, struct error *error);
+
+/* "the kernel, in read", for the note of a store. */
+void last_write_describe(struct buffer *out, const struct event *store);
+
+/* The instruction that a store belongs to. That of an unknown writer is the fetch which has shown
+ * it. */
+static inline uint64_t last_write_number(const struct event *store)
+{
+    return store->number + (store->type == EVENT_MEMORY && store->memory.writer == WRITER_UNKNOWN);
+}
+
+/* A line with what it has stored into the range, and from where, unless a listing shows that. */
+void last_write_show_bytes(struct buffer *out, const struct event *store, struct interval range);
 
 #endif

@@ -9,55 +9,35 @@ static bool pass(struct trace_policy *policy, const struct event *event)
 
 /* With its thread's announcement before it, or the registers if they were missed. */
 static bool show(struct trace_policy *policy, struct shadow_thread *thread,
-                 const struct event *event)
+                 const struct thread_context *ctx, const struct event *event)
 {
     struct event_builder builder;
     if (thread->is_announced && !thread->is_stale)
         return pass(policy, event);
     builder_start(&builder, thread->is_announced ? EVENT_STATE : EVENT_THREAD, event->pid,
-                  thread->tid, thread->regs.pc);
-    builder.event.thread = (struct event_thread){true, thread->ordinal};
-    builder_add_general(&builder, &thread->regs);
+                  thread->tid, event->pc);
+    builder.event.thread = (struct event_thread){true, ctx->ordinal};
+    builder_add_general(&builder, ctx->regs);
     thread->is_announced = true;
     thread->is_stale = false;
     return pass(policy, &builder.event) && pass(policy, event);
 }
 
-static size_t read_memory(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
-{
-    return shadow_memory_read(ctx->owner, ctx->pid, address, buffer, size);
-}
-
-static struct thread_context context_of(struct playback *playback, struct shadow_thread *thread,
-                                        int32_t pid)
-{
-    static const struct context_ops ops = {.read = read_memory};
-    return (struct thread_context){&ops,
-                                   &playback->memory,
-                                   pid,
-                                   thread->tid,
-                                   thread->is_selected,
-                                   .regs = &thread->regs,
-                                   .is_recorded = true,
-                                   .knows = thread->knows};
-}
-
-/* The event knows the storage better than a prediction from what has been seen. */
-static void call_before(struct playback *playback, struct thread_context *ctx,
-                        const struct event *event)
+/* The event knows the storage better than a prediction does. */
+void playback_call_before(struct trace_policy *policy, struct thread_context *ctx,
+                          const struct event *event)
 {
     struct s390_fetched_insn fetched;
     struct s390_effects effects;
     event_fetched_insn(event, &fetched);
-    struct s390_storage storage = context_storage(ctx);
-    s390_predict(&fetched, ctx->regs, &storage, &effects);
+    s390_predict(&fetched, ctx->regs, &s390_no_storage, &effects);
     effects.span_count = event->span_count;
     for (unsigned i = 0; i < event->span_count; i++)
         effects.spans[i] = (struct s390_span){event->spans[i].address, event->spans[i].length,
                                               .access = event->spans[i].access};
     ctx->fetched = &fetched;
     ctx->effects = &effects;
-    playback->policy->before(playback->policy, ctx);
+    policy->before(policy, ctx);
     ctx->fetched = NULL;
     ctx->effects = NULL;
 }
@@ -73,33 +53,37 @@ static bool is_shown(struct trace_policy *policy, const struct thread_context *c
                            policy->shows(policy, event->pid, event->pc, NULL));
 }
 
+bool playback_show(struct trace_policy *policy, struct shadow_thread *thread,
+                   const struct thread_context *ctx, const struct event *event)
+{
+    bool is_wanted = is_shown(policy, ctx, event);
+    thread->is_stale |= !is_wanted;
+    return !is_wanted || show(policy, thread, ctx, event);
+}
+
+static size_t read_nothing(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
+{
+    (void)ctx, (void)address, (void)buffer, (void)size;
+    return 0;
+}
+
 /* An instruction, a system call or a signal. */
 static bool put_action(struct playback *playback, const struct event *event)
 {
+    static const struct context_ops ops = {.read = read_nothing};
     struct trace_policy *policy = playback->policy;
     struct shadow_thread *thread = shadow_thread(&playback->shadow, event);
-    struct thread_context ctx = context_of(playback, thread, event->pid);
-    bool is_insn = event->type == EVENT_INSN;
-    if (playback->keeps_storage)
-        shadow_memory_follow(&playback->memory, event, false);
-    if (is_insn && !event->hidden &&
-        (policy->inspects_events || policy_point(policy, event->pid, event->pc)))
-        call_before(playback, &ctx, event);
-    bool is_wanted = is_shown(policy, &ctx, event);
-    bool is_open = !is_wanted || show(policy, thread, event);
-    thread->is_stale |= !is_wanted;
-
+    struct thread_context ctx = {&ops,
+                                 NULL,
+                                 event->pid,
+                                 thread->tid,
+                                 thread->is_selected,
+                                 &thread->regs,
+                                 .ordinal = thread->ordinal};
+    if (event->type == EVENT_INSN && !event->hidden && policy_point(policy, event->pid, event->pc))
+        playback_call_before(policy, &ctx, event);
+    bool is_open = playback_show(policy, thread, &ctx, event);
     shadow_follow(&playback->shadow, event);
-    if (playback->keeps_storage) {
-        shadow_learn(thread, event);
-        shadow_memory_follow(&playback->memory, event, true);
-    }
-    if (playback->keeps_storage && !is_insn)
-        shadow_memory_follow_kernel(&playback->memory, event);
-    if (policy->inspects_events && thread->is_selected && !event->hidden) {
-        thread->regs.pc = is_insn ? event->insn.next : event->pc;
-        policy->after(policy, &ctx, event);
-    }
     return is_open;
 }
 
@@ -112,9 +96,6 @@ static bool put_thread(struct playback *playback, const struct event *event)
     if (event->type == EVENT_THREAD && !is_end)
         thread->is_selected = policy->selects(policy, event->tid, event->thread.ordinal);
     thread->is_stale = true;
-    if (event_ends_gap(event))
-        shadow_memory_forget(&playback->memory);
-    shadow_learn(thread, event);
     shadow_follow(&playback->shadow, event);
     return is_open;
 }
@@ -140,14 +121,12 @@ static bool flush(struct sink *sink)
     return next->flush(next);
 }
 
-void playback_init(struct playback *playback, struct trace_policy *policy, bool keeps_storage)
+void playback_init(struct playback *playback, struct trace_policy *policy)
 {
-    *playback =
-        (struct playback){.sink = {put, flush}, .policy = policy, .keeps_storage = keeps_storage};
+    *playback = (struct playback){.sink = {put, flush}, .policy = policy};
 }
 
 void playback_free(struct playback *playback)
 {
     shadow_free(&playback->shadow);
-    shadow_memory_free(&playback->memory);
 }

@@ -20,7 +20,7 @@ static bool can_load_more(struct session *session, const struct strings *files)
 
 static bool needs_live(unsigned op)
 {
-    return code_alters(op) || op == CODE_CORE || op == CODE_LOG_BACKTRACE;
+    return code_alters(op) || op == CODE_CORE;
 }
 
 static bool is_call(unsigned op)
@@ -31,10 +31,23 @@ static bool is_call(unsigned op)
 static bool has_live_fact(const struct code *code)
 {
     array_each(step, code)
-        if ((step->op == CODE_NAME && step->is_typed) ||
-            (step->op == CODE_FACT && (step->value == FACT_CPU || step->value == FACT_CLOCK)))
+        if (step->op == CODE_FACT && (step->value == FACT_CPU || step->value == FACT_CLOCK))
             return true;
     return false;
+}
+
+static bool is_backtrace(unsigned op)
+{
+    return op == CODE_LOG_BACKTRACE;
+}
+
+static bool needs_files(const struct trap_spec *spec)
+{
+    for (size_t i = 0; i < 2; i++)
+        array_each(step, i ? &spec->actions : &spec->condition)
+            if (step->op == CODE_NAME && step->is_typed)
+                return true;
+    return trap_spec_does(spec, is_backtrace);
 }
 
 static bool check_trap(struct session *session, struct trap *trap, const struct scope *scope,
@@ -46,7 +59,12 @@ static bool check_trap(struct session *session, struct trap *trap, const struct 
          has_live_fact(&trap->spec->actions)))
         return fail(error,
                     "trap %s needs a live program: a recording cannot be altered, and has no core, "
-                    "backtrace, types, cpu or clock",
+                    "cpu or clock",
+                    trap->id);
+    if (options->lacks_files && needs_files(trap->spec))
+        return fail(error,
+                    "trap %s needs a backtrace or types, which a recording of format 1 does "
+                    "not have; record the program again",
                     trap->id);
     if (trap_spec_does(trap->spec, code_alters) && !options->allows_changes)
         return fail(error, "trap %s alters the program; give --allow-changes if that is meant",
@@ -101,17 +119,6 @@ bool session_prepare(struct session *session, const struct strings *files, bool 
     return true;
 }
 
-struct newcomer {
-    struct session *session;
-    struct trap *trap;
-};
-
-static void introduce(void *context, const struct event *load)
-{
-    struct newcomer *newcomer = context;
-    session_follow_trap(newcomer->session, newcomer->trap, load);
-}
-
 bool session_add_traps(struct session *session, size_t first, struct error *error)
 {
     struct traps *traps = session->options->traps;
@@ -122,9 +129,12 @@ bool session_add_traps(struct session *session, size_t first, struct error *erro
         is_valid = check_trap(session, traps->list.items[i], &scope, error);
     if (!is_valid)
         traps_truncate(traps, first);
-    for (size_t i = first; i < traps->list.count; i++)
-        modules_each_load(session->modules, introduce,
-                          &(struct newcomer){session, traps->list.items[i]});
+    for (size_t i = first; i < traps->list.count; i++) {
+        array_each(module, &session->modules->loaded) {
+            struct event load = modules_load_event(module);
+            session_follow_trap(session, traps->list.items[i], &load);
+        }
+    }
     session_direct(session, true);
     return is_valid;
 }

@@ -15,6 +15,7 @@ struct session_options {
     bool ignores_markers;
     bool allows_changes; /* by traps */
     uint64_t skipped;    /* instructions of a recording that are not played, but counted */
+    bool lacks_files;    /* it plays a recording of format 1 */
     struct store *store;
     struct debugger_hooks *hooks; /* or NULL */
 

@@ -52,7 +52,9 @@ static void gather_points(struct session *session)
 
 static bool can_use_per(struct session *session, const struct trap *trap)
 {
-    if (!session->options->is_live || exits_see_stores(&session->exits) || !stores_are_copied(trap))
+    if (!session->options->is_live) /* a recording's index does as well */
+        return true;
+    if (exits_see_stores(&session->exits) || !stores_are_copied(trap))
         return false;
     if (session->per == PER_UNKNOWN)
         session->per = session->options->has_per() ? PER_WORKS : PER_FAILS;
@@ -73,7 +75,9 @@ static void gather_needs(struct session *session)
         if (trap->state != TRAP_ACTIVE || !session->has_opened)
             continue;
         policy->inspects_events = true;
-        policy->wants_calls |= trap->spec->event == ON_STORE || trap->spec->event == ON_SVC;
+        policy->wants_calls |=
+            trap->spec->event == ON_SVC ||
+            trap->spec->event == (session->options->is_live ? ON_STORE : ON_SIGNAL);
         session->inspects_instructions |=
             (trap->spec->event > ON_AT && trap->spec->event < ON_STORE) ||
             (trap->spec->event == ON_STORE && !session->is_listing && !can_use_per(session, trap));

@@ -20,6 +20,12 @@ void modules_free(struct modules *modules)
     free(modules);
 }
 
+void modules_clear(struct modules *modules)
+{
+    modules->loaded.count = 0;
+    modules->version++;
+}
+
 void modules_follow(struct modules *modules, const struct event *event)
 {
     if (event->type != EVENT_MAP && event->type != EVENT_EXIT)
@@ -68,14 +74,11 @@ const struct module *modules_loaded_by(struct modules *modules, const struct eve
     return is_load ? modules_find(modules, event->pid, event->map.start) : NULL;
 }
 
-void modules_each_load(struct modules *modules,
-                       void (*visit)(void *context, const struct event *load), void *context)
+struct event modules_load_event(const struct module *module)
 {
-    array_each(module, &modules->loaded)
-        visit(context,
-              &(struct event){EVENT_MAP, .pid = module->pid,
-                              .map = {true, (uint8_t)module->role, module->start, module->end,
-                                      module->path, .file = module->source->file}});
+    return (struct event){EVENT_MAP, .pid = module->pid, .tid = module->pid,
+                          .map = {true, (uint8_t)module->role, module->start, module->end,
+                                  module->path, .file = module->source->file}};
 }
 
 struct object *modules_open(struct modules *modules, const char *file)

@@ -37,6 +37,8 @@ struct place {
 struct modules *modules_new(struct store *store);
 void modules_free(struct modules *modules);
 
+void modules_clear(struct modules *modules);
+
 /* Takes note of a map or exit event, and ignores any other. */
 void modules_follow(struct modules *modules, const struct event *event);
 
@@ -56,9 +58,8 @@ void modules_list(struct modules *modules, int32_t pid, struct module_list *list
 /* The module that an event has just brought, if it is a load. */
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event);
 
-/* Calls `visit` with a load event for each module that is there. */
-void modules_each_load(struct modules *modules,
-                       void (*visit)(void *context, const struct event *load), void *context);
+/* The event that would bring it. */
+struct event modules_load_event(const struct module *module);
 
 /* The contents of a file, which is opened only once. NULL if it cannot be read. */
 struct object *modules_open(struct modules *modules, const char *file);

@@ -9,7 +9,7 @@ void nameless_each(const struct object *object,
     enum { PARENT = 4, START = 8, SIZE = 12, LEAST = 16 };
     GElf_Shdr header;
     struct bytes all = object_section(object, ".eh_frame");
-    if (!object_section_named(object->elf, ".eh_frame", &header))
+    if (!elf_file_section(object->elf, ".eh_frame", &header))
         return;
     for (uint64_t at = 0; at + LEAST <= all.size; at += 4 + (uint64_t)s390_load4(all.data + at)) {
         const uint8_t *entry = all.data + at;

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/elf_file.h"
+#include "symbols/debug_file.h"
 #include "symbols/object_private.h"
 
 /* libdw asks for the ELF of a module that was reported without a file. */
@@ -17,40 +18,6 @@ static int find_image(Dwfl_Module *module, void **user, const char *name, Dwarf_
     return -1;
 }
 
-/* libdw opens files without O_CLOEXEC, and a program that t390 starts would inherit them. */
-static int close_on_exec(int fd)
-{
-    if (fd >= 0)
-        fcntl(fd, F_SETFD, FD_CLOEXEC);
-    return fd;
-}
-
-/* libdw asks the servers in DEBUGINFOD_URLS too, and only hiding that variable stops it. */
-static int find_local_debug_file(Dwfl_Module *module, void **user, const char *name,
-                                 Dwarf_Addr base, const char *file, const char *link,
-                                 GElf_Word checksum, char **found)
-{
-    char **environment = environ;
-    environ = (char *[]){NULL};
-    int fd = dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found);
-    environ = environment;
-    return close_on_exec(fd);
-}
-
-static int find_debug_file(Dwfl_Module *module, void **user, const char *name, Dwarf_Addr base,
-                           const char *file, const char *link, GElf_Word checksum, char **found)
-{
-    const struct object *object = *user;
-    const char *servers = getenv("DEBUGINFOD_URLS");
-    int fd = find_local_debug_file(module, user, name, base, file, link, checksum, found);
-    if (fd >= 0 || !object->announce_download || !servers)
-        return fd;
-    SCOPED char *message = alloc_printf("asking %s for the debug file of %s", servers, name);
-    object->announce_download(message);
-    return close_on_exec(
-        dwfl_standard_find_debuginfo(module, user, name, base, file, link, checksum, found));
-}
-
 static struct object *begin(const struct debug_search *search)
 {
     struct object *object = alloc_zeroed(sizeof *object);
@@ -58,7 +25,7 @@ static struct object *begin(const struct debug_search *search)
                                       search->sysroot ? search->sysroot : "");
     object->announce_download = search->announce_download;
     object->callbacks = (Dwfl_Callbacks){.find_elf = find_image,
-                                         .find_debuginfo = find_debug_file,
+                                         .find_debuginfo = debug_file_open,
                                          .debuginfo_path = &object->debug_path};
     object->dwfl = dwfl_begin(&object->callbacks);
     return object;
@@ -92,7 +59,7 @@ static struct object *finish(struct object *object)
     do
         if (segment.p_flags & PF_X)
             array_add(&object->code,
-                      (struct segment){segment.p_vaddr, segment.p_filesz, segment.p_offset});
+                      (struct code_segment){segment.p_vaddr, segment.p_filesz, segment.p_offset});
     while (load_segment(object, &cursor, &segment));
     return object;
 }
@@ -105,6 +72,18 @@ struct object *object_open(const char *path, const struct debug_search *search)
         object->module = dwfl_report_elf(object->dwfl, path, path, file.fd, 0, true);
     if (object->module) /* libdw now owns the descriptor */
         file.fd = -1;
+    return finish(object);
+}
+
+struct object *object_open_files(const char *name, const struct object_files *files)
+{
+    struct object *object = begin(&(struct debug_search){0});
+    object->files = *files;
+    int fd = files->open(files, OBJECT_OWN_FILE);
+    if (object->dwfl && fd >= 0)
+        object->module = dwfl_report_elf(object->dwfl, name, name, fd, 0, true);
+    if (!object->module && fd >= 0)
+        close(fd);
     return finish(object);
 }
 
@@ -141,13 +120,14 @@ void object_close(struct object *object)
     dwfl_end(object->dwfl);
     free(object->image);
     free(object->debug_path);
+    free(object->shared_dwarf);
     free(object);
 }
 
 bool object_has_own_dwarf(const struct object *object)
 {
     GElf_Shdr header;
-    return object->elf && object_section_named(object->elf, ".debug_info", &header);
+    return object->elf && elf_file_section(object->elf, ".debug_info", &header);
 }
 
 Dwarf *object_dwarf(struct object *object)
@@ -161,7 +141,7 @@ uint64_t object_base(const struct object *object)
     return object->base;
 }
 
-static const struct segment *segment_at(const struct object *object, uint64_t address)
+static const struct code_segment *segment_at(const struct object *object, uint64_t address)
 {
     array_each(segment, &object->code)
         if (address - segment->start < segment->size)
@@ -178,7 +158,7 @@ struct bytes object_code(const struct object *object, uint64_t address)
 {
     size_t size;
     const uint8_t *file = (const uint8_t *)elf_rawfile(object->elf, &size);
-    const struct segment *segment = segment_at(object, address);
+    const struct code_segment *segment = segment_at(object, address);
     if (!file || !segment || segment->offset > size || segment->size > size - segment->offset)
         return (struct bytes){0};
     uint64_t offset = address - segment->start;
@@ -267,24 +247,10 @@ bool object_is_snapshot(const struct object *object)
     return !object->elf;
 }
 
-Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header)
-{
-    size_t names;
-    if (elf_getshdrstrndx(elf, &names) != 0)
-        return NULL;
-    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const char *name =
-            gelf_getshdr(section, header) ? elf_strptr(elf, names, header->sh_name) : NULL;
-        if (name && strcmp(name, wanted) == 0)
-            return section;
-    }
-    return NULL;
-}
-
 struct bytes object_section(const struct object *object, const char *name)
 {
     GElf_Shdr header;
-    Elf_Scn *section = object_section_named(object->elf, name, &header);
+    Elf_Scn *section = elf_file_section(object->elf, name, &header);
     Elf_Data *data = section ? elf_rawdata(section, NULL) : NULL;
     return data && data->d_buf ? (struct bytes){data->d_buf, data->d_size} : (struct bytes){0};
 }

@@ -31,6 +31,23 @@ struct debug_search {
 /* NULL if it is not an s390 ELF file. */
 struct object *object_open(const char *path, const struct debug_search *search);
 struct object *object_open_image(const char *name, struct bytes image);
+/* An object's own file, its separate debug file, and the file of DWARF that it shares with others.
+ */
+enum object_file { OBJECT_OWN_FILE, OBJECT_DEBUG_FILE, OBJECT_SHARED_DWARF, OBJECT_FILES };
+
+/* Where an object's files come from, if not from the file system. */
+struct object_files {
+    int (*open)(const struct object_files *files, enum object_file kind); /* -1 if it has none */
+    void *owner;
+    uint32_t numbers[OBJECT_FILES];
+};
+
+/* It looks for nothing in the file system. */
+struct object *object_open_files(const char *name, const struct object_files *files);
+
+/* The path of one of the last two kinds of file, which the caller frees; or NULL. */
+char *object_find_debug_file(struct object *object, enum object_file kind);
+
 void object_close(struct object *object);
 
 /* The address of its first page. */

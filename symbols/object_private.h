@@ -4,6 +4,7 @@
 
 #include <elfutils/libdwfl.h>
 
+#include "base/elf_file.h"
 #include "symbols/object.h"
 
 /* From its address up to the next row's. */
@@ -17,7 +18,7 @@ struct line_row {
 /* A compilation unit. One from a symbol snapshot has no DIE. */
 struct unit {
     Dwarf_Die die;
-    bool is_read, is_written;
+    bool is_read;
     struct strings files;
     ARRAY(struct line_row) rows;
 };
@@ -27,7 +28,7 @@ struct unit_range {
     size_t unit;
 };
 
-struct segment {
+struct code_segment {
     uint64_t start, size, offset;
 };
 
@@ -35,7 +36,9 @@ struct segment {
 struct object {
     Dwfl_Callbacks callbacks;
     char *debug_path;
+    char *shared_dwarf; /* its path, once libdw has found one */
     void (*announce_download)(const char *message);
+    struct object_files files; /* all zeros if it comes from the file system */
     char *image;
     size_t image_size;
     Dwfl *dwfl;
@@ -43,7 +46,7 @@ struct object {
     Elf *elf;
     uint64_t base;
 
-    ARRAY(struct segment) code;
+    ARRAY(struct code_segment) code;
 
     bool has_symbols, has_index, has_units, has_exports;
     struct strings exports; /* sorted */
@@ -53,8 +56,6 @@ struct object {
     ARRAY(struct unit) units;
     ARRAY(struct unit_range) ranges;
 };
-
-Elf_Scn *object_section_named(Elf *elf, const char *wanted, GElf_Shdr *header);
 
 struct unit *lines_unit_at(struct object *object, uint64_t address);
 

@@ -22,8 +22,8 @@ void plt_each(Elf *elf,
 {
     GElf_Shdr plt;
     GElf_Shdr table;
-    Elf_Scn *relocations = object_section_named(elf, ".rela.plt", &table);
-    if (!relocations || !table.sh_entsize || !object_section_named(elf, ".plt", &plt))
+    Elf_Scn *relocations = elf_file_section(elf, ".rela.plt", &table);
+    if (!relocations || !table.sh_entsize || !elf_file_section(elf, ".plt", &plt))
         return;
     uint64_t count = table.sh_size / table.sh_entsize;
     if (plt.sh_size / STUB_SIZE < count || plt.sh_size / STUB_SIZE > count + 1)

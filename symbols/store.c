@@ -28,6 +28,14 @@ struct source *store_source(struct store *store, const char *path, const char *f
     return source;
 }
 
+static struct object *open_stored(struct stored_object *stored)
+{
+    if (!stored->is_open)
+        stored->object = object_open_files(stored->file, &stored->files);
+    stored->is_open = true;
+    return stored->object;
+}
+
 struct object *store_open(struct store *store, struct source *source)
 {
     if (source->opened)
@@ -35,7 +43,7 @@ struct object *store_open(struct store *store, struct source *source)
     if (store->is_recorded) {
         array_each(stored, &store->objects)
             if (strcmp(stored->file, source->file) == 0)
-                source->object = stored->object;
+                source->object = open_stored(stored);
     } else if (source->image.size) {
         source->object = object_open_image(source->path, source->image);
     } else if (*source->file) {

@@ -21,6 +21,8 @@ struct source {
 struct stored_object {
     char *file; /* as map events name it */
     struct object *object;
+    bool is_open;
+    struct object_files files; /* from which it is opened when it is first needed */
 };
 
 struct store {

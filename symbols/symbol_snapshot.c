@@ -48,13 +48,6 @@ static void code_symbols(struct codec *codec, struct object *object)
     }
 }
 
-void snapshot_write_symbols(struct object *object, struct buffer *out)
-{
-    object_symbol_at(object, 0); /* both read their tables */
-    object_exports(object, "");
-    code_symbols(&(struct codec){.out = out}, object);
-}
-
 struct object *snapshot_read_symbols(struct codec *codec)
 {
     struct object *object = alloc_zeroed(sizeof *object);
@@ -77,28 +70,6 @@ static void code_rows(struct codec *codec, struct unit *unit)
         previous = *row = (struct line_row){row->address, (uint32_t)(file >> 1),
                                             codec->damaged ? 0 : (int)line, file & 1};
     }
-}
-
-bool snapshot_lacks_lines(struct object *object, uint64_t address)
-{
-    const struct unit *unit = lines_unit_at(object, address);
-    return unit && !unit->is_written;
-}
-
-void snapshot_write_lines(struct object *object, uint64_t address, struct buffer *out)
-{
-    struct codec codec = {.out = out};
-    struct unit *unit = lines_unit_at(object, address);
-    array_each(range, &object->ranges) {
-        if (&object->units.items[range->unit] == unit && range->end > range->start) {
-            codec_value(&codec, range->end - range->start, 0);
-            codec_value(&codec, range->start, 0);
-        }
-    }
-    codec_value(&codec, 0, 0);
-    lines_read(unit);
-    code_rows(&codec, unit);
-    unit->is_written = true;
 }
 
 void snapshot_read_lines(struct codec *codec, struct object *object)

@@ -1,6 +1,4 @@
-/*
- * An object's names and lines without the object: what a recording keeps of each file.
- * docs/recording-format.md has the encoding.
+/* An object's symbols and source lines, as a recording of format 1 has them in place of its file.
  */
 #ifndef T390_SYMBOLS_SYMBOL_SNAPSHOT_H
 #define T390_SYMBOLS_SYMBOL_SNAPSHOT_H
@@ -8,14 +6,10 @@
 #include "base/codec.h"
 #include "symbols/object.h"
 
-void snapshot_write_symbols(struct object *object, struct buffer *out);
-
-/* Whether the compilation unit at `address` exists, and has not been written yet. */
-bool snapshot_lacks_lines(struct object *object, uint64_t address);
-void snapshot_write_lines(struct object *object, uint64_t address, struct buffer *out);
-
-/* Both may leave the codec damaged. The object is usable all the same. */
+/* Never NULL, even if the codec is left damaged. */
 struct object *snapshot_read_symbols(struct codec *codec);
+
+/* Adds the lines of one compilation unit. */
 void snapshot_read_lines(struct codec *codec, struct object *object);
 
 #endif

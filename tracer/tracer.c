@@ -15,6 +15,7 @@ static void tracer_free(struct tracer *tracer)
     modules_free(tracer->modules);
     for (size_t i = 0; i < S390_MAX_SPANS; i++)
         buffer_free(&tracer->data[i]);
+    buffer_free(&tracer->burst_stores);
     free(tracer);
 }
 

@@ -11,7 +11,8 @@ bool firing_is_in(const struct trap *trap, size_t range, int32_t pid, uint64_t a
     return !range;
 }
 
-/* A template belongs to a major and a minor code. A tracepoint that sets other codes uses theirs. */
+/* A template belongs to a major and a minor code. A tracepoint that sets other codes uses theirs.
+ */
 static const char *template_for(const struct execution *execution)
 {
     const struct trap *own = execution->trap;
@@ -35,6 +36,7 @@ static void put_record(struct firing *firing, const struct execution *execution,
     if (format)
         template_apply(&text, format, buffer_bytes(&firing->log));
     builder_start(&builder, EVENT_TRAP, ctx->pid, ctx->tid, hit->pc);
+    builder.event.number = ctx->number;
     if (execution->requests & REQUEST_REGISTERS)
         builder_add_general(&builder, ctx->regs);
     builder.event.trap = (struct event_trap){

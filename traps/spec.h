@@ -45,6 +45,8 @@ struct trap_spec {
 
     uint64_t skip, pass, stop, step;
     struct code condition, actions;
+    size_t condition_start,
+        condition_end; /* in the text, with its keyword; or where one would go */
 
     /* A tracepoint from a trace program file. */
     char *module;

@@ -127,6 +127,11 @@ static void fire(const struct target *target, struct interval stored, const char
         target->event->pc, cause, .is_store = true,
         .old = old_bytes(target->firing, target->watch, target->event, at),
         .new = {(const uint8_t *)now.data, now.size < EVENT_MAX_DATA ? now.size : EVENT_MAX_DATA}};
+    SCOPED uint8_t *earlier =
+        target->event->type == EVENT_MEMORY ? alloc_zeroed(interval_size(at)) : NULL;
+    if (earlier && target->ctx->ops->read_earlier(target->ctx, at.first, earlier,
+                                                  interval_size(at)) == interval_size(at))
+        hit.old = (struct bytes){earlier, interval_size(at)};
     hit.facts[FACT_ADDRESS] = at.first;
     hit.facts[FACT_OLD] = number_of(hit.old);
     hit.facts[FACT_NEW] = number_of(hit.new);
@@ -221,6 +226,22 @@ static void after_call(const struct target *target)
         read_into(target->ctx, watch->at, &watch->copy);
 }
 
+/* A recording says exactly what has been stored, and by whom. */
+static void after_recorded_store(const struct target *target)
+{
+    static const char *const writers[] = {[WRITER_SIGNAL] = "signal frame",
+                                          [WRITER_INSTRUCTION] = "store",
+                                          [WRITER_CHILD] = "vfork child",
+                                          [WRITER_TRAP] = "trap",
+                                          [WRITER_UNKNOWN] = "unknown writer, seen"};
+    const struct event_memory *store = &target->event->memory;
+    const char *name = s390_syscall((unsigned)store->other, store->is_31_bit)->name;
+    SCOPED char *cause = store->writer == WRITER_CALL ? alloc_printf("syscall %s", name ?: "?")
+                                                      : alloc_string(writers[store->writer]);
+    if (interval_meets(target->extent->at, store->start, store->size))
+        fire(target, interval_cut(target->extent->at, store->start, store->size), cause);
+}
+
 void stores_after(struct firing *firing, struct trap *trap, struct thread_context *ctx,
                   const struct event *event)
 {
@@ -230,7 +251,9 @@ void stores_after(struct firing *firing, struct trap *trap, struct thread_contex
         struct target target = {firing, trap, ctx, event, extent, watch_for(trap, extent, ctx)};
         if (event->type == EVENT_INSN)
             after_instruction(&target);
-        else if (event->type == EVENT_SYSCALL)
+        else if (event->type == EVENT_MEMORY)
+            after_recorded_store(&target);
+        else if (event->type == EVENT_SYSCALL && !ctx->is_recorded)
             after_call(&target);
         else if (target.watch && event->type == EVENT_SIGNAL && !target.watch->is_of_module)
             read_into(ctx, target.watch->at, &target.watch->copy); /* for a signal frame */

@@ -96,9 +96,8 @@ static void explain_symbol(const struct location *location, struct modules *modu
         buffer_putc(out, '?');
     } else if (files->count && modules_open(modules, files->items[0]) &&
                object_is_snapshot(modules_open(modules, files->items[0]))) {
-        buffer_puts(
-            out,
-            "a recording has no local variables; for code, give 0xADDR, module+OFF or file.c:LINE");
+        buffer_puts(out, "a recording of format 1 has no locals; for code, give 0xADDR, module+OFF "
+                         "or file.c:LINE");
     } else {
         buffer_puts(out, "if it is stripped or inlined, give 0xADDR, module+OFF or file.c:LINE");
     }

@@ -112,6 +112,8 @@ void triggers_before(struct firing *firing, struct thread_context *ctx)
             return;
         if (trap->spec->event == ON_STORE && ctx->effects && trap->state == TRAP_ACTIVE)
             stores_before(firing, trap, ctx);
+        else if (ctx->is_resumed)
+            continue;
         else if (trap->spec->event == ON_AT &&
                  resolved_reached(&trap->places.resolved, ctx->pid, ctx->regs, &firing->has_moved))
             firing_fire(firing, trap, ctx, &(struct hit){pc, "at", .is_store = false});

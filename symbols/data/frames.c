@@ -109,6 +109,7 @@ static void restore(struct frames *frames, const struct frame *frame, Dwarf_Fram
     }
     program_locate(&eval, &program, &value);
     caller->knows[reg] = value_integer(&eval, &value, &word) == AVAILABLE;
+    caller->saved_at[reg] = value.is_stored ? value.address : 0;
     s390_store8(bytes, word);
     s390_reg_set(&caller->regs, (unsigned)reg, bytes);
 }

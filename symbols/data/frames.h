@@ -18,7 +18,8 @@ struct frame {
     uint64_t cfa; /* the canonical frame address, or 0 */
     struct s390_regs regs;
     bool knows[S390_REG_COUNT];
-    bool is_trampoline; /* through which a signal handler returns */
+    uint64_t saved_at[S390_VR]; /* where the frame that it has called keeps each register, or 0 */
+    bool is_trampoline;         /* through which a signal handler returns */
     struct object *object;
     uint64_t bias;
     Dwarf_Die unit, subprogram;

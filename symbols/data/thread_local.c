@@ -7,8 +7,8 @@ static bool find_relocation(Elf *elf, GElf_Rela *found, uint64_t *offset)
 {
     GElf_Shdr header;
     GElf_Shdr unused;
-    Elf_Data *symbols = elf_getdata(object_section_named(elf, ".dynsym", &unused), NULL);
-    Elf_Data *data = elf_getdata(object_section_named(elf, ".rela.dyn", &header), NULL);
+    Elf_Data *symbols = elf_getdata(elf_file_section(elf, ".dynsym", &unused), NULL);
+    Elf_Data *data = elf_getdata(elf_file_section(elf, ".rela.dyn", &header), NULL);
     for (int i = 0; data && gelf_getrela(data, i, found); i++) {
         GElf_Sym symbol;
         uint64_t type = GELF_R_TYPE(found->r_info);

@@ -119,10 +119,13 @@ enum unavailable value_fetch(struct eval_context *eval, const struct value *valu
 {
     struct thread_context *ctx = eval->frames->ctx;
     memset(bytes, 0, size);
-    if (value->is_stored)
-        return ctx->ops->read(ctx, s390_wrap(ctx->regs, value->address), bytes, size) == size
-                   ? AVAILABLE
-                   : UNAVAILABLE_UNREADABLE;
+    if (value->is_stored) {
+        uint64_t address = s390_wrap(ctx->regs, value->address);
+        size_t got = ctx->ops->read(ctx, address, bytes, size);
+        if (got == size)
+            return AVAILABLE;
+        return context_lacks(ctx, address + got) ? UNAVAILABLE_UNKNOWN : UNAVAILABLE_UNREADABLE;
+    }
     for (size_t i = 0; i < size; i++) {
         if (i == VALUE_MOST_HELD || value->missing[i])
             return i == VALUE_MOST_HELD ? UNAVAILABLE_UNSUPPORTED : value->missing[i];
@@ -201,6 +204,7 @@ const char *unavailable_text(enum unavailable missing)
     static const char *const texts[] = {
         [UNAVAILABLE_OPTIMISED_OUT] = "optimised out",
         [UNAVAILABLE_UNREADABLE] = "cannot be read",
+        [UNAVAILABLE_UNKNOWN] = "unknown to the recording",
         [UNAVAILABLE_NOT_SAVED] = "not saved",
         [UNAVAILABLE_NOT_YET] = "not set up yet",
         [UNAVAILABLE_SYNTHETIC] = "a pointer to something that is optimised out of storage",

@@ -37,6 +37,7 @@ enum unavailable {
     AVAILABLE,
     UNAVAILABLE_OPTIMISED_OUT,
     UNAVAILABLE_UNREADABLE,
+    UNAVAILABLE_UNKNOWN,
     UNAVAILABLE_NOT_SAVED,
     UNAVAILABLE_NOT_YET,
     UNAVAILABLE_SYNTHETIC,
@@ -109,6 +110,14 @@ enum unavailable value_float(struct eval_context *eval, const struct value *valu
 
 /* If it is an object with virtual functions, makes it the whole object. False if it already is. */
 bool value_make_dynamic(struct eval_context *eval, struct value *value);
+
+/* Why a frame does not know one of its registers. */
+static inline enum unavailable unavailable_register(const struct frames *frames,
+                                                    const struct frame *frame)
+{
+    return frames->ctx->is_recorded && frame->at == frame->pc ? UNAVAILABLE_UNKNOWN
+                                                              : UNAVAILABLE_NOT_SAVED;
+}
 
 /* "optimised out", and so on. */
 const char *unavailable_text(enum unavailable missing);

@@ -78,7 +78,7 @@ LAYERS = {
     "replay": "guest tracer",
     "analysis": "guest tracer",
     "debug": "guest tracer output analysis",
-    "console": "guest tracer traps session recording replay analysis",
+    "console gdb view": "guest tracer traps session",
     "cli": "",
 }
 EXCEPTIONS = {

@@ -84,7 +84,8 @@ static struct buffer record(struct collector *given)
     s390_set_amode(&regs, 64);
     ck_assert(writer_open(&writer, path_of(file), "", &error));
     static struct store store;
-    struct recorder *recorder = recorder_new(&writer, &store, CHUNK);
+    struct recorder *recorder =
+        recorder_new(&writer, &store, &(struct recorder_options){.chunk_size = CHUNK});
     struct sink *sink = recorder_sink(recorder);
     *given = (struct collector){.sink = {collect, flush}};
     for (uint64_t seq = 1; seq <= INSTRUCTIONS; seq++) {

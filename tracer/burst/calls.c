@@ -9,6 +9,7 @@
 #include "tracer/burst/invalidation.h"
 #include "tracer/burst/log.h"
 #include "tracer/process/call_arguments.h"
+#include "tracer/process/capture_calls.h"
 #include "tracer/process/descriptors.h"
 #include "tracer/step/syscall.h"
 
@@ -107,6 +108,9 @@ bool calls_pass(struct tracer *tracer, struct thread *thread)
     if (burst->in_call ||
         (burst->in_program_call ? thread->tracee.was_interrupted : !enter(tracer, thread)))
         return false;
+    if (burst->in_program_call)
+        capture_call_in_burst(tracer, thread,
+                              *area_word(&thread->process->space->cache->area, AREA_COUNT) + 1);
     burst->in_program_call = !burst->in_program_call;
     return true;
 }

@@ -24,7 +24,9 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
     thread->resolved = 0;
     if (cache->has_unlogged)
         throttle_count_progress(thread, UNLOGGED_PROGRESS);
-    thread_note_gap(thread, cache->has_unlogged && !count);
+    struct bytes stores = buffer_bytes(&tracer->burst_stores);
+    tracer->burst_stores.size = 0;
+    thread_note_unseen_code(thread, cache->has_unlogged && !count);
     if (!count)
         return;
     struct event_builder builder;
@@ -39,10 +41,12 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
         .sources = {(const uint8_t *)cache->sources.data + cache->sources_sent,
                     cache->sources.size - cache->sources_sent},
         .log = {cache->area.here + AREA_LOG, size},
+        .tells_gaps = tracer->options.is_recording,
+        .stores = stores,
     };
     cache->sources_sent = cache->sources.size;
     report(tracer, thread, &builder.event);
-    thread_note_gap(thread, cache->has_unlogged);
+    thread_note_unseen_code(thread, cache->has_unlogged);
     throttle_count_progress(thread, count);
     quantum_note_log(thread, log_contents(cache));
 }

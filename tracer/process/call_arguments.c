@@ -18,7 +18,7 @@ void call_set_arguments(struct thread *thread, unsigned number, const uint64_t g
     size_t word = space->is_31_bit ? 4 : 8;
     call->event.number = (uint16_t)number;
     call->event.is_31_bit = space->is_31_bit;
-    call->event.returned = call->was_eintr = false;
+    call->event.returned = call->was_eintr = call->is_overtaken = false;
     call->event.result = call->event.has_text = call->event.text_is_cut = 0;
     call->row = s390_syscall(number, space->is_31_bit);
     for (unsigned n = 0; n < S390_SYSCALL_ARGS; n++) {

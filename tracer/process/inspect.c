@@ -1,5 +1,6 @@
 #include "tracer/process/inspect.h"
 
+#include "tracer/process/capture.h"
 #include "tracer/process/core.h"
 #include "tracer/process/report_modules.h"
 #include "tracer/process/run_mode.h"
@@ -28,8 +29,12 @@ static bool write_storage(struct thread_context *ctx, uint64_t address, const vo
             return false;
         at = mapping->end;
     }
-    ((struct live_context *)ctx->owner)->has_written = true;
-    return space_write(space, address, data, size);
+    struct live_context *held = ctx->owner;
+    bool is_written = space_write(space, address, data, size);
+    held->has_written = true;
+    capture_store(held->tracer, held->thread,
+                  (struct event_memory){MEMORY_STORE, WRITER_TRAP, .start = address, .size = size});
+    return is_written;
 }
 
 static void fetch_fp_regs(struct thread_context *ctx)
@@ -58,7 +63,7 @@ static int cpu(struct thread_context *ctx)
 struct thread_context inspect_hold(struct live_context *held)
 {
     static const struct context_ops ops = {read_storage,   write_storage, fetch_fp_regs,
-                                           update_modules, dump_core,     cpu};
+                                           update_modules, dump_core,     .cpu = cpu};
     struct thread *thread = held->thread;
     return (struct thread_context){&ops,
                                    held,

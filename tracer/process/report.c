@@ -62,6 +62,7 @@ static void report_thread(struct tracer *tracer, struct thread *thread, bool sta
     struct event_builder builder;
     builder_begin(&builder, EVENT_THREAD, thread, starts ? thread->before.pc : 0);
     builder.event.thread = (struct event_thread){starts, thread->ordinal};
+    builder.event.hidden = !starts && thread->record == TRACE_UNANNOUNCED;
     if (starts)
         builder_add_general(&builder, &thread->before);
     thread->record = starts ? TRACE_CURRENT : TRACE_UNANNOUNCED;
@@ -76,10 +77,29 @@ static void report_state(struct tracer *tracer, const struct thread *thread)
     report_plain(tracer, &builder.event);
 }
 
+void report_gap(struct tracer *tracer, const struct thread *thread)
+{
+    struct space *space = thread->process->space;
+    if (!space->captured.has_gap || !space->captured.snapshots)
+        return;
+    space->captured.has_gap = false;
+    space->captured.has_had_gap = true;
+    array_each(other, &tracer->threads)
+        space->captured.has_gap |= (*other)->process && (*other)->process->space == space &&
+                                   (*other)->phase == PHASE_STARTED && thread_runs_free(*other) &&
+                                   (*other)->interlude == INTERLUDE_FREE;
+    report_plain(tracer, &(struct event){EVENT_MEMORY, .pid = thread->process->pid,
+                                         .memory.change = MEMORY_GAP});
+}
+
 void report(struct tracer *tracer, struct thread *thread, const struct event *event)
 {
     if (process_failure(thread->process))
         return;
+    report_gap(tracer, thread);
+    if (thread->record != TRACE_CURRENT && thread->has_fresh_regs)
+        report_plain(tracer, &(struct event){EVENT_REGISTERS, .pid = thread->process->pid,
+                                             .tid = thread->tracee.tid});
     if (thread->record == TRACE_UNANNOUNCED)
         report_thread(tracer, thread, true);
     else if (thread->record == TRACE_STALE)
@@ -92,8 +112,9 @@ void report(struct tracer *tracer, struct thread *thread, const struct event *ev
 
 void report_thread_end(struct tracer *tracer, struct thread *thread)
 {
-    if (thread->record != TRACE_UNANNOUNCED)
+    if (thread->record != TRACE_UNANNOUNCED || thread->is_captured)
         report_thread(tracer, thread, false);
+    thread->is_captured = thread->has_fresh_regs = false;
 }
 
 void report_exit(struct tracer *tracer, int32_t pid, int wait_status)

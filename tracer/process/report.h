@@ -22,6 +22,9 @@ void builder_begin_insn(struct event_builder *builder, const struct thread *thre
  */
 void report(struct tracer *tracer, struct thread *thread, const struct event *event);
 
+/* Tells a recording if code has run untraced in the thread's address space. `report` calls it. */
+void report_gap(struct tracer *tracer, const struct thread *thread);
+
 void report_thread_end(struct tracer *tracer, struct thread *thread);
 void report_exit(struct tracer *tracer, int32_t pid, int wait_status);
 

@@ -1,6 +1,7 @@
 #include "tracer/process/report_crash.h"
 
 #include "symbols/stack.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/inspect.h"
 #include "tracer/process/report.h"
 #include "tracer/process/report_modules.h"
@@ -32,6 +33,7 @@ void report_crash(struct tracer *tracer, struct thread *thread)
     thread->process->space->is_stale = true;
     report_modules(tracer, thread);
     tracee_fetch_fp_regs(tracee, TRACEE_VECTOR);
+    capture_crash(tracer, thread);
 
     struct event_builder builder;
     builder_begin(&builder, EVENT_CRASH, thread, event_failing_pc(info, tracee->regs.pc));

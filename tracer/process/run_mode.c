@@ -17,6 +17,7 @@ void run_mode_follow(struct tracer *tracer)
         if (has_changed && thread->process && thread->process->space) {
             breakpoints_remove_all(thread->process->space);
             thread->process->space->is_stale = true;
+            thread->process->space->captured.is_current &= mode == MODE_TRACE;
         }
         if (mode == MODE_RELEASE ? thread_is_away(thread)
                                  : thread_runs_free(thread) || thread->burst.active)

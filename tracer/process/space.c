@@ -81,6 +81,7 @@ void space_close(struct space *space)
     free(space->patches.items);
     free(space->guard.ranges.items);
     free(space->guard.readers.items);
+    free(space->captured.cleared.items);
     free(space->slots);
     free(space);
 }
@@ -101,7 +102,14 @@ static struct mapping parse_mapping(char *at)
     mapping.device = strtoull(at, &at, 16) << 32;
     mapping.device |= strtoull(at + 1, &at, 16);
     mapping.inode = strtoull(at, &at, 10);
-    mapping.path = at + strspn(at, " ");
+    mapping.path = at += strspn(at, " ");
+    /* The kernel escapes a newline, but not a backslash; so a file of that very name comes first.
+     */
+    for (bool is_literal = strstr(at, "\\012") && access(at, F_OK) == 0;
+         !is_literal && (at = strstr(at, "\\012"));) {
+        *at++ = '\n';
+        memmove(at, at + 3, strlen(at + 3) + 1);
+    }
     return mapping;
 }
 

@@ -61,7 +61,23 @@ struct exec_guard {
     int64_t idle_since, cost; /* in milliseconds */
 };
 
+/* How much a recording has been told of the address space: see capture.h. */
+struct captured {
+    bool is_current;       /* it knows the mappings; else it needs a new snapshot */
+    bool has_gap;          /* code may have run untraced since it was last told so */
+    bool has_had_gap;      /* it has been told so since the last whole snapshot */
+    bool had_gap_at_vfork; /* that is, before the child ran */
+    bool forks_unevenly;   /* a child does not get all pages as they are */
+    unsigned snapshots;
+    uint64_t snapshot_bytes;
+    uint64_t
+        heap_end; /* the program's break; 0 if it has no heap, and has not asked for the break */
+    struct numbers
+        cleared; /* addresses of words that the kernel clears for threads that have ended */
+};
+
 struct space {
+    struct captured captured;
     unsigned users;
     bool is_31_bit;
     struct failure failure;

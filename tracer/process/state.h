@@ -120,6 +120,7 @@ struct call {
     bool is_open;  /* it has not been reported yet */
     bool is_shown; /* its SVC */
     bool was_eintr;
+    bool is_overtaken; /* another thread has mapped what this one unmaps: see capture_calls.c */
     struct s390_fetched_insn fetched;
     const struct s390_syscall *row;
     struct event_syscall event;
@@ -204,6 +205,12 @@ struct thread {
     enum thread_record record;
     enum interlude interlude;
 
+    /* For a recording: see capture.h. */
+    bool is_captured;     /* it has been told of the thread, */
+    bool has_fresh_regs;  /* and of all its registers since the thread's last gap */
+    uint64_t set_tid;     /* where the kernel stores its id at its birth, or 0 */
+    uint64_t cleared_tid; /* the word that the kernel clears at its end, or 0 */
+
     bool is_selected;
     unsigned rules_version; /* of the trace policy, when it was last shown the thread */
     struct interval per;    /* the range that PER watches for it; all zeros if none */
@@ -273,6 +280,7 @@ struct tracer {
 
     struct descriptor descriptors[64]; /* a cache */
     struct buffer data[S390_MAX_SPANS];
+    struct buffer burst_stores; /* for the event of the burst that is under way */
 };
 
 enum { TRACER_MAX_RESOLVED = 32 };
@@ -289,6 +297,15 @@ static inline void thread_note_gap(struct thread *thread, bool has_gap)
 {
     if (has_gap && thread->record == TRACE_CURRENT)
         thread->record = TRACE_STALE;
+    thread->has_fresh_regs &= !has_gap;
+}
+
+/* The same, if that may have been to run code, and so to store anywhere. */
+static inline void thread_note_unseen_code(struct thread *thread, bool has_run)
+{
+    thread_note_gap(thread, has_run);
+    if (has_run && thread->process->space)
+        thread->process->space->captured.has_gap = true;
 }
 
 /* Whether the thread's instructions go through an engine now. */

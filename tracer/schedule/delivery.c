@@ -1,6 +1,7 @@
 #include "tracer/schedule/delivery.h"
 
 #include "arch/s390x/sigframe.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/inspect.h"
 #include "tracer/process/release.h"
 #include "tracer/process/report.h"
@@ -117,6 +118,7 @@ void delivery_conclude(struct tracer *tracer, struct thread *thread, enum signal
         if (thread_is_stepped(tracer, thread))
             hide_breaking_event(thread);
         syscall_handler_entered(tracer, thread);
+        capture_signal_frame(tracer, thread);
         thread->at_breakpoint = thread->is_inspected = false;
         thread->resolved = TRACER_MAX_RESOLVED; /* another signal may be due at once */
     }

@@ -7,6 +7,7 @@
 #include "tracer/burst/burst.h"
 #include "tracer/burst/calls.h"
 #include "tracer/burst/exec_guard.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/release.h"
 #include "tracer/process/report.h"
 #include "tracer/process/report_modules.h"
@@ -104,6 +105,7 @@ static void take_turn(struct tracer *tracer, struct thread *thread)
     if (tracer->mode == MODE_TRACE) {
         report_modules(tracer, thread);
         run_mode_follow(tracer);
+        capture_thread(tracer, thread);
     }
     bool is_leaving = (release_is_due(tracer, thread) && !transaction_is_open(thread)) ||
                       process_failure(thread->process);

@@ -7,6 +7,7 @@
 #include "tracer/burst/exec_guard.h"
 #include "tracer/burst/lifecycle.h"
 #include "tracer/process/breakpoints.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/inspect.h"
 #include "tracer/process/per.h"
 #include "tracer/process/release.h"
@@ -36,7 +37,7 @@ static void run_free(struct tracer *tracer, struct thread *thread)
     thread->filters.was_unwatched |= !watches_calls;
     rseq_preempt(thread);
     thread->interlude = INTERLUDE_FREE;
-    thread_note_gap(thread, true);
+    thread_note_unseen_code(thread, true);
     thread->is_inspected = false;
     thread->tracee.depth = TRACEE_GENERAL;
     thread->call.was_eintr = false;
@@ -57,6 +58,8 @@ void stops_proceed(struct tracer *tracer, struct thread *thread)
     if (thread->rules_version != tracer->rules_version && inspect_follows(tracer, thread))
         inspect_after(tracer, thread, &(struct event){.type = EVENT_STATE}, false);
     thread->rules_version = tracer->rules_version;
+    if (thread->call.state == CALL_INTERRUPTED && !thread->is_captured)
+        capture_thread(tracer, thread); /* it may wait in that call for good */
     breakpoints_update(tracer, thread);
     release_if_failed(tracer, thread);
     per_update(tracer, thread, release_is_due(tracer, thread));

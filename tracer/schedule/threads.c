@@ -11,6 +11,7 @@
 #include "tracer/burst/burst.h"
 #include "tracer/burst/lifecycle.h"
 #include "tracer/process/call_arguments.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/release.h"
 #include "tracer/process/remote.h"
 #include "tracer/process/report.h"
@@ -174,6 +175,7 @@ struct thread *threads_forked(struct tracer *tracer, struct thread *parent, int 
     bool is_thread = procfs_status(tid, "Tgid", 10) == (uint64_t)parent->process->pid;
     threads_join(tracer, child,
                  is_thread ? parent->process : new_child_process(tracer, parent, tid, event));
+    capture_birth(tracer, parent, child);
     return child;
 }
 
@@ -213,6 +215,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->burst = (struct burst){0};
     thread->rseq = (struct restartable){0};
     thread->rules_version = 0;
+    thread->cleared_tid = 0;
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
     return thread;
@@ -241,6 +244,7 @@ void threads_exiting(struct tracer *tracer, struct thread *thread)
         delivery_conclude(tracer, thread, SIGNAL_KILLS);
         report_crash(tracer, thread);
     }
+    capture_end(tracer, thread);
     report_thread_end(tracer, thread);
     pass_memory_on(tracer, thread);
     transaction_discard(thread);

@@ -2,6 +2,7 @@
 
 #include "arch/s390x/branch.h"
 #include "tracer/process/breakpoints.h"
+#include "tracer/process/capture.h"
 #include "tracer/process/inspect.h"
 #include "tracer/process/report.h"
 #include "tracer/process/report_modules.h"
@@ -80,6 +81,20 @@ static void hide_per_bit(struct thread *thread)
         thread->tracee.regs.gr[insn->operands[0].value] &= ~(uint64_t)PER_BIT;
 }
 
+/* An event has only the start of a long operand, and none of an instruction that has faulted. */
+static void capture_the_rest(struct tracer *tracer, const struct thread *thread, unsigned flags)
+{
+    const struct s390_effects *effects = &thread->step.effects;
+    uint64_t told = flags & EVENT_FAULTED ? 0 : EVENT_MAX_DATA;
+    for (const struct s390_span *span = effects->spans; span < effects->spans + effects->span_count;
+         span++)
+        if (span->access & S390_W && span->length > told)
+            capture_store(tracer, thread,
+                          (struct event_memory){told ? MEMORY_STORE : MEMORY_UPDATE,
+                                                WRITER_INSTRUCTION, .start = span->address + told,
+                                                .size = span->length - told});
+}
+
 /* The instruction has run, and the thread has its true registers. */
 static void complete(struct tracer *tracer, struct thread *thread, unsigned flags)
 {
@@ -102,12 +117,14 @@ static void complete(struct tracer *tracer, struct thread *thread, unsigned flag
         if (!(flags & EVENT_FAULTED))
             add_effects(tracer, thread, &builder);
         builder_add_changes(&builder, thread, is_known ? TRACEE_GENERAL : step->depth);
-        if (step->is_shown)
+        if (step->is_shown) {
             report(tracer, thread, &builder.event);
+            capture_the_rest(tracer, thread, flags);
+        }
         if (inspect_follows(tracer, thread))
             inspect_after(tracer, thread, &builder.event, false);
     }
-    thread_note_gap(thread, !step->is_shown);
+    thread_note_unseen_code(thread, !step->is_shown);
     throttle_count_progress(thread, 1);
     rseq_after_instruction(tracer, thread);
 }
@@ -266,6 +283,7 @@ void step_begin(struct tracer *tracer, struct thread *thread)
         return;
     step->is_shown =
         step->is_forced || (!step->is_hidden && thread_shows(tracer, thread, thread->before.pc));
+    capture_thread(tracer, thread);
     enum s390_verdict verdict = transaction_step(tracer, thread);
     if (verdict == S390_ABORTS)
         return;

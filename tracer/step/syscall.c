@@ -8,6 +8,7 @@
 #include "tracer/burst/quantum.h"
 #include "tracer/process/breakpoints.h"
 #include "tracer/process/call_arguments.h"
+#include "tracer/process/capture_calls.h"
 #include "tracer/process/descriptors.h"
 #include "tracer/process/inspect.h"
 #include "tracer/process/release.h"
@@ -57,8 +58,12 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
     bool is_shown = with_insn && call->is_shown && tracer->mode != MODE_RELEASE;
     bool is_followed = inspect_follows(tracer, thread);
     bool is_due = call->is_open && (is_shown || is_followed || thread_is_listed(tracer, thread));
+    bool was_open = call->is_open;
     call->is_open = false;
+    thread_note_unseen_code(thread, !is_shown && with_insn);
     thread_note_gap(thread, !is_shown);
+    if (was_open && !is_due)
+        capture_call(tracer, thread);
     if (!is_due)
         return;
     struct event_builder builder;
@@ -76,6 +81,7 @@ static void report_call(struct tracer *tracer, struct thread *thread, bool with_
         if (is_followed)
             inspect_after(tracer, thread, &builder.event, false);
     }
+    capture_call(tracer, thread);
     if (call->event.returned)
         call_read_buffer(thread);
     builder_begin(&builder, EVENT_SYSCALL, thread, thread->before.pc);

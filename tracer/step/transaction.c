@@ -109,7 +109,7 @@ static void report_abort(struct tracer *tracer, struct thread *thread,
 {
     struct event_builder builder;
     bool is_shown = thread->step.has_fetched && thread->step.is_shown;
-    thread_note_gap(thread, !is_shown);
+    thread_note_unseen_code(thread, !is_shown);
     if (!thread->step.has_fetched)
         return;
     builder_begin_insn(&builder, thread, &thread->step.fetched,
@@ -121,6 +121,7 @@ static void report_abort(struct tracer *tracer, struct thread *thread,
     }
     if (is_shown)
         report(tracer, thread, &builder.event);
+    thread_note_unseen_code(thread, changes->incomplete);
     if (inspect_follows(tracer, thread))
         inspect_after(tracer, thread, &builder.event, false);
 }

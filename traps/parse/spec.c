@@ -271,6 +271,12 @@ static bool parse(struct compiler *self)
             return scan_fail(in, place, "'%s' is given twice", qualifiers[which]);
         seen |= 1U << which;
         is_valid = qualifier(self, which);
+        if (strcmp(qualifiers[which], "if") == 0) {
+            self->trap->condition_start = (size_t)(place - in->line);
+            self->trap->condition_end = (size_t)(scan_blanks(in) - in->line);
+        } else if (strcmp(qualifiers[which], "do") == 0 && !self->trap->condition_end) {
+            self->trap->condition_start = self->trap->condition_end = (size_t)(place - in->line);
+        }
     }
     return false;
 }
