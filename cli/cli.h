@@ -6,8 +6,9 @@
 #include "cli/options.h"
 
 extern const struct command command_trace, command_record, command_replay, command_report,
-    command_diff, command_debug, command_gdb, command_gdbserver, command_info, command_control,
-    command_decode, command_doctor, command_vm;
+    command_diff, command_debug, command_gdb, command_gdbserver, command_info, command_why,
+    command_check, command_view, command_sysroot, command_control, command_decode, command_doctor,
+    command_vm;
 
 /* Makes t390 go on in a new output file. */
 #define CLI_ROTATION_SIGNAL SIGURG

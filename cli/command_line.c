@@ -56,8 +56,9 @@ static bool reject(const struct command *command, int result, const char *word, 
 static void describe_options(const struct command *command, struct option *longs, char *letters)
 {
     /* A program's own options are not ours. */
-    letters = stpcpy(letters,
-                     command->set & (FOR_TRACE | FOR_RECORD | FOR_DEBUG | FOR_VM) ? "+:h" : ":h");
+    letters = stpcpy(
+        letters,
+        command->set & (FOR_TRACE | FOR_RECORD | FOR_DEBUG | FOR_VM | FOR_CHECK) ? "+:h" : ":h");
     *longs++ = (struct option){"help", no_argument, NULL, HELP};
     *longs++ = (struct option){"version", no_argument, NULL, SHOW_VERSION};
     for (size_t i = 0; i < option_row_count; i++) {

@@ -17,6 +17,7 @@ static const struct command *choose(const char *word)
     static const struct command *const named[] = {
         &command_record,  &command_replay, &command_report,    &command_diff,
         &command_debug,   &command_gdb,    &command_gdbserver, &command_info,
+        &command_why,     &command_check,  &command_view,      &command_sysroot,
         &command_control, &command_decode, &command_doctor,    &command_vm};
     for (size_t i = 0; word && i < COUNT(named); i++)
         if (strcmp(word, strchr(named[i]->name, ' ') + 1) == 0)
@@ -42,5 +43,6 @@ int main(int argc, char **argv)
     if (succeeded)
         return status;
     cli_print_error(&error);
-    return command == &command_diff ? 2 : error.status; /* as diff(1) */
+    return command == &command_diff || command == &command_check ? 2
+                                                                 : error.status; /* as diff(1) */
 }

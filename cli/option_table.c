@@ -271,8 +271,8 @@ const struct option_row option_rows[] = {
     {"tid", 0, FOR_STREAM, "TID,...", "the same, by thread id", numbers, SETS(session.tids), 1, INT32_MAX},
     {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(session.ignores_markers)},
 
-    {"at", 0, FOR_GDB | FOR_GDBSERVER, "N", "open at instruction N, and in its process", number, SETS(at), 1, INT64_MAX},
-    {"port", 0, FOR_GDBSERVER, "PORT", "listen on 127.0.0.1; with 0, on any free port", number, SETS(port), 0, UINT16_MAX},
+    {"at", 0, FOR_GDB | FOR_GDBSERVER | FOR_WHY | FOR_VIEW, "N", "begin at instruction N, and in its process", number, SETS(at), 1, INT64_MAX},
+    {"port", 0, FOR_GDBSERVER | FOR_VIEW, "PORT", "listen on 127.0.0.1; with 0, on any free port", number, SETS(port), 0, UINT16_MAX},
     {"format", 0, FOR_INFO, "listing|jsonl", "for people, or JSON Lines", choice, SETS(printer.format)},
     {"values", 0, FOR_DIFF, NULL, "compare results too, not only control flow", flag, SETS(by_values)},
     {"context", 'C', FOR_DIFF, "N", "show N instructions before the parting (8)", number, SETS(context), 0, COMPARE_MOST_CONTEXT},
@@ -294,12 +294,7 @@ const struct option_row option_rows[] = {
     {"no-snapshot", 0, FOR_RECORD, NULL, "leave out the memory that the program does not use", flag, SETS(tracer.omits_snapshots)},
     {"format", 0, FOR_REPORT, "listing|jsonl|classic|callgrind|lcov|folded|perfetto|svg", "tables, or a file for another tool", choice, SETS(printer.format)},
     {"format", 0, FOR_LISTING, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
-    {"syntax", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
-    {"no-aliases", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
-    {"source", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
-    {"numbers", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show each instruction's number", flag, SETS(printer.view.shows_numbers)},
-    {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
-    {"color", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
+#include "cli/options/listing.def"
     {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
     {"quiet", 'q', FOR_ACTING & ~FOR_DEBUG, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
     {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
@@ -318,11 +313,10 @@ const struct option_row option_rows[] = {
     {"debuginfod", 0, FOR_LIVE, NULL, "download debug files from DEBUGINFOD_URLS", flag, SETS(uses_debuginfod)},
     {"self-test", 0, FOR_DOCTOR, NULL, "check the ways of tracing against each other", flag, SETS(tests_itself)},
     {"address", 0, FOR_DECODE, "0xADDR", "the first instruction's; the rest follow it", number, SETS(address), 0, UINT64_MAX},
-    {"sysroot", 0, FOR_GUEST, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
-    {"writable", 0, FOR_GUEST, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},
-    {"cpus", 0, FOR_GUEST, "N", "the guest's CPUs (1)", number, SETS(cpus), 1, 64},
-    {"memory", 0, FOR_GUEST, "MIB", "the guest's memory (2048)", number, SETS(memory_mib), 256, 1 << 20},
-    {"root", 0, FOR_VM, NULL, "be root in the guest", flag, SETS(as_root)},
+#include "cli/options/check.def"
+#include "cli/options/guest.def"
+#include "cli/options/view.def"
+#include "cli/options/why.def"
     {"events-fd", 0, FOR_TRACE | FOR_RECORD, "FD", NULL, number, SETS(events_fd), 0, INT32_MAX},
 };
 // clang-format on

@@ -3,6 +3,10 @@
 #define T390_CLI_OPTIONS_H
 
 #include "analysis/profile/counts.h"
+#include "cli/options/check.h"
+#include "cli/options/guest.h"
+#include "cli/options/view.h"
+#include "cli/options/why.h"
 #include "output/printer.h"
 #include "recording/recorder.h"
 #include "session/control.h"
@@ -24,6 +28,10 @@ enum command_set {
     FOR_GDB = 1024,
     FOR_GDBSERVER = 2048,
     FOR_INFO = 4096,
+    FOR_WHY = 8192,
+    FOR_CHECK = 16384,
+    FOR_VIEW = 32768,
+    FOR_SYSROOT = 65536,
 };
 
 enum colour { COLOUR_AUTO, COLOUR_ALWAYS, COLOUR_NEVER };
@@ -61,6 +69,10 @@ struct options {
     struct profile_options profile;
     struct session_options session;
     struct tracer_options tracer;
+    struct why_options why;
+    struct check_options check;
+    struct viewer_options viewer;
+    struct machine_options machine;
     struct trap_sources trap_sources;
     struct traps *traps;
 

@@ -117,8 +117,8 @@ const struct command command_trace = {
     "t390",
     "Usage: t390 [OPTIONS] -- PROGRAM [ARG...]\n"
     "       t390 [OPTIONS] -p PID\n"
-    "       t390 record | replay | report | diff | debug | gdb | gdbserver | info [--help]\n"
-    "       t390 control | decode | doctor | vm [--help]\n"
+    "       t390 record | replay | report | diff | why | check | view | debug | gdb [--help]\n"
+    "       t390 gdbserver | info | control | decode | doctor | sysroot | vm [--help]\n"
     "\n"
     "Shows every instruction that an s390x program executes, with the registers and storage\n"
     "that it touches, on standard error. On any other machine the program runs in a QEMU guest.\n",

@@ -1,0 +1,11 @@
+/* The options of `t390 why`. */
+#ifndef T390_CLI_OPTIONS_WHY_H
+#define T390_CLI_OPTIONS_WHY_H
+
+#include <stdbool.h>
+
+struct why_options {
+    bool is_given;
+};
+
+#endif
