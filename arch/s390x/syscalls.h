@@ -51,7 +51,7 @@ struct s390_syscall {
 /* Never NULL: an unknown call has no name, and six arguments. */
 const struct s390_syscall *s390_syscall(unsigned number, bool is_31_bit);
 
-enum { S390_SOCKETCALL = 102, S390_IPC = 117, S390_SUBCALLS = 25 };
+enum { S390_SOCKETCALL = 102, S390_IPC = 117, S390_RSEQ = 383, S390_SUBCALLS = 25 };
 
 /*
  * What `socketcall` or `ipc` does, as its first argument chooses. The arguments of the first lie in

@@ -38,7 +38,9 @@ def recording(*arguments, status=0, machine=MACHINE, **options):
     with tempfile.TemporaryDirectory() as folder:
         path = pathlib.Path(folder, "a run.t390")
         result = machine.run("record", "-o", path, *arguments, **options)
-        equal((result.returncode, result.stderr), (status, b""))
+        equal(result.returncode, status, result.stderr)
+        advice = f"to go back from there, type: t390 debug '{path}'\n".encode()
+        assert result.stderr.endswith(advice) if status > 128 else not result.stderr, result.stderr
         yield path
 
 
@@ -50,6 +52,12 @@ def replay(path, *options):
 
 def events_of(path, *options):
     return parse(replay(path, "--format", "jsonl", *options))
+
+
+def unnumbered(event):
+    """Less its place in the recording, which a live run does not have."""
+    key = "number" if event["type"] in ("insn", "trap") else "instruction"
+    return {name: value for name, value in event.items() if name != key}
 
 
 @cases(
@@ -66,7 +74,7 @@ def test_replay_is_the_live_trace(options):
     with recording(*command, status=139) as path:
         runs = [events_of(path, *options)]
     runs += [MACHINE.trace(*options, *command).events for _ in range(2)]
-    runs = [[event for event in run if not is_map(event)] for run in runs]
+    runs = [[unnumbered(event) for event in run if not is_map(event)] for run in runs]
     equal(len(runs[0]), len(runs[1]))
     assert any(event["type"] in ("insn", "trap") for event in runs[0])
     for replayed, one, two in zip(*runs):
@@ -108,11 +116,14 @@ def test_seeking():
         refused(MACHINE.run("replay", "--seek", len(insns) + 1, path), 125, f"only {len(insns)}")
         # Seeking does not read the values of earlier chunks, so it does not see damage to them.
         data = bytearray(path.read_bytes())
-        sizes = [int.from_bytes(data[32 + 12 * i : 36 + 12 * i], "big") for i in range(5)]
-        data[96 + sum(sizes) - 1] ^= 1
+        at, sizes = 16, []
+        while not sizes or not int.from_bytes(data[at + 8 : at + 12], "big"):
+            at += 152 + sum(sizes) if sizes else 0
+            sizes = [int.from_bytes(data[at + 16 + 12 * i :][:4], "big") for i in range(11)]
+        data[at + 152 + sum(sizes[:5]) - 1] ^= 1
         path.write_bytes(data)
         equal(of_type(events_of(path, "--seek", 77777, "--max", 1), "insn"), [insns[77776]])
-        refused(MACHINE.run("replay", path), 125, "damaged in the part at byte 16")
+        refused(MACHINE.run("replay", path), 125, f"damaged in the part at byte {at}")
 
 
 def test_last_write():
@@ -130,7 +141,7 @@ def test_last_write():
         equal(last("total", "--before", seq)[2], sum(range(100)))
         equal(last("rounds")[1:], (line_of("misc/ledger.c", "the counting"), 100))
         assert replay(path, "--last-write", "total").startswith(f"instruction {seq}\nadd  ")
-        assert replay(path, "--last-write", "name").endswith('syscall read(0, "abc", 3) = 3\n')
+        assert replay(path, "--last-write", "name").splitlines()[1] == 'syscall read(0, "abc", 3) = 3'
         refused(MACHINE.run("replay", "--last-write", "untouched", path), 1, "nothing")
         refused(MACHINE.run("replay", "--last-write", "total", "--before", 3, path), 1, "before")
         refused(MACHINE.run("replay", "--last-write", "totl", path), 125, "did you mean total")
@@ -154,7 +165,7 @@ def test_a_full_disk_and_the_other_byte_order(machine):
         machine,
         "grinder",
         """
-        mkdir $work/small; mount -t tmpfs -o size=400k none $work/small
+        mkdir $work/small; mount -t tmpfs -o size=6500k none $work/small
         $T390 record -p $pid --chunk 20 -o $work/small/trace; echo $?
         finish; $T390 replay --max 300 $work/small/trace 2>/dev/null; echo =====
         cat $work/small/trace; umount $work/small""",

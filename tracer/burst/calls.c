@@ -88,7 +88,7 @@ static bool enter(struct tracer *tracer, struct thread *thread)
     unsigned call = svc_of(cache, block)[1] ?: (uint16_t)gr[1];
     if (s390_syscall(call, cache->space->is_31_bit)->traits &
             (S390_CALL_MAPS | S390_CALL_ON_RANGE) ||
-        call == SYS_ptrace || call == S390_SOCKETCALL)
+        call == SYS_ptrace || call == S390_SOCKETCALL || call == S390_RSEQ)
         return false;
     call_set_arguments(thread, call, gr);
     if (needs_attention(tracer, thread) || !record_strings(tracer, thread, record))

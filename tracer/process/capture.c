@@ -107,6 +107,21 @@ static void take_snapshot(struct tracer *tracer, struct thread *thread, bool mus
     report_others(tracer, thread);
 }
 
+/* Later changes, when the thread moves to another CPU, are seen only as the program fetches them.
+ */
+static void capture_cpu_number(struct tracer *tracer, struct thread *thread)
+{
+    enum { RSEQ_SIZE = 32 };
+    uint64_t number;
+    if (space_read_number(thread->process->space, thread->cpu_word, 4, &number) &&
+        number == UINT32_MAX)
+        return;
+    capture_store(tracer, thread,
+                  (struct event_memory){MEMORY_UPDATE, WRITER_CALL, .other = S390_RSEQ,
+                                        .start = thread->cpu_word - 4, .size = RSEQ_SIZE});
+    thread->cpu_word = 0;
+}
+
 void capture_thread(struct tracer *tracer, struct thread *thread)
 {
     struct space *space = thread->process->space;
@@ -123,6 +138,8 @@ void capture_thread(struct tracer *tracer, struct thread *thread)
                       (struct event_memory){MEMORY_STORE, WRITER_CALL, .other = SYS_clone,
                                             .start = thread->set_tid, .size = 4});
     thread->set_tid = 0;
+    if (thread->cpu_word)
+        capture_cpu_number(tracer, thread);
     if (!thread->has_fresh_regs)
         report_registers(tracer, thread, &thread->tracee);
 }

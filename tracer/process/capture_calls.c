@@ -244,6 +244,16 @@ static void follow_vfork(struct call_capture *self)
     contents_update(self->tracer, self->thread);
 }
 
+/* The kernel fills in struct rseq on the thread's way out, after this stop: see capture_thread. */
+static void await_cpu_number(struct call_capture *self, uint64_t address)
+{
+    struct event unknown = contents_event(
+        self->thread, (struct event_memory){MEMORY_STORE, WRITER_CALL, .other = S390_RSEQ,
+                                            .start = address, .size = 8});
+    self->thread->cpu_word = address + 4;
+    report_plain(self->tracer, &unknown);
+}
+
 void capture_call(struct tracer *tracer, struct thread *thread)
 {
     const struct event_syscall *call = &thread->call.event;
@@ -255,12 +265,15 @@ void capture_call(struct tracer *tracer, struct thread *thread)
         return;
     if (call->result >= 0 || call->result < -S390_MAX_ERRNO)
         follow_mappings(&self, call);
+    if (number == S390_RSEQ && !call->result && !call->args[2])
+        await_cpu_number(&self, call->args[0]);
     if (number == SYS_futex)
         follow_join(&self, call->args[0]);
     if (thread->call.row->traits & S390_CALL_FORKS && call_clone_flags(thread) & CLONE_VFORK &&
         !tracer->options.follow_children)
         follow_vfork(&self);
-    take_stores(&self, call->result);
+    if (!thread->cpu_word || number != S390_RSEQ)
+        take_stores(&self, call->result);
 }
 
 void capture_call_in_burst(struct tracer *tracer, struct thread *thread, uint64_t count)

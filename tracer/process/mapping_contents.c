@@ -148,10 +148,23 @@ static bool must_not_be_read(const struct mapping *mapping)
             strncmp(path, "/dev/zero", 9) != 0);
 }
 
+/* The rest of its last page has the tracer's copies of instructions, and zeros if it is untraced.
+ */
+static void copy_vdso(struct scan *scan, const struct mapping *vdso)
+{
+    static const uint8_t zeros[S390_PAGE_SIZE];
+    uint64_t end = vdso->start + slots_image_size(scan->thread->process->space, vdso);
+    size_t rest = -end % S390_PAGE_SIZE;
+    struct event store =
+        contents_event(scan->thread, (struct event_memory){MEMORY_STORE, .start = end, .size = rest,
+                                                           .data = {zeros, rest}});
+    copy(scan, vdso->start, end);
+    report_plain(scan->tracer, &store);
+}
+
 static void describe(struct scan *scan, const struct mapping *mapping, struct address_range part,
                      enum contents contents)
 {
-    struct space *space = scan->thread->process->space;
     struct event_memory map = {MEMORY_MAP,
                                .protection = (uint8_t)(mapping->readable * PROTECTION_READ |
                                                        mapping->writable * PROTECTION_WRITE |
@@ -182,8 +195,8 @@ static void describe(struct scan *scan, const struct mapping *mapping, struct ad
 
     /* Another process of the recording may have shared memory already. */
     scan->change = mapping->shared ? MEMORY_UPDATE : MEMORY_STORE;
-    if (is_vdso) /* behind its image lie the tracer's copies of instructions */
-        copy(scan, part.start, mapping->start + slots_image_size(space, mapping));
+    if (is_vdso)
+        copy_vdso(scan, mapping);
     else if (is_wanted && !map.origin && map.size <= MOST_COPIED)
         copy(scan, part.start, part.end);
     else if (map.origin && !is_fresh && !mapping->shared)

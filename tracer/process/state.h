@@ -209,6 +209,7 @@ struct thread {
     bool is_captured;     /* it has been told of the thread, */
     bool has_fresh_regs;  /* and of all its registers since the thread's last gap */
     uint64_t set_tid;     /* where the kernel stores its id at its birth, or 0 */
+    uint64_t cpu_word;    /* where the kernel is about to store its CPU's number, for rseq; or 0 */
     uint64_t cleared_tid; /* the word that the kernel clears at its end, or 0 */
 
     bool is_selected;

@@ -215,7 +215,7 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     thread->burst = (struct burst){0};
     thread->rseq = (struct restartable){0};
     thread->rules_version = 0;
-    thread->cleared_tid = 0;
+    thread->cleared_tid = thread->cpu_word = 0;
     thread->call.state = CALL_INSIDE;
     thread->call.row = s390_syscall(0, false);
     return thread;
