@@ -1,11 +1,11 @@
 """The burst engine and recordings, on Debian's own programs."""
 import os
 import pathlib
-import re
 import subprocess
 import time
 
 from measure import PROGRAMS, T390, Command, rate, seconds, verdict
+from travel import facts
 
 REAL = ["--sysroot", PROGRAMS]
 QUERY = """create table t(a integer primary key, b text);
@@ -29,24 +29,20 @@ def workloads(scratch: str, size: int = 1) -> dict[str, Command]:
     }
 
 
-def length_of(recording: str) -> int:
-    command = [T390, "replay", "--seek", str(2**62), recording]
-    message = subprocess.run(command, stderr=subprocess.PIPE, text=True).stderr
-    return int(re.findall(r"only (\d+)", message)[0])
-
-
 def recording(scratch: str) -> None:
     file = f"{scratch}/recording"
     for name, command in workloads(scratch).items():
         record = [T390, "record", *REAL, "-o", file]
         stepped = rate(lambda n: [*record, "--engine=step", "--max", n, "--", *command], 12000)
         taken = seconds([*record, "--", *command])
-        count = length_of(file)
+        found = facts(file)
+        count = found["instructions"]
         print(
             f"  {name}: {count} instructions, {count / taken:.0f} a second; stepped {stepped:.0f}"
         )
         verdict(f"{name}: record / step engine", [count / taken / stepped], "at least 1000")
-        verdict(f"{name}: bytes an instruction", [os.path.getsize(file) / count], "at most 2")
+        own = found["bytes"] - found["file_bytes"] - found["memory_bytes"]
+        verdict(f"{name}: bytes an instruction, less files", [own / count], "at most 0.3")
 
 
 def emulator_rate(command: Command, log: str) -> float:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import bursting
 import services
 import trapping
+import travel
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
 
 
@@ -96,6 +97,7 @@ def main() -> None:
                 "step-sort": lambda scratch: stepping("sort", scratch),
                 "free": free_running,
                 "record": bursting.recording,
+                "travel": travel.travel,
                 "listing": bursting.listing,
                 "true": bursting.whole_true,
                 "memory": bursting.memory,

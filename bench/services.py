@@ -3,8 +3,9 @@ import os
 import statistics
 import subprocess
 
-from bursting import REAL, length_of, workloads
+from bursting import REAL, workloads
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, seconds, verdict
+from travel import facts
 
 BENCH = BUILD / "bench"
 HERE = BUILD.parent / "bench"
@@ -41,7 +42,7 @@ def recorded(scratch: str, command: Command) -> tuple[int, float]:
     """The instructions, and the seconds end to end. The command starts with t390's options."""
     file = f"{scratch}/recording"
     taken = seconds([T390, "record", "-o", file, *command])
-    return length_of(file), taken
+    return facts(file)["instructions"], taken
 
 
 def warm_java(scratch: str) -> tuple[int, float]:
@@ -49,7 +50,7 @@ def warm_java(scratch: str) -> tuple[int, float]:
     file = f"{scratch}/recording"
     record = [T390, "record", "--sysroot", JAVA_ROOT, "-o", file, "--from", "JVM_GC", "--"]
     taken = own_seconds(*record, JAVA / "java", "-Xmx64m", "-cp", scratch, "Warm", 100)
-    return length_of(file), taken
+    return facts(file)["instructions"], taken
 
 
 def runtimes(scratch: str) -> None:

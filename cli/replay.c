@@ -83,15 +83,37 @@ static bool answer_last_write(const struct options *options, struct cursor *curs
     return true;
 }
 
+static bool is_narrowed(const struct options *options)
+{
+    const struct session_options *session = &options->session;
+    return options->seek || session->from.text || session->to.text || session->ranges.count ||
+           session->skips.count || session->tids.count || session->ordinals.count ||
+           session->most != UINT64_MAX;
+}
+
+/* A profile, and the end of a run, are found without decoding most of it. */
+static bool read_events(const struct options *options, struct reader *reader, struct sink *sink,
+                        struct error *error)
+{
+    const struct printer_options *printer = &options->printer;
+    bool is_plain = !is_narrowed(options) && !printer->calls && printer->format < FORMAT_CALLGRIND;
+    if (is_plain && options->last)
+        return reader_skim(reader, SKIM_LENGTH, options->last, sink, error);
+    if (is_plain && options->profile.parts)
+        return reader_skim(reader, SKIM_COUNTS, 0, sink, error);
+    return reader_play(reader, options->seek ?: 1, sink, error);
+}
+
 /* Traps and exits need memory, and so a cursor. All else is quicker without. */
-static bool play_events(struct reader *reader, struct cursor *cursor, uint64_t seek,
+static bool play_events(const struct options *options, struct reader *reader, struct cursor *cursor,
                         struct trace_policy *policy, struct error *error)
 {
+    uint64_t seek = options->seek;
     struct playback playback;
     struct player player;
     if (!cursor) {
         playback_init(&playback, policy);
-        bool is_whole = reader_play(reader, seek, &playback.sink, error);
+        bool is_whole = read_events(options, reader, &playback.sink, error);
         playback_free(&playback);
         return is_whole;
     }
@@ -122,7 +144,7 @@ static bool play(const struct options *options, struct reader *reader, struct cu
     stream->progress.total = reader_count(reader) - wanted.skipped;
     struct session *session = session_new(&wanted, stream->sink);
     bool has_worked = session_prepare(session, reader_files(reader), false, false, error) &&
-                      play_events(reader, cursor, seek, session_policy(session), error) &&
+                      play_events(options, reader, cursor, session_policy(session), error) &&
                       session_finish(session, &remark, error);
     progress_wipe(&stream->progress);
     if (remark.size)
@@ -160,12 +182,9 @@ static bool check(const struct options *options, struct error *error)
         return fail(error, "-o %s would overwrite the recording; name another file", file);
     if (options->before && !options->last_write.count)
         return fail(error, "--before goes with --last-write; to end a replay, give --to or --max");
-    const struct session_options *session = &options->session;
     if (options->last_write.count &&
-        (options->seek || options->last || session->from.text || session->to.text ||
-         session->ranges.count || session->skips.count || session->traps->list.count ||
-         options->printer.calls || options->profile.parts || session->tids.count ||
-         session->ordinals.count || session->most != UINT64_MAX))
+        (is_narrowed(options) || options->last || options->traps->list.count ||
+         options->printer.calls || options->profile.parts))
         return fail(error, "--last-write searches the whole recording; only --before narrows it");
     return true;
 }

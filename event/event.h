@@ -69,6 +69,7 @@ struct event_insn {
     uint64_t next; /* the PSW address afterwards */
     uint64_t target_address;
     uint8_t target[S390_MAX_LENGTH]; /* as modified */
+    uint32_t weight; /* if not 0, it stands for so many executions, in no order: see reader_skim */
 };
 
 struct event_syscall {

@@ -88,7 +88,9 @@ void history_follow(struct history *history, const struct event *event)
         buffer_free(&thread->ring.bytes);
         *thread = history->threads.items[--history->threads.count];
     }
-    if (event->type != EVENT_INSN)
+    if (event->type == EVENT_INSN && event->insn.weight)
+        history_free(history);
+    if (event->type != EVENT_INSN || event->insn.weight)
         return;
     if (!thread) {
         array_add(&history->threads, (struct thread_history){.tid = event->tid});

@@ -56,7 +56,8 @@ static bool put(struct sink *sink, const struct event *event)
         return true;
     }
     progress->has_begun |= event->type == EVENT_INSN || event->type == EVENT_TRAP;
-    if (event->type == EVENT_INSN && ++progress->count % CHECK_EVERY == 0)
+    if (event->type == EVENT_INSN &&
+        (progress->count += event->insn.weight ?: 1) % CHECK_EVERY == 0)
         show(progress);
     return progress->next->put(progress->next, event);
 }

@@ -1,6 +1,7 @@
 #include "recording/reader.h"
 
 #include "recording/decoder.h"
+#include "recording/index.h"
 
 struct reader {
     struct chunks chunks;
@@ -143,6 +144,89 @@ static bool play_chunk(struct decoder *decoder, struct play *play)
         play->is_over = !play->sink->put(play->sink, event);
     }
     return true;
+}
+
+static bool may_skim(const struct chunks *chunks, size_t chunk, uint64_t kept)
+{
+    const struct chunk *header = &chunks->list.items[chunk].header;
+    /* A crash report has the instructions that led to it. */
+    return chunks->version > 1 && chunk > chunks->first && chunk + 1 < chunks->list.count &&
+           header->before + header->count + kept <= chunks_count(chunks) && header->count &&
+           !(header->flags & (CHUNK_HAS_CHANGES | CHUNK_HAS_CRASH | CHUNK_HAS_RECORDS)) &&
+           !(chunks->list.items[chunk + 1].header.flags & CHUNK_HAS_CRASH);
+}
+
+/* The counts do not say which process has run which instruction. */
+static bool has_one_process(const struct model *model)
+{
+    array_each(thread, &model->threads)
+        if ((*thread)->state.pid != model->threads.items[0]->state.pid)
+            return false;
+    return model->threads.count;
+}
+
+static bool skim_chunk(struct decoder *decoder, size_t chunk, enum skim skim, struct play *play)
+{
+    const struct located_chunk *located = &decoder->chunks->list.items[chunk];
+    const struct recorded_thread *thread = &decoder->model.threads.items[0]->state;
+    struct event event = {
+        EVENT_INSN, .pid = thread->pid, .tid = thread->tid, .pc = thread->pc,
+        .insn = {.amode = 64, .space_mode = 'P', .weight = located->header.count}};
+    if (skim == SKIM_LENGTH) {
+        play->is_over = !play->sink->put(play->sink, &event);
+        return true;
+    }
+    struct codec sites =
+        chunks_unpack(decoder->chunks, located, SECTION_SITES, &decoder->sections[SECTION_SITES]);
+    struct codec counts =
+        chunks_unpack(decoder->chunks, located, SECTION_CODE, &decoder->sections[SECTION_CODE]);
+    uint32_t left = located->header.count;
+    index_skip_to_counts(&counts);
+    for (uint64_t last = 0; sites.in.size && !play->is_over; last = event.pc) {
+        SCOPED struct site *site = site_read(&sites, last);
+        site_fill_event(site, &event);
+        event.reg_count = event.span_count = 0;
+        left -= event.insn.weight = (uint32_t)codec_value(&counts, 0, left);
+        if (sites.damaged || !event.insn.weight)
+            return false;
+        play->is_over = !play->sink->put(play->sink, &event);
+    }
+    return !sites.damaged && (!left || play->is_over);
+}
+
+/* The sink has missed what the instructions did to the registers. */
+static void pass_registers(struct decoder *decoder, struct play *play)
+{
+    array_each(thread, &decoder->model.threads) {
+        struct event_builder builder;
+        recorded_announce(&(*thread)->state, &builder);
+        builder.event.type = EVENT_STATE;
+        play->is_over = play->is_over || !play->sink->put(play->sink, &builder.event);
+    }
+}
+
+bool reader_skim(struct reader *reader, enum skim skim, uint64_t kept, struct sink *sink,
+                 struct error *error)
+{
+    struct play play = {.sink = sink, .first = 1};
+    struct decoder *decoder = &reader->decoder;
+    const struct chunks *chunks = &reader->chunks;
+    bool has_skimmed = false;
+    for (size_t i = chunks->first; i < chunks->list.count && !play.is_over; i++) {
+        bool skims =
+            may_skim(chunks, i, kept) && decoder_begin(decoder, i, true) &&
+            (skim == SKIM_LENGTH ? decoder->model.threads.count : has_one_process(&decoder->model));
+        bool is_whole =
+            skims ? skim_chunk(decoder, i, skim, &play) : decoder_begin(decoder, i, false);
+        if (is_whole && !skims && has_skimmed)
+            pass_registers(decoder, &play);
+        has_skimmed = skims;
+        if (!is_whole || (i == chunks->first && !pass_state(decoder, &play)) ||
+            (!skims && !play_chunk(decoder, &play)))
+            return chunks_fail(chunks, chunks->list.items[i].offset, decoder->done, error);
+        play.is_over |= !sink->flush(sink);
+    }
+    return play.is_over || reader_check_end(reader, error);
 }
 
 bool reader_play(struct reader *reader, uint64_t seq, struct sink *sink, struct error *error)

@@ -34,6 +34,19 @@ struct file_reader *reader_contents(struct reader *reader);
  */
 bool reader_play(struct reader *reader, uint64_t seq, struct sink *sink, struct error *error);
 
+enum skim {
+    SKIM_COUNTS, /* each instruction of a chunk once, with its count */
+    SKIM_LENGTH, /* one stand-in for all of a chunk's instructions */
+};
+
+/*
+ * As reader_play from the start, for a sink that needs only counts, or only the end. Before the
+ * last `kept` instructions, it decodes only the chunks in which more happens than instructions and
+ * system calls. Of the others it gives instruction events that have a weight, and no operands.
+ */
+bool reader_skim(struct reader *reader, enum skim skim, uint64_t kept, struct sink *sink,
+                 struct error *error);
+
 /* Fails if the file is damaged behind its whole chunks, or in a file that has been read from it. */
 bool reader_check_end(const struct reader *reader, struct error *error);
 

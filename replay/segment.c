@@ -99,6 +99,7 @@ void segment_event(const struct segment *segment, uint32_t step, struct wire_eve
     event->insn.seq = event->number = segment_number(segment, step);
     site_fill_event(site, event);
     event->insn.cc = kept->cc;
+    event->insn.weight = 0;
     for (unsigned i = 0; i < site->reg_count; values += site->regs[i++].size) {
         out->regs[i].reg = site->regs[i].reg;
         out->regs[i].written = site->regs[i].written;

@@ -24,7 +24,7 @@ static bool put(struct sink *sink, const struct event *event)
         session_follow_modules(session, event);
     struct event passed = *event;
     if (event->type == EVENT_INSN) {
-        passed.insn.seq = count(session, 1);
+        passed.insn.seq = count(session, event->insn.weight ?: 1);
     } else if (event->type == EVENT_BURST) {
         if (event->burst.count > session->policy.wanted) {
             passed.burst.count = session->policy.wanted;

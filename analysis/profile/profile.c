@@ -50,9 +50,9 @@ static void count(struct summary *summary, struct view *view, const struct event
         number = find_site(profile, view, event);
         profile->sites.items[profile->last].successor = (uint32_t)number;
     }
-    profile->sites.items[number].count++;
+    profile->sites.items[number].count += event->insn.weight ?: 1;
     profile->last = number;
-    profile->total++;
+    profile->total += event->insn.weight ?: 1;
 }
 
 static void print(struct summary *summary, struct view *view, bool is_json)

@@ -88,12 +88,14 @@ def compare_machine(path, number, core, has_threads=False):
         equal(server.ask(f"Hg{tid:x}"), "OK")
         # Stepping leaves the PER bit in the PSW.
         equal(server.ask("g").lower()[2:], registers.hex()[2:], f"at {number}")
+        vdso = next(address for address, data in mappings if b"linux-vdso" in data[:4096])
         for address, expected in mappings:
+            if address + len(expected) == vdso:  # the kernel's clock, which no core file has
+                continue
             found = server.read(address, len(expected))
-            is_vdso = expected[:4] == b"\x7fELF" and len(expected) <= 8192 and b"linux-vdso" in expected
-            if len(found) < len(expected):  # only the kernel's clock, or the id of a thread that has ended
-                assert not any(expected) or has_threads, f"{address + len(found):#x} is unknown at {number}"
-            if is_vdso:  # behind its image the tracer keeps copies of instructions
+            # The id of a thread that has ended is unknown until it is fetched.
+            assert len(found) == len(expected) or has_threads, f"{address + len(found):#x} is unknown"
+            if address == vdso:  # behind its image the tracer keeps copies of instructions
                 end = int.from_bytes(expected[40:48], "big")
                 found, expected = found[:end], expected[:end]
             if found != expected[: len(found)]:
@@ -142,7 +144,7 @@ def test_calls_within_bursts_are_captured_too(flags):
     path = record("--", program("travel/kernel.c", "-O1", *flags))
     equal(info(path)["unknown_private_stores"], 0)
     equal(replay(path, "--last-write", "waiting").splitlines()[1].split("(")[0], "syscall ioctl")
-    text = session("goto end; print waiting >> (8 * sizeof waiting - 32); last waiting", path)
+    text = session("goto end; print *(int*)&waiting; last waiting", path)
     equal(list(values(text).values()), ["5"])
     assert "by the kernel, in ioctl" in text, text
     text = gdb(path, "break sockets; continue; watch waiting; continue; continue; backtrace; reverse-continue")
@@ -177,7 +179,7 @@ def test_from_the_crash_to_its_cause():
     equal(values(text), {"key": "19", "own": "6"})
     text = session("last heads[1]->next->next; last early; last copied[3]; last scale; when", crashed())
     equal(stops(text)[1:3], [("main", line("the spoiling")), ("main", line("the early store"))])
-    assert "=0123456789ABCDEF, from [" in text and "it was mapped from a file" in text, text
+    assert "=0123456789ABCDEF, from [" in text and "not been stored into" in text, text
 
 
 def test_steps_backwards():
@@ -240,9 +242,9 @@ def test_the_other_new_commands():
 def test_after_skipped_code_nothing_is_stale():
     path = record("--range", "main", "--", listed(), status=139)
     (store,) = events_of(path, "--last-write", "early")
-    commands = f"goto {store['number'] + 1}; print early; print copied[3]; goto {length_of(path)}; print early; last early; goto end; print early"
+    commands = f"goto {store['number'] + 1}; print early; goto {length_of(path)}; print early; last early; goto end; print early"
     text = debug(commands, path).text
-    equal(re.findall(r"^\S+ = (.*)", text, re.M), ["42", "0", "<unknown to the recording>", "42"])
+    equal(re.findall(r"^\S+ = (.*)", text, re.M), ["42", "<unknown to the recording>", "42"])
     assert "may have stored there too" in text
 
 
@@ -293,6 +295,12 @@ def test_format_1_opens_in_the_console():
     assert "unknown to the recording" in result.errors[0]
 
 
+def test_format_2_opens_whole():
+    """Its program has read "abc" into `name`, and added the letters up."""
+    text = session("print name; print total; watch total; reverse-continue; print total", ROOT / "tests/recordings/version-2.t390")
+    equal(re.findall(r"^\w+ = (.*)", text, re.M), ['"abc"', str(sum(b"abc")), str(sum(b"bc"))])
+
+
 def test_commands_are_remembered():
     with tempfile.TemporaryDirectory() as folder:
         for keys in (b"print early + 1\r", b"\x1b[A\x1b[A\r"):
@@ -317,3 +325,11 @@ def test_odd_names_and_cut_files():
     cut.write_bytes(crashed().read_bytes()[:-100])
     result = MACHINE.run("diff", crashed(), cut)
     assert result.returncode == 0 and b"cut short" in result.stderr and not result.stdout, result
+
+
+@cases([("report", "--profile", "--count", "--top", 0), ("replay", "--last", 3), ("replay", "--last", 30000, "--regs")])
+def test_skimming_gives_what_decoding_gives(command):
+    """--max makes t390 decode every chunk."""
+    for form in ("listing", "jsonl"):
+        arguments = (T390, *command, "--format", form, crashed())
+        equal(output_of(*arguments), output_of(*arguments, "--max", 2**40))

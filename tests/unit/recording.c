@@ -149,8 +149,8 @@ TEST(a_cut_or_damaged_recording_gives_only_true_events_and_says_so)
         enum result result = play(
             (struct bytes){(uint8_t *)recording.data, cuts ? at : recording.size}, 1, &got.sink);
         recording.data[at] = (char)(recording.data[at] ^ flipped);
-        ck_assert_int_eq(result, cuts ? CUT : DAMAGED);
-        ck_assert(got.count % CHUNK == 0 && got.count < INSTRUCTIONS);
+        ck_assert(cuts ? result == CUT : result != CUT); /* playing does not read the index */
+        ck_assert(result == WHOLE || (got.count % CHUNK == 0 && got.count < INSTRUCTIONS));
         ck_assert(!got.count || memcmp(got.bytes.data, given.bytes.data, got.bytes.size) == 0);
         buffer_free(&got.bytes);
     }
@@ -163,11 +163,14 @@ static struct buffer mutate(struct bytes recording, uint64_t *seed)
 {
     struct buffer out = {0};
     struct chunk chunk;
-    const uint8_t *at = recording.data + RECORDING_HEADER_SIZE + CHUNK_HEADER_SIZE;
-    unsigned dying = random_below(seed, SECTIONS);
-    buffer_add(&out, recording.data, RECORDING_HEADER_SIZE + CHUNK_HEADER_SIZE);
-    ck_assert(chunk_read_header(&chunk, recording.data + RECORDING_HEADER_SIZE));
-    for (unsigned i = 0; i < SECTIONS; i++) {
+    uint8_t header[CHUNK_HEADER_SIZE];
+    uint32_t version = recording_version(recording.data);
+    size_t size = chunk_header_size(version);
+    const uint8_t *at = recording.data + RECORDING_HEADER_SIZE + size;
+    unsigned dying = random_below(seed, SECTIONS_OF_VERSION_1);
+    buffer_add(&out, recording.data, RECORDING_HEADER_SIZE + size);
+    ck_assert(chunk_read_header(&chunk, version, recording.data + RECORDING_HEADER_SIZE));
+    for (unsigned i = 0; i < (version == 1 ? SECTIONS_OF_VERSION_1 : SECTIONS); i++) {
         struct chunk_section *section = &chunk.sections[i];
         SCOPED uint8_t *plain = alloc_zeroed(section->size);
         ZSTD_decompress(plain, section->size, at, section->packed);
@@ -181,7 +184,9 @@ static struct buffer mutate(struct bytes recording, uint64_t *seed)
         section->checksum = recording_checksum(packed, section->packed);
         out.size -= room - section->packed;
     }
-    chunk_write_header(&chunk, (uint8_t *)out.data + RECORDING_HEADER_SIZE);
+    chunk_write_header(&chunk, header);
+    s390_store(header + size - 4, 4, recording_checksum(header, size - 4));
+    memcpy(out.data + RECORDING_HEADER_SIZE, header, size);
     return out;
 }
 
