@@ -76,7 +76,7 @@ def test_replay_is_the_live_trace(options):
     runs += [MACHINE.trace(*options, *command).events for _ in range(2)]
     runs = [[unnumbered(event) for event in run if not is_map(event)] for run in runs]
     equal(len(runs[0]), len(runs[1]))
-    assert any(event["type"] in ("insn", "trap") for event in runs[0])
+    assert any(event["type"] in ("insn", "crash") for event in runs[0])
     for replayed, one, two in zip(*runs):
         if replayed != one:
             equal(merge(one, two, replayed), merge(one, two, one))

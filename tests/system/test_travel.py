@@ -296,9 +296,9 @@ def test_format_1_opens_in_the_console():
 
 
 def test_format_2_opens_whole():
-    """Its program has read "abc" into `name`, and added the letters up."""
+    """Its program has read "abc" into `name`, added the letters up, and stored the sum once."""
     text = session("print name; print total; watch total; reverse-continue; print total", ROOT / "tests/recordings/version-2.t390")
-    equal(re.findall(r"^\w+ = (.*)", text, re.M), ['"abc"', str(sum(b"abc")), str(sum(b"bc"))])
+    equal(re.findall(r"^\w+ = (.*)", text, re.M), ['"abc"', str(sum(b"abc")), "0"])
 
 
 def test_commands_are_remembered():
