@@ -86,6 +86,7 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 #define SPECIAL              .is_special = true
 #define RESTRICTED           .is_restricted = true
 #define LEFTWARD             .leftward = true
+#define FLOW(how)            .flow = S390_FLOW_##how
 #define DOES(op)             .operation = S390_DOES_##op
 #define DOES_SIGNED(op)      DOES(op), .extends_sign = true
 #define FROM_BYTES(n)        .source_size = (n)

@@ -148,6 +148,63 @@ enum s390_operation {
     S390_DOES_ROTATE_WORD,
 };
 
+/* Which bytes of its inputs reach which bytes of its outputs: see flow.h. */
+enum s390_row_flow {
+    S390_FLOW_COMPUTED, /* each output from all the inputs */
+
+    S390_FLOW_COPY,      /* right ends aligned; a short input is extended with zeros, */
+    S390_FLOW_SIGNED,    /* or with its sign, */
+    S390_FLOW_INSERT,    /* or leaves the other bytes alone, */
+    S390_FLOW_REVERSE,   /* as does this */
+    S390_FLOW_LEFT,      /* left ends aligned, and then zeros */
+    S390_FLOW_IMMEDIATE, /* replaces the row's bits */
+    S390_FLOW_MULTIPLE,
+    S390_FLOW_MASKED,
+    S390_FLOW_MOVE,
+    S390_FLOW_MOVE_LONG,
+    S390_FLOW_SELECT,
+    S390_FLOW_SWAP,
+    S390_FLOW_FETCH_FIRST, /* the register gets the storage as it was */
+    S390_FLOW_INSERT_CC,
+
+    S390_FLOW_SUM, /* or a product: carries go only leftwards */
+    S390_FLOW_DIFFERENCE,
+    S390_FLOW_ADDRESS,
+    S390_FLOW_AND,
+    S390_FLOW_OR,
+    S390_FLOW_XOR,
+    S390_FLOW_BYTEWISE,
+    S390_FLOW_TEST_LEFT, /* a halfword of a word, under a mask */
+    S390_FLOW_TEST_RIGHT,
+    S390_FLOW_SHIFT_LEFT,
+    S390_FLOW_SHIFT_RIGHT,
+    S390_FLOW_SHIFT_SIGNED,
+    S390_FLOW_ROTATE,
+    S390_FLOW_INSERT_BITS,
+    S390_FLOW_COMBINE_BITS,
+
+    S390_FLOW_ELEMENT, /* one element of a vector, to or from storage */
+    S390_FLOW_ELEMENT_REVERSED,
+    S390_FLOW_ELEMENT_IMMEDIATE, /* of `unit` bytes */
+    S390_FLOW_ELEMENT_REGISTER,
+    S390_FLOW_ELEMENT_AND_ZEROS,
+    S390_FLOW_REPLICATE,
+    S390_FLOW_JOIN,
+    S390_FLOW_MERGE_HIGH,
+    S390_FLOW_MERGE_LOW,
+    S390_FLOW_PACK,
+    S390_FLOW_UNPACK_HIGH,
+    S390_FLOW_UNPACK_LOW,
+    S390_FLOW_UNPACK_HIGH_SIGNED,
+    S390_FLOW_UNPACK_LOW_SIGNED,
+    S390_FLOW_REVERSE_EACH,
+    S390_FLOW_REVERSE_ORDER,
+    S390_FLOW_PERMUTE,
+    S390_FLOW_DOUBLEWORDS,
+    S390_FLOW_SHIFT_DOUBLE,
+    S390_FLOW_EACH_ELEMENT, /* computed from the same element of two inputs */
+};
+
 struct s390_rule;
 
 struct s390_row {
@@ -169,6 +226,7 @@ struct s390_row {
     bool is_restricted; /* it aborts a transaction, as do SVC and the last two kinds */
     bool sets_cc, uses_cc;
     bool conditional; /* it writes, and touches storage, only if its CC mask is met */
+    uint8_t flow;
     uint8_t operation;
     bool extends_sign;   /* of a short input */
     uint8_t source_size; /* if not 0: it uses only so many bytes of its last input */

@@ -5,6 +5,7 @@
  * 2. It is run again with all inverted that is not declared as read. What is declared as written
  *    must come out the same; so no input is missing, and all of that really was written.
  * 3. A branch must do what s390_resolve_branch says.
+ * 4. Its bytes must flow as the table says: see flows.c.
  *
  * It prints a line for each mnemonic: checked, absent, unfinished, privileged or wrong.
  */
@@ -14,7 +15,7 @@
 #include <string.h>
 
 #include "arch/s390x/branch.h"
-#include "tests/roles/trial.h"
+#include "tests/roles/flows.h"
 
 static struct trial trial;
 static struct state after, inverted, again;
@@ -166,6 +167,15 @@ static bool reads_clock_or_chance(const struct s390_row *row)
            strcmp(row->mnemonic, "prno") == 0 || strcmp(row->mnemonic, "ptff") == 0;
 }
 
+/* It has its own seed, so that the trials are the same with it and without. */
+static bool bytes_flow_as_declared(uint64_t seed)
+{
+    const char *problem = leaves_elements_unpredictable(trial.fetched.insn.row)
+                              ? NULL
+                              : flows_check(&trial, &after, &seed);
+    return !problem || WRONG("%s", problem);
+}
+
 static const char *check(const struct s390_row *row, uint64_t seed, unsigned wanted)
 {
     enum { ATTEMPTS_EACH = 40 };
@@ -185,7 +195,8 @@ static const char *check(const struct s390_row *row, uint64_t seed, unsigned wan
         completed++;
         s390_settle(&trial.effects, &trial.before.regs, &after.regs);
         if (!changes_are_declared() || (row->branch && !branch_is_resolved()) ||
-            (!reads_clock_or_chance(row) && !results_follow_from_inputs()))
+            (!reads_clock_or_chance(row) &&
+             !(results_follow_from_inputs() && bytes_flow_as_declared(seed))))
             return "wrong";
         for (unsigned i = 0; i < trial.effects.span_count; i++)
             declares_update |= trial.effects.spans[i].access == S390_RW;
