@@ -13,10 +13,13 @@
 
 enum origin_kind {
     ORIGIN_STEP_QUESTION, /* the first step: the value that is asked about */
+    ORIGIN_STEP_DECISION, /* the branch that has led to a crash */
+    ORIGIN_STEP_ARGUMENT, /* of a library call that has failed */
     ORIGIN_STEP_LOAD,
     ORIGIN_STEP_STORE,
     ORIGIN_STEP_COPY,
     ORIGIN_STEP_PARTS, /* the bytes have different origins; the branches follow, one level deeper */
+    ORIGIN_STEP_BRANCH, /* begins one, and names its bytes */
     ORIGIN_STEP_COMPUTATION,
 
     /* These end a branch. */
@@ -27,14 +30,17 @@ enum origin_kind {
     ORIGIN_STEP_UNWRITTEN, /* nothing has stored there, since it was mapped or its frame was made */
     ORIGIN_STEP_START,     /* it was there when the program, or the recording of it, began */
     ORIGIN_STEP_UNKNOWN,
+    ORIGIN_STEP_LIMIT, /* there is more, which is not told */
 };
 
 /* Each string is NULL if it is not known. */
 struct origin_place {
     uint64_t pc;
     char *symbol, *file;
-    uint64_t offset; /* in the symbol */
+    uint64_t offset; /* in the symbol, or else in the module */
     unsigned line;
+    char *module;
+    char *function; /* the one that is inlined there, or else the symbol */
 };
 
 /* Its strings come from the program, and are not escaped. */
@@ -48,6 +54,7 @@ struct origin_step {
     char *text;                 /* what happened, in words; never NULL */
     char *variable;             /* the one that is read or written, or NULL */
     uint64_t folded;            /* how many more copies, not listed, came before it */
+    bool has_skipped; /* and saves and restores of a register that were not even counted */
 };
 
 /* The latest comes first, and each branch is whole before the next begins. */
@@ -73,6 +80,7 @@ struct origin_question {
     unsigned frame;  /* in which the expression's names are looked up; 0 is the innermost */
     unsigned depth;  /* follow all inputs through so many computations; 0 for the likeliest alone */
     bool all_copies; /* fold nothing */
+    uint64_t from; /* if not 0, the crash is the first at this instruction or after it */
 };
 
 /*

@@ -5,7 +5,8 @@
 #include <stdbool.h>
 
 struct why_options {
-    bool is_given;
+    unsigned depth, frame;
+    bool all_copies;
 };
 
 #endif

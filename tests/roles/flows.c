@@ -129,6 +129,7 @@ static bool is_steered_by_data(const struct s390_row *row)
            (row->flow == S390_FLOW_MOVE && row->sets_cc);
 }
 
+/* A conditional instruction may fault for an operand that it does not use. */
 static const char *check_sources(const struct trial *trial, const struct state *after,
                                  const struct s390_transfer *transfer, uint64_t *seed)
 {
@@ -141,8 +142,8 @@ static const char *check_sources(const struct trial *trial, const struct state *
         if (flow.transfers[i].to.holder == S390_HOLDER_CC)
             restore_inputs(trial, &flow.transfers[i], 0);
     if (cpu_execute(&trial->fetched.insn, &scrambled, &again) != COMPLETED)
-        return row->flow && row->traps ? NULL : "it faults when what does not steer it is changed";
-    if (again.regs.pc != after->regs.pc)
+        return (row->flow && row->traps) || row->conditional ? NULL : "it faults when what does not steer it is changed";
+    if (s390_wrap(&after->regs, again.regs.pc) != s390_wrap(&after->regs, after->regs.pc))
         return "where it goes does not follow from its flow";
     if (holder < S390_HOLDER_ADDRESS &&
         get(trial, &again, holder, at) != get(trial, after, holder, at))
