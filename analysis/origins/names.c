@@ -5,11 +5,14 @@
 #include "replay/context.h"
 #include "symbols/data/globals.h"
 #include "symbols/data/locate.h"
+#include "symbols/data/render.h"
 
 /* A variable or a part of one, which has the trail from `offset` on. */
 struct name {
     struct buffer text;
     uint64_t offset, size;
+    struct type type;
+    struct buffer value; /* as its type has it, unless a plain number will do */
 };
 
 void names_put_bytes(struct buffer *out, uint64_t at, uint64_t size)
@@ -66,14 +69,16 @@ static bool enter_element(struct eval_context *eval, struct type *type, uint64_t
     return true;
 }
 
-/* Goes on to the innermost member or element that has all the bytes. */
+/* Goes on to the innermost member or element that has all the bytes. If none are wanted, it is
+ * the outermost that begins there. */
 static void descend(struct eval_context *eval, struct type type, uint64_t wanted, const char *joint,
                     struct name *name)
 {
-    for (unsigned depth = 0; depth < DIES_MOST_NESTING; depth++)
+    for (unsigned depth = 0; depth < DIES_MOST_NESTING && (wanted || name->offset); depth++)
         if (!(type_kind(type) == TYPE_RECORD && enter_member(eval, &type, wanted, &joint, name)) &&
             !(type_kind(type) == TYPE_ARRAY && enter_element(eval, &type, wanted, name)))
             break;
+    name->type = type;
     if (*joint == '-') {
         SCOPED char *pointer = alloc_string(buffer_string(&name->text));
         name->text.size = 0;
@@ -137,6 +142,7 @@ static bool find_in_variable(struct eval_context *eval, Dwarf_Die variable,
             return false;
         buffer_puts(&name->text, die_name(variable));
         name->size = trail->size;
+        name->type = type_of(variable);
         return true;
     }
     locate_variable(eval, variable, NULL, &value);
@@ -196,6 +202,29 @@ static bool find_global(struct frames *frames, const struct trail *trail, struct
     return true;
 }
 
+static void render_special(struct cursor *cursor, struct frames *frames, const struct trail *trail,
+                           struct name *name)
+{
+    struct error ignored = {0};
+    struct eval_context eval = {frames, frames_get(frames, 0), .error = &ignored};
+    enum type_kind kind = type_kind(name->type);
+    uint8_t bytes[S390_REG_MAX_SIZE];
+    uint64_t size;
+    struct value value;
+    if ((kind == TYPE_FLOAT || kind == TYPE_ENUM || kind == TYPE_BOOLEAN) &&
+        type_size(&eval, name->type, &size) && size == trail->size && size <= sizeof bytes &&
+        trail_read(cursor, trail, bytes)) {
+        value_of_bytes(&value, name->type, bytes, size);
+        render(&name->value, &eval, &value, (struct style){0});
+    }
+}
+
+static void name_free(struct name *name)
+{
+    buffer_free(&name->text);
+    buffer_free(&name->value);
+}
+
 static bool find_name(struct cursor *cursor, const struct trail *trail, struct name *name)
 {
     struct cursor_context context;
@@ -205,6 +234,8 @@ static bool find_name(struct cursor *cursor, const struct trail *trail, struct n
     bool is_found = (trail_is_stored(trail) && find_global(&frames, trail, name)) ||
                     find_in_frames(&frames, trail, false, name) ||
                     (trail_is_stored(trail) && find_in_frames(&frames, trail, true, name));
+    if (is_found)
+        render_special(cursor, &frames, trail, name);
     frames_free(&frames);
     return is_found;
 }
@@ -250,26 +281,88 @@ void names_put(struct buffer *out, struct cursor *cursor, const struct trail *tr
     }
     if (variable && !*variable)
         *variable = alloc_string(buffer_string(&name.text));
-    buffer_free(&name.text);
+    name_free(&name);
+}
+
+bool names_is_whole(struct cursor *cursor, const struct trail *trail)
+{
+    struct name name = {0};
+    bool is_whole = find_name(cursor, trail, &name) && name.size == trail->size;
+    name_free(&name);
+    return is_whole;
+}
+
+bool names_put_pointee(struct buffer *out, struct cursor *cursor, const struct trail *pointer)
+{
+    struct name name = {0};
+    struct trail pointee = {pointer->position, pointer->pid, pointer->tid, .holder = TRAIL_STORAGE};
+    bool is_found = trail_number(cursor, pointer, &pointee.at) &&
+                    find_name(cursor, &pointee, &name) && !name.offset;
+    if (is_found)
+        buffer_puts(out, buffer_string(&name.text));
+    name_free(&name);
+    return is_found;
+}
+
+static void put_symbol(struct buffer *out, struct cursor *cursor, int32_t pid, uint64_t address)
+{
+    struct modules *modules = cursor_modules(cursor);
+    const struct module *module = modules_find(modules, pid, address);
+    struct object *object = module ? modules_object(modules, module) : NULL;
+    uint64_t at = object ? address - module_bias(module, object) : 0;
+    struct symbol *symbol = object ? object_symbol_at(object, at) : NULL;
+    if (symbol && symbol->address == at)
+        buffer_printf(out, " <%s>", object_symbol_name(symbol));
+}
+
+static void put_float(struct buffer *out, uint64_t bits, uint64_t size)
+{
+    union {
+        uint32_t word;
+        uint64_t doubleword;
+        float short_float;
+        double long_float;
+    } number;
+    if (size == 4)
+        number.word = (uint32_t)bits;
+    else
+        number.doubleword = bits;
+    buffer_printf(out, "%.*g", size == 4 ? 7 : 15,
+                  size == 4 ? (double)number.short_float : number.long_float);
+}
+
+/* Numbers that a person would write in decimal. */
+static bool is_decimal(uint64_t number)
+{
+    return number < 100000 || (number % 1000 == 0 && number <= INT32_MAX);
 }
 
 void names_put_value(struct buffer *out, struct cursor *cursor, const struct trail *trail)
 {
-    enum { LARGEST_IN_DECIMAL = 99999 };
+    struct name name = {0};
     uint64_t number;
-    if (trail->size > 8) {
+    find_name(cursor, trail, &name);
+    if (name.value.size) {
+        buffer_puts(out, buffer_string(&name.value));
+    } else if (trail->size > 8) {
         buffer_printf(out, "%" PRIu64 " bytes", trail->size);
-        return;
-    }
-    if (!trail_number(cursor, trail, &number)) {
+    } else if (!trail_number(cursor, trail, &number)) {
         buffer_puts(out, "an unknown value");
-        return;
+    } else if (trail->is_float) {
+        put_float(out, number, trail->size);
+    } else {
+        bool is_whole = name.size == trail->size;
+        int64_t with_sign = s390_sign_extend(number, 8 * (unsigned)trail->size);
+        bool is_signed =
+            is_whole && type_is_integral(name.type) ? type_is_signed(name.type) : trail->size >= 4;
+        if (is_signed && with_sign < 0 && is_decimal(-(uint64_t)with_sign))
+            buffer_decimal(out, with_sign);
+        else if (is_decimal(number))
+            buffer_decimal(out, (int64_t)number);
+        else
+            buffer_0x(out, number);
+        if (trail->size >= 4 && !is_decimal(number))
+            put_symbol(out, cursor, trail->pid, number);
     }
-    int64_t with_sign = s390_sign_extend(number, 8 * (unsigned)trail->size);
-    if (number <= LARGEST_IN_DECIMAL)
-        buffer_decimal(out, (int64_t)number);
-    else if (with_sign < 0 && with_sign >= -LARGEST_IN_DECIMAL)
-        buffer_decimal(out, with_sign);
-    else
-        buffer_0x(out, number);
+    name_free(&name);
 }

@@ -6,13 +6,19 @@
 #include "symbols/data/value.h"
 
 /*
- * "job->length", "bytes 0-3 of n", "n (r11)", "the right half of r2" or "storage at 0x1000". If
+ * "job->length", "bytes 0-3 of n", "n (r11)", "byte 7 of r2" or "storage at 0x1000". If
  * `variable` is given and has no string yet, it gets the variable's name alone, where there is one.
  */
 void names_put(struct buffer *out, struct cursor *cursor, const struct trail *trail,
                char **variable);
 
-/* "32", "-1", "0x2000000000", "40 bytes" or "an unknown value". */
+/* Whether the bytes are all of a variable, a member or an element. */
+bool names_is_whole(struct cursor *cursor, const struct trail *trail);
+
+/* The variable at whose start they point. False if there is none. */
+bool names_put_pointee(struct buffer *out, struct cursor *cursor, const struct trail *pointer);
+
+/* "-1", "2.5", "0x1002040 <table>", "40 bytes" or "an unknown value". */
 void names_put_value(struct buffer *out, struct cursor *cursor, const struct trail *trail);
 
 /* "bytes 0-3", or "byte 7". */

@@ -2,29 +2,35 @@
 
 #include <inttypes.h>
 
-#include "analysis/origins/names.h"
+#include "analysis/origins/calls.h"
+#include "analysis/origins/folding.h"
 #include "analysis/origins/places.h"
 #include "analysis/origins/questions.h"
 #include "analysis/origins/skip.h"
-#include "base/table.h"
 
-enum { USUAL_COMPUTATIONS = 8, MOST_PARTS = 16, MOST_STEPS = 500, MOST_STEPS_UNFOLDED = 100000 };
+enum {
+    USUAL_COMPUTATIONS = 8,
+    MOST_FOLDED_COMPUTATIONS = 20000,
+    MOST_PARTS = 16,
+    MOST_STEPS = 500,
+    MOST_STEPS_UNFOLDED = 100000,
+};
 
 struct walk {
     const struct origin_question *question;
     struct search search;
     struct teller teller;
-    struct table computed; /* the addresses of the computations that have been told */
+    uint64_t folded_computations; /* in all its runs */
 };
 
-/* What is kept along one run of copies. */
+/* What is kept along a branch of the story, for as long as that does not fork. */
 struct run {
-    unsigned computations; /* that have led to it */
+    unsigned computations; /* that have been told on the way to it */
+    uint64_t untold;       /* computations, since the last step */
     struct passage passage;
-    struct table passed; /* the addresses of its instructions */
-    uint64_t line;       /* a hash of the last one that was told */
+    struct folding folding;
 
-    /* Of a stretch in which it is only saved and restored. */
+    /* Of a stretch in which the value is only saved and restored. */
     uint64_t saves;
     size_t saves_chunk; /* the last in which skipping has been tried */
 };
@@ -73,9 +79,8 @@ static void follow_parts(struct walk *walk, struct trail trail, unsigned computa
         rest.at += part.size;
         rest.size -= part.size;
     }
-    buffer_puts(&walk->teller.text, "the bytes of ");
     tell_name(&walk->teller, &trail);
-    buffer_puts(&walk->teller.text, " have different origins");
+    buffer_puts(&walk->teller.text, ": its bytes have different origins");
     if (rest.size)
         buffer_printf(&walk->teller.text, "; only the first %" PRIu64 " are followed",
                       trail.size - rest.size);
@@ -84,111 +89,86 @@ static void follow_parts(struct walk *walk, struct trail trail, unsigned computa
     free(parts.items);
 }
 
-/* A comparison has no likelier side, so both are followed. */
-static void follow_inputs(struct walk *walk, const struct passage *passage, uint64_t pc,
-                          unsigned computations)
+/* Comes before each step of a run. */
+static void tell_untold(struct walk *walk, struct run *run)
 {
-    struct cursor *cursor = walk->search.cursor;
-    unsigned depth = walk->question->depth;
-    uint64_t result;
-    bool is_loop = table_get(&walk->computed, pc);
-    table_set(&walk->computed, pc, 1);
-    if (depth ? computations >= depth : computations >= USUAL_COMPUTATIONS || is_loop) {
-        buffer_puts(&walk->teller.text,
-                    is_loop && !depth ? "and so on, as before" : "a greater depth would go on");
-        tell_aside(&walk->teller, ORIGIN_STEP_LIMIT, &passage->output);
-    } else if (depth || passage->output.holder == S390_HOLDER_CC) {
-        follow_each(walk, &passage->inputs, computations + 1);
-    } else {
-        bool gives_zero = trail_number(cursor, &passage->output, &result) && !result;
-        const struct trail *suspect = passage_suspect(cursor, &passage->inputs, gives_zero);
-        if (suspect)
-            follow(walk, *suspect, computations + 1);
-    }
-}
-
-/* Goes back to the call from which the last step's library was entered. */
-static bool go_to_call(struct walk *walk, struct position position)
-{
-    enum { LONGEST_CALL = 1 << 22 };
-    struct cursor *cursor = walk->search.cursor;
-    const struct origin_step *step = last_step(walk);
-    if (!step->caller.pc || !cursor_go(cursor, position))
-        return false;
-    for (unsigned i = 0; i < LONGEST_CALL && writers_previous(cursor, step->tid); i++) {
-        const struct site *site = cursor_site(cursor);
-        if (site->is_call && step->caller.pc - site->pc < s390_length(site->bytes[0]))
-            return true;
-    }
-    return false;
-}
-
-/*
- * A library's 0 or -1 says that a call has failed, and the data does not show why. If the caller
- * has just set up an argument that can be neither a size nor an address, the story goes on there.
- */
-static void follow_failure(struct walk *walk, const struct passage *passage, unsigned computations)
-{
-    enum { SETTING_UP = 12 };
-    struct cursor *cursor = walk->search.cursor;
-    uint64_t value;
-    if (!trail_number(cursor, &passage->output, &value) ||
-        (uint64_t)s390_sign_extend(value, 8 * (unsigned)passage->output.size) + 1 > 1 ||
-        !go_to_call(walk, passage->output.position))
+    if (!run->untold)
         return;
-    struct trail argument = {cursor_position(cursor), passage->output.pid, passage->output.tid,
-                             .size = 8};
-    struct position call = argument.position;
-    for (argument.holder = 2; argument.holder <= 5; argument.holder++) {
-        if (!passage_is_wild(cursor, &argument))
-            continue;
-        struct writer writer = writers_find(&walk->search, argument);
-        if (argument.holder == 2 ||
-            (writer.kind == WRITTEN_BY_STEP && writer.position.chunk == call.chunk &&
-             writer.position.step + SETTING_UP >= call.step &&
-             cursor_go(cursor, writer.position) && cursor_site(cursor) &&
-             places_is_own(cursor, argument.pid, cursor_site(cursor)->pc))) {
-            buffer_printf(&walk->teller.text, "argument %u of that call is suspicious: ",
-                          argument.holder - 1U);
-            tell_list(&walk->teller, &(struct trails){&argument, 1, 1});
-            tell_step(&walk->teller, ORIGIN_STEP_ARGUMENT, call);
-            follow(walk, argument, computations + 1);
-            return;
-        }
-    }
+    buffer_printf(&walk->teller.text, "%" PRIu64 " more computation%s, in a loop or a library",
+                  run->untold, run->untold == 1 ? "" : "s");
+    tell_aside(&walk->teller, ORIGIN_STEP_COMPUTATION, &run->passage.output);
+    run->untold = 0;
 }
 
-static uint64_t line_hash(const struct origin_place *place)
+static void tell_instruction(struct walk *walk, struct run *run)
 {
-    return table_mix(table_mix_text(1, place->file ?: place->symbol), place->line);
+    tell_untold(walk, run);
+    tell_passage(&walk->teller, &run->passage);
+    folding_note(&run->folding, last_step(walk));
+}
+
+static void tell_limit(struct walk *walk, struct run *run, const char *text)
+{
+    tell_untold(walk, run);
+    buffer_puts(&walk->teller.text, text);
+    tell_aside(&walk->teller, ORIGIN_STEP_LIMIT, &run->passage.output);
+}
+
+/* A library's 0 or -1 says that a call has failed, and the data does not show why. */
+static void follow_failure(struct walk *walk, const struct run *run)
+{
+    struct cursor *cursor = walk->search.cursor;
+    const struct trail *output = &run->passage.output;
+    struct trail argument;
+    uint64_t value;
+    if (!last_step(walk)->caller.pc || !trail_number(cursor, output, &value) ||
+        (uint64_t)s390_sign_extend(value, 8 * (unsigned)output->size) + 1 > 1 ||
+        !calls_go_to(cursor, output->tid, last_step(walk)->caller.pc) ||
+        !calls_find_wild_argument(&walk->search, &argument))
+        return;
+    buffer_printf(&walk->teller.text,
+                  "argument %u of that call is suspicious: ", argument.holder - 1U);
+    tell_list(&walk->teller, &(struct trails){&argument, 1, 1});
+    tell_step(&walk->teller, ORIGIN_STEP_ARGUMENT, argument.position);
+    follow(walk, argument, run->computations + 1);
 }
 
 /*
- * A copy is told if it changes the value or is the last before something other than a copy; or if
- * it is the first at a line of the user's, for which a library's count only if they store. Saving
- * and restoring a register is never told, nor any instruction twice.
+ * Returns the input with which the run goes on, if it does. A comparison has no likelier side, so
+ * both are followed. A good address that a library has made, as malloc does, needs no explaining.
  */
-static bool is_worth_telling(struct walk *walk, struct run *run, struct position position,
-                             uint64_t pc, bool is_last)
+static const struct trail *pass_computation(struct walk *walk, struct run *run)
 {
     struct cursor *cursor = walk->search.cursor;
     const struct passage *passage = &run->passage;
-    struct origin_step step = {.pid = passage->output.pid, .tid = passage->output.tid};
-    if (walk->question->all_copies || (is_last && trail_is_stored(passage->inputs.items)))
-        return true;
-    if (passage->is_save || table_get(&run->passed, pc) || !cursor_go(cursor, position))
-        return false;
-    table_set(&run->passed, pc, 1);
-    bool is_own = places_is_own(cursor, step.pid, pc);
-    bool stores = trail_is_stored(&passage->output);
-    if (passage->is_reversed || (is_own && (passage->has_sign || passage->has_zeros || stores)))
-        return true;
-    if (!is_own && !stores)
-        return false;
-    places_fill(cursor, pc, &step);
-    bool is_new = line_hash(step.caller.pc ? &step.caller : &step.place) != run->line;
-    places_free(&step);
-    return is_new;
+    unsigned depth = walk->question->depth;
+    bool forks = depth || passage->output.holder == S390_HOLDER_CC;
+    bool is_local = passage_takes_local(cursor, passage);
+    bool is_trusted = !forks && !folding_is_own(&run->folding, cursor, passage) &&
+                      passage_is_address(cursor, &passage->whole);
+    if (forks || is_local || is_trusted ||
+        folding_tells_computation(&run->folding, cursor, passage)) {
+        tell_instruction(walk, run);
+        run->computations++;
+    } else {
+        run->untold++;
+        walk->folded_computations++;
+    }
+    if (is_local)
+        return NULL;
+    if (is_trusted || run->computations > (depth ?: USUAL_COMPUTATIONS)) {
+        tell_limit(walk, run, "a greater depth would follow its inputs");
+    } else if (run->untold && walk->folded_computations >= MOST_FOLDED_COMPUTATIONS) {
+        tell_limit(walk, run, "and so on; the earlier ones are not followed");
+    } else if (forks) {
+        follow_each(walk, &passage->inputs, run->computations);
+    } else {
+        uint64_t result;
+        bool gives_zero =
+            passage->inputs.count > 1 && trail_number(cursor, &passage->output, &result) && !result;
+        return passage_suspect(cursor, &passage->inputs, gives_zero);
+    }
+    return NULL;
 }
 
 /* Passes whole chunks if the register has been kept for a caller across the end of one. */
@@ -222,50 +202,61 @@ static void tell_kernel_copy(struct walk *walk, const struct writer *writer,
     tell_step(teller, ORIGIN_STEP_COPY, before->position);
 }
 
+static void pass_copy(struct walk *walk, struct run *run, struct trail *trail,
+                      struct writer *writer)
+{
+    *trail = run->passage.inputs.items[0];
+    hurry(walk, run, trail);
+    *writer = writers_find(&walk->search, *trail);
+    if (walk->question->all_copies ||
+        folding_tells_copy(&run->folding, walk->search.cursor, &run->passage, writer))
+        tell_instruction(walk, run);
+    else if (!run->untold)
+        last_step(walk)->folded++;
+}
+
 /* Goes through one writer. Returns whether the run goes on, with the next in its place. */
 static bool pass(struct walk *walk, struct run *run, struct trail *trail, struct writer *writer)
 {
     struct search *search = &walk->search;
     struct passage *passage = &run->passage;
-    struct position position = writer->position;
+    const struct trail *next = NULL;
     if (writers_see_through(search, writer, trail)) {
+        tell_untold(walk, run);
         tell_kernel_copy(walk, writer, trail);
         *writer = writers_find(search, *trail);
         return true;
     }
     passage->kind = PASSAGE_UNEXPLAINED;
-    if (writer->kind == WRITTEN_BY_STEP && cursor_go(search->cursor, position) &&
+    if (writer->kind == WRITTEN_BY_STEP && cursor_go(search->cursor, writer->position) &&
         executed_load(&search->executed, search->cursor)->type == EVENT_INSN &&
         s390_kind(&search->executed.insn) != S390_KIND_SUPERVISOR_CALL)
         passage_find(&search->executed, &writer->bytes, passage);
     if (passage->kind == PASSAGE_UNEXPLAINED) {
+        tell_untold(walk, run);
         tell_end(&walk->teller, writer);
         return false;
     }
-    const char *mnemonic = search->executed.insn.row->mnemonic;
-    uint64_t pc = search->executed.room.event.pc;
-    if (passage->kind != PASSAGE_COPY || passage->inputs.count > 1) {
-        tell_passage(&walk->teller, passage, position, mnemonic);
-        if (passage->kind == PASSAGE_COMPUTATION)
-            follow_inputs(walk, passage, pc, run->computations);
-        else if (passage->kind == PASSAGE_CONSTANT)
-            follow_failure(walk, passage, run->computations);
+    passage->is_clobber = folding_is_new(&run->folding, passage) &&
+                          calls_is_clobber(search->cursor, passage, writer->bytes.position);
+    if (passage->kind == PASSAGE_COPY && passage->inputs.count == 1) {
+        pass_copy(walk, run, trail, writer);
+        return true;
+    }
+    if (passage->kind == PASSAGE_COMPUTATION) {
+        next = pass_computation(walk, run);
+    } else {
+        tell_instruction(walk, run);
+        if (passage->kind == PASSAGE_CONSTANT)
+            follow_failure(walk, run);
         else
             follow_each(walk, &passage->inputs, run->computations);
-        return false;
     }
-    *trail = passage->inputs.items[0];
-    hurry(walk, run, trail);
-    *writer = writers_find(search, *trail);
-    bool is_last = writer->kind != WRITTEN_BY_STEP || writer->bytes.size < trail->size;
-    if (is_worth_telling(walk, run, position, pc, is_last)) {
-        tell_passage(&walk->teller, passage, position, mnemonic);
-        run->line = line_hash(last_step(walk)->caller.pc ? &last_step(walk)->caller
-                                                         : &last_step(walk)->place);
-    } else {
-        last_step(walk)->folded++;
+    if (next) {
+        *trail = *next;
+        *writer = writers_find(search, *trail);
     }
-    return true;
+    return next;
 }
 
 static void follow(struct walk *walk, struct trail trail, unsigned computations)
@@ -275,10 +266,11 @@ static void follow(struct walk *walk, struct trail trail, unsigned computations)
     bool goes_on = true;
     while (goes_on && !must_stop(walk) && writer.bytes.size == trail.size)
         goes_on = pass(walk, &run, &trail, &writer);
-    free(run.passage.inputs.items);
-    table_free(&run.passed);
+    tell_untold(walk, &run);
+    passage_free(&run.passage);
+    folding_free(&run.folding);
     if (goes_on && !must_stop(walk))
-        follow_parts(walk, trail, computations);
+        follow_parts(walk, trail, run.computations);
 }
 
 bool origins_find(struct cursor *cursor, const struct origin_question *question,
@@ -286,7 +278,7 @@ bool origins_find(struct cursor *cursor, const struct origin_question *question,
 {
     struct cursor own;
     struct trails trails = {0};
-    struct walk walk = {question, {.cursor = &own}, {.cursor = &own, .story = story}, {0}};
+    struct walk walk = {question, {.cursor = &own}, {.cursor = &own, .story = story}, 0};
     cursor_init(&own, cursor->timeline);
     bool is_asked;
     if (question->subject == ORIGIN_OF_CRASH)
@@ -303,7 +295,6 @@ bool origins_find(struct cursor *cursor, const struct origin_question *question,
     free(trails.items);
     free(walk.teller.variable);
     buffer_free(&walk.teller.text);
-    table_free(&walk.computed);
     executed_free(&walk.search.executed);
     cursor_free(&own);
     return timeline_check(cursor->timeline, error) && is_asked &&
@@ -324,8 +315,8 @@ void origins_free(struct origins *story)
 const char *origin_kind_name(enum origin_kind kind)
 {
     static const char *const names[] = {
-        "question", "decision", "argument", "load",   "store", "copy",      "parts", "branch",
-        "computation", "constant", "syscall",  "signal", "file",  "unwritten", "start", "unknown",
-        "limit"};
+        "question", "decision",  "argument",    "load",     "store",   "copy",
+        "parts",    "branch",    "computation", "constant", "syscall", "signal",
+        "file",     "unwritten", "start",       "unknown",  "limit"};
     return names[kind];
 }

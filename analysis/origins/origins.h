@@ -51,6 +51,7 @@ struct origin_step {
     int32_t pid, tid;
     struct origin_place place;
     struct origin_place caller; /* in the user's own code, if `place` is not; else all zeros */
+    char *callee;               /* the function that `caller` has called, or NULL */
     char *text;                 /* what happened, in words; never NULL */
     char *variable;             /* the one that is read or written, or NULL */
     uint64_t folded;            /* how many more copies, not listed, came before it */
@@ -80,7 +81,7 @@ struct origin_question {
     unsigned frame;  /* in which the expression's names are looked up; 0 is the innermost */
     unsigned depth;  /* follow all inputs through so many computations; 0 for the likeliest alone */
     bool all_copies; /* fold nothing */
-    uint64_t from; /* if not 0, the crash is the first at this instruction or after it */
+    uint64_t from;   /* if not 0, the crash is the first at this instruction or after it */
 };
 
 /*

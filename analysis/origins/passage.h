@@ -6,19 +6,36 @@
 
 enum passage_kind { PASSAGE_COPY, PASSAGE_COMPUTATION, PASSAGE_CONSTANT, PASSAGE_UNEXPLAINED };
 
-/* Start with zeros, and free the inputs. It can be used again. */
+/* Start with zeros. It can be used again. */
 struct passage {
     uint8_t kind;
+    struct position position;
+    uint64_t pc;
+    struct s390_insn insn;
     struct trail output;  /* the bytes, just after it */
-    struct trail whole;   /* all that it has written there, if that is a scalar; else the same */
-    struct trails inputs; /* just before it */
+    struct trails inputs; /* that reach them, just before it */
+
+    /* The same for all of the scalar that it has written, of which they may be a part. */
+    struct trail whole;
+    struct trails whole_inputs;
+
     bool has_zeros, has_sign; /* a copy has filled some bytes with a constant, or with a sign */
     bool is_reversed;
-    bool is_save; /* or a restore: it only keeps a register for a function's caller */
+    bool is_save;    /* or a restore: it only keeps a register for a function's caller */
+    bool is_clobber; /* for the caller to set: see calls_is_clobber */
 };
 
 void passage_find(const struct executed *executed, const struct trail *bytes,
                   struct passage *passage);
+void passage_free(struct passage *passage);
+
+static inline bool passage_extends(const struct passage *passage)
+{
+    return passage->kind == PASSAGE_COPY && (passage->has_sign || passage->has_zeros);
+}
+
+/* Whether it computes an address in its own stack frame. */
+bool passage_takes_local(struct cursor *cursor, const struct passage *passage);
 
 /* Adds the inputs of what steers it, by the enum s390_holder. */
 void passage_find_steering(const struct executed *executed, unsigned holder, struct trails *inputs);
@@ -30,6 +47,9 @@ void passage_find_steering(const struct executed *executed, unsigned holder, str
  */
 const struct trail *passage_suspect(struct cursor *cursor, const struct trails *inputs,
                                     bool gives_zero);
+
+/* Whether it is an address at which something is mapped. */
+bool passage_is_address(struct cursor *cursor, const struct trail *trail);
 
 /* Whether it is neither a small number nor an address at which something is mapped. */
 bool passage_is_wild(struct cursor *cursor, const struct trail *trail);

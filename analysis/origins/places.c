@@ -33,12 +33,19 @@ static char *copy_of(const char *string)
     return string ? alloc_string(string) : NULL;
 }
 
+static const char *function_of(struct modules *modules, int32_t pid, uint64_t pc,
+                               const struct frame *frame)
+{
+    return frame && frame->is_inlined ? die_name(frame->function)
+                                      : modules_locate(modules, pid, pc).symbol;
+}
+
 /* With a frame, it is the place of the function that is inlined there, or of its call. */
 static struct origin_place place_at(struct modules *modules, int32_t pid, uint64_t pc,
                                     const struct frame *frame)
 {
     struct place place = modules_locate(modules, pid, pc);
-    const char *function = frame && frame->is_inlined ? die_name(frame->function) : place.symbol;
+    const char *function = function_of(modules, pid, pc, frame);
     if (frame && frame->number && frame->file) {
         place.file = frame->file;
         place.line = frame->line;
@@ -64,8 +71,11 @@ void places_fill(struct cursor *cursor, uint64_t pc, struct origin_step *step)
     bool needs_caller = frame && !places_is_own(cursor, step->pid, pc);
     for (size_t n = 1; needs_caller && n < MOST_FRAMES && (frame = frames_get(&frames, n)); n++) {
         needs_caller = !is_own(frames.modules, step->pid, frame->at, frame->file);
-        if (!needs_caller)
+        if (!needs_caller) {
+            const struct frame *callee = frames_get(&frames, n - 1);
             step->caller = place_at(frames.modules, step->pid, frame->at, frame);
+            step->callee = copy_of(function_of(frames.modules, step->pid, callee->at, callee));
+        }
     }
     frames_free(&frames);
 }
@@ -82,4 +92,5 @@ void places_free(struct origin_step *step)
 {
     free_place(&step->place);
     free_place(&step->caller);
+    free(step->callee);
 }

@@ -4,6 +4,7 @@
 
 #include "base/escape.h"
 #include "output/json.h"
+#include "output/sources.h"
 
 static void put_place(struct buffer *out, const struct origin_place *place)
 {
@@ -29,8 +30,28 @@ static void begin_line(struct buffer *out, int width, uint64_t number, unsigned 
     buffer_printf(out, "%*s", (number ? 0 : width) + 2 + (int)indent, "");
 }
 
+/* "in free (tcache_put): ", for a step in a library. */
+static void put_callee(struct buffer *out, const struct origin_step *step)
+{
+    const char *inner = step->place.function;
+    if (!step->caller.pc || !step->place.module)
+        return;
+    buffer_puts(out, "in ");
+    if (step->callee)
+        escape_text(out, step->callee);
+    else
+        put_place(out, &step->place);
+    if (step->callee && inner && strcmp(inner, step->callee) != 0) {
+        buffer_puts(out, " (");
+        escape_text(out, inner);
+        buffer_putc(out, ')');
+    }
+    buffer_puts(out, ": ");
+}
+
 static void put_text(struct buffer *out, const struct origin_step *step)
 {
+    put_callee(out, step);
     escape_text(out, step->text);
     if (step->kind == ORIGIN_STEP_BRANCH)
         buffer_putc(out, ':');
@@ -40,37 +61,49 @@ static void put_text(struct buffer *out, const struct origin_step *step)
     buffer_putc(out, '\n');
 }
 
+/* The line of the user's own code, with the thread if that is not `tid`. */
+static void put_heading(struct buffer *out, const struct origin_step *step, int32_t tid,
+                        struct sources *sources)
+{
+    const struct origin_place *place = step->caller.pc ? &step->caller : &step->place;
+    if (!place->pc)
+        return;
+    put_place(out, place);
+    if (step->tid != tid)
+        buffer_printf(out, ", in %s %d", step->pid == step->tid ? "process" : "thread", step->tid);
+    const char *text = place->file ? sources_line(sources, place->file, (int)place->line) : NULL;
+    if (text && text[strspn(text, " ")]) {
+        buffer_puts(out, "  | ");
+        escape_text(out, text + strspn(text, " "));
+    }
+}
+
 /* Steps at one line of the source share a heading. */
 void origins_print(struct buffer *out, const struct origins *story)
 {
     struct buffer heading = {0};
     struct buffer last = {0};
+    struct sources sources = {0};
     int width = 1;
-    int32_t tid = story->count ? story->items[0].tid : 0;
     for (uint64_t number = story->count ? story->items[0].number : 0; number > 9; number /= 10)
         width++;
     array_each(step, story) {
         unsigned indent = 4 * step->level;
         heading.size = 0;
-        if (step->place.pc || step->kind == ORIGIN_STEP_QUESTION)
-            put_place(&heading, &step->place);
-        if (step->caller.pc) {
-            buffer_puts(&heading, ", called from ");
-            put_place(&heading, &step->caller);
-        }
-        if (heading.size && step->tid != tid)
-            buffer_printf(&heading, ", in %s %d", step->pid == step->tid ? "process" : "thread",
-                          step->tid);
+        put_heading(&heading, step, story->items[0].tid, &sources);
         if (heading.size && strcmp(buffer_string(&heading), buffer_string(&last)) != 0) {
             begin_line(out, width, 0, indent);
             buffer_printf(out, "%s\n", buffer_string(&heading));
         }
-        last.size = 0;
-        buffer_puts(&last, buffer_string(&heading));
+        if (heading.size || step->kind == ORIGIN_STEP_BRANCH) {
+            last.size = 0;
+            buffer_puts(&last, buffer_string(&heading));
+        }
         begin_line(out, width, step->number,
                    step->kind == ORIGIN_STEP_BRANCH ? indent - 2 : indent + 2);
         put_text(out, step);
     }
+    sources_free(&sources);
     buffer_free(&heading);
     buffer_free(&last);
 }
@@ -102,6 +135,8 @@ void origins_print_json(struct buffer *out, const struct origins *story)
             put_json_place(out, &step->caller);
             buffer_putc(out, '}');
         }
+        if (step->callee)
+            json_string(out, "callee", step->callee);
         if (step->variable)
             json_string(out, "variable", step->variable);
         json_string(out, "text", step->text);

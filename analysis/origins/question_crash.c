@@ -1,9 +1,9 @@
 /* What has caused a crash: an address, a divisor, a branch's target, or a decision. */
 #include <inttypes.h>
 
+#include "analysis/origins/calls.h"
 #include "analysis/origins/places.h"
 #include "analysis/origins/questions.h"
-#include "arch/s390x/branch.h"
 #include "base/table.h"
 #include "output/describe.h"
 #include "replay/context.h"
@@ -53,9 +53,9 @@ static bool load_failing(struct crash *crash)
     executed->flow = &executed->once;
     executed->insn = fetched.insn;
     executed->position = crash->position;
-    executed->room.event = (struct event){EVENT_INSN, .pid = event->pid, .tid = event->tid,
-                                          .span_count = effects.span_count,
-                                          .spans = executed->room.spans};
+    executed->room.event =
+        (struct event){EVENT_INSN, .pid = event->pid, .tid = event->tid,
+                       .span_count = effects.span_count, .spans = executed->room.spans};
     for (unsigned i = 0; i < effects.span_count; i++)
         executed->room.spans[i] =
             (struct event_span){effects.spans[i].address, .length = effects.spans[i].length};
@@ -162,33 +162,76 @@ static bool find_target(struct crash *crash)
     return true;
 }
 
+/* Takes the branch at the cursor as a cause, and says so. */
+static void take_decision(struct crash *crash, const char *words)
+{
+    struct executed *executed = &crash->search->executed;
+    struct trails inputs = {0};
+    executed_load(executed, crash->search->cursor);
+    passage_find_steering(executed, S390_HOLDER_DECISION, &inputs);
+    buffer_puts(&crash->teller->text, words);
+    if (inputs.count && inputs.items[0].holder != S390_HOLDER_CC) {
+        buffer_printf(&crash->teller->text, ": %s tests ", executed->insn.row->mnemonic);
+        tell_operands(crash->teller, &executed->insn, &inputs);
+    }
+    tell_step(crash->teller, ORIGIN_STEP_DECISION, executed->position);
+    array_each(input, &inputs)
+        array_add(crash->trails, *input);
+    free(inputs.items);
+}
+
 static void find_decision(struct crash *crash)
 {
     struct cursor *cursor = crash->search->cursor;
-    struct executed *executed = &crash->search->executed;
     const struct event *event = &crash->room.event;
     struct table passed = {0};
     tell_crash(crash);
+    if (cursor_go(cursor, crash->position) && calls_go_to_refusal(cursor, event->tid)) {
+        take_decision(crash, "the C library's check fails at this branch");
+        return;
+    }
     cursor_go(cursor, crash->position);
-    while (!crash->trails->count && writers_previous(cursor, event->tid)) {
+    while (writers_previous(cursor, event->tid)) {
         const struct site *site = cursor_site(cursor);
-        struct s390_insn insn;
         if (table_get(&passed, site->pc))
             continue;
         table_set(&passed, site->pc, 1);
-        s390_decode(site->bytes, &insn);
-        if (!insn.row || !insn.row->branch || !s390_may_go_either_way(&insn) ||
-            !places_is_own(cursor, event->pid, site->pc))
-            continue;
-        executed_load(executed, cursor);
-        passage_find_steering(executed, S390_HOLDER_DECISION, crash->trails);
+        if (site_decides(site) && places_is_own(cursor, event->pid, site->pc)) {
+            take_decision(crash, "the program's own last decision is this branch");
+            break;
+        }
     }
     table_free(&passed);
-    if (!crash->trails->count)
+}
+
+static bool borders_on_mapping(struct crash *crash, uint64_t address)
+{
+    const struct address_space *space =
+        layout_space(cursor_layout(crash->search->cursor), crash->room.event.pid);
+    uint64_t page = address & -(uint64_t)S390_PAGE_SIZE;
+    return layout_region(space, page - 1) || layout_region(space, page + S390_PAGE_SIZE);
+}
+
+/* If a loop has run off the end of a mapping, its bound is as suspect as its address. */
+static void find_runaway(struct crash *crash, uint64_t address)
+{
+    enum { LONGEST_ROUND = 256 };
+    struct cursor *cursor = crash->search->cursor;
+    const struct event *event = &crash->room.event;
+    struct position branch = {0};
+    if (!cursor_go(cursor, crash->position) || !borders_on_mapping(crash, address) ||
+        (crash->trails->count && crash->trails->items[0].holder == 15))
         return;
-    buffer_puts(&crash->teller->text, "the program's own last decision is on ");
-    tell_list(crash->teller, crash->trails);
-    tell_step(crash->teller, ORIGIN_STEP_DECISION, executed->position);
+    for (unsigned i = 0; i < LONGEST_ROUND && writers_previous(cursor, event->tid); i++) {
+        const struct site *site = cursor_site(cursor);
+        if (site_decides(site) && (!branch.step || site->next <= site->pc))
+            branch = cursor_position(cursor);
+        if (site->pc == event->pc && branch.step && cursor_go(cursor, branch)) {
+            take_decision(crash,
+                          "a loop has run off the end of a mapping, and goes on at this branch");
+            return;
+        }
+    }
 }
 
 /* A misaligned operand is a specification exception, which Linux makes a SIGILL. */
@@ -222,6 +265,8 @@ bool questions_of_crash(struct teller *teller, struct search *search, uint64_t f
     describe_siginfo(&teller->text, &info);
     if (find_operand(&crash, &info)) {
         tell_crash(&crash);
+        if (event_is_storage_fault(&info))
+            find_runaway(&crash, info.address);
         return true;
     }
     cursor_go(cursor, crash.position);

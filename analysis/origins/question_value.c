@@ -25,6 +25,7 @@ static void include(struct asking *asking, unsigned holder, uint64_t at, uint64_
     trail.holder = (uint8_t)holder;
     trail.at = at;
     trail.size = size;
+    trail.is_float &= size == 4 || size == 8;
     trails_include(asking->trails, trail);
 }
 
@@ -128,7 +129,8 @@ static bool include_operands(struct asking *asking, const char *text)
         while (isalnum((unsigned char)at[length]) || at[length] == '_' || at[length] == '$')
             length++;
         SCOPED char *word = alloc_printf("%.*s", (int)length, at);
-        bool is_member = at > text && (at[-1] == '.' || (at > text + 1 && !strncmp(at - 2, "->", 2)));
+        bool is_member =
+            at > text && (at[-1] == '.' || (at > text + 1 && !strncmp(at - 2, "->", 2)));
         is_whole = !length || is_member || include_word(asking, word);
         at += length ?: 1;
     }
@@ -153,6 +155,7 @@ static bool ask_expression(struct teller *teller, struct asking *asking, const c
                     unavailable_text(value.missing[0]));
     buffer_printf(&teller->text, "%s = ", text);
     render(&teller->text, eval, &value, (struct style){.is_brief = true});
+    asking->here.is_float = value.is_stored && type_kind(value.type) == TYPE_FLOAT;
     if (value.is_stored)
         return (type_size(eval, value.type, &size) ||
                 fail(eval->error, "the size of %s is not known; write 0xADDRESS.LENGTH", text)) &&
@@ -189,7 +192,8 @@ bool questions_of_value(struct teller *teller, const struct origin_question *que
     bool is_found;
     asking.real = ctx->ops;
     asking.here = (struct trail){cursor_position(cursor), ctx->pid, .tid = ctx->tid};
-    asking.eval = (struct eval_context){&frames, frames_get(&frames, question->frame), .error = error};
+    asking.eval =
+        (struct eval_context){&frames, frames_get(&frames, question->frame), .error = error};
     if (!asking.eval.frame)
         is_found = fail(error, "there is no frame %u", question->frame);
     else if (question->subject == ORIGIN_OF_EXPRESSION)

@@ -5,8 +5,8 @@
 /* What a chunk's state and notes say of one thread. */
 struct visit {
     bool runs;
-    bool is_disturbed; /* the kernel may have set any of its registers, or nothing is known */
-    uint64_t pc, sp;   /* at the start, */
+    bool is_disturbed;       /* the kernel may have set any of its registers, or nothing is known */
+    uint64_t pc, sp;         /* at the start, */
     struct open_calls calls; /* as are these */
 };
 

@@ -4,7 +4,6 @@
 
 #include "analysis/origins/names.h"
 #include "analysis/origins/places.h"
-#include "output/describe.h"
 #include "replay/last_write.h"
 
 void tell_name(struct teller *teller, const struct trail *trail)
@@ -37,6 +36,7 @@ static void add(struct teller *teller, struct origin_step step)
     array_add(teller->story, step);
     teller->text.size = 0;
     teller->variable = NULL;
+    teller->is_in_part = false;
 }
 
 void tell_aside(struct teller *teller, enum origin_kind kind, const struct trail *trail)
@@ -79,204 +79,154 @@ void tell_step(struct teller *teller, enum origin_kind kind, struct position pos
 }
 
 /* Whether the bytes that were not asked about hold more than the extension of those that were. */
-static bool drops_something(struct teller *teller, const struct passage *passage)
+static bool drops_something(struct cursor *cursor, const struct passage *passage)
 {
     uint64_t whole;
     uint64_t part;
     if (passage->whole.size == passage->output.size ||
-        !trail_number(teller->cursor, &passage->whole, &whole) ||
-        !trail_number(teller->cursor, &passage->output, &part))
+        !trail_number(cursor, &passage->whole, &whole) ||
+        !trail_number(cursor, &passage->output, &part) || whole == part ||
+        s390_sign_extend(whole, 8 * (unsigned)passage->whole.size) ==
+            s390_sign_extend(part, 8 * (unsigned)passage->output.size))
         return false;
-    return whole != part && s390_sign_extend(whole, 8 * (unsigned)passage->whole.size) !=
-                                s390_sign_extend(part, 8 * (unsigned)passage->output.size);
+    /* A copy of a structure may move two members at once. */
+    return !(trail_is_stored(&passage->output) && names_is_whole(cursor, &passage->output)) &&
+           !(passage->kind == PASSAGE_COPY && trail_is_stored(passage->inputs.items) &&
+             passage->whole_inputs.items[0].size > passage->inputs.items[0].size &&
+             names_is_whole(cursor, passage->inputs.items));
+}
+
+static void tell_extension(struct teller *teller, const struct passage *passage,
+                           const struct trail *output, const struct trail *from)
+{
+    uint64_t before;
+    uint64_t after;
+    buffer_printf(&teller->text, " with %s from %" PRIu64 " byte%s to %" PRIu64,
+                  passage->has_sign ? "its sign" : "zeros", from->size, from->size == 1 ? "" : "s",
+                  output->size);
+    if (trail_number(teller->cursor, from, &before) &&
+        trail_number(teller->cursor, output, &after) &&
+        (before != after || before >> (8 * from->size - 1))) {
+        buffer_puts(&teller->text, ", which gives ");
+        tell_value(teller, output);
+    }
 }
 
 static enum origin_kind tell_copy(struct teller *teller, const struct passage *passage,
-                                  const struct trail *output, const struct trail *from)
+                                  const struct trail *output, struct trail *from)
 {
     struct buffer *text = &teller->text;
     bool stores = trail_is_stored(output);
     bool loads = trail_is_stored(from);
-    buffer_puts(text, stores == loads ? "copies " : (stores ? "stores " : "loads "));
-    tell_value(teller, stores ? output : from);
-    if (stores && !loads) {
+    bool extends = passage_extends(passage) && from->size < output->size;
+    if (extends && !stores && !loads) {
+        buffer_puts(text, "extends ");
+        tell_list(teller, &(struct trails){from, 1, 1});
+    } else if (stores && !loads) {
+        buffer_puts(text, "stores ");
+        tell_value(teller, output);
         buffer_puts(text, " in ");
         tell_name(teller, output);
     } else {
+        buffer_puts(text, stores == loads ? "copies " : "loads ");
+        tell_value(teller, stores ? output : from);
         buffer_puts(text, " from ");
         tell_name(teller, from);
-        if (stores || !loads) {
+        if (stores == loads) {
             buffer_puts(text, " to ");
             tell_name(teller, output);
         }
     }
     if (passage->is_reversed && output->size > 1)
         buffer_puts(text, ", and reverses the bytes");
-    if (passage->has_sign || passage->has_zeros) {
-        buffer_printf(text, ", and widens it from %" PRIu64 " byte%s to %" PRIu64 " with %s",
-                      from->size, from->size == 1 ? "" : "s", output->size,
-                      passage->has_sign ? "its sign" : "zeros");
+    if (extends) {
+        buffer_puts(text, stores || loads ? ", and extends it" : "");
+        tell_extension(teller, passage, output, from);
     }
     return stores ? ORIGIN_STEP_STORE : (loads ? ORIGIN_STEP_LOAD : ORIGIN_STEP_COPY);
 }
 
-void tell_passage(struct teller *teller, const struct passage *passage, struct position position,
-                  const char *mnemonic)
+void tell_operands(struct teller *teller, const struct s390_insn *insn, const struct trails *inputs)
+{
+    const struct s390_row *row = insn->row;
+    unsigned last = row->branch ? 1 : insn->count - 1U;
+    const struct s390_operand *operand = &insn->operands[last];
+    unsigned class = row->roles[last].class;
+    bool is_shift = row->flow >= S390_FLOW_SHIFT_LEFT && row->flow <= S390_FLOW_ROTATE;
+    bool is_immediate = class == S390_CLASS_SIGNED ||
+                        (class == S390_CLASS_UNSIGNED && last == 1 && !row->first_bit);
+    tell_list(teller, inputs);
+    if (inputs->count == 1 && (is_immediate || (is_shift && !operand->base) ||
+                               (row->flow == S390_FLOW_ADDRESS && operand->value)))
+        buffer_printf(&teller->text, " and %" PRId64, operand->value);
+}
+
+static enum origin_kind tell_constant(struct teller *teller, const struct passage *passage,
+                                      const struct trail *output)
+{
+    const struct s390_row *row = passage->insn.row;
+    struct buffer *text = &teller->text;
+    buffer_puts(text, trail_is_stored(output) ? "stores " : "puts ");
+    if (strncmp(row->mnemonic, "stck", 4) == 0)
+        buffer_puts(text, "the clock's value ");
+    else if (row->roles[1].class == S390_CLASS_RELATIVE || row->branch)
+        buffer_puts(text, "the address ");
+    else
+        buffer_puts(text, output->size <= 8 ? "the constant " : "a constant of ");
+    tell_value(teller, output);
+    buffer_puts(text, " in ");
+    tell_name(teller, output);
+    return ORIGIN_STEP_CONSTANT;
+}
+
+static enum origin_kind tell_computation(struct teller *teller, const struct passage *passage,
+                                         const struct trail *output, const struct trails *inputs)
 {
     struct buffer *text = &teller->text;
-    bool shows_whole = drops_something(teller, passage);
-    const struct trail *output = shows_whole ? &passage->whole : &passage->output;
-    enum origin_kind kind = ORIGIN_STEP_COMPUTATION;
-    if (passage->kind == PASSAGE_COPY && passage->inputs.count == 1) {
-        struct trail from = passage->inputs.items[0];
-        if (shows_whole && !passage->is_reversed && from.size == passage->output.size) {
-            from.at -= passage->output.at - output->at;
-            from.size = output->size;
-        }
-        kind = tell_copy(teller, passage, output, &from);
-    } else if (passage->kind == PASSAGE_CONSTANT) {
-        kind = ORIGIN_STEP_CONSTANT;
-        buffer_puts(text, trail_is_stored(output) ? "stores " : "puts ");
-        buffer_puts(text, output->size <= 8 && strncmp(mnemonic, "stck", 4) ? "the constant " : "");
+    const char *mnemonic = passage->insn.row->mnemonic;
+    if (passage_takes_local(teller->cursor, passage)) {
+        buffer_puts(text, "takes the address ");
         tell_value(teller, output);
-        buffer_puts(text, " in ");
-        tell_name(teller, output);
-    } else if (output->holder == S390_HOLDER_CC) {
-        buffer_printf(text, "%s %s ", mnemonic, passage->inputs.count > 1 ? "compares" : "tests");
-        tell_list(teller, &passage->inputs);
+        buffer_puts(text, " of ");
+        if (!names_put_pointee(text, teller->cursor, output))
+            buffer_puts(text, "something in its stack frame");
+        return ORIGIN_STEP_COMPUTATION;
+    }
+    if (output->holder == S390_HOLDER_CC) {
+        buffer_printf(text, "%s %s ", mnemonic, *mnemonic == 'c' ? "compares" : "tests");
     } else {
-        kind = passage->kind == PASSAGE_COPY ? ORIGIN_STEP_PARTS : kind;
-        buffer_printf(text, "%s %s ", mnemonic, kind == ORIGIN_STEP_PARTS ? "joins" : "computes");
+        buffer_printf(text, "%s %s ", mnemonic,
+                      passage->kind == PASSAGE_COPY ? "joins" : "computes");
         tell_value(teller, output);
         buffer_puts(text, " from ");
-        tell_list(teller, &passage->inputs);
     }
-    if (shows_whole) {
+    tell_operands(teller, &passage->insn, inputs);
+    return passage->kind == PASSAGE_COPY ? ORIGIN_STEP_PARTS : ORIGIN_STEP_COMPUTATION;
+}
+
+void tell_passage(struct teller *teller, const struct passage *passage)
+{
+    struct buffer *text = &teller->text;
+    bool is_part = drops_something(teller->cursor, passage);
+    bool is_copy = passage->kind == PASSAGE_COPY && passage->inputs.count == 1;
+    bool shows_whole = (is_part || passage_extends(passage) || passage->kind != PASSAGE_COPY) &&
+                       (!is_copy || passage->whole_inputs.count == 1);
+    const struct trail *output = shows_whole ? &passage->whole : &passage->output;
+    const struct trails *inputs = shows_whole ? &passage->whole_inputs : &passage->inputs;
+    enum origin_kind kind;
+    if (passage->kind == PASSAGE_CONSTANT)
+        kind = tell_constant(teller, passage, inputs->count ? &passage->output : output);
+    else if (is_copy)
+        kind = tell_copy(teller, passage, output, inputs->items);
+    else
+        kind = tell_computation(teller, passage, output, inputs);
+    if (is_part && shows_whole && !teller->is_in_part) {
         buffer_printf(text, "; of its %" PRIu64 " bytes, only ", output->size);
         names_put_bytes(text, passage->output.at - output->at, passage->output.size);
         buffer_puts(text, passage->output.size == 1 ? " is used" : " are used");
     }
-    tell_step(teller, kind, position);
-}
-
-static void tell_unwritten(struct teller *teller, const struct writer *writer)
-{
-    struct buffer *text = &teller->text;
-    const struct last_store *store = &writer->store;
-    const struct recorded_file *file =
-        files_get(reader_contents(teller->cursor->timeline->reader), store->file);
-    enum origin_kind kind = ORIGIN_STEP_START;
-    tell_name(teller, &writer->bytes);
-    buffer_puts(text, ": ");
-    if (trail_is_stored(&writer->bytes) && store->origin == ORIGIN_FILE) {
-        kind = ORIGIN_STEP_FILE;
-        buffer_printf(text, "the initial data of %s, at offset 0x%" PRIx64,
-                      file ? file->path : "a file", store->file_offset);
-    } else if (trail_is_stored(&writer->bytes) && store->origin == ORIGIN_ZEROS) {
-        kind = ORIGIN_STEP_UNWRITTEN;
-        buffer_puts(text, "never written since it was mapped as zeros");
-    } else {
-        buffer_puts(text, "not written since the recording began");
-    }
-    tell_aside(teller, kind, &writer->bytes);
-}
-
-static void tell_frame(struct teller *teller, const struct writer *writer)
-{
-    tell_name(teller, &writer->bytes);
-    buffer_puts(&teller->text, ": never written since its stack frame was made here");
-    if (writer->store.is_found && cursor_go(teller->cursor, writer->store.position) &&
-        cursor_site(teller->cursor))
-        buffer_printf(&teller->text, "; it is left over from instruction %" PRIu64,
-                      cursor_number(teller->cursor));
-    tell_step(teller, ORIGIN_STEP_UNWRITTEN, writer->position);
-}
-
-/* The note of a system call comes soon after its SVC, or after what it has stored. */
-static void tell_call(struct teller *teller, int32_t tid)
-{
-    struct cursor *cursor = teller->cursor;
-    struct wire_event room;
-    for (cursor->step++; cursor_has_step(cursor) && !cursor_site(cursor); cursor->step++) {
-        const struct event *event = cursor_event(cursor, &room);
-        if (event->type == EVENT_SYSCALL && event->tid == tid) {
-            describe_syscall(&teller->text, &event->syscall);
-            return;
-        }
-    }
-    buffer_puts(&teller->text, "a system call");
-}
-
-static enum origin_kind tell_store_note(struct teller *teller, const struct event *event,
-                                        const struct trail *bytes)
-{
-    static const uint8_t kinds[WRITER_UNKNOWN + 1] = {
-        ORIGIN_STEP_START,   ORIGIN_STEP_SYSCALL, ORIGIN_STEP_SIGNAL, ORIGIN_STEP_COMPUTATION,
-        ORIGIN_STEP_UNKNOWN, ORIGIN_STEP_UNKNOWN, ORIGIN_STEP_UNKNOWN};
-    unsigned writer = event->memory.writer;
-    last_write_describe(&teller->text, event);
-    buffer_puts(&teller->text, strchr(buffer_string(&teller->text), ',') ? ", stores " : " stores ");
-    tell_value(teller, bytes);
-    buffer_puts(&teller->text, " in ");
-    tell_name(teller, bytes);
-    return writer < COUNT(kinds) ? kinds[writer] : ORIGIN_STEP_UNKNOWN;
-}
-
-static enum origin_kind tell_event(struct teller *teller, const struct event *event,
-                                   const struct trail *bytes)
-{
-    struct buffer *text = &teller->text;
-    struct s390_insn insn = {0};
-    enum origin_kind kind = ORIGIN_STEP_UNKNOWN;
-    if (event->type == EVENT_MEMORY)
-        return tell_store_note(teller, event, bytes);
-    if (event->type == EVENT_INSN)
-        event_decode(event, &insn);
-    if (s390_is_sigreturn(&insn)) {
-        kind = ORIGIN_STEP_SIGNAL;
-        buffer_puts(text, "the return from a signal handler, out of its frame, puts ");
-    } else if (s390_kind(&insn) == S390_KIND_SUPERVISOR_CALL) {
-        kind = ORIGIN_STEP_SYSCALL;
-        tell_call(teller, event->tid);
-        buffer_puts(text, " puts ");
-    } else if (event->type == EVENT_SIGNAL) {
-        kind = ORIGIN_STEP_SIGNAL;
-        buffer_puts(text, "the kernel, for the handler of ");
-        describe_signal(text, event->signal.info.number);
-        buffer_puts(text, ", puts ");
-    } else if (event->type == EVENT_INSN) {
-        buffer_puts(text, "this instruction, in a way that cannot be followed, puts ");
-    } else {
-        kind = ORIGIN_STEP_START;
-        buffer_puts(text, event->type == EVENT_THREAD ? "the thread comes into the recording with "
-                                                      : "the new program begins with ");
-    }
-    tell_value(teller, bytes);
-    buffer_puts(text, " in ");
-    tell_name(teller, bytes);
-    return kind;
-}
-
-void tell_end(struct teller *teller, const struct writer *writer)
-{
-    struct wire_event room;
-    struct trail bytes = writer->bytes;
-    if (writer->kind == WRITTEN_BEFORE_FRAME) {
-        tell_frame(teller, writer);
-    } else if (writer->kind == WRITTEN_BY_NOTHING) {
-        tell_unwritten(teller, writer);
-    } else if (writer->kind == WRITTEN_BY_UNKNOWN || !cursor_go(teller->cursor, writer->position)) {
-        tell_name(teller, &bytes);
-        buffer_puts(&teller->text, ": code has run untraced, and may have written it");
-        tell_aside(teller, ORIGIN_STEP_UNKNOWN, &bytes);
-    } else if (cursor_event(teller->cursor, &room)->type == EVENT_MEMORY &&
-               !room.event.memory.writer) {
-        tell_name(teller, &bytes);
-        buffer_puts(&teller->text, ": not written since the recording came to it");
-        tell_aside(teller, ORIGIN_STEP_START, &bytes);
-    } else {
-        if (room.event.tid == bytes.tid)
-            bytes.position = (struct position){writer->position.chunk, writer->position.step + 1};
-        tell_step(teller, tell_event(teller, &room.event, &bytes), writer->position);
-    }
+    if (passage->is_clobber)
+        buffer_puts(text, ", and returns without restoring that register");
+    tell_step(teller, kind, passage->position);
+    teller->is_in_part = is_part && shows_whole;
 }

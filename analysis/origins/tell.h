@@ -10,6 +10,7 @@ struct teller {
     struct cursor *cursor;
     struct origins *story;
     unsigned level;
+    bool is_in_part;    /* the last step has shown a whole value, of which a part is followed */
     struct buffer text; /* of the next step, */
     char *variable;     /* as is this */
 };
@@ -19,6 +20,10 @@ void tell_name(struct teller *teller, const struct trail *trail);
 void tell_value(struct teller *teller, const struct trail *trail);
 void tell_list(struct teller *teller, const struct trails *trails);
 
+/* The list, and the instruction's immediate operand if it has one. */
+void tell_operands(struct teller *teller, const struct s390_insn *insn,
+                   const struct trails *inputs);
+
 /* Each makes a step of the text: with no place, or for the instruction or note at a position. */
 void tell_aside(struct teller *teller, enum origin_kind kind, const struct trail *trail);
 void tell_step(struct teller *teller, enum origin_kind kind, struct position position);
@@ -26,8 +31,7 @@ void tell_step(struct teller *teller, enum origin_kind kind, struct position pos
 /* The same for a thread that is about to go on from a trail's position. */
 void tell_question(struct teller *teller, const struct trail *trail);
 
-void tell_passage(struct teller *teller, const struct passage *passage, struct position position,
-                  const char *mnemonic);
+void tell_passage(struct teller *teller, const struct passage *passage);
 
 /* For a writer that is not an instruction with a flow. */
 void tell_end(struct teller *teller, const struct writer *writer);

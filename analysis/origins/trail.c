@@ -1,5 +1,6 @@
 #include "analysis/origins/trail.h"
 
+#include "arch/s390x/branch.h"
 #include "event/event_flow.h"
 
 void trails_include(struct trails *trails, struct trail trail)
@@ -62,6 +63,13 @@ bool site_writes(const struct site *site, unsigned holder)
     return holder == S390_HOLDER_CC && site->sets_cc;
 }
 
+bool site_decides(const struct site *site)
+{
+    struct s390_insn insn;
+    s390_decode(site->bytes, &insn);
+    return insn.row && insn.row->branch && s390_may_go_either_way(&insn);
+}
+
 static void forget_flows(struct executed *executed)
 {
     array_each(flow, &executed->flows)
@@ -114,7 +122,7 @@ struct trail executed_trail(const struct executed *executed, struct s390_bytes b
 {
     const struct event *event = &executed->room.event;
     struct trail trail = {executed->position, event->pid, event->tid,
-                          bytes.holder,       bytes.at,   bytes.size};
+                          bytes.holder,       bytes.at,   .size = bytes.size};
     if (s390_holder_is_span(bytes.holder)) {
         trail.holder = TRAIL_STORAGE;
         trail.at += event->spans[bytes.holder - S390_HOLDER_SPAN].address;

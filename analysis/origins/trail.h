@@ -12,6 +12,7 @@ struct trail {
     int32_t pid, tid;
     uint8_t holder;    /* a register as in a flow, the condition code, or TRAIL_STORAGE */
     uint64_t at, size; /* in storage, `at` is the address */
+    bool is_float;     /* it is known to be a binary floating-point number */
 };
 
 struct trails {
@@ -31,6 +32,17 @@ static inline bool trail_is_callee_saved(const struct trail *trail)
            (trail->holder >= S390_VR + 8 && trail->holder < S390_VR + 16);
 }
 
+static inline bool trail_is_general(const struct trail *trail)
+{
+    return trail->holder < S390_AR;
+}
+
+/* All 8 bytes of a general register, at the same moment. */
+static inline struct trail trail_register(const struct trail *moment, unsigned reg)
+{
+    return (struct trail){moment->position, moment->pid, moment->tid, (uint8_t)reg, .size = 8};
+}
+
 /* Adds it, or joins it to those that it touches. */
 void trails_include(struct trails *trails, struct trail trail);
 
@@ -48,6 +60,9 @@ static inline unsigned trail_holder_of(unsigned reg)
 }
 
 bool site_writes(const struct site *site, unsigned holder);
+
+/* Whether it is a branch that may go either way. */
+bool site_decides(const struct site *site);
 
 /* Start with zeros. It keeps the flows of the sites that it has met in one chunk. */
 struct executed {

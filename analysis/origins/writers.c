@@ -108,8 +108,11 @@ static struct writer find_in_register(struct search *search, struct trail trail)
         if (site)
             executed_load(&search->executed, cursor);
         if (site ? narrow_to_register(&search->executed, &writer.bytes)
-                 : is_set_by_note(search, &writer))
+                 : is_set_by_note(search, &writer)) {
+            writer.is_wider = site && trail_is_general(&trail) && trail.at >= 4 &&
+                              s390_flow_find(search->executed.flow, trail.holder, 0);
             return writer;
+        }
     }
     writer.kind = WRITTEN_BY_NOTHING;
     return writer;
@@ -155,8 +158,8 @@ static bool find_older_frame(struct cursor *cursor, struct writer *writer)
             below = open->sp;
         }
     }
-    if (!call || (store->is_found && cursor_go(cursor, store->position) &&
-                  cursor_number(cursor) >= call))
+    if (!call ||
+        (store->is_found && cursor_go(cursor, store->position) && cursor_number(cursor) >= call))
         return false;
     if (!cursor_go_to_number(cursor, call))
         return false;
@@ -184,8 +187,9 @@ static bool find_frame(struct search *search, struct writer *writer)
 }
 
 /* It may have stored at other addresses, as into a shared mapping of another process. */
-static void narrow_to_store(const struct event *event, struct trail *trail)
+static void narrow_to_store(const struct event *event, struct writer *writer)
 {
+    struct trail *trail = &writer->bytes;
     uint64_t end = trail->at + trail->size;
     if (event->type == EVENT_MEMORY && event->memory.start < end &&
         trail->at < event->memory.start + event->memory.size) {
@@ -197,6 +201,7 @@ static void narrow_to_store(const struct event *event, struct trail *trail)
         if (span->access & S390_W && span->address < end &&
             trail->at < span->address + span->length) {
             narrow(trail, span->address, span->address + span->length);
+            writer->is_wider = span->length <= 8 && span->length > trail->size;
             return;
         }
     }
@@ -209,7 +214,7 @@ static struct writer find_in_storage(struct search *search, struct trail trail)
     struct writer writer = {trail, WRITTEN_BY_NOTHING, store.position, store};
     if (store.is_found && cursor_go(cursor, store.position)) {
         writer.kind = WRITTEN_BY_STEP;
-        narrow_to_store(cursor_event(cursor, &search->executed.room), &writer.bytes);
+        narrow_to_store(cursor_event(cursor, &search->executed.room), &writer);
     }
     if (store.is_before_gap)
         writer.kind = WRITTEN_BY_UNKNOWN;
@@ -291,7 +296,10 @@ static bool find_parent(struct search *search, uint64_t pc, struct trail *trail)
     array_each(each, &cursor->segment->threads) {
         const struct recorded_thread *thread = cursor_thread(cursor, each->tid);
         if (thread && each->tid != child.tid && thread->pc + SVC_LENGTH == pc) {
-            *trail = (struct trail){start, each->pid, each->tid, child.holder, child.at, child.size};
+            *trail = child;
+            trail->position = start;
+            trail->pid = each->pid;
+            trail->tid = each->tid;
             count++;
         }
     }

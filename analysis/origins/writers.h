@@ -5,9 +5,9 @@
 #include "analysis/origins/trail.h"
 
 enum writer_kind {
-    WRITTEN_BY_STEP,    /* an instruction or a note */
-    WRITTEN_BY_NOTHING, /* in the recording: for storage, `store` says what was there */
-    WRITTEN_BY_UNKNOWN, /* code has run untraced, and may have written it */
+    WRITTEN_BY_STEP,      /* an instruction or a note */
+    WRITTEN_BY_NOTHING,   /* in the recording: for storage, `store` says what was there */
+    WRITTEN_BY_UNKNOWN,   /* code has run untraced, and may have written it */
     WRITTEN_BEFORE_FRAME, /* it is on the stack, and its frame is newer than any store */
 };
 
@@ -16,6 +16,7 @@ struct writer {
     uint8_t kind;
     struct position position; /* of the step; or of the one that made the frame */
     struct last_store store;
+    bool is_wider; /* they are only a part of a scalar that it has written */
 };
 
 /* Start with the first, and zeros. */
