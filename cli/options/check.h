@@ -2,10 +2,13 @@
 #ifndef T390_CLI_OPTIONS_CHECK_H
 #define T390_CLI_OPTIONS_CHECK_H
 
-#include <stdbool.h>
+enum check_format { CHECK_AS_LISTING, CHECK_AS_JSONL, CHECK_AS_SARIF };
 
 struct check_options {
-    bool is_given;
+    enum check_format format;
+    unsigned chosen;          /* a bit for each enum check; 0 is all */
+    const char *level;        /* or NULL */
+    const char *suppressions; /* or NULL */
 };
 
 #endif

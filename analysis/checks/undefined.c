@@ -1,0 +1,115 @@
+#include "analysis/checks/undefined.h"
+
+#include <inttypes.h>
+
+#include "analysis/checks/bits.h"
+#include "analysis/checks/heap.h"
+#include "analysis/checks/taint.h"
+
+static void report(struct walk *walk, const char *subject, uint64_t origin)
+{
+    bool is_heap = origin & 1;
+    if (walk->thread->allocator.kind)
+        return;
+    uint64_t place = walk_own_place(walk);
+    if (!walk_is_new(walk, CHECK_UNINITIALISED, place))
+        return;
+    walk_report(walk, CHECK_UNINITIALISED, place, "used",
+                "%s depends on %s bytes that were never written", subject,
+                is_heap ? "heap" : "stack");
+    walk_relate(walk, is_heap ? "allocated" : "frame made", origin / 2);
+}
+
+static bool has_undefined_decision(struct walk *walk)
+{
+    const struct s390_insn *insn = &walk->plan->insn;
+    uint8_t undefined;
+    if (insn->row->branch == S390_BRANCH_ON_CONDITION)
+        return bits_decide((unsigned)insn->operands[0].value, walk->thread->undefined_cc);
+    if (!bits_compare(walk, &undefined))
+        return false;
+    bool is_count = insn->row->branch == S390_BRANCH_ON_COUNT;
+    return bits_decide(is_count ? S390_CC0 : (unsigned)insn->operands[2].value, undefined);
+}
+
+/* What has been reported counts as defined, or each of its further uses would be reported too. */
+void undefined_follow(struct walk *walk)
+{
+    struct checked_thread *thread = walk->thread;
+    const struct plan *plan = walk->plan;
+    uint64_t addresses = plan->addresses & thread->tainted;
+    if (addresses) {
+        report(walk, plan->is_branch ? "the target of a branch" : "an address",
+               thread->origins[__builtin_ctzll(addresses)]);
+        taint_define(thread, addresses);
+    }
+    if (plan->is_branch && has_undefined_decision(walk)) {
+        report(walk, "a branch", taint_origin(walk));
+        taint_define(thread, plan->reads);
+        thread->undefined_cc = 0;
+    }
+    if (!plan->is_branch || plan->writes)
+        taint_follow(walk);
+}
+
+void undefined_follow_stack(struct walk *walk)
+{
+    enum { LARGEST_FRAME = 8 << 20 }; /* anything more is a change of stacks */
+    uint64_t mask = UINT64_MAX >> (64 - walk->site->amode);
+    uint64_t now = walk_result(walk, 15) & mask;
+    uint64_t size = (walk_register(walk, 15) & mask) - now;
+    if (size <= LARGEST_FRAME && !walk->thread->space->has_go)
+        marks_set(&walk->thread->space->marks, now, size,
+                  (struct mark){UINT8_MAX, SHAPE_NONE, origin_of_frame(walk->number)});
+}
+
+static uint64_t string_size(struct walk *walk, uint64_t address)
+{
+    size_t size = 0;
+    for (char c = 1; c && size < S390_PAGE_SIZE; size++)
+        if (!cursor_read(&walk->cursor, walk->thread->pid, address + size, &c, 1))
+            break;
+    return size;
+}
+
+static void check_buffer(struct walk *walk, const char *name, uint64_t address, uint64_t size)
+{
+    enum { MOST_CHECKED = 16 << 20 };
+    struct marks *marks = &walk->thread->space->marks;
+    size = size < MOST_CHECKED ? size : MOST_CHECKED;
+    uint64_t defined = marks_defined_length(marks, address, size);
+    if (defined == size)
+        return;
+    SCOPED char *subject =
+        alloc_printf("byte %" PRIu64 " of the %" PRIu64 " that are passed to %s", defined, size, name);
+    report(walk, subject, marks_origin(marks, address + defined));
+}
+
+void undefined_check_call(struct walk *walk)
+{
+    struct checked_thread *thread = walk->thread;
+    unsigned number = (unsigned)walk->plan->insn.operands[0].value ?: (uint16_t)walk_register(walk, 1);
+    const struct s390_syscall *call = s390_syscall(number, false);
+    if (!call->name || walk->site->amode != 64 || thread->allocator.kind)
+        return;
+    for (unsigned i = 0; call->arguments[i]; i++) {
+        char letter = call->arguments[i];
+        bool is_buffer = letter == 's' || letter == 'b' || letter == 'B';
+        bool is_length = i && (call->arguments[i - 1] == 'b' || call->arguments[i - 1] == 'B');
+        uint64_t undefined = thread->tainted & halves_of(2 + i, is_buffer ? S390_WHOLE : S390_LOW);
+        uint64_t address = walk_register(walk, 2 + i);
+        /* Other arguments may be unused, as the third of open or fcntl often is. */
+        if (undefined && (!i || is_buffer || is_length)) {
+            SCOPED char *subject = alloc_printf("argument %u of %s", i + 1, call->name);
+            report(walk, subject, thread->origins[__builtin_ctzll(undefined)]);
+            return;
+        }
+        if (!is_buffer || (letter != 's' && !walk_register(walk, 3 + i)))
+            continue;
+        if (marks_shape(&thread->space->marks, address) == SHAPE_FREED)
+            heap_check_access(walk, address, 1, letter == 'B');
+        else if (letter != 'B')
+            check_buffer(walk, call->name, address,
+                         letter == 's' ? string_size(walk, address) : walk_register(walk, 3 + i));
+    }
+}

@@ -1,0 +1,21 @@
+/*
+ * The check for uninitialised values. Each bit of a new stack frame or heap block is undefined until
+ * it is written. Undefined bits may be copied and computed with, and the results are then undefined
+ * too (taint.h); it is a finding only when one decides a branch, is part of an address, or goes to
+ * the kernel.
+ */
+#ifndef T390_ANALYSIS_CHECKS_UNDEFINED_H
+#define T390_ANALYSIS_CHECKS_UNDEFINED_H
+
+#include "analysis/checks/walk.h"
+
+/* For an instruction that has undefined bits among its inputs. */
+void undefined_follow(struct walk *walk);
+
+/* For one that computes r15 from r15. */
+void undefined_follow_stack(struct walk *walk);
+
+/* At an SVC, before the kernel has stored anything. */
+void undefined_check_call(struct walk *walk);
+
+#endif
