@@ -23,7 +23,7 @@ static struct operand take_operand(struct walk *walk, unsigned n, bool is_signed
 {
     const struct s390_role *role = &walk->plan->insn.row->roles[n];
     int64_t field = walk->plan->insn.operands[n].value;
-    struct operand operand = {(uint64_t)field};
+    struct operand operand = {(uint64_t)field, 0};
     if (role->class == S390_CLASS_GR) {
         unsigned shift = role->size == S390_HIGH ? 32 : 0;
         operand = (struct operand){walk_register(walk, (unsigned)field) >> shift,
@@ -67,7 +67,7 @@ static uint8_t compare_storage(struct walk *walk)
         unsigned bits = marks_undefined(marks, walk_address(walk, 0) + i) |
                         marks_undefined(marks, walk_address(walk, 1) + i);
         if ((walk_data(walk, 0)[i] ^ walk_data(walk, 1)[i]) & ~bits)
-            return undefined & ~UNDEFINED_EQUALITY;
+            return undefined & (UNDEFINED_LOW | UNDEFINED_HIGH);
         undefined = bits ? UNDEFINED_CC : undefined;
     }
     return undefined;
@@ -99,7 +99,7 @@ bool bits_compare(struct walk *walk, uint8_t *undefined)
     const struct s390_row *row = walk->plan->insn.row;
     bool is_signed = row->mnemonic[1] != 'l';
     if (row->branch == S390_BRANCH_ON_COUNT)
-        *undefined = compare(take_operand(walk, 0, false), (struct operand){1}, false);
+        *undefined = compare(take_operand(walk, 0, false), (struct operand){1, 0}, false);
     else if (row->mnemonic[0] == 't' && row->mnemonic[1] == 'm')
         *undefined = test_under_mask(walk, row->mnemonic);
     else if (walk->site->span_count == 2 && plan_is(walk->plan, "clc"))
@@ -136,8 +136,8 @@ static uint64_t select_bits(const struct walk *walk)
     unsigned base = part == S390_LOW ? 32 : 0;
     unsigned field = part == S390_WHOLE ? 63 : 31;
     uint64_t all = part == S390_WHOLE ? UINT64_MAX : (uint64_t)UINT32_MAX << (32 - base);
-    unsigned first = base + (operands[2].value & field);
-    unsigned last = base + (operands[3].value & field);
+    unsigned first = base + ((unsigned)operands[2].value & field);
+    unsigned last = base + ((unsigned)operands[3].value & field);
     uint64_t from = UINT64_MAX >> first;
     uint64_t to = UINT64_MAX << (63 - last);
     uint64_t mask = (first <= last ? from & to : from | to) & all;
@@ -167,7 +167,8 @@ bool bits_shift(const struct walk *walk, uint64_t *undefined)
     if (row->operation < S390_DOES_SHIFT_LEFT || row->roles[0].class != S390_CLASS_GR)
         return false;
     const struct s390_operand *amount = &insn->operands[insn->count - 1];
-    unsigned count = ((uint64_t)amount->value + (amount->base ? walk_register(walk, amount->base) : 0)) & 63;
+    unsigned count =
+        ((uint64_t)amount->value + (amount->base ? walk_register(walk, amount->base) : 0)) & 63;
     bool is_word = row->roles[0].size == S390_LOW;
     uint64_t bits = undefined_in(walk, insn->operands[insn->count - 2].value);
     bits = extend((struct operand){0, bits}, is_word ? 32 : 64, row->extends_sign).undefined;

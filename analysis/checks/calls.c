@@ -23,8 +23,7 @@ static const struct callee *callee_at(struct walk *walk, uint64_t address)
         return known;
     struct located at = walk_locate(walk, address);
     const struct symbol *symbol = at.object ? object_symbol_at(at.object, address - at.bias) : NULL;
-    struct callee callee = {address,
-                            .allocator = at.object ? heap_classify(walk, at, address) : 0};
+    struct callee callee = {address, .allocator = at.object ? heap_classify(walk, at, address) : 0};
     if (symbol && symbol->address + at.bias == address) {
         callee.size = symbol->size;
         callee.name = symbol->name;
@@ -47,7 +46,7 @@ static const struct callee *declaration_of(struct walk *walk, const struct calle
         return NULL;
     const struct callee *known = table_get_pointer(declarations, walk->state.pc);
     if (!known) {
-        struct callee declared = {callee->start};
+        struct callee declared = {.start = callee->start};
         bool is_narrow = extension_read_declaration(walk, callee, &declared.prototype);
         known = is_narrow ? new_callee(walk, declared) : callee;
         table_set_pointer(declarations, walk->state.pc, known);
@@ -86,7 +85,7 @@ static void open_call(struct walk *walk, const struct callee *callee, uint64_t s
                                 callee,
                                 declaration_of(walk, callee),
                                 thread->calls.count && innermost(thread)->is_chosen,
-                                callee->is_resolver};
+                                .is_resolver = callee->is_resolver};
     saved_remember(walk, &call);
     array_add(&thread->calls, call);
 }

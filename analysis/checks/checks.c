@@ -22,7 +22,7 @@ static bool select_thread(struct pass *self, int32_t pid, int32_t tid)
 {
     const struct recorded_thread *state = cursor_thread(&self->walk.cursor, tid);
     self->walk.thread = spaces_thread(&self->spaces, pid, tid);
-    self->walk.state = state ? *state : (struct recorded_thread){pid, tid};
+    self->walk.state = state ? *state : (struct recorded_thread){.pid = pid, .tid = tid};
     return state;
 }
 
@@ -96,8 +96,9 @@ static inline void mark_stores(struct walk *walk, bool defines)
         bool keeps_shape = walk->plan->changes_bits || walk->thread->allocator.kind ||
                            (page && page->shapes[at] == SHAPE_FREED);
         if (!width || keeps_shape || at + width > S390_PAGE_SIZE) {
-            marks_set(marks, address, spans[i].length,
-                      (struct mark){defines ? 0 : MARK_KEPT, keeps_shape ? MARK_KEPT : SHAPE_NONE});
+            marks_set(
+                marks, address, spans[i].length,
+                (struct mark){defines ? 0 : MARK_KEPT, keeps_shape ? MARK_KEPT : SHAPE_NONE, 0});
             continue;
         }
         page = page ?: marks_make(marks, address);
@@ -227,7 +228,7 @@ static void pass_free(struct pass *self)
 bool checks_run(struct timeline *timeline, const struct check_request *request,
                 struct check_report *report, struct error *error)
 {
-    struct pass self = {{report, request->omitted},
+    struct pass self = {{.report = report, .omitted = request->omitted},
                         .level = request->has_level ? request->level : S390_Z17};
     cursor_init(&self.walk.cursor, timeline);
     cursor_init(&self.walk.other, timeline);

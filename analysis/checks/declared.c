@@ -151,7 +151,8 @@ static void take_global(struct search *self, struct modules *modules, int32_t pi
             continue;
         uint64_t bias = module_bias(module, object);
         const struct symbol *symbol = object_symbol_at(object, self->address - bias);
-        struct type type = symbol ? globals_type(object, symbol->name, symbol->size) : (struct type){0};
+        struct type type =
+            symbol ? globals_type(object, symbol->name, symbol->size) : (struct type){0};
         if (type.die.addr)
             take_object(self, type, symbol->address + bias, symbol->name, true);
     }
@@ -167,9 +168,9 @@ void declared_find(struct cursor *cursor, uint64_t address, uint64_t value,
     if (!cursor_site(cursor) ||
         !cursor_context(cursor, segment_thread(cursor->segment, cursor->step)->tid, &context))
         return;
-    struct frames frames = {&context.ctx, cursor_modules(cursor)};
+    struct frames frames = {&context.ctx, .modules = cursor_modules(cursor)};
     const struct frame *frame = frames_get(&frames, 0);
-    struct search self = {{&frames, frame, &error}, address, value, declared};
+    struct search self = {{&frames, frame, .error = &error}, address, value, .declared = declared};
     Dwarf_Die unit = frame->unit;
     declared->has_dwarf = frame->subprogram.addr && dwarf_srclang(&unit) != DW_LANG_Mips_Assembler;
     declared->is_unoptimised = declared->has_dwarf && die_body(frame->object, frame->subprogram) !=

@@ -37,9 +37,9 @@ struct finding_insn {
 
 struct finding {
     enum check check;
-    uint64_t number; /* of the instruction at which it first showed */
-    uint64_t count;  /* of the times that it showed there */
-    char *text;      /* a sentence; not escaped */
+    uint64_t number;                  /* of the instruction at which it first showed */
+    uint64_t count;                   /* of the times that it showed there */
+    char *text;                       /* a sentence; not escaped */
     ARRAY(struct finding_insn) insns; /* that one, and then those that led to it */
 };
 

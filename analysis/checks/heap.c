@@ -2,7 +2,17 @@
 
 #include <inttypes.h>
 
-enum allocator { NONE, MALLOC, CALLOC, REALLOC, MEMALIGN, POSIX_MEMALIGN, FREE, USABLE_SIZE, OTHER };
+enum allocator {
+    NONE,
+    MALLOC,
+    CALLOC,
+    REALLOC,
+    MEMALIGN,
+    POSIX_MEMALIGN,
+    FREE,
+    USABLE_SIZE,
+    OTHER
+};
 
 static const struct {
     const char *name;
@@ -112,7 +122,7 @@ void heap_enter(struct walk *walk, const struct callee *callee)
     if (self->kind)
         return;
     *self = (struct allocator_call){callee->allocator, walk_result(walk, 14) & mask,
-                                    recorded_stack_pointer(&walk->state)};
+                                    .sp = recorded_stack_pointer(&walk->state)};
     const struct checked_call *call = call_of(thread, self->back);
     self->number = call ? call->number : walk->number;
     for (unsigned i = 0; i < COUNT(self->arguments); i++)
@@ -143,20 +153,20 @@ static void allocate(struct walk *walk, uint64_t address, uint64_t size, uint64_
     if (!address)
         return;
     if (block) {
-        *block = (struct heap_block){address, size, number};
+        *block = (struct heap_block){address, size, number, 0};
     } else {
-        array_add(&space->blocks, (struct heap_block){address, size, number});
+        array_add(&space->blocks, (struct heap_block){address, size, number, 0});
         table_set(&space->block_places, address, space->blocks.count);
     }
     /* String functions fetch whole words, and so may begin one just behind the end. */
-    marks_set(&space->marks, address, size + (-size & 7), (struct mark){MARK_KEPT, SHAPE_NONE});
+    marks_set(&space->marks, address, size + (-size & 7), (struct mark){MARK_KEPT, SHAPE_NONE, 0});
     if (defined >= size)
         return;
     uint64_t marked = marked_size(size - defined);
     marks_set(&space->marks, address + defined, marked,
               (struct mark){UINT8_MAX, MARK_KEPT, origin_of_block(number)});
     marks_set(&space->marks, address + defined + marked, size - defined - marked,
-              (struct mark){0, MARK_KEPT});
+              (struct mark){0, MARK_KEPT, 0});
 }
 
 static void reallocate(struct walk *walk, uint64_t address)

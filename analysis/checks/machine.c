@@ -51,11 +51,8 @@ static void note_level(struct walk *walk, const struct s390_row *row)
     if (found && found->level >= row->level)
         return;
     struct place place = modules_locate(modules, walk->thread->pid, walk->state.pc);
-    struct module_level level = {place.module,
-                                 row->level,
-                                 row->mnemonic,
-                                 walk->number,
-                                 {walk->state.pc, place}};
+    struct module_level level = {
+        place.module, row->level, row->mnemonic, walk->number, {walk->state.pc, place}};
     if (found)
         *found = level;
     else

@@ -26,7 +26,7 @@ static enum numeric_use kind_of(const struct s390_row *row)
     if (is_sum || row->operation == S390_DOES_MULTIPLY || row->mnemonic[0] == 'd')
         return USE_COMPUTED;
     return row->mnemonic[0] == 'c' || strncmp(row->mnemonic, "lt", 2) == 0 ? USE_COMPARED
-                                                                            : USE_NONE;
+                                                                           : USE_NONE;
 }
 
 static enum numeric_use use_at(struct cursor *cursor, int32_t tid, struct inputs inputs)
@@ -78,7 +78,7 @@ enum numeric_use nearby_use(struct walk *walk, uint64_t value, unsigned width, u
          i++, cursor->step++) {
         enum numeric_use use =
             is_threads(walk, cursor)
-                ? use_at(cursor, walk->thread->tid, (struct inputs){value, small, width})
+                ? use_at(cursor, walk->thread->tid, (struct inputs){value, small, .width = width})
                 : USE_NONE;
         best = use > best ? use : best;
     }

@@ -31,7 +31,7 @@ unsigned plan_boundary(const struct s390_insn *insn)
 
 void plan_fetch(const struct site *site, struct s390_fetched_insn *fetched)
 {
-    struct event event = {EVENT_INSN};
+    struct event event = {.type = EVENT_INSN};
     site_fill_event(site, &event);
     event_fetched_insn(&event, fetched);
 }
@@ -118,7 +118,7 @@ void plan_make(struct plan *plan, const struct site *site, const struct recorded
                           effects.sets_cc,
                           effects.uses_cc,
                           s390_kind(&fetched.insn) == S390_KIND_BRANCH,
- s390_kind(&fetched.insn) == S390_KIND_SUPERVISOR_CALL,
+                          s390_kind(&fetched.insn) == S390_KIND_SUPERVISOR_CALL,
                           .data = 8U * (site->span_count + site->computes_next),
                           .insn = fetched.insn};
     for (unsigned i = 0; i < site->reg_count; i++)

@@ -9,7 +9,7 @@
 
 static void disassemble(const struct finding_insn *insn, struct s390_text *text)
 {
-    struct s390_disassembler disassembler = {S390_SYNTAX_GNU};
+    struct s390_disassembler disassembler = {.syntax = S390_SYNTAX_GNU};
     struct s390_insn decoded;
     s390_decode(insn->bytes, &decoded);
     s390_disassemble(&disassembler, &decoded, insn->stack.items[0].pc, text);

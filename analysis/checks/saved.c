@@ -78,7 +78,8 @@ void saved_check(struct walk *walk, const struct checked_call *call)
         return;
     /* A function that never touches the register passes its callee's mistake on. */
     for (unsigned i = 0; i < count; i++) {
-        bool is_passed_on = thread->blamed[i].value == now[i] && thread->blamed[i].call > call->number;
+        bool is_passed_on =
+            thread->blamed[i].value == now[i] && thread->blamed[i].call > call->number;
         wrong |= (uint32_t)(now[i] != call->saved[i] && !is_passed_on) << i;
     }
     if (!wrong || !is_bound_by_abi(walk, call))

@@ -102,7 +102,7 @@ struct checked_thread *spaces_thread(struct spaces *spaces, int32_t pid, int32_t
             return *thread;
     struct checked_space *space = space_of(spaces, pid);
     struct checked_thread *thread = alloc_zeroed(sizeof *thread);
-    *thread = (struct checked_thread){pid, tid, space};
+    *thread = (struct checked_thread){pid, tid, .space = space};
     array_add(&spaces->threads, thread);
     return thread;
 }
@@ -112,8 +112,8 @@ static void follow_store(struct marks *marks, const struct event_memory *store)
     marks_set(marks, store->start, store->size, (struct mark){0});
     if (store->writer != WRITER_CALL || (store->size != 2 && store->size != 4 && store->size != 8))
         return;
-    marks_set(marks, store->start, store->size, (struct mark){0, SHAPE_CONTINUES});
-    marks_set(marks, store->start, 1, (struct mark){0, (int)store->size});
+    marks_set(marks, store->start, store->size, (struct mark){0, SHAPE_CONTINUES, 0});
+    marks_set(marks, store->start, 1, (struct mark){0, (int)store->size, 0});
 }
 
 static void follow_memory(struct spaces *spaces, int32_t pid, const struct event_memory *change)

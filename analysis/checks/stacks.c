@@ -31,7 +31,7 @@ static void follow(struct follower *self, const struct cursor *cursor)
     const struct segment_thread *thread = segment_thread(cursor->segment, cursor->step);
     if (self->thread != thread || self->chunk != cursor->segment->chunk) {
         free(self->calls.items);
-        *self = (struct follower){thread, cursor->segment->chunk};
+        *self = (struct follower){thread, .chunk = cursor->segment->chunk};
         array_each(call, &thread->calls)
             array_add(&self->calls, *call);
     }

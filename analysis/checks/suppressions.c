@@ -10,8 +10,8 @@
 /* Text that is pasted from a web page or a document brings spaces of other kinds. */
 static char *with_plain_spaces(const char *line)
 {
-    static const char *const spaces[] = {"\t", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x8b",
-                                         "\xe3\x80\x80", "\xef\xbb\xbf"};
+    static const char *const spaces[] = {"\t",           "\xc2\xa0",     "\xe2\x80\xaf",
+                                         "\xe2\x80\x8b", "\xe3\x80\x80", "\xef\xbb\xbf"};
     char *copy = alloc_string(line);
     for (size_t i = 0; i < COUNT(spaces); i++)
         for (char *at = copy; (at = strstr(at, spaces[i]));)
@@ -49,7 +49,7 @@ static bool take_line(struct suppressions *suppressions, char *text, const char 
     if (!*text || *text == '#')
         return true;
     const char *name = strsep(&text, " :");
-    struct suppression suppression = {checks_named(name)};
+    struct suppression suppression = {.checks = checks_named(name)};
     if (!suppression.checks)
         return fail(error,
                     "%s:%lu: '%s' is no check; begin the line with width, saved-register, "
@@ -74,7 +74,7 @@ static bool take_line(struct suppressions *suppressions, char *text, const char 
 
 bool suppressions_read(struct suppressions *suppressions, const char *path, struct error *error)
 {
-    struct lines lines = {fopen(path, "re")};
+    struct lines lines = {.file = fopen(path, "re")};
     bool is_good = true;
     if (!lines.file)
         return fail(error, "cannot read %s: %s", path, strerror(errno));

@@ -21,9 +21,9 @@ void taint_define(struct checked_thread *thread, uint64_t registers)
 void taint_follow_note(struct checked_thread *thread, const struct event *note)
 {
     /* After sigreturn, a register may be unchanged by chance and so be left out. */
-    bool is_result = note->type == EVENT_SYSCALL &&
-                     !(s390_syscall(note->syscall.number, note->syscall.is_31_bit)->traits &
-                       S390_CALL_RESTORES);
+    bool is_result =
+        note->type == EVENT_SYSCALL &&
+        !(s390_syscall(note->syscall.number, note->syscall.is_31_bit)->traits & S390_CALL_RESTORES);
     taint_define(thread, is_result ? halves_of(2, S390_WHOLE) : UINT64_MAX);
     thread->undefined_cc = 0;
 }
@@ -65,13 +65,13 @@ static const struct s390_flow *flow_of(struct walk *walk, struct s390_flow *room
     const struct site *site = walk->site;
     const struct site_span *spans = site_spans(site);
     uint64_t key = table_mix(s390_load(site->bytes, S390_MAX_LENGTH), walk->plan->writes);
-    key = table_mix(key, s390_load(site->target, S390_MAX_LENGTH) << 16 | (unsigned)site->amode << 8 |
-                             site->flags);
+    key = table_mix(key, s390_load(site->target, S390_MAX_LENGTH) << 16 |
+                             (unsigned)site->amode << 8 | site->flags);
     for (unsigned i = 0; i < site->span_count; i++)
         key = table_mix(key, spans[i].length << 2 | spans[i].access);
-    bool overlaps = site->span_count > 1 &&
-                    (walk_address(walk, 0) - walk_address(walk, 1) < spans[1].length ||
-                     walk_address(walk, 1) - walk_address(walk, 0) < spans[0].length);
+    bool overlaps =
+        site->span_count > 1 && (walk_address(walk, 0) - walk_address(walk, 1) < spans[1].length ||
+                                 walk_address(walk, 1) - walk_address(walk, 0) < spans[0].length);
     const struct s390_flow *known = overlaps ? NULL : table_get_pointer(&walk->flows, key);
     if (known)
         return known;
@@ -140,7 +140,8 @@ static void put(struct walk *walk, struct s390_bytes to, const uint8_t *bits, ui
     }
     uint64_t address = walk_address(walk, to.holder - S390_HOLDER_SPAN) + to.at;
     for (size_t i = 0; i < to.size; i++) {
-        struct marked_page *page = bits[i] ? marks_make(marks, address + i) : marks_find(marks, address + i);
+        struct marked_page *page =
+            bits[i] ? marks_make(marks, address + i) : marks_find(marks, address + i);
         size_t at = (address + i) % S390_PAGE_SIZE;
         if (!page || page->shapes[at] == SHAPE_FREED)
             continue;
@@ -304,7 +305,7 @@ static bool follow_flow(struct walk *walk)
             if (s390_holder_is_span(to.holder))
                 marks_set(&walk->thread->space->marks,
                           walk_address(walk, to.holder - S390_HOLDER_SPAN) + to.at, to.size,
-                          (struct mark){0, MARK_KEPT});
+                          (struct mark){0, MARK_KEPT, 0});
             continue;
         }
         if (to.holder == S390_HOLDER_CC)
@@ -326,7 +327,8 @@ static void follow_choice(struct walk *walk, uint64_t origin)
         roles[0].class != S390_CLASS_GR || !(roles[0].access & S390_W) ||
         !bits_decide((unsigned)insn->operands[last].value, walk->thread->undefined_cc))
         return;
-    struct s390_bytes to = {(uint8_t)insn->operands[0].value, roles[0].size == S390_HIGH ? 3 : 7, 1};
+    struct s390_bytes to = {(uint8_t)insn->operands[0].value, roles[0].size == S390_HIGH ? 3 : 7,
+                            1};
     uint8_t bits = walk->thread->undefined[file_offset(to.holder) + to.at] | 1;
     put_register(walk->thread, to, &bits, origin);
 }

@@ -3,7 +3,8 @@
  *
  * arch/s390x/flow.h says which bytes reach which. Masks, shifts and comparisons are followed bit by
  * bit, since bit-fields and padding share bytes and registers with defined values. Where neither
- * tells exactly, as for the carries of a sum or the lanes of a vector, the output counts as defined.
+ * tells exactly, as for the carries of a sum or the lanes of a vector, the output counts as
+ * defined.
  */
 #ifndef T390_ANALYSIS_CHECKS_TAINT_H
 #define T390_ANALYSIS_CHECKS_TAINT_H

@@ -80,15 +80,16 @@ static void check_buffer(struct walk *walk, const char *name, uint64_t address, 
     uint64_t defined = marks_defined_length(marks, address, size);
     if (defined == size)
         return;
-    SCOPED char *subject =
-        alloc_printf("byte %" PRIu64 " of the %" PRIu64 " that are passed to %s", defined, size, name);
+    SCOPED char *subject = alloc_printf("byte %" PRIu64 " of the %" PRIu64 " that are passed to %s",
+                                        defined, size, name);
     report(walk, subject, marks_origin(marks, address + defined));
 }
 
 void undefined_check_call(struct walk *walk)
 {
     struct checked_thread *thread = walk->thread;
-    unsigned number = (unsigned)walk->plan->insn.operands[0].value ?: (uint16_t)walk_register(walk, 1);
+    unsigned number =
+        (unsigned)walk->plan->insn.operands[0].value ?: (uint16_t)walk_register(walk, 1);
     const struct s390_syscall *call = s390_syscall(number, false);
     if (!call->name || walk->site->amode != 64 || thread->allocator.kind)
         return;

@@ -1,8 +1,8 @@
 /*
- * The check for uninitialised values. Each bit of a new stack frame or heap block is undefined until
- * it is written. Undefined bits may be copied and computed with, and the results are then undefined
- * too (taint.h); it is a finding only when one decides a branch, is part of an address, or goes to
- * the kernel.
+ * The check for uninitialised values. Each bit of a new stack frame or heap block is undefined
+ * until it is written. Undefined bits may be copied and computed with, and the results are then
+ * undefined too (taint.h); it is a finding only when one decides a branch, is part of an address,
+ * or goes to the kernel.
  */
 #ifndef T390_ANALYSIS_CHECKS_UNDEFINED_H
 #define T390_ANALYSIS_CHECKS_UNDEFINED_H

@@ -93,14 +93,14 @@ bool walk_may_try(struct walk *walk, enum check check)
 void walk_report(struct walk *walk, enum check check, uint64_t place, const char *role,
                  const char *format, ...)
 {
-    struct finding finding = {check, walk->number, 1};
+    struct finding finding = {check, walk->number, .count = 1};
     char text[1024];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     finding.text = alloc_string(text);
-    array_add(&finding.insns, (struct finding_insn){role, finding.number});
+    array_add(&finding.insns, (struct finding_insn){role, .number = finding.number});
     array_add(&walk->report->findings, finding);
     table_set(&walk->places, key_of(walk, check, place), walk->report->findings.count);
 }
@@ -109,7 +109,7 @@ void walk_relate(struct walk *walk, const char *role, uint64_t number)
 {
     struct finding *finding = &walk->report->findings.items[walk->report->findings.count - 1];
     if (number)
-        array_add(&finding->insns, (struct finding_insn){role, number});
+        array_add(&finding->insns, (struct finding_insn){role, .number = number});
 }
 
 uint64_t walk_last_write(struct walk *walk, unsigned reg, uint64_t since)

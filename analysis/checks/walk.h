@@ -55,9 +55,9 @@ struct checked_space {
     struct table callees, allocators, seen_modules;
     struct table declarations; /* by the address of a call: the callee as the caller declares it */
 
-    struct table chosen;      /* the results of resolvers */
+    struct table chosen;       /* the results of resolvers */
     struct interval heap_code; /* the module that has last allocated a block */
-    bool has_go;              /* whose code has an ABI and stacks of its own */
+    bool has_go;               /* whose code has an ABI and stacks of its own */
 };
 
 enum { SAVED_GENERAL = 10, SAVED_FLOATING = 8 }; /* r6 to r15, and f8 to f15 */
@@ -114,8 +114,8 @@ struct walk {
     struct plan *plan;
     const uint8_t *values; /* see struct segment_step */
 
-    struct table places; /* of findings: their places in the report, plus 1 */
-    struct table tries;  /* see walk_may_try */
+    struct table places;       /* of findings: their places in the report, plus 1 */
+    struct table tries;        /* see walk_may_try */
     struct table wrong_widths; /* the addresses of that check's findings */
     ARRAY(struct callee *) callees;
     struct table flows; /* of struct s390_flow, for instructions that have met undefined bits */

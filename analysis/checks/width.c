@@ -114,15 +114,16 @@ static bool is_wrong_wide_fetch(struct candidate *self)
     if (fetcher->is_found && !is_wide && !is_scalar_union(self))
         return false;
     /* If the rest has been stored since, the integer is being put together from parts. */
-    struct last_store rest = cursor_last_store(&walk->cursor, walk->thread->pid,
-                                               self->address + self->narrow, self->wide - self->narrow);
+    struct last_store rest = cursor_last_store(
+        &walk->cursor, walk->thread->pid, self->address + self->narrow, self->wide - self->narrow);
     if (rest.is_found && position_compare(rest.position, self->store.position) > 0)
         return false;
     if (!fetcher->is_found && !fetcher->pointers)
         return !fetcher->has_dwarf && is_wrong_without_types(self);
     if (!look_at_store(self))
         return false;
-    bool is_typed = storer->pointers & self->narrow && (self->narrow > 1 || storer->has_boolean_pointer);
+    bool is_typed =
+        storer->pointers & self->narrow && (self->narrow > 1 || storer->has_boolean_pointer);
     if (is_wide && is_typed)
         return true;
     if (self->is_moved && !is_typed)
@@ -193,12 +194,13 @@ void width_check(struct walk *walk, uint64_t address, unsigned stored)
     struct marks *marks = &walk->thread->space->marks;
     bool is_wide_fetch = walk->plan->fetched > stored;
     struct candidate self = {walk, address, is_wide_fetch ? stored : walk->plan->fetched,
-                             is_wide_fetch ? walk->plan->fetched : stored};
+                             .wide = is_wide_fetch ? walk->plan->fetched : stored};
     uint8_t bytes[8];
     if (!is_whole(marks, address, 1, stored))
         return;
     /* Once a place has a finding, each further candidate there counts as the same. */
-    if (table_get(&walk->wrong_widths, walk->state.pc) && !walk_is_new(walk, CHECK_WIDTH, walk->state.pc))
+    if (table_get(&walk->wrong_widths, walk->state.pc) &&
+        !walk_is_new(walk, CHECK_WIDTH, walk->state.pc))
         return;
     if (!walk_may_try(walk, CHECK_WIDTH) ||
         !(has_types(walk) || (is_wide_fetch && stored == 4 && is_whole(marks, address, 4, 8))) ||

@@ -1,0 +1,29 @@
+/* A loop fetches the link of a node that it has freed. */
+#include "tests/programs/mistakes/mistake.h"
+
+struct node {
+    long values[5];
+    struct node *next;
+};
+
+APART void drop(struct node *node)
+{
+    free(node); /* <- freed */
+    escape(NULL);
+}
+
+int main(void)
+{
+    struct node *node = calloc(1, sizeof *node); /* <- allocated */
+    while (node) {
+#if WRONG
+        drop(node);
+        node = node->next; /* <- read */
+#else
+        struct node *next = node->next;
+        drop(node);
+        node = next;
+#endif
+    }
+    return 0;
+}

@@ -1,0 +1,78 @@
+"""What the tests of `t390 check` share. tests/programs/mistakes/mistake.h describes the programs."""
+import pathlib
+import re
+
+from harness import HOSTED, NEW, PROGRAMS, REAL, equal, of_type, parse, program
+
+FOLDER = PROGRAMS / "mistakes"
+CHECKS = ("width", "saved-register", "extension", "alignment", "uninitialised", "freed")
+MISTAKES = [f"{check}/{path.stem}" for check in CHECKS for path in sorted(FOLDER.glob(f"{check}/*.c"))]
+INNOCENT = [path.name for path in sorted(FOLDER.glob("innocent/*.c*"))]
+BUILDS = ["gcc -O0", "clang -O2", "gcc -O2", "clang -O0"]
+
+
+def files_of(name):
+    return sorted(FOLDER.glob(f"{name}.[cS]"), reverse=True)
+
+
+def compiled(source, build, *flags):
+    compiler, *options = build.split()
+    driver = "clang++" if source.suffix == ".cc" else "clang"
+    clang = [driver, "--target=s390x-linux-gnu", "-Wno-unused-command-line-argument", "-gdwarf-4"]
+    return program(
+        source, *options, "-pthread", *flags, compiler=clang if compiler == "clang" else None
+    )
+
+
+def built(name, build, wrong):
+    source, *assembler = files_of(name)
+    quiet = ["-w"] if wrong else []
+    return compiled(source, build, *assembler, f"-DWRONG={int(wrong)}", *quiet)
+
+
+def check(*arguments, machine=NEW, **options):
+    """The result has `objects`, and among them `findings`."""
+    result = machine.run("check", "--format", "jsonl", *arguments, **options)
+    result.objects = parse(result.stdout.decode())
+    result.findings = of_type(result.objects, "finding")
+    equal(result.returncode, int(bool(result.findings)), result.stderr)
+    equal(result.objects[-1]["findings"], len(result.findings))
+    return result
+
+
+def marked_lines(name):
+    return {
+        found[1]: (path.name, number)
+        for path in files_of(name)
+        for number, line in enumerate(path.read_text().splitlines(), 1)
+        if (found := re.search(r"<- ([a-z ]+) \*/", line))
+    }
+
+
+def own_line(frames):
+    """The innermost line that is in one of the test's programs."""
+    for frame in frames:
+        if "programs/mistakes/" in frame.get("file", ""):
+            return pathlib.Path(frame["file"]).name, frame["line"]
+    return None
+
+
+def named_lines(finding):
+    return {insn["role"]: own_line(insn["stack"]) for insn in [finding, *finding["related"]]}
+
+
+def expect_finding(name, findings):
+    equal([finding["check"] for finding in findings], [name.split("/")[0]], findings)
+    marked, named = marked_lines(name), named_lines(findings[0])
+    assert findings[0]["role"] in marked, findings
+    equal({role: named.get(role) for role in marked}, marked)
+
+
+def expect_silence(result):
+    equal([(each["text"], each["stack"][:3]) for each in result.findings], [])
+    assert b"ended with status" not in result.stderr, result.stderr
+
+
+def check_twins(name, build):
+    expect_finding(name, check("--", built(name, build, True)).findings)
+    expect_silence(check("--", built(name, build, False)))
