@@ -25,9 +25,12 @@ GUEST := $(filter-out guest/no_dlopen.c,$(wildcard guest/*.c))
 HOSTED := $(GUEST) $(wildcard cli/hosted/*.c)
 EXIT_HOST := traps/exit_host/main.c
 CLI := $(wildcard cli/*.c)
+VIEWER := $(filter-out view/absent.c,$(wildcard view/*.c)) build/page.c
+PAGE := $(wildcard $(addprefix view/page/*.,html css js svg))
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
 LIBS := -ldw -lelf -lcapstone -liberty -ledit -lzstd -lz -lm
+VIEWER_LIBS := -lmicrohttpd
 UNWIND_LIBS := -lunwind-s390x -lunwind
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))
 
@@ -40,6 +43,10 @@ build/obj/host/%.o: %.c
 	@echo "CC $<"
 	@$(CC) $(CFLAGS) $(COMPILE)
 
+build/page.c: scripts/embed-page view/page $(PAGE)
+	@mkdir -p $(@D)
+	@scripts/embed-page $(PAGE) >$@
+
 ifeq ($(shell uname -m),s390x)
 TARGET := host
 TARGET_CC := $(CC)
@@ -50,9 +57,9 @@ setup:
 
 products: build/t390 build/t390-exit
 
-build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI))
+build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI) $(VIEWER))
 	@echo "LD $@"
-	@$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
+	@$(CC) $(LDFLAGS) $^ $(LIBS) $(VIEWER_LIBS) -o $@
 else
 TARGET := s390x
 TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
@@ -66,12 +73,12 @@ setup:
 products: build/t390 build/t390-exit build/guest/t390 build/guest/t390-exit build/guest/initramfs \
 	build/guest/kernel
 
-build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI))
+build/t390: $(call objects,host,$(PORTABLE) $(HOSTED) $(CLI) $(VIEWER))
 	@echo "LD $@"
-	@$(CC) $(LDFLAGS) $^ $(LIBS) -o $@
+	@$(CC) $(LDFLAGS) $^ $(LIBS) $(VIEWER_LIBS) -o $@
 
 # Static, so that it runs whatever --sysroot holds.
-build/guest/t390: $(call objects,s390x,$(PORTABLE) $(NATIVE) $(CLI) guest/no_dlopen.c)
+build/guest/t390: $(call objects,s390x,$(PORTABLE) $(NATIVE) $(CLI) guest/no_dlopen.c view/absent.c)
 	@echo "LD $@"
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -o $@
 

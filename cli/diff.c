@@ -1,4 +1,6 @@
 /* t390 diff. Each recording is read by a process of its own, once for each thread. */
+#include "cli/diff.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -108,6 +110,14 @@ static bool find_first(const struct options *options, const struct side sides[2]
     table_free(&shifts.low);
     return has_worked &&
            (has_compared || fail(error, "neither recording has an instruction to compare"));
+}
+
+bool diff_find(const struct options *options, struct reader *const readers[2],
+               struct divergence *divergence, struct error *error)
+{
+    struct side sides[2] = {{options->operands[0], readers[0]}, {options->operands[1], readers[1]}};
+    uint32_t ordinal;
+    return find_first(options, sides, divergence, &ordinal, error);
 }
 
 static bool show_side(const struct options *options, const struct side *side, size_t index,

@@ -2,10 +2,11 @@
 #ifndef T390_CLI_OPTIONS_VIEW_H
 #define T390_CLI_OPTIONS_VIEW_H
 
-#include <stdbool.h>
+#include "base/alloc.h"
 
 struct viewer_options {
-    bool is_given;
+    bool stays_closed;
+    struct strings source_folders;
 };
 
 #endif

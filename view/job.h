@@ -1,0 +1,30 @@
+/*
+ * An answer that takes long. A child process works it out once, at a low priority, with its own
+ * copy of the timeline; the memory that it needs is given back when it ends.
+ */
+#ifndef T390_VIEW_JOB_H
+#define T390_VIEW_JOB_H
+
+#include <sys/types.h>
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+/* All zeros has not begun. */
+struct job {
+    pid_t child; /* 0 unless it is at work */
+    int file;    /* in which the child leaves the answer */
+    bool is_done;
+    struct buffer answer;
+};
+
+/* Returns 0 in a new child, which must call job_finish; else as fork does. */
+pid_t job_begin(struct job *job, struct error *error);
+__attribute__((noreturn)) void job_finish(struct job *job, struct bytes answer);
+
+/* Takes the answer if the child has ended. False if it has left none; it can then begin again. */
+bool job_collect(struct job *job, struct error *error);
+
+void job_free(struct job *job);
+
+#endif

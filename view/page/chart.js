@@ -1,0 +1,145 @@
+// Draws the timeline: a ruler with the marks, and under it a flame chart for each thread.
+import { grouped } from "./dom.js";
+
+const ROW = 15;
+const RULER = 28;
+const COLOURS = { call: "good", signal: "stored", finding: "finding", crash: "bad", parting: "stored" };
+const SHAPES = { signal: "◆", finding: "▲", crash: "✖", parting: "◀▶" };
+
+/** @param {string} name */
+const style = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
+/** @param {string} name */
+function hueOf(name) {
+  let hash = 7;
+  for (const character of name) hash = (hash * 31 + character.charCodeAt(0)) % 3593;
+  return (hash * 47) % 360;
+}
+
+/** @param {HTMLCanvasElement} canvas @param {number} width @param {number} height */
+function penFor(canvas, width, height) {
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  canvas.style.width = `${width}px`;
+  canvas.style.height = `${height}px`;
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "11px system-ui, sans-serif";
+  pen.textBaseline = "middle";
+  return pen;
+}
+
+export class Chart {
+  /** @param {Stretch} stretch @param {number} width @param {Flame} flame @param {Mark[]} marks */
+  constructor(stretch, width, flame, marks) {
+    this.stretch = stretch;
+    this.width = width;
+    this.names = flame.names;
+    this.marks = marks;
+    this.height = 0;
+    // With several threads each lane has a row for its name, and all get a share of the room.
+    const label = flame.lanes.length > 1 ? ROW : 0;
+    this.lanes = [...flame.lanes].sort((a, b) => a.thread - b.thread).map((lane) => {
+      const depth = lane.bars.reduce((most, bar) => Math.max(most, bar[2] + 1), 0);
+      const row = label && depth > 6 ? Math.max(3, Math.floor((6 * ROW) / depth)) : ROW;
+      const top = this.height + label;
+      this.height = top + depth * row;
+      return { ...lane, top, row };
+    });
+  }
+
+  /** @param {number} number */
+  xOf(number) {
+    return ((number - this.stretch.from) / this.stretch.size) * this.width;
+  }
+
+  /** @param {number} x */
+  numberAt(x) {
+    const offset = Math.floor((x / this.width) * this.stretch.size);
+    return this.stretch.from + Math.max(0, Math.min(offset, this.stretch.size - 1));
+  }
+
+  /** @param {number} x @param {number} y */
+  barAt(x, y) {
+    const number = this.numberAt(x);
+    for (const { bars, top, row, thread } of this.lanes) {
+      const depth = Math.floor((y - top) / row);
+      const bar = bars.find((each) => each[2] === depth && each[0] <= number && number < each[1]);
+      if (bar) return { start: bar[0], end: bar[1], name: this.names[bar[3]], thread };
+    }
+    return undefined;
+  }
+
+  /**
+   * The nearest; but any other kind wins over a system call.
+   * @param {number} x
+   */
+  markAt(x) {
+    const distance = (/** @type {Mark} */ mark) =>
+      Math.max(this.xOf(mark.number) - x, x - this.xOf((mark.last || mark.number) + 1), 0);
+    const cost = (/** @type {Mark} */ mark) => distance(mark) + (mark.kind === "call" ? 6 : 0);
+    return this.marks.filter((mark) => distance(mark) < 6).sort((a, b) => cost(a) - cost(b)).shift();
+  }
+
+  /** @param {CanvasRenderingContext2D} pen @param {number} cursor @param {number} height */
+  drawCursor(pen, cursor, height) {
+    pen.fillStyle = style("link");
+    pen.fillRect(Math.min(this.xOf(cursor), this.xOf(cursor) > this.width ? Infinity : this.width - 2),
+      0, 2, height);
+  }
+
+  /** @param {HTMLCanvasElement} canvas @param {number} cursor */
+  drawRuler(canvas, cursor) {
+    const pen = penFor(canvas, this.width, RULER);
+    const { from, size } = this.stretch;
+    const least = Math.max(1, (size / this.width) * 110);
+    const power = 10 ** Math.floor(Math.log10(least));
+    const tick = power * ([1, 2, 5].find((factor) => factor * power >= least) || 10);
+    pen.fillStyle = style("dim");
+    for (let number = Math.ceil(from / tick) * tick; number < from + size; number += tick) {
+      pen.fillRect(this.xOf(number), 0, 1, 12);
+      pen.fillText(grouped(number), this.xOf(number) + 4, 8);
+    }
+    this.drawCursor(pen, cursor, RULER);
+    pen.textAlign = "center";
+    pen.font = "13px system-ui, sans-serif";
+    for (const { kind, number, last = number } of this.marks) {
+      const x = this.xOf(number);
+      pen.fillStyle = style(COLOURS[kind]);
+      if (kind !== "call") {
+        if (x < 0 || x > this.width) continue;
+        pen.fillText(SHAPES[kind], Math.max(6, Math.min(x, this.width - 6)), 21);
+      } else if (last > number) {
+        pen.fillRect(x, 23, Math.max(2, this.xOf(last + 1) - x), 3);
+      } else {
+        pen.fillRect(x, 17, 2, 9);
+      }
+    }
+  }
+
+  /** @param {HTMLCanvasElement} canvas @param {number} cursor @param {number} room */
+  drawLanes(canvas, cursor, room) {
+    const height = Math.min(Math.max(this.height, room), 8000);
+    const pen = penFor(canvas, this.width, height);
+    const [text, light] = [style("text"), style("bar-light")];
+    const colours = this.names.map((name) => `hsl(${hueOf(name)} 48% ${light})`);
+    for (const { bars, top, row, thread } of this.lanes) {
+      pen.fillStyle = text;
+      if (this.lanes.length > 1) pen.fillText(`thread ${thread}`, 4, top - ROW / 2);
+      for (const [start, end, depth, name] of bars) {
+        const left = Math.max(0, this.xOf(start));
+        const width = Math.min(this.width, this.xOf(end)) - left;
+        const y = top + depth * row;
+        if (width <= 0) continue;
+        pen.fillStyle = colours[name];
+        pen.fillRect(left, y, width > 4 ? width - 1 : width, row - 1);
+        if (width < 26 || row < 11) continue;
+        let label = this.names[name].slice(0, width / 4);
+        while (label && pen.measureText(label).width > width - 6) label = label.slice(0, -1);
+        pen.fillStyle = text;
+        pen.fillText(label, left + 3, y + row / 2);
+      }
+    }
+    this.drawCursor(pen, cursor, height);
+  }
+}

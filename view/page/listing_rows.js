@@ -1,0 +1,60 @@
+// The lines of the listing.
+import { goTo, runs } from "./cursor.js";
+import { div, lineOf, link, span } from "./dom.js";
+import { value } from "./origin.js";
+
+/**
+ * What an instruction has read is asked about before it, and what it has written behind it.
+ * @param {number} run @param {Row} row
+ */
+function valuesOf(run, row) {
+  const when = (/** @type {boolean} */ isWritten) => ({
+    run,
+    at: row.kind === "crash" ? "crash" : String(row.number + Number(isWritten)),
+    thread: row.thread,
+    frame: 0,
+  });
+  const registers = (row.registers || []).map(({ name, value: digits, isWritten }) =>
+    value(`${name}=${digits.replace(/^0+(?=.)/, "").toUpperCase()}`, name,
+      { ...when(isWritten), register: name }, isWritten ? "written" : ""));
+  const spans = (row.spans || []).map(({ address, length, value: digits, isWritten }) => {
+    const rest = digits.length < 2 * length ? `${digits ? "…" : "?"}(${length})` : "";
+    return value(`[${address.slice(2).toUpperCase()}]=${digits.toUpperCase()}${rest}`,
+      `${address}.${length}`, { ...when(isWritten), address, size: length },
+      isWritten ? "stored" : "");
+  });
+  return [...registers, ...spans];
+}
+
+/** @param {number} run @param {Row} row */
+function lineFor(run, row) {
+  if (!row.pc) return div(`insn note ${row.kind}`, span("number"), span("", row.text));
+  const code = `${(row.mnemonic || "").padEnd(6)} ${row.operands}`;
+  const line = div(`insn ${row.kind === "crash" ? "crash" : ""}`, span("number", String(row.number)),
+    span("dim", row.pc.slice(2).toUpperCase()), span("dim", row.isTaken ? "↳" : " "),
+    span("text", code), ...valuesOf(run, row), span("", row.text));
+  line.dataset.number = String(row.number);
+  line.classList.toggle("parting", row.number === runs[run].parting);
+  return link(line, () => goTo(row.number, row.thread, run));
+}
+
+/**
+ * With a heading wherever the thread, function or line changes.
+ * @param {number} run @param {Row[]} rows
+ */
+export function linesFor(run, rows) {
+  const lines = [];
+  let heading = "";
+  let thread = 0;
+  for (const row of rows) {
+    const own = row.pc ? `${row.thread} ${row.function} ${lineOf(row)}` : heading;
+    if (own !== heading) {
+      lines.push(div("insn heading", span("", row.function || ""), span("place", lineOf(row)),
+        span("stored", thread && row.thread !== thread ? `thread ${row.thread}` : "")));
+      thread = row.thread;
+    }
+    heading = own;
+    lines.push(lineFor(run, row));
+  }
+  return lines;
+}

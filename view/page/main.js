@@ -1,0 +1,33 @@
+// Starts the panes, each of which follows the cursor (cursor.js) by itself.
+import { follow, start } from "./cursor.js";
+import { messageOf, remark } from "./dom.js";
+import { markEntries } from "./entries.js";
+import { startExecutions } from "./executions.js";
+import { startFindings } from "./findings.js";
+import { startHeader } from "./header.js";
+import { startKeys } from "./keys.js";
+import { startListing } from "./listing.js";
+import { startMoves } from "./moves.js";
+import { startOrigin } from "./origin.js";
+import { startOutput } from "./output.js";
+import { startRegisters } from "./registers.js";
+import { startSource } from "./source.js";
+import { startStack } from "./stack.js";
+import { startStorage } from "./storage.js";
+import { startTimeline } from "./timeline.js";
+
+startHeader();
+startMoves();
+startKeys();
+startSource();
+startStack();
+startListing();
+startRegisters();
+startStorage();
+startTimeline();
+startOrigin();
+startExecutions();
+startOutput();
+startFindings();
+follow(markEntries);
+start().catch((error) => remark(messageOf(error)));
