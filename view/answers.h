@@ -31,7 +31,13 @@ answer answer_step, answer_find;
 /* executions.c. Some executions of `addresses` that are on `line`, from `from` on or `back`. */
 answer answer_executions;
 
-/* These read the whole recording. counts.c has the first, notes.c the second. */
-answer answer_counts, answer_notes;
+/*
+ * origin.c. At a moment: the origin of an `expression`, a `register`, or `size` bytes at `address`;
+ * with none of them, of the crash. `depth` and `copies` are as for `t390 why`.
+ */
+answer answer_origin;
+
+/* These read the whole recording. Each is in the file of its name. */
+answer answer_counts, answer_notes, answer_findings;
 
 #endif

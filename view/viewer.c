@@ -23,11 +23,13 @@ static const struct route {
     {"source", answer_source, AT_A_MOMENT},
     {"step", answer_step, AT_A_MOMENT},
     {"find", answer_find, AT_A_MOMENT},
+    {"origin", answer_origin, AT_A_MOMENT},
     {"rows", answer_rows, AT_ONCE},
     {"flame", answer_flame, AT_ONCE},
     {"executions", answer_executions, AT_ONCE},
     {"counts", answer_counts, AS_A_JOB},
     {"notes", answer_notes, AS_A_JOB},
+    {"findings", answer_findings, AS_A_JOB},
 };
 
 struct server {
