@@ -5,7 +5,7 @@
  */
 #include "replay/cursor.h"
 #include "view/answers.h"
-#include "view/skim.h"
+#include "view/note_reader.h"
 #include "view/source_files.h"
 
 struct counted {
@@ -47,21 +47,21 @@ static void count_decoded(struct counter *counter, struct cursor *cursor, size_t
                 cursor_site(cursor)->pc, 1);
 }
 
-static void count_indexed(struct counter *counter, struct skim *skim, size_t chunk)
+static void count_indexed(struct counter *counter, struct note_reader *reader, size_t chunk)
 {
     struct buffer section = {0};
-    const struct chunks *chunks = skim->timeline->chunks;
+    const struct chunks *chunks = reader->timeline->chunks;
     struct codec sites = chunks_unpack(chunks, &chunks->list.items[chunk], SECTION_SITES, &section);
-    struct codec counts = timeline_section(skim->timeline, chunk, SECTION_CODE);
+    struct codec counts = timeline_section(reader->timeline, chunk, SECTION_CODE);
     index_skip_to_counts(&counts);
     for (uint64_t pc = 0; sites.in.size && !sites.damaged;) {
         SCOPED struct site *site = site_read(&sites, pc);
         pc = site->pc;
-        add(counter, skim->modules, skim->modules->loaded.items[0].pid, pc,
+        add(counter, reader->modules, reader->modules->loaded.items[0].pid, pc,
             codec_value(&counts, 0, UINT64_MAX));
     }
     if (sites.damaged || counts.damaged)
-        timeline_note_damage(skim->timeline, chunk);
+        timeline_note_damage(reader->timeline, chunk);
     buffer_free(&section);
 }
 
@@ -123,21 +123,21 @@ bool answer_counts(struct request *request)
     const struct chunks *chunks = request->timeline->chunks;
     struct counter counter = {0};
     struct cursor cursor;
-    struct skim skim;
+    struct note_reader reader;
     cursor_init(&cursor, request->timeline);
-    skim_init(&skim, request->timeline);
+    note_reader_init(&reader, request->timeline);
     for (size_t chunk = chunks->first; chunk < chunks->list.count; chunk++) {
-        skim_begin(&skim, chunk, 0);
+        note_reader_begin(&reader, chunk, 0);
         if (timeline_chunk(request->timeline, chunk)->flags & CHUNK_HAS_CHANGES ||
-            !has_one_process(skim.modules))
+            !has_one_process(reader.modules))
             count_decoded(&counter, &cursor, chunk);
         else
-            count_indexed(&counter, &skim, chunk);
+            count_indexed(&counter, &reader, chunk);
     }
     if (counter.list.count)
         qsort(counter.list.items, counter.list.count, sizeof *counter.list.items, by_line);
     put_files(request, &counter);
-    skim_free(&skim);
+    note_reader_free(&reader);
     cursor_free(&cursor);
     free(counter.list.items);
     table_free(&counter.places);

@@ -7,7 +7,7 @@
 #include "replay/cursor.h"
 #include "view/answers.h"
 #include "view/lanes.h"
-#include "view/skim.h"
+#include "view/note_reader.h"
 
 enum {
     MOST_COLUMNS = 2000,
@@ -96,33 +96,34 @@ static void follow(struct flame *flame)
 }
 
 /* A sample stands for at least `least` instructions. */
-static void sample_chunk(struct flame *flame, struct skim *skim, size_t chunk, uint64_t least)
+static void sample_chunk(struct flame *flame, struct note_reader *reader, size_t chunk,
+                         uint64_t least)
 {
     struct sample sample = {0};
     uint64_t number = timeline_chunk(flame->timeline, chunk)->before + 1;
-    skim_begin(skim, chunk, CHUNK_HAS_CHANGES);
-    const struct event *note = skim_next(skim);
+    note_reader_begin(reader, chunk, CHUNK_HAS_CHANGES);
+    const struct event *note = note_reader_next(reader);
     struct codec samples = timeline_section(flame->timeline, chunk, SECTION_SAMPLES);
     for (; flame->next <= flame->last && sample_read(&samples, &sample);
          number += SAMPLE_INTERVAL) {
-        for (; note && note->number < number; note = skim_next(skim))
-            skim_follow(skim, note);
+        for (; note && note->number < number; note = note_reader_next(reader))
+            note_reader_follow(reader, note);
         if (number + SAMPLE_INTERVAL > flame->next)
-            add_column(flame, skim->modules, &sample, NULL, flame->next + least - 1);
+            add_column(flame, reader->modules, &sample, NULL, flame->next + least - 1);
         if (flame->next >= timeline_chunk(flame->timeline, chunk)->before + 1 +
                                timeline_chunk(flame->timeline, chunk)->count)
             break;
     }
 }
 
-static void take_samples(struct flame *flame, struct skim *skim)
+static void take_samples(struct flame *flame, struct note_reader *reader)
 {
     uint64_t least = flame->stride;
     if (flame->last_chunk - flame->first_chunk >= MOST_SAMPLED)
         least = (flame->last - flame->next) / MOST_SAMPLED + 1;
     for (uint64_t last_next = 0; flame->next <= flame->last && flame->next != last_next;) {
         last_next = flame->next;
-        sample_chunk(flame, skim, chunks_find(flame->timeline->chunks, flame->next), least);
+        sample_chunk(flame, reader, chunks_find(flame->timeline->chunks, flame->next), least);
     }
 }
 
@@ -141,7 +142,7 @@ static void put_mark(struct buffer *out, uint64_t first, uint64_t last, const st
 }
 
 /* At most one in a column. Among many chunks, a mark is a stretch of those that have any. */
-static void put_calls(const struct flame *flame, struct skim *skim, struct buffer *out)
+static void put_calls(const struct flame *flame, struct note_reader *reader, struct buffer *out)
 {
     bool is_exact = flame->last_chunk - flame->first_chunk < MOST_MARKED;
     uint64_t free_from = flame->next;
@@ -158,8 +159,9 @@ static void put_calls(const struct flame *flame, struct skim *skim, struct buffe
             put_mark(out, header->before + 1, last->before + last->count, NULL);
             continue;
         }
-        skim_begin(skim, chunk, CHUNK_HAS_CALLS);
-        for (const struct event *note; (note = skim_next(skim)) && note->number <= flame->last;) {
+        note_reader_begin(reader, chunk, CHUNK_HAS_CALLS);
+        for (const struct event *note;
+             (note = note_reader_next(reader)) && note->number <= flame->last;) {
             if (note->type == EVENT_SYSCALL && note->number >= free_from) {
                 put_mark(out, note->number, note->number, note);
                 free_from = note->number + flame->stride;
@@ -173,7 +175,7 @@ bool answer_flame(struct request *request)
 {
     const struct chunks *chunks = request->timeline->chunks;
     struct flame flame = {request->timeline, .next = 1, .last = chunks_count(chunks)};
-    struct skim skim;
+    struct note_reader reader;
     uint64_t columns = MOST_COLUMNS;
     if (!request_number(request, "from", &flame.next) ||
         !request_number(request, "to", &flame.last) ||
@@ -187,13 +189,13 @@ bool answer_flame(struct request *request)
     flame.stride = (flame.last - flame.next) / columns + 1;
     flame.first_chunk = chunks_find(chunks, flame.next);
     flame.last_chunk = chunks_find(chunks, flame.last);
-    skim_init(&skim, request->timeline);
-    put_calls(&flame, &skim, request->out);
+    note_reader_init(&reader, request->timeline);
+    put_calls(&flame, &reader, request->out);
     if (is_sampled)
-        take_samples(&flame, &skim);
+        take_samples(&flame, &reader);
     else
         follow(&flame);
-    skim_free(&skim);
+    note_reader_free(&reader);
     reply_flag(request->out, "isExact", !is_sampled && flame.stride == 1);
     lanes_finish(&flame.lanes, request->out);
     return true;

@@ -3,7 +3,7 @@
 #include "output/describe.h"
 #include "replay/context.h"
 #include "view/answers.h"
-#include "view/skim.h"
+#include "view/note_reader.h"
 
 enum { MOST_SIGNALS = 2000, MOST_WRITES = 2000, MOST_BYTES = 16384, MOST_PIECES = 1024 };
 
@@ -123,13 +123,13 @@ bool answer_notes(struct request *request)
     const struct chunks *chunks = request->timeline->chunks;
     struct buffer *out = request->out;
     SCOPED struct notes *notes = alloc_zeroed(sizeof *notes);
-    struct skim skim;
+    struct note_reader reader;
     struct cursor cursor;
-    skim_init(&skim, request->timeline);
+    note_reader_init(&reader, request->timeline);
     json_literal(out, "signals", "[");
     for (size_t chunk = chunks->first; chunk < chunks->list.count; chunk++) {
-        skim_begin(&skim, chunk, CHUNK_HAS_CALLS);
-        for (const struct event *note; (note = skim_next(&skim));) {
+        note_reader_begin(&reader, chunk, CHUNK_HAS_CALLS);
+        for (const struct event *note; (note = note_reader_next(&reader));) {
             if (note->type == EVENT_SYSCALL)
                 take_call(notes, note);
             else if (note->type == EVENT_SIGNAL && notes->signal_count++ < MOST_SIGNALS)
@@ -137,7 +137,7 @@ bool answer_notes(struct request *request)
         }
     }
     buffer_putc(out, ']');
-    skim_free(&skim);
+    note_reader_free(&reader);
     uint64_t first = notes->write_count > MOST_WRITES ? notes->write_count - MOST_WRITES : 0;
     json_number(out, "signalCount", (int64_t)notes->signal_count);
     json_number(out, "earlierWrites", (int64_t)first);
