@@ -4,7 +4,7 @@
 
 #include "base/io.h"
 #include "view/answers.h"
-#include "view/job.h"
+#include "view/task.h"
 #include "view/page.h"
 
 /* No other request is answered meanwhile, so a search gives up after this long. */
@@ -13,7 +13,7 @@ enum { SEARCH_SECONDS = 20 };
 static const struct route {
     const char *name;
     answer *answer;
-    enum { AT_ONCE, AT_A_MOMENT, AS_A_JOB } way;
+    enum { AT_ONCE, AT_A_MOMENT, AS_A_TASK } way;
 } routes[] = {
     {"state", answer_state, AT_A_MOMENT},
     {"storage", answer_storage, AT_A_MOMENT},
@@ -27,16 +27,16 @@ static const struct route {
     {"rows", answer_rows, AT_ONCE},
     {"flame", answer_flame, AT_ONCE},
     {"executions", answer_executions, AT_ONCE},
-    {"counts", answer_counts, AS_A_JOB},
-    {"notes", answer_notes, AS_A_JOB},
-    {"findings", answer_findings, AS_A_JOB},
+    {"counts", answer_counts, AS_A_TASK},
+    {"notes", answer_notes, AS_A_TASK},
+    {"findings", answer_findings, AS_A_TASK},
 };
 
 struct server {
     const struct viewer *viewer;
     struct open_run runs[VIEWER_MOST_RUNS];
     uint64_t crashes[VIEWER_MOST_RUNS]; /* the number of each one's last, or 0 */
-    struct job jobs[VIEWER_MOST_RUNS][COUNT(routes)];
+    struct task tasks[VIEWER_MOST_RUNS][COUNT(routes)];
 };
 
 static volatile sig_atomic_t is_ending;
@@ -90,17 +90,17 @@ static void put_answer(const struct route *route, struct request *request)
     request->timeline->damage = (struct error){0};
 }
 
-static void put_job(const struct route *route, struct request *request, struct job *job)
+static void put_task(const struct route *route, struct request *request, struct task *task)
 {
-    if (!job->is_done && !job->child && job_begin(job, request->error) == 0) {
+    if (!task->is_done && !task->child && task_begin(task, request->error) == 0) {
         put_answer(route, request);
-        job_finish(job, buffer_bytes(request->out));
+        task_finish(task, buffer_bytes(request->out));
     }
-    if (!job->is_done && !(job->child && job_collect(job, request->error)))
+    if (!task->is_done && !(task->child && task_collect(task, request->error)))
         put_error(request->out, request->error);
     else
         buffer_puts(request->out,
-                    job->is_done ? buffer_string(&job->answer) : "{\"isPending\":true}");
+                    task->is_done ? buffer_string(&task->answer) : "{\"isPending\":true}");
 }
 
 static void ask(struct server *server, const struct route *route, struct http_exchange *exchange)
@@ -117,8 +117,8 @@ static void ask(struct server *server, const struct route *route, struct http_ex
     request.timeline = request.run->given->timeline;
     timeline_is_interrupted = 0;
     alarm(SEARCH_SECONDS);
-    if (route->way == AS_A_JOB)
-        put_job(route, &request, &server->jobs[run][route - routes]);
+    if (route->way == AS_A_TASK)
+        put_task(route, &request, &server->tasks[run][route - routes]);
     else
         put_answer(route, &request);
     alarm(0);
@@ -188,7 +188,7 @@ bool viewer_serve(const struct viewer *viewer, struct error *error)
     }
     for (size_t i = 0; i < viewer->run_count && server.runs[i].given; i++) {
         for (size_t j = 0; j < COUNT(routes); j++)
-            job_free(&server.jobs[i][j]);
+            task_free(&server.tasks[i][j]);
         view_free(&server.runs[i].view);
         if (server.runs[i].target)
             target_free(server.runs[i].target);

@@ -3,7 +3,7 @@
  *
  * The server keeps no position. Each request names a run, a moment and a thread, and gets one JSON
  * object back (answers.h), so the page's URL alone says what is shown. Requests are answered one at
- * a time. Those that need the whole recording read are left to child processes (job.h), and the
+ * a time. Those that need the whole recording read are left to child processes (task.h), and the
  * page asks again until they are done.
  */
 #ifndef T390_VIEW_VIEWER_H

@@ -2,7 +2,7 @@
 import { followRun, moment, runs } from "./cursor.js";
 import { button, byId, div, failure, fill, grouped, hint, span } from "./dom.js";
 import { entry, markEntries, placeOf } from "./entries.js";
-import { askJob } from "./server.js";
+import { askTask } from "./server.js";
 import { setMarks } from "./timeline.js";
 
 const MOST_UNASKED = 5e6;
@@ -27,7 +27,7 @@ async function check() {
   asked.add(run);
   fill(pane, [hint("Checking the whole run…")]);
   try {
-    const { findings } = await askJob("findings", run);
+    const { findings } = await askTask("findings", run);
     if (run !== moment.run) return;
     byId("findings-tab").textContent = `Findings (${findings.length})`;
     fill(pane, findings.length

@@ -1,7 +1,7 @@
 // What the program has written. Each piece is a link to its write; those still to come are faint.
 import { follow, followRun, goTo, moment, state } from "./cursor.js";
 import { byId, failure, fill, grouped, hint, link, span } from "./dom.js";
-import { askJob } from "./server.js";
+import { askTask } from "./server.js";
 import { setMarks } from "./timeline.js";
 
 /** @type {{number: number, element: HTMLElement}[]} */
@@ -31,7 +31,7 @@ async function showOutput() {
   pieces = [];
   fill(byId("output"), [hint("Reading…")]);
   try {
-    const { writes, earlierWrites, signals } = await askJob("notes", run);
+    const { writes, earlierWrites, signals } = await askTask("notes", run);
     if (run !== moment.run) return;
     pieces = writes.map(pieceOf);
     fill(byId("output"), [

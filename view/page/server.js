@@ -1,4 +1,4 @@
-// Asking the server. The page is marked as busy while it waits for any answer but a job's.
+// Asking the server. The page is marked as busy while it waits for any answer but a task's.
 
 let waiting = 0;
 
@@ -34,10 +34,10 @@ export async function ask(name, parameters) {
 }
 
 /** @type {Map<string, Promise<any>>} */
-const jobs = new Map();
+const tasks = new Map();
 
 /** @param {string} name @param {number} run */
-async function awaitJob(name, run) {
+async function awaitTask(name, run) {
   for (let pause = 30; ; pause = Math.min(pause * 1.5, 1000)) {
     const answer = await get(name, { run });
     if (!answer.isPending) return answer;
@@ -50,10 +50,10 @@ async function awaitJob(name, run) {
  * @template {"counts" | "notes" | "findings"} Name
  * @param {Name} name @param {number} run @returns {Promise<Answers[Name]>}
  */
-export function askJob(name, run) {
-  const job = jobs.get(`${name} ${run}`) || awaitJob(name, run);
-  jobs.set(`${name} ${run}`, job);
-  return job;
+export function askTask(name, run) {
+  const task = tasks.get(`${name} ${run}`) || awaitTask(name, run);
+  tasks.set(`${name} ${run}`, task);
+  return task;
 }
 
 /** For answers that may overtake each other: each turn can tell whether it is still the latest. */

@@ -4,7 +4,7 @@ import { byId, div, failure, fill, grouped, hint, lineOf, link, markHere, messag
   from "./dom.js";
 import { listExecutions } from "./executions.js";
 import { highlighter } from "./highlight.js";
-import { ask, askJob, turns } from "./server.js";
+import { ask, askTask, turns } from "./server.js";
 
 const nextTurn = turns();
 
@@ -18,7 +18,7 @@ const compact = new Intl.NumberFormat("en", { notation: "compact" });
 
 /** @param {number} run @param {string} file @param {HTMLElement[]} lines */
 async function addCounts(run, file, lines) {
-  const own = (await askJob("counts", run)).files.find((each) => each.file === file);
+  const own = (await askTask("counts", run)).files.find((each) => each.file === file);
   /** @type {Map<number, {count: number, addresses: string[]}>} */
   const byLine = new Map();
   let most = 1;
