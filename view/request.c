@@ -2,6 +2,7 @@
 
 #include "base/escape.h"
 #include "base/number.h"
+#include "output/describe.h"
 #include "symbols/data/locate.h"
 #include "symbols/data/render.h"
 
@@ -53,6 +54,15 @@ bool request_seek(struct request *request)
     request->eval = (struct eval_context){
         frames, frames_get(frames, frame) ?: frames_get(frames, 0), .error = request->error};
     return true;
+}
+
+void request_describe_crash(struct buffer *text, const struct event *crash)
+{
+    const struct event_span *operand;
+    struct event_siginfo info = crash->crash.info;
+    if (event_is_storage_fault(&info))
+        info.address = event_crash_address(crash, &operand);
+    describe_siginfo(text, &info);
 }
 
 void reply_take(struct buffer *out, const char *name, struct buffer *scratch)

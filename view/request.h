@@ -13,6 +13,8 @@ struct open_run {
     struct session_options session;
     struct target *target;
     bool is_at_crash;
+    uint64_t crash;           /* the number of the last, or 0 */
+    struct buffer crash_text; /* its signal and its place */
     struct view view;         /* its output and modules are set for each use */
     unsigned modules_version; /* the last that the view has seen */
 };
@@ -47,6 +49,9 @@ bool request_number(const struct request *request, const char *name, uint64_t *n
  * frame.
  */
 bool request_seek(struct request *request);
+
+/* The signal, with the exact address where the kernel has given only its page. */
+void request_describe_crash(struct buffer *text, const struct event *crash);
 
 /* The text in `scratch`, which is emptied, as a member. */
 void reply_take(struct buffer *out, const char *name, struct buffer *scratch);

@@ -1,5 +1,4 @@
 /* The listing, with each value apart so that the page can make a link of it. */
-#include "output/describe.h"
 #include "output/listing.h"
 #include "view/answers.h"
 
@@ -74,7 +73,6 @@ static const char *kind_of(const struct event *event)
 static void put_row(struct buffer *out, struct view *view, const struct event *event)
 {
     struct buffer text = {0};
-    const struct event_span *operand;
     view->out = &text;
     json_literal(out, NULL, "{");
     json_string(out, "kind", kind_of(event));
@@ -85,12 +83,9 @@ static void put_row(struct buffer *out, struct view *view, const struct event *e
         reply_flag(out, "isTaken", event->insn.flags & EVENT_TAKEN);
         describe_insn(view, event);
     } else if (event->type == EVENT_CRASH) {
-        struct event_siginfo info = event->crash.info;
         if (event->crash.has_insn)
             put_code(out, view, event, event->crash.bytes);
-        if (event_is_storage_fault(&info))
-            info.address = event_crash_address(event, &operand);
-        describe_siginfo(&text, &info);
+        request_describe_crash(&text, event);
     } else if (event->type == EVENT_STATE) {
         buffer_puts(&text, "code has run here that was not traced");
     } else {

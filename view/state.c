@@ -1,6 +1,5 @@
 /* The machine at a moment: its threads, a stack, registers and storage. */
 #include "expr/evaluate.h"
-#include "output/describe.h"
 #include "output/dump.h"
 #include "view/answers.h"
 
@@ -52,19 +51,6 @@ static void put_registers(struct buffer *out, const struct thread_context *threa
         json_number(out, "cc", s390_cc(thread->regs));
 }
 
-static void put_crash(struct buffer *out, const struct cursor *cursor)
-{
-    struct wire_event room;
-    struct buffer text = {0};
-    const struct event_span *operand;
-    segment_event(cursor->segment, cursor->step - 1, &room);
-    struct event_siginfo info = room.event.crash.info;
-    if (event_is_storage_fault(&info))
-        info.address = event_crash_address(&room.event, &operand);
-    describe_siginfo(&text, &info);
-    reply_take(out, "crash", &text);
-}
-
 bool answer_state(struct request *request)
 {
     const struct cursor *cursor = recording_cursor(request->run->target);
@@ -73,8 +59,7 @@ bool answer_state(struct request *request)
     json_number(out, "number", (int64_t)cursor_number(cursor));
     json_number(out, "thread", request->frames.ctx->tid);
     json_number(out, "frame", (int64_t)request->eval.frame->number);
-    if (stop->reason == STOP_SIGNAL)
-        put_crash(out, cursor);
+    reply_flag(out, "isCrash", stop->reason == STOP_SIGNAL);
     put_threads(out, stop->all);
     put_stack(out, &request->frames);
     put_registers(out, request->frames.ctx);

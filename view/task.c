@@ -41,7 +41,7 @@ bool task_collect(struct task *task, struct error *error)
         return true;
     task->child = 0;
     task->is_done = !status && lseek(task->file, 0, SEEK_SET) == 0 &&
-                   io_read_all(task->file, &task->answer) && task->answer.size;
+                    io_read_all(task->file, &task->answer) && task->answer.size;
     io_close(&task->file);
     return task->is_done ||
            fail(error, "the process that read the recording has ended with status %d",

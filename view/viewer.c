@@ -4,8 +4,8 @@
 
 #include "base/io.h"
 #include "view/answers.h"
-#include "view/task.h"
 #include "view/page.h"
+#include "view/task.h"
 
 /* No other request is answered meanwhile, so a search gives up after this long. */
 enum { SEARCH_SECONDS = 20 };
@@ -35,7 +35,6 @@ static const struct route {
 struct server {
     const struct viewer *viewer;
     struct open_run runs[VIEWER_MOST_RUNS];
-    uint64_t crashes[VIEWER_MOST_RUNS]; /* the number of each one's last, or 0 */
     struct task tasks[VIEWER_MOST_RUNS][COUNT(routes)];
 };
 
@@ -47,7 +46,7 @@ static void on_signal(int signal)
     timeline_is_interrupted = signal;
 }
 
-static void describe_runs(const struct server *server, struct buffer *out)
+static void describe_runs(struct server *server, struct buffer *out)
 {
     const struct viewer *viewer = server->viewer;
     buffer_putc(out, '{');
@@ -59,7 +58,8 @@ static void describe_runs(const struct server *server, struct buffer *out)
         reply_text(out, "name", io_base_name(run->path));
         json_number(out, "count", (int64_t)chunks_count(run->timeline->chunks));
         json_number(out, "format", reader_chunks(run->timeline->reader)->version);
-        json_number(out, "crash", (int64_t)server->crashes[i]);
+        json_number(out, "crash", (int64_t)server->runs[i].crash);
+        reply_text(out, "crashText", buffer_string(&server->runs[i].crash_text));
         json_number(out, "parting", (int64_t)run->parting);
         reply_flag(out, "isCut", reader_is_cut(run->timeline->reader));
         buffer_putc(out, '}');
@@ -154,6 +154,20 @@ static void handle(void *context, struct http_exchange *exchange)
     exchange->type = exchange->body.size ? "application/json" : NULL;
 }
 
+static void note_crash(struct open_run *run)
+{
+    struct cursor *cursor = recording_cursor(run->target);
+    struct wire_event room;
+    segment_event(cursor->segment, cursor->step - 1, &room);
+    struct place place = modules_locate(target_modules(run->target), room.event.pid, room.event.pc);
+    run->crash = cursor_number(cursor);
+    request_describe_crash(&run->crash_text, &room.event);
+    if (place.symbol)
+        buffer_printf(&run->crash_text, ", in %s", place.symbol);
+    if (place.file)
+        buffer_printf(&run->crash_text, " at %s:%d", io_base_name(place.file), place.line);
+}
+
 static bool open_runs(struct server *server, struct error *error)
 {
     const struct viewer *viewer = server->viewer;
@@ -165,7 +179,8 @@ static bool open_runs(struct server *server, struct error *error)
         run->view.has_listed = true;
         if (!open_run_reset(run, error))
             return false;
-        server->crashes[i] = run->is_at_crash ? cursor_number(recording_cursor(run->target)) : 0;
+        if (run->is_at_crash)
+            note_crash(run);
     }
     server->runs[0].is_at_crash &= !viewer->at;
     return !viewer->at || recording_go_to(server->runs[0].target, viewer->at, error);
@@ -189,6 +204,7 @@ bool viewer_serve(const struct viewer *viewer, struct error *error)
     for (size_t i = 0; i < viewer->run_count && server.runs[i].given; i++) {
         for (size_t j = 0; j < COUNT(routes); j++)
             task_free(&server.tasks[i][j]);
+        buffer_free(&server.runs[i].crash_text);
         view_free(&server.runs[i].view);
         if (server.runs[i].target)
             target_free(server.runs[i].target);

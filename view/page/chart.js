@@ -84,8 +84,8 @@ export class Chart {
   /** @param {CanvasRenderingContext2D} pen @param {number} cursor @param {number} height */
   drawCursor(pen, cursor, height) {
     pen.fillStyle = style("link");
-    pen.fillRect(Math.min(this.xOf(cursor), this.xOf(cursor) > this.width ? Infinity : this.width - 2),
-      0, 2, height);
+    const x = this.xOf(cursor);
+    if (x <= this.width) pen.fillRect(Math.min(x, this.width - 2), 0, 2, height);
   }
 
   /** @param {HTMLCanvasElement} canvas @param {number} cursor */
@@ -136,6 +136,7 @@ export class Chart {
         if (width < 26 || row < 11) continue;
         let label = this.names[name].slice(0, width / 4);
         while (label && pen.measureText(label).width > width - 6) label = label.slice(0, -1);
+        if (label !== this.names[name]) label = `${label.slice(0, -2)}…`;
         pen.fillStyle = text;
         pen.fillText(label, left + 3, y + row / 2);
       }

@@ -14,8 +14,9 @@ const nextTurn = turns();
 async function entriesFrom(question, from, back) {
   if (!from) return [];
   const { executions, next } = await ask("executions", { ...question, from, back: back ? "1" : "" });
-  const entries = executions.map((each) => entry(question.run, each,
-    span("place", each.function || ""), ` (${each.arguments || ""})`));
+  const entries = executions.map((each) => entry(question.run, each, "",
+    span("place", each.function || ""), ` (${each.arguments || ""})`,
+    span("stored", state.threads.length > 1 ? ` thread ${each.thread}` : "")));
   if (next) {
     const more = link(div("entry action", back ? "Earlier…" : "Later…"), () =>
       entriesFrom(question, next, back).then((found) => {

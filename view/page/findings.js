@@ -1,7 +1,7 @@
 // What `t390 check` finds. It reads every instruction, so for a long run it waits to be asked.
 import { followRun, moment, runs } from "./cursor.js";
 import { button, byId, div, failure, fill, grouped, hint, span } from "./dom.js";
-import { entry, markEntries, placeOf } from "./entries.js";
+import { entry, markEntries, placeAndCaller } from "./entries.js";
 import { askTask } from "./server.js";
 import { setMarks } from "./timeline.js";
 
@@ -12,12 +12,9 @@ const asked = new Set();
 function entriesOf(run, finding) {
   const times = finding.count > 1 ? ` (${grouped(finding.count)} times)` : "";
   return [
-    div("entry", span("kind", finding.check), `${times} ${finding.text}`),
-    ...finding.instructions.map((each) => {
-      const element = entry(run, each, `${each.role} `, placeOf(each));
-      element.classList.add("parts", "branch");
-      return element;
-    }),
+    div("entry headed", span("kind", finding.check), `${times} ${finding.text}`),
+    ...finding.instructions.map((each) =>
+      entry(run, each, "", `${each.role} `, ...placeAndCaller(each, each.caller))),
   ];
 }
 
@@ -27,12 +24,13 @@ async function check() {
   asked.add(run);
   fill(pane, [hint("Checking the whole run…")]);
   try {
-    const { findings } = await askTask("findings", run);
+    const { findings, hasGaps } = await askTask("findings", run);
     if (run !== moment.run) return;
     byId("findings-tab").textContent = `Findings (${findings.length})`;
     fill(pane, findings.length
       ? findings.flatMap((finding) => entriesOf(run, finding))
       : [hint("The checks have found no porting mistake.")]);
+    if (hasGaps) pane.append(hint("Parts of the run were not recorded, so mistakes may be missed."));
     markEntries();
     setMarks("finding", findings.map(({ number, text }) => ({ kind: "finding", number, text })));
   } catch (error) {

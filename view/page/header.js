@@ -1,7 +1,7 @@
 // The top of the page: the runs, the position, the threads, and what must be said of the run.
-import { counterpart, follow, go, goTo, moment, runs, state } from "./cursor.js";
-import { button, byId, div, field, fill, grouped, lineOf, make } from "./dom.js";
-import { explain } from "./origin.js";
+import { counterpart, follow, followRun, go, goTo, moment, runs, state } from "./cursor.js";
+import { button, byId, div, field, fill, grouped, make } from "./dom.js";
+import { explainCrash } from "./origin.js";
 
 export function changeRun() {
   if (runs.length > 1) goTo(counterpart(), 0, 1 - moment.run);
@@ -14,15 +14,14 @@ export function changeTheme() {
   setTheme(document.documentElement.dataset.theme === "dark" ? "light" : "dark");
 }
 
+/** It stays when the cursor leaves the crash, so that the panes do not jump. */
 function crashNotice() {
-  const text = `${state.crash}, in ${state.frames[0].function} ${lineOf(state.frames[0])}`;
+  const { crash, crashText } = runs[moment.run];
   const why = button("Why?", "Where the bad value came from (y)", explainCrash);
+  const there = button("Go there", "Go to the crash (x)", () => goTo(crash));
   why.id = "why-crash";
-  return div("notice crash", make("b", "bad", "Crash: "), text, why);
-}
-
-export function explainCrash() {
-  explain("the crash", { at: "crash", thread: 0, frame: 0 });
+  there.id = "to-crash";
+  return div("notice crash", make("b", "bad", "Crash: "), crashText, why, there);
 }
 
 function partingNotice() {
@@ -32,22 +31,9 @@ function partingNotice() {
   return div("notice", `The runs part at instruction ${places}.`, there);
 }
 
-/** The notice of a crash stays when the cursor leaves it, so that the panes do not jump. */
-const crashes = new Map();
-
 function showNotices() {
   const run = runs[moment.run];
-  const notices = [];
-  if (state.crash) crashes.set(moment.run, crashNotice());
-  if (run.crash) {
-    const notice = crashes.get(moment.run) || div("notice crash", "This run has a crash.");
-    if (!notice.querySelector(".there")) {
-      notice.append(button("Go there", "Go to the crash (x)", () => goTo(run.crash)));
-      notice.lastChild.className = "there";
-    }
-    notice.lastChild.disabled = Boolean(state.crash);
-    notices.push(notice);
-  }
+  const notices = run.crash ? [crashNotice()] : [];
   if (runs.length > 1) notices.push(partingNotice());
   if (run.isCut) notices.push(div("notice", "This recording was cut short: the run went on."));
   if (run.format === 1) {
@@ -61,9 +47,8 @@ function showNotices() {
 function showHeader() {
   const { count, name } = runs[moment.run];
   document.title = `${name} at ${grouped(state.number)} - t390`;
-  byId("when").textContent = state.number > count
-    ? `after all ${grouped(count)}`
-    : `${grouped(state.number)} of ${grouped(count)}`;
+  const remark = state.number > count ? ", the end" : ` of ${grouped(count)}`;
+  byId("when").textContent = grouped(state.number) + (state.isCrash ? ", the crash" : remark);
   fill(byId("threads"), state.threads.map(({ ordinal, tid }) =>
     new Option(`thread ${ordinal} (${tid})`, String(tid), false, tid === state.thread)));
   if (!byId("runs").children.length) {
@@ -73,7 +58,6 @@ function showHeader() {
   }
   [...byId("runs").children].forEach((each, index) =>
     each.setAttribute("aria-current", String(index === moment.run)));
-  showNotices();
 }
 
 export function startHeader() {
@@ -84,4 +68,5 @@ export function startHeader() {
   byId("theme").addEventListener("click", changeTheme);
   byId("threads").addEventListener("change", () => go({ thread: Number(field("threads").value) }));
   follow(showHeader);
+  followRun(showNotices);
 }

@@ -1,15 +1,18 @@
 // The keyboard, and the table that tells of it.
 import { goTo, state } from "./cursor.js";
-import { byId, field, make, remark, showTab } from "./dom.js";
-import { changeRun, changeTheme, explainCrash } from "./header.js";
+import { byId, field, hint, make, remark, showTab } from "./dom.js";
+import { changeRun, changeTheme } from "./header.js";
 import { STEPS, changeFrame, find, goToCrash, goToEnd, step } from "./moves.js";
+import { explainCrash } from "./origin.js";
+import { enlarge } from "./panes.js";
 import { zoom, zoomToAll } from "./timeline.js";
 
 const TABS = ["origin", "executions", "findings"];
-const PANES = ["timeline", "source", "stack", "tabs", "listing", "registers", "storage", "output"];
+const PANES = ["timeline", "source", "listing", "stack", "registers", "storage", "tabs", "output"];
 
 /** @param {string} name */
 function focusPane(name) {
+  enlarge(null);
   if (name !== "tabs") return byId(name).focus();
   const shown = TABS.findIndex((tab) => !byId(tab).hidden);
   const next = TABS[(shown + Number(byId(TABS[shown]).matches(":focus-within"))) % TABS.length];
@@ -17,7 +20,12 @@ function focusPane(name) {
   return byId(next).focus();
 }
 
-const showHelp = () => /** @type {HTMLDialogElement} */ (byId("help")).showModal();
+function enlargeFocused() {
+  enlarge(document.querySelector(".large") || document.querySelector("section:focus-within"));
+}
+
+const help = () => /** @type {HTMLDialogElement} */ (byId("help"));
+const showHelp = () => help().showModal();
 
 /** The keys, what they do in words, and that for each key's place among them. */
 /** @type {[string, string, (index: number) => unknown][]} */
@@ -33,6 +41,7 @@ const KEYS = [
   ["+=-", "Zoom in or out at the cursor", (i) => zoom(i < 2 ? 1 / 3 : 3)],
   ["0", "Show the whole run", zoomToAll],
   ["12345678", "To a pane; arrows then choose, and Enter clicks", (i) => focusPane(PANES[i])],
+  ["z", "Give that pane all the room, or take it back", enlargeFocused],
   ["r", "The other run, if there are two", changeRun],
   ["t", "Light or dark", changeTheme],
   ["?", "This table; Escape closes it", showHelp],
@@ -93,7 +102,8 @@ export function startKeys() {
   for (const tab of TABS) byId(`${tab}-tab`).addEventListener("click", () => showTab(tab));
   const rows = KEYS.map(([keys, text]) =>
     make("tr", "", make("td", "", make("kbd", "", [...keys].join(" "))), make("td", "", text)));
-  byId("help").append(make("table", "", ...rows), make("p", "hint", "On the timeline: click to go " +
-    "there, drag to move, turn the wheel to zoom, and double-click to zoom to a call."));
-  byId("help").addEventListener("click", () => /** @type {HTMLDialogElement} */ (byId("help")).close());
+  const pointer = hint("On the timeline: click to go there, drag to move, turn the wheel to zoom, " +
+    "and double-click to zoom to a call. The borders of the panes can be dragged.");
+  help().append(make("table", "", ...rows), pointer);
+  help().addEventListener("click", () => help().close());
 }

@@ -31,7 +31,7 @@ function lineFor(run, row) {
   if (!row.pc) return div(`insn note ${row.kind}`, span("number"), span("", row.text));
   const code = `${(row.mnemonic || "").padEnd(6)} ${row.operands}`;
   const line = div(`insn ${row.kind === "crash" ? "crash" : ""}`, span("number", String(row.number)),
-    span("dim", row.pc.slice(2).toUpperCase()), span("dim", row.isTaken ? "↳" : " "),
+    span("dim", row.pc.slice(2).toUpperCase() + (row.isTaken ? "↳" : " ")),
     span("text", code), ...valuesOf(run, row), span("", row.text));
   line.dataset.number = String(row.number);
   line.classList.toggle("parting", row.number === runs[run].parting);

@@ -10,12 +10,14 @@ import { startListing } from "./listing.js";
 import { startMoves } from "./moves.js";
 import { startOrigin } from "./origin.js";
 import { startOutput } from "./output.js";
+import { startPanes } from "./panes.js";
 import { startRegisters } from "./registers.js";
 import { startSource } from "./source.js";
 import { startStack } from "./stack.js";
 import { startStorage } from "./storage.js";
 import { startTimeline } from "./timeline.js";
 
+startPanes();
 startHeader();
 startMoves();
 startKeys();

@@ -3,14 +3,14 @@
 /** What the URL holds. `at` is an instruction's number, or "crash"; the thread 0 is the running one. */
 interface Moment { run: number; at: string; thread: number; frame: number }
 
-interface Run { name: string; count: number; format: number; crash: number; parting: number; isCut: boolean }
+interface Run { name: string; count: number; format: number; crash: number; crashText: string; parting: number; isCut: boolean }
 interface Place { function?: string; arguments?: string; file?: string; line?: number }
 interface Instant { number: number; thread: number }
 interface Frame extends Place { isInlined: boolean }
 
 interface State extends Instant {
   frame: number;
-  crash?: string;
+  isCrash: boolean;
   threads: { ordinal: number; tid: number }[];
   frames: Frame[];
   hasMoreFrames: boolean;
@@ -48,8 +48,9 @@ interface Stretch { from: number; size: number }
 
 interface Arrival { at: string; thread: number; frame: number; remark?: string; isFound?: boolean }
 interface Write extends Instant { text: string; isError: boolean; missing: number }
-interface OriginStep extends Instant { kind: string; level: number; folded: number; text: string; place?: Place; caller?: Place }
-interface Finding { check: string; number: number; count: number; text: string; instructions: (Instant & Place & { role: string })[] }
+interface OriginStep extends Instant { kind: string; level: number; folded: number; hasSkipped: boolean; text: string; place?: Place; caller?: Place }
+interface OriginQuestion extends Partial<Moment> { expression?: string; register?: string; address?: string; size?: number; depth?: number; copies?: string }
+interface Finding { check: string; number: number; count: number; text: string; instructions: (Instant & Place & { role: string; caller?: Place })[] }
 
 interface Answers {
   runs: { at: number; runs: Run[] };
@@ -67,5 +68,5 @@ interface Answers {
   executions: { executions: (Instant & Place)[]; next: number };
   counts: { files: { file: string; counts: [line: number, count: number, address: string][] }[] };
   notes: { signals: (Instant & { text: string })[]; signalCount: number; writes: Write[]; earlierWrites: number };
-  findings: { findings: Finding[] };
+  findings: { findings: Finding[]; hasGaps: boolean };
 }
