@@ -36,7 +36,8 @@ static struct place locate(const struct move *move, uint64_t address)
 static void show(const struct move *move, enum call_kind kind, const struct call_frame *frame)
 {
     struct call_note note = {kind,           move->event,     move->stack->frames.count,
-                             frame->address, frame->function, move->regs};
+                             frame->address, frame->function, move->regs,
+                             frame->entry_r2};
     move->calls->show(move->calls->context, &note);
 }
 
@@ -49,7 +50,8 @@ static void enter(const struct move *move, enum call_kind kind, uint64_t interru
         move->to,
         modules_locate_callee(move->calls->modules, move->event->pid, move->to),
         (uint8_t)kind,
-        locate(move, move->to).is_stub};
+        locate(move, move->to).is_stub,
+        move->regs->gr[2]};
     show(move, kind, &frame);
     if (move->stack->frames.count < MOST_FRAMES)
         array_add(&move->stack->frames, frame);

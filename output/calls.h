@@ -21,6 +21,7 @@ struct call_note {
     uint64_t address; /* of the function; for one whose call was not seen, of its return */
     struct place function;
     const struct s390_regs *regs; /* at its entry or return */
+    uint64_t entry_r2;            /* where a large result goes; 0 if the call was not seen */
 };
 
 struct call_frame {
@@ -30,6 +31,7 @@ struct call_frame {
     struct place function;
     uint8_t kind;
     bool is_in_stub; /* it has not reached its function yet */
+    uint64_t entry_r2;
 };
 
 struct call_stack {

@@ -1,20 +1,14 @@
 #include "output/crash.h"
 
 #include <inttypes.h>
-#include <signal.h>
 
+#include "base/escape.h"
+#include "output/abridge.h"
 #include "output/describe.h"
 #include "output/listing.h"
-#include "output/view.h"
+#include "output/sigill.h"
 
-static void put_level(struct buffer *out, const struct event_crash *crash)
-{
-    struct s390_insn insn;
-    s390_decode(crash->bytes, &insn);
-    if (crash->info.number == SIGILL && crash->info.code == ILL_ILLOPC && insn.row &&
-        insn.row->level > S390_Z196)
-        buffer_printf(out, "    it needs a %s or later\n", s390_level_name(insn.row->level));
-}
+enum { INDENT = 4 };
 
 static bool is_near_stack_pointer(const struct event *crash, uint64_t address)
 {
@@ -23,15 +17,13 @@ static bool is_near_stack_pointer(const struct event *crash, uint64_t address)
     return address - s390_wrap(&regs, regs.gr[15]) + S390_PAGE_SIZE < 2 * S390_PAGE_SIZE;
 }
 
-static void put_failure(struct view *view, const struct event *event)
+static void put_instruction(struct view *view, const struct event *event, struct bytes machine)
 {
-    static const char *const verbs[] = {
-        [S390_R] = "a fetch", [S390_W] = "a store", [S390_RW] = "an update"};
     struct buffer *out = view->out;
     const struct event_crash *crash = &event->crash;
-    buffer_puts(out, event_is_fault(&crash->info) ? "  failing instruction:\n    "
-                                                  : "  next instruction:\n    ");
-    listing_address(view, event, event->pc, event->pc);
+    struct sigill why;
+    buffer_puts(out, "    ");
+    backtrace_address(view, event, event->pc, event->pc, INDENT);
     if (!crash->has_insn) {
         buffer_puts(out, "    no instruction can be fetched there\n");
     } else {
@@ -39,14 +31,21 @@ static void put_failure(struct view *view, const struct event *event)
         buffer_puts(out, "    ");
         buffer_hex_bytes(out, crash->bytes, code.length, true);
         buffer_printf(out, "  %s %s\n", code.text.mnemonic, code.text.operands);
-        put_level(out, crash);
     }
+    if (sigill_explain(event, machine, &why))
+        buffer_printf(out, "    %s\n", buffer_string(&why.text));
+    buffer_free(&why.text);
+}
 
+static void put_address(struct buffer *out, const struct event *event, const char *indent)
+{
+    static const char *const verbs[] = {
+        "an access", [S390_R] = "a fetch", [S390_W] = "a store", [S390_RW] = "an update"};
     const struct event_span *operand;
     uint64_t address = event_crash_address(event, &operand);
-    if (!event_is_storage_fault(&crash->info))
+    if (!event_is_storage_fault(&event->crash.info))
         return;
-    buffer_printf(out, "  failing address: 0x%" PRIx64, address);
+    buffer_printf(out, "%sfailing address: 0x%" PRIx64, indent, address);
     if (operand)
         buffer_printf(out, ", in %s of %" PRIu64 " byte%s at 0x%" PRIx64, verbs[operand->access],
                       operand->length, operand->length == 1 ? "" : "s", operand->address);
@@ -63,10 +62,11 @@ static void put_wild_branch(struct view *view, const struct event *event)
     const struct event *last = &kept.event;
     for (size_t cursor = 0; ring_next(ring, &cursor, &kept);)
         continue;
-    if (event->crash.has_insn || !(last->insn.flags & EVENT_TAKEN) || last->insn.next != event->pc)
+    if ((event->crash.has_insn && event->pc % 2 == 0) || !(last->insn.flags & EVENT_TAKEN) ||
+        last->insn.next != event->pc)
         return;
     buffer_puts(view->out, "  the branch that jumped there:\n    ");
-    listing_address(view, event, last->pc, last->pc);
+    backtrace_address(view, event, last->pc, last->pc, INDENT);
     buffer_puts(view->out, "    ");
     listing_insn(view, last);
 }
@@ -81,51 +81,98 @@ static void put_registers(struct buffer *out, const struct event *event)
     listing_registers(out, event);
 }
 
-static void put_stack(struct view *view, const struct event *event)
+static void put_first_fault(struct view *view, const struct crash_facts *facts)
 {
-    enum { LEAST_FOLDED = 4 };
-    buffer_puts(view->out, "  stack:\n");
-    const uint64_t *frames = event->crash.frames;
-    for (unsigned i = 0; i < event->crash.frame_count; i++) {
-        unsigned same = 0;
-        while (i + same + 1 < event->crash.frame_count && frames[i + same + 1] == frames[i])
-            same++;
-        listing_frame(view, event, i, frames[i]);
-        if (same < LEAST_FOLDED)
-            continue;
-        buffer_printf(view->out, "    (%u more of the same)\n", same);
-        i += same;
+    const struct event *first = &facts->first_fault.event;
+    struct event_siginfo info = crash_siginfo(first);
+    buffer_puts(view->out, "  it came from handling this first fault: ");
+    describe_siginfo(view->out, &info);
+    buffer_putc(view->out, '\n');
+    put_instruction(view, first, facts->machine);
+    put_address(view->out, first, "    ");
+}
+
+/* The function and source line of an instruction of the history. */
+static void put_heading(struct view *view, const struct event *insn)
+{
+    struct buffer *out = view->out;
+    struct place place = view_insn(view, insn)->place;
+    struct buffer inlined = {0};
+    place.offset = 0;
+    buffer_puts(out, place.module ? "    " : "    (no file)");
+    if (backtrace_inlined_name(view, insn->pid, insn->pc, &inlined)) {
+        abridge(out, buffer_string(&inlined));
+        buffer_puts(out, ", inlined in ");
     }
-    if (event->crash.frame_count == EVENT_MAX_FRAMES)
-        buffer_puts(view->out, "    (deeper frames are not shown)\n");
+    if (place.symbol)
+        abridge(out, view_place(view, &place));
+    else
+        escape_text(out, place.module ?: "");
+    listing_source(out, &place);
+    buffer_putc(out, '\n');
+    buffer_free(&inlined);
+}
+
+/* Adds to an instruction's line the symbols at which its storage operands lie. */
+static void put_operand_names(struct view *view, const struct event *insn)
+{
+    for (unsigned i = 0; i < insn->span_count; i++) {
+        struct place place = modules_locate(view->modules, insn->pid, insn->spans[i].address);
+        if (!place.symbol)
+            continue;
+        view->out->size--;
+        buffer_puts(view->out, "  <");
+        abridge(view->out, view_place(view, &place));
+        buffer_puts(view->out, ">\n");
+    }
 }
 
 static void put_history(struct view *view, const struct event *event)
 {
+    struct buffer *out = view->out;
     const struct ring *ring = history_of(&view->history, event->tid);
     struct wire_event kept;
+    size_t last = 0; /* where the last heading lies in `out` */
     if (ring->instructions)
-        buffer_puts(view->out, "  the instructions that led there:\n");
+        buffer_puts(out, "  the instructions that led there:\n");
     for (size_t cursor = 0; ring_next(ring, &cursor, &kept);) {
-        buffer_puts(view->out, "    ");
+        size_t start = out->size;
+        put_heading(view, &kept.event);
+        if (last && memcmp(out->data + last, out->data + start, out->size - start) == 0)
+            out->size = start;
+        else
+            last = start;
+        buffer_puts(out, "    ");
         listing_insn(view, &kept.event);
+        put_operand_names(view, &kept.event);
     }
 }
 
-void crash_report(struct view *view, const struct event *event)
+void crash_report(struct view *view, const struct crash_facts *facts)
 {
-    struct event_siginfo info = event->crash.info;
-    const struct event_span *operand;
-    info.address = event_crash_address(event, &operand);
-    buffer_printf(view->out, "crash in thread %d of process %d: %s: ", event->tid, event->pid,
+    struct buffer *out = view->out;
+    const struct event *event = facts->crash;
+    struct event_siginfo info = crash_siginfo(event);
+    buffer_printf(out, "crash in thread %d of process %d: %s: ", event->tid, event->pid,
                   strsignal(info.number));
-    describe_siginfo(view->out, &info);
-    buffer_putc(view->out, '\n');
+    describe_siginfo(out, &info);
+    buffer_putc(out, '\n');
     if (event->number)
-        buffer_printf(view->out, "  at instruction %" PRIu64 " of the recording\n", event->number);
-    put_failure(view, event);
+        buffer_printf(out, "  at instruction %" PRIu64 " of the recording\n", event->number);
+    buffer_puts(out, event_is_fault(&info) ? "  failing instruction:\n" : "  next instruction:\n");
+    put_instruction(view, event, facts->machine);
+    put_address(out, event, "  ");
     put_wild_branch(view, event);
-    put_stack(view, event);
-    put_registers(view->out, event);
+    if (facts->has_first_fault)
+        put_first_fault(view, facts);
+    buffer_puts(out, "  stack:\n");
+    backtrace_print(view, event, &facts->stack);
+    put_registers(out, event);
     put_history(view, event);
+}
+
+void crash_report_thread(struct view *view, const struct event *note, const struct backtrace *stack)
+{
+    buffer_printf(view->out, "stack of thread %d of process %d:\n", note->tid, note->pid);
+    backtrace_print(view, note, stack);
 }

@@ -27,14 +27,14 @@ static void put_spans(struct buffer *out, const struct event *event)
     buffer_putc(out, ']');
 }
 
-static void put_code(struct buffer *out, const uint8_t *bytes, struct view_code code)
+void jsonl_code(struct buffer *out, const uint8_t *bytes, struct view_code code)
 {
     json_hex(out, "bytes", bytes, code.length);
     json_string(out, "mnemonic", code.text.mnemonic);
     json_string(out, "operands", code.text.operands);
 }
 
-static void put_insn(struct view *view, const struct event *event)
+void jsonl_insn(struct view *view, const struct event *event)
 {
     static const struct {
         unsigned flag, among;
@@ -49,11 +49,11 @@ static void put_insn(struct view *view, const struct event *event)
     const struct view_insn *decoded = view_insn(view, event);
 
     json_address(out, "pc", event->pc);
-    put_code(out, insn->bytes, decoded->code);
+    jsonl_code(out, insn->bytes, decoded->code);
     if (insn->flags & EVENT_HAS_TARGET) {
         json_literal(out, "target", "{");
         json_address(out, "pc", insn->target_address);
-        put_code(out, insn->target, view_code(view, insn->target, insn->target_address));
+        jsonl_code(out, insn->target, view_code(view, insn->target, insn->target_address));
         buffer_putc(out, '}');
     }
     json_number(out, "cc", insn->cc);
@@ -106,8 +106,7 @@ static void put_syscall(struct view *view, const struct event *event)
         json_registers(out, "regs", &registers.event, true);
 }
 
-static void put_siginfo(struct buffer *out, const struct event *event,
-                        const struct event_siginfo *info)
+void jsonl_siginfo(struct buffer *out, const struct event *event, const struct event_siginfo *info)
 {
     json_address(out, "pc", event->pc);
     json_number(out, "number", info->number);
@@ -125,7 +124,7 @@ static void put_siginfo(struct buffer *out, const struct event *event,
 static void put_signal(struct view *view, const struct event *event)
 {
     static const char *const outcomes[] = {"handled", "ignored", "stops", "kills"};
-    put_siginfo(view->out, event, &event->signal.info);
+    jsonl_siginfo(view->out, event, &event->signal.info);
     json_string(view->out, "outcome", outcomes[event->signal.outcome]);
     if (event->signal.outcome == SIGNAL_HANDLED)
         json_address(view->out, "handler", event->signal.handler);
@@ -165,33 +164,17 @@ void jsonl_frame(struct view *view, const struct event *event, uint64_t address)
     buffer_putc(view->out, '}');
 }
 
-static void put_crash(struct view *view, const struct event *event)
+void jsonl_begin(struct buffer *out, const char *type, const struct event *event)
 {
-    struct buffer *out = view->out;
-    const struct event_crash *crash = &event->crash;
-    struct event_siginfo info = crash->info;
-    const struct event_span *operand;
-    info.address = event_crash_address(event, &operand);
-    put_siginfo(out, event, &info);
-    if (crash->has_insn)
-        put_code(out, crash->bytes, view_code(view, crash->bytes, event->pc));
-    json_address(out, "psw_mask", crash->psw_mask);
-    json_address(out, "psw_addr", crash->psw_address);
-    json_registers(out, "regs", event, true);
-
-    json_literal(out, "stack", "[");
-    for (unsigned i = 0; i < crash->frame_count; i++)
-        jsonl_frame(view, event, crash->frames[i]);
-    buffer_putc(out, ']');
-
-    json_literal(out, "history", "[");
-    struct wire_event kept;
-    for (size_t cursor = 0; ring_next(history_of(&view->history, event->tid), &cursor, &kept);) {
-        json_literal(out, NULL, "{");
-        put_insn(view, &kept.event);
-        buffer_putc(out, '}');
-    }
-    buffer_putc(out, ']');
+    json_begin(out, type);
+    if (event->type == EVENT_INSN)
+        json_number(out, "seq", (int64_t)event->insn.seq);
+    if (event->number &&
+        (event->type == EVENT_INSN || event->type == EVENT_SYSCALL || event->type == EVENT_CRASH))
+        json_number(out, event->type == EVENT_INSN ? "number" : "instruction",
+                    (int64_t)event->number);
+    json_number(out, "pid", event->pid);
+    json_number(out, "tid", event->tid);
 }
 
 void jsonl_print(struct view *view, const struct event *event)
@@ -200,22 +183,13 @@ void jsonl_print(struct view *view, const struct event *event)
         const char *name;
         void (*put)(struct view *, const struct event *);
     } types[] = {
-        [EVENT_INSN] = {"insn", put_insn},       [EVENT_SYSCALL] = {"syscall", put_syscall},
+        [EVENT_INSN] = {"insn", jsonl_insn},     [EVENT_SYSCALL] = {"syscall", put_syscall},
         [EVENT_SIGNAL] = {"signal", put_signal}, [EVENT_MAP] = {"map", put_map},
         [EVENT_THREAD] = {"thread", put_thread}, [EVENT_EXIT] = {"exit", put_exit},
-        [EVENT_CRASH] = {"crash", put_crash},
     };
     if (event->hidden)
         return;
-    json_begin(view->out, types[event->type].name);
-    if (event->type == EVENT_INSN)
-        json_number(view->out, "seq", (int64_t)event->insn.seq);
-    if (event->number &&
-        (event->type == EVENT_INSN || event->type == EVENT_SYSCALL || event->type == EVENT_CRASH))
-        json_number(view->out, event->type == EVENT_INSN ? "number" : "instruction",
-                    (int64_t)event->number);
-    json_number(view->out, "pid", event->pid);
-    json_number(view->out, "tid", event->tid);
+    jsonl_begin(view->out, types[event->type].name, event);
     types[event->type].put(view, event);
     json_end(view->out);
 }

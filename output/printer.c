@@ -1,7 +1,7 @@
 #include "output/printer.h"
 
 #include "output/call_tree.h"
-#include "output/crash.h"
+#include "output/endings.h"
 #include "output/jsonl.h"
 #include "output/listing.h"
 #include "output/pages.h"
@@ -14,6 +14,7 @@ struct printer {
     unsigned file; /* the writer's, that the last text went to */
     struct view view;
     struct calls calls;
+    struct endings endings;
     struct pages pages;
     struct buffer unpaged;
     int crash_signal;
@@ -31,7 +32,7 @@ static bool is_printed(const struct printer_options *options, const struct event
 {
     if (event->type == EVENT_INSN)
         return !options->quiet && !options->calls && !options->summary;
-    if (event->type == EVENT_TRAP || event->type == EVENT_CRASH)
+    if (event->type == EVENT_TRAP)
         return true;
     return event->type < EVENT_STATE && !options->summary &&
            (event->type != EVENT_SYSCALL || !options->calls || options->calls & SHOW_SVCS);
@@ -39,11 +40,10 @@ static bool is_printed(const struct printer_options *options, const struct event
 
 static void print(struct view *view, const struct event *event, bool is_json)
 {
-    if (event->type != EVENT_TRAP && (is_json || event->type != EVENT_CRASH))
+    if (event->type != EVENT_TRAP)
         (is_json ? jsonl_print : listing_print)(view, event);
     else if (!event->hidden)
-        (is_json ? jsonl_record
-                 : (event->type == EVENT_TRAP ? listing_record : crash_report))(view, event);
+        (is_json ? jsonl_record : listing_record)(view, event);
 }
 
 /* Each file can be read by itself. */
@@ -77,7 +77,8 @@ static bool put(struct sink *sink, const struct event *event)
     view->has_listed |= event->type == EVENT_INSN && !event->hidden && printer->options.quiet;
     if (event->type != EVENT_INSN)
         view->depth = calls_depth(&printer->calls, event->tid);
-    if (is_printed(&printer->options, event))
+    bool is_ending = event->type != EVENT_INSN && endings_follow(&printer->endings, view, event);
+    if (!is_ending && is_printed(&printer->options, event))
         print(view, event, printer->options.format == FORMAT_JSONL);
     if (printer->options.calls)
         calls_follow(&printer->calls, &view->shadow, event);
@@ -107,6 +108,7 @@ struct printer *printer_new(const struct printer_options *options, struct store 
     view_init(&printer->view, is_paged ? &printer->unpaged : &writer->text, modules_new(store),
               &options->view);
     printer->view.is_classic = is_paged;
+    printer->endings.is_json = options->format == FORMAT_JSONL;
     printer->calls = (struct calls){printer->view.modules, show_call, .context = printer};
     return printer;
 }
@@ -124,6 +126,7 @@ int printer_finish(struct printer *printer, bool has_run)
                                         printer->options.format == FORMAT_JSONL);
     commit(printer);
     calls_free(&printer->calls);
+    endings_free(&printer->endings);
     modules_free(printer->view.modules);
     view_free(&printer->view);
     buffer_free(&printer->unpaged);

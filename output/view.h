@@ -13,6 +13,7 @@ struct view_options {
     enum s390_syntax syntax;
     bool avoids_aliases;
     bool shows_source, shows_registers, shows_numbers;
+    bool shows_values; /* floating-point, decimal and vector operands as numbers */
     bool has_colour;
     bool has_blocks; /* Unicode's, for bars */
 };

@@ -10,6 +10,7 @@
 #include "tracer/process/capture.h"
 #include "tracer/process/release.h"
 #include "tracer/process/report.h"
+#include "tracer/process/report_crash.h"
 #include "tracer/process/report_modules.h"
 #include "tracer/process/rseq.h"
 #include "tracer/process/run_mode.h"
@@ -184,6 +185,23 @@ static void serve_control(struct tracer *tracer)
     interrupts_set_ticking(needs_ticks(tracer));
 }
 
+static bool is_asked_to_end(const struct tracer *tracer)
+{
+    return interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
+           !tracer->must_release;
+}
+
+static void let_go(struct tracer *tracer)
+{
+    array_each(thread, &tracer->threads) {
+        if ((*thread)->burst.in_program_call)
+            calls_hand_over_running(tracer, *thread);
+        if ((*thread)->process)
+            syscall_abandon(tracer, *thread);
+    }
+    tracer->must_release = true;
+}
+
 static void attend_to_interrupts(struct tracer *tracer)
 {
     if (interrupts_take_tick())
@@ -192,15 +210,13 @@ static void attend_to_interrupts(struct tracer *tracer)
         tracer->policy->must_stop_all = tracer->is_interrupted = true;
     if (interrupts_take_call() && tracer->policy->serve_control)
         serve_control(tracer);
-    if (interrupts_want_end(tracer->is_parent && !tracer->root_has_ended) &&
-        !tracer->must_release) {
-        array_each(thread, &tracer->threads) {
-            if ((*thread)->burst.in_program_call)
-                calls_hand_over_running(tracer, *thread);
-            if ((*thread)->process)
-                syscall_abandon(tracer, *thread);
-        }
-        tracer->must_release = true;
+    if (is_asked_to_end(tracer)) {
+        /* A user who ends the trace is first shown where each thread is. */
+        if (tracer->policy->has_debugger || tracer->is_seizing || interrupts_is_orphan() ||
+            tracer->mode == MODE_RELEASE)
+            let_go(tracer);
+        else
+            tracer->policy->must_stop_all = true;
     }
     run_mode_follow(tracer);
 }
@@ -233,6 +249,40 @@ static void resume_held(struct tracer *tracer)
     }
 }
 
+/* The thread that is about to be given a signal which ends this process; or NULL. */
+static const struct thread *dying_thread(const struct tracer *tracer, int32_t pid)
+{
+    array_each(thread, &tracer->threads)
+        if ((*thread)->signals.fatal.si_signo && (*thread)->process->pid == pid)
+            return *thread;
+    return NULL;
+}
+
+/* With no debugger, all threads stop only to have their stacks reported. */
+static void report_stacks(struct tracer *tracer)
+{
+    bool is_ending = is_asked_to_end(tracer);
+    for (size_t i = 0; i < tracer->all_stop.count; i++) {
+        struct thread_context *ctx = &tracer->all_stop.threads[i];
+        const struct thread *dying = dying_thread(tracer, ctx->pid);
+        if (is_ending)
+            report_stack(tracer, ctx, CRASH_NOTE_RELEASED_THREAD);
+        else if (dying && dying->tracee.tid != ctx->tid)
+            report_stack(tracer, ctx, CRASH_NOTE_OTHER_THREAD);
+    }
+    if (is_ending)
+        let_go(tracer);
+}
+
+/* All threads have stopped that will. Returns whether the debugger is to have control. */
+static bool serve_all_stop(struct tracer *tracer)
+{
+    bool has_threads = all_stop_begin(tracer);
+    if (!tracer->policy->has_debugger)
+        report_stacks(tracer);
+    return has_threads && tracer->policy->has_debugger;
+}
+
 /* Returns whether a thread was waiting for that. */
 static bool lower_guard(struct tracer *tracer)
 {
@@ -258,7 +308,7 @@ bool schedule_run(struct tracer *tracer)
         bool is_waiting = all_stop_is_due(tracer) && !all_stop_stop_others(tracer);
         if (is_waiting)
             interrupts_set_ticking(true);
-        else if (all_stop_is_due(tracer) && all_stop_begin(tracer))
+        else if (all_stop_is_due(tracer) && serve_all_stop(tracer))
             return true;
         else if (all_stop_is_due(tracer) || tracer->is_stopping_all)
             resume_held(tracer);
