@@ -1,6 +1,7 @@
 #include "output/jsonl.h"
 
 #include "output/describe.h"
+#include "output/interpret.h"
 #include "output/json.h"
 #include "output/view.h"
 
@@ -60,6 +61,11 @@ void jsonl_insn(struct view *view, const struct event *event)
     json_registers(out, "regs", event, true);
     json_registers(out, "inputs", event, false);
     put_spans(out, event);
+    if (view->options.shows_values) {
+        struct interpretation numbers;
+        interpret(event, &numbers);
+        interpret_json(out, &numbers);
+    }
     json_place(view->out, decoded->place);
     if (insn->amode != 64)
         json_number(out, "amode", insn->amode);

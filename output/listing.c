@@ -6,6 +6,7 @@
 #include "base/io.h"
 #include "output/abridge.h"
 #include "output/describe.h"
+#include "output/interpret.h"
 #include "output/view.h"
 
 enum {
@@ -140,6 +141,10 @@ static void put_effects(struct view *view, const struct event *event)
     struct buffer *out = view->out;
     unsigned flags = event->insn.flags;
     const struct place *callee = view_callee(view, event);
+    struct interpretation numbers;
+    numbers.count = 0;
+    if (view->options.shows_values)
+        interpret(event, &numbers);
     if (flags & EVENT_HAS_TARGET) {
         struct s390_text text =
             view_code(view, event->insn.target, event->insn.target_address).text;
@@ -152,9 +157,14 @@ static void put_effects(struct view *view, const struct event *event)
         listing_register(out, &event->regs[i]);
         if (event->regs[i].written)
             view_paint(view, PAINT_PLAIN);
+        if (numbers.count)
+            interpret_print(out, &numbers, &event->regs[i]);
     }
-    for (unsigned i = 0; i < event->span_count; i++)
+    for (unsigned i = 0; i < event->span_count; i++) {
         put_span(view, &event->spans[i], event->insn.amode);
+        if (numbers.count)
+            interpret_print(out, &numbers, &event->spans[i]);
+    }
     if (callee) {
         buffer_puts(out, "  ");
         escape_text(out, view_place(view, callee));

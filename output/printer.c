@@ -14,6 +14,7 @@ struct printer {
     unsigned file; /* the writer's, that the last text went to */
     struct view view;
     struct calls calls;
+    struct arguments *arguments; /* only if calls are shown */
     struct endings endings;
     struct pages pages;
     struct buffer unpaged;
@@ -25,7 +26,7 @@ static void show_call(void *context, const struct call_note *note)
     struct printer *printer = context;
     if (!note->event->hidden &&
         printer->options.calls & (note->kind < CALL_RETURN ? SHOW_CALLS : SHOW_RETURNS))
-        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(&printer->view, note);
+        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(&printer->view, printer->arguments, note);
 }
 
 static bool is_printed(const struct printer_options *options, const struct event *event)
@@ -65,6 +66,15 @@ static bool commit(struct printer *printer)
     return writer_commit(printer->writer);
 }
 
+/* Calls that a gap has hidden are shown with the values from before the instruction. */
+static void follow_calls(struct printer *printer, const struct event *event)
+{
+    if (event->type == EVENT_INSN)
+        calls_resume(&printer->calls, &printer->view.shadow, event);
+    arguments_follow(printer->arguments, event);
+    calls_follow(&printer->calls, &printer->view.shadow, event);
+}
+
 static bool put(struct sink *sink, const struct event *event)
 {
     struct printer *printer = (struct printer *)sink;
@@ -81,7 +91,7 @@ static bool put(struct sink *sink, const struct event *event)
     if (!is_ending && is_printed(&printer->options, event))
         print(view, event, printer->options.format == FORMAT_JSONL);
     if (printer->options.calls)
-        calls_follow(&printer->calls, &view->shadow, event);
+        follow_calls(printer, event);
     else if (view->options.shows_registers)
         shadow_follow(&view->shadow, event);
     if (event->type == EVENT_CRASH)
@@ -110,6 +120,7 @@ struct printer *printer_new(const struct printer_options *options, struct store 
     printer->view.is_classic = is_paged;
     printer->endings.is_json = options->format == FORMAT_JSONL;
     printer->calls = (struct calls){printer->view.modules, show_call, .context = printer};
+    printer->arguments = options->calls ? arguments_new(printer->view.modules) : NULL;
     return printer;
 }
 
@@ -126,6 +137,8 @@ int printer_finish(struct printer *printer, bool has_run)
                                         printer->options.format == FORMAT_JSONL);
     commit(printer);
     calls_free(&printer->calls);
+    if (printer->arguments)
+        arguments_free(printer->arguments);
     endings_free(&printer->endings);
     modules_free(printer->view.modules);
     view_free(&printer->view);

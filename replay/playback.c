@@ -1,5 +1,6 @@
 #include "replay/playback.h"
 
+#include "event/crash_notes.h"
 #include "event/event_builder.h"
 
 static bool pass(struct trace_policy *policy, const struct event *event)
@@ -110,7 +111,8 @@ static bool put(struct sink *sink, const struct event *event)
     else if (event->type == EVENT_THREAD || event->type == EVENT_STATE)
         is_open = put_thread(playback, event);
     else
-        is_open = (event->type == EVENT_TRAP && policy->mode == MODE_FREE && policy->is_listing) ||
+        is_open = (event->type == EVENT_TRAP && !crash_note_kind(event) &&
+                   policy->mode == MODE_FREE && policy->is_listing) ||
                   pass(policy, event);
     return is_open && policy->mode != MODE_RELEASE;
 }

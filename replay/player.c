@@ -1,5 +1,6 @@
 #include "replay/player.h"
 
+#include "event/crash_notes.h"
 #include "replay/playback.h"
 
 enum verdict { UNJUDGED, PASSES, IS_INSPECTED };
@@ -163,7 +164,8 @@ static bool pass_note(struct player *player, const struct event *event)
         return is_open;
     }
     if (event->type > EVENT_STATE || policy->has_debugger ||
-        (event->type == EVENT_TRAP && policy->mode == MODE_FREE && policy->is_listing))
+        (event->type == EVENT_TRAP && !crash_note_kind(event) && policy->mode == MODE_FREE &&
+         policy->is_listing))
         return true;
     return pass(player, event);
 }

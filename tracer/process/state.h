@@ -136,6 +136,13 @@ struct signals {
     struct event_siginfo delivered;
     uint64_t delivered_at, delivered_sp;
 
+    /* Its earliest and its latest faults, for the crash report. */
+    struct past_fault {
+        struct event_siginfo info;
+        uint64_t pc, sp;
+    } faults[8];
+    unsigned fault_count;
+
     siginfo_t fatal; /* kept back until an all-stop has ended, if it has a number */
 
     bool holds_sigtrap; /* the program's own, which it has blocked */

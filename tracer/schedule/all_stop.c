@@ -4,6 +4,7 @@
 
 #include "tracer/process/inspect.h"
 #include "tracer/process/report.h"
+#include "tracer/process/report_crash.h"
 #include "tracer/process/report_modules.h"
 #include "tracer/process/signals.h"
 #include "tracer/ptrace/interrupts.h"
@@ -42,11 +43,13 @@ static bool is_fatal(const struct thread *thread, int signal)
 
 bool all_stop_intercept(struct tracer *tracer, struct thread *thread, const siginfo_t *info)
 {
-    if (!tracer->policy->has_debugger || tracer->mode == MODE_RELEASE)
+    bool has_debugger = tracer->policy->has_debugger;
+    if (!(has_debugger || report_wants_all_stacks(thread, info->si_signo)) ||
+        tracer->mode == MODE_RELEASE)
         return false;
     /* The terminal has sent it to t390 too, for which it was meant. */
-    if (info->si_signo == SIGINT && info->si_code == SI_KERNEL && tracer->is_parent &&
-        getpgid(thread->process->pid) == getpgrp())
+    if (has_debugger && info->si_signo == SIGINT && info->si_code == SI_KERNEL &&
+        tracer->is_parent && getpgid(thread->process->pid) == getpgrp())
         return true;
     if (thread->signals.fatal.si_signo || thread->process->is_untraced ||
         !is_fatal(thread, info->si_signo))

@@ -12,7 +12,7 @@ static inline bool all_stop_is_due(const struct tracer *tracer)
 /* For a thread that is about to go on: keeps it back, if an all-stop is due. */
 bool all_stop_hold(struct tracer *tracer, struct thread *thread);
 
-/* For a signal that is about to be delivered: takes it, if it is the console's business. */
+/* For a signal that is about to be delivered: takes it, if all threads must stop first. */
 bool all_stop_intercept(struct tracer *tracer, struct thread *thread, const siginfo_t *info);
 
 /* Interrupts the threads that still run. False while their stops are yet to be waited for. */

@@ -79,6 +79,7 @@ void delivery_begin(struct tracer *tracer, struct thread *thread, const siginfo_
     signals->delivered = signals_describe(info, thread->tracee.regs.pc);
     signals->delivered_at = thread->tracee.regs.pc;
     signals->delivered_sp = thread->tracee.regs.gr[15];
+    report_crash_remember(thread);
     if (info->si_signo == SIGTRAP && thread->process->sigtrap_reset) {
         report_signal(tracer, thread, SIGNAL_IGNORED);
         return;
