@@ -1,6 +1,5 @@
 #include "arch/s390x/number_text.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -21,6 +20,18 @@ static wide load_wide(const uint8_t *bytes, size_t size)
 static wide low_bits(wide value, unsigned count)
 {
     return value & (((wide)1 << count) - 1);
+}
+
+/* The static C library for s390x lacks ldexpf128. */
+static _Float128 power_of_two(int exponent)
+{
+    _Float128 power = 1;
+    _Float128 factor = exponent < 0 ? 0.5 : 2;
+    for (int left = abs(exponent); left; left /= 2) {
+        power *= left % 2 ? factor : 1;
+        factor *= factor;
+    }
+    return power;
 }
 
 /* Returns the end of the text. */
@@ -63,7 +74,7 @@ static void put_bfp(char *out, wide bits, size_t size)
         snprintf(out, ROOM - 1, "%s", !fraction ? "inf" : (is_quiet ? "nan" : "snan"));
         return;
     }
-    _Float128 gap = ldexpf128(1, (exponent ?: 1) - largest / 2 - (int)fraction_bits);
+    _Float128 gap = power_of_two((exponent ?: 1) - largest / 2 - (int)fraction_bits);
     _Float128 value = gap * (_Float128)(fraction | (wide)(exponent != 0) << fraction_bits);
     put_real(out, value, !fraction && exponent > 1 ? gap / 2 : gap, gap, size);
 }
@@ -77,7 +88,7 @@ static void put_hfp(char *out, wide bits, size_t size)
                                : low_bits(bits, fraction_bits);
     for (; fraction && !(fraction >> (fraction_bits - 4)); fraction <<= 4)
         characteristic--;
-    _Float128 gap = ldexpf128(1, 4 * (characteristic - 64) - (int)fraction_bits);
+    _Float128 gap = power_of_two(4 * (characteristic - 64) - (int)fraction_bits);
     bool is_power = fraction == (wide)1 << (fraction_bits - 4);
     put_real(out, gap * (_Float128)fraction, is_power ? gap / 16 : gap, gap, size);
 }

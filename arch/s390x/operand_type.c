@@ -146,6 +146,9 @@ static struct s390_operand_type vector_type(const struct s390_insn *insn, unsign
         "vavgl vmnl vmxl vmlh vmle vmlo vmalh vmale vmalo vchl vecl vpkls vuplh vupll vdl vrl vacc "
         "vaccc vscbi vsbcbi vsum vsumg vsumq vgfm vgfma vesl veslv vesrl vesrlv verll verllv verim "
         "vgm vpopct vclz vctz vfee vfene vfae vstrc vistr";
+    static const char moves[] = /* their elements may just as well be floating point */
+        "vlef vleg vstef vsteg vlebrf vlebrg vstebrf vstebrg vlrep vllez vlbrrep vllebrz vlbr "
+        "vstbr vler vster vgef vgeg vscef vsceg vlgv vlvg vlvgp vrep vmrl vmrh vblend";
     const struct s390_row *row = insn->row;
     if (s390_is_among(row, "vap vsp vmp vmsp vdp vrp vsdp vsrp vpsop vlip vcvd vcvdg vcvb vcvbg "
                            "vtp vcp vpkz vupkz") ||
@@ -154,8 +157,11 @@ static struct s390_operand_type vector_type(const struct s390_insn *insn, unsign
         return scalar(S390_PACKED, VECTOR_SIZE);
     if (row->alias && (row->ieee || s390_is_among(row, "vfpso vftci")))
         return vector_float_type(insn, n);
-    return lanes(s390_is_among(row, logical) ? S390_UNSIGNED_INTEGER : S390_SIGNED_INTEGER,
-                 element_size(insn, n));
+    struct s390_operand_type type =
+        lanes(s390_is_among(row, logical) ? S390_UNSIGNED_INTEGER : S390_SIGNED_INTEGER,
+              element_size(insn, n));
+    type.is_assumed = type.size >= 4 && s390_is_among(row, moves);
+    return type;
 }
 
 struct s390_operand_type s390_operand_type(const struct s390_insn *insn, unsigned n)

@@ -197,11 +197,13 @@ void report_crash(struct tracer *tracer, struct thread *thread)
     report_plain(tracer, &builder.event);
 }
 
-bool report_wants_all_stacks(const struct thread *thread, int signal)
+bool report_wants_all_stacks(const struct thread *thread, const siginfo_t *info)
 {
+    int signal = info->si_signo;
+    bool is_from_watchdog = signal == SIGABRT && info->si_pid != thread->process->pid;
     return thread->process->threads > 1 &&
            (signal == SIGINT || signal == SIGTERM || signal == SIGQUIT || signal == SIGHUP ||
-            signal == SIGALRM || signal == SIGXCPU);
+            signal == SIGALRM || signal == SIGXCPU || is_from_watchdog);
 }
 
 void report_stack(struct tracer *tracer, struct thread_context *ctx, enum crash_note kind)

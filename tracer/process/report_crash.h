@@ -15,7 +15,7 @@ void report_crash(struct tracer *tracer, struct thread *thread);
  * Whether the signal is one with which a program that hangs is ended. It strikes any thread, so the
  * stacks of all are of interest.
  */
-bool report_wants_all_stacks(const struct thread *thread, int signal);
+bool report_wants_all_stacks(const struct thread *thread, const siginfo_t *info);
 
 /* For a thread that is stopped. */
 void report_stack(struct tracer *tracer, struct thread_context *ctx, enum crash_note kind);

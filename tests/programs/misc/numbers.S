@@ -17,6 +17,7 @@ _start:	larl	%r1,data
 	unpk	176(5,%r15),165(3,%r15)	/* shows -1234 */
 	pack	168(4,%r15),176(5,%r15)	/* shows -1234 */
 	tp	8(2,%r1)		/* shows invalid */
+#ifdef VECTORS
 	vl	%v16,32(%r1)
 	vrepif	%v17,-2			/* shows -2, -2, -2, -2 */
 	vaf	%v18,%v16,%v17		/* shows -1, 0, 1, -6 | 1, 2, 3, -4 | -2, -2, -2, -2 */
@@ -29,7 +30,8 @@ _start:	larl	%r1,data
 	wfddb	%v24,%v22,%v23		/* shows 0.25 | 3 | 12 */
 	vledb	%v25,%v22,0,0		/* shows 3, -4 | 3, -4 */
 	vfchdb	%v26,%v22,%v25		/* shows 0, -1 | 3, -4 | 32, -512 */
-#ifdef EVERY_FORMAT
+	vrepg	%v27,%v19,1		/* shows -4, -4? | 3, -4? */
+#else /* what QEMU lacks */
 	ld	%f0,48(%r1)		/* shows 589824? | 589824? */
 	ad	%f0,56(%r1)		/* shows 2.5 | 0.375 */
 	lxdr	%f4,%f0			/* shows 2.5 | 2.5 */
