@@ -1,7 +1,7 @@
 #include "output/printer.h"
 
 #include "output/call_tree.h"
-#include "output/crash.h"
+#include "output/endings.h"
 #include "output/jsonl.h"
 #include "output/listing.h"
 #include "output/pages.h"
@@ -14,6 +14,8 @@ struct printer {
     unsigned file; /* the writer's, that the last text went to */
     struct view view;
     struct calls calls;
+    struct arguments *arguments; /* only if calls are shown */
+    struct endings endings;
     struct pages pages;
     struct buffer unpaged;
     int crash_signal;
@@ -24,14 +26,14 @@ static void show_call(void *context, const struct call_note *note)
     struct printer *printer = context;
     if (!note->event->hidden &&
         printer->options.calls & (note->kind < CALL_RETURN ? SHOW_CALLS : SHOW_RETURNS))
-        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(&printer->view, note);
+        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(&printer->view, printer->arguments, note);
 }
 
 static bool is_printed(const struct printer_options *options, const struct event *event)
 {
     if (event->type == EVENT_INSN)
         return !options->quiet && !options->calls && !options->summary;
-    if (event->type == EVENT_TRAP || event->type == EVENT_CRASH)
+    if (event->type == EVENT_TRAP)
         return true;
     return event->type < EVENT_STATE && !options->summary &&
            (event->type != EVENT_SYSCALL || !options->calls || options->calls & SHOW_SVCS);
@@ -39,11 +41,10 @@ static bool is_printed(const struct printer_options *options, const struct event
 
 static void print(struct view *view, const struct event *event, bool is_json)
 {
-    if (event->type != EVENT_TRAP && (is_json || event->type != EVENT_CRASH))
+    if (event->type != EVENT_TRAP)
         (is_json ? jsonl_print : listing_print)(view, event);
     else if (!event->hidden)
-        (is_json ? jsonl_record
-                 : (event->type == EVENT_TRAP ? listing_record : crash_report))(view, event);
+        (is_json ? jsonl_record : listing_record)(view, event);
 }
 
 /* Each file can be read by itself. */
@@ -65,6 +66,15 @@ static bool commit(struct printer *printer)
     return writer_commit(printer->writer);
 }
 
+/* Calls that a gap has hidden are shown with the values from before the instruction. */
+static void follow_calls(struct printer *printer, const struct event *event)
+{
+    if (event->type == EVENT_INSN)
+        calls_resume(&printer->calls, &printer->view.shadow, event);
+    arguments_follow(printer->arguments, event);
+    calls_follow(&printer->calls, &printer->view.shadow, event);
+}
+
 static bool put(struct sink *sink, const struct event *event)
 {
     struct printer *printer = (struct printer *)sink;
@@ -77,10 +87,11 @@ static bool put(struct sink *sink, const struct event *event)
     view->has_listed |= event->type == EVENT_INSN && !event->hidden && printer->options.quiet;
     if (event->type != EVENT_INSN)
         view->depth = calls_depth(&printer->calls, event->tid);
-    if (is_printed(&printer->options, event))
+    bool is_ending = event->type != EVENT_INSN && endings_follow(&printer->endings, view, event);
+    if (!is_ending && is_printed(&printer->options, event))
         print(view, event, printer->options.format == FORMAT_JSONL);
     if (printer->options.calls)
-        calls_follow(&printer->calls, &view->shadow, event);
+        follow_calls(printer, event);
     else if (view->options.shows_registers)
         shadow_follow(&view->shadow, event);
     if (event->type == EVENT_CRASH)
@@ -107,7 +118,9 @@ struct printer *printer_new(const struct printer_options *options, struct store 
     view_init(&printer->view, is_paged ? &printer->unpaged : &writer->text, modules_new(store),
               &options->view);
     printer->view.is_classic = is_paged;
+    printer->endings.is_json = options->format == FORMAT_JSONL;
     printer->calls = (struct calls){printer->view.modules, show_call, .context = printer};
+    printer->arguments = options->calls ? arguments_new(printer->view.modules) : NULL;
     return printer;
 }
 
@@ -124,6 +137,9 @@ int printer_finish(struct printer *printer, bool has_run)
                                         printer->options.format == FORMAT_JSONL);
     commit(printer);
     calls_free(&printer->calls);
+    if (printer->arguments)
+        arguments_free(printer->arguments);
+    endings_free(&printer->endings);
     modules_free(printer->view.modules);
     view_free(&printer->view);
     buffer_free(&printer->unpaged);
