@@ -140,11 +140,12 @@ bool writer_close(struct writer *writer, bool run_has_failed, struct error *erro
     buffer_free(&writer->text);
     if (writer->pattern && writer->fd >= 0 && close(writer->fd) != 0 && !writer->cause)
         writer->cause = errno;
-    bool is_whole = !writer->cause || writer->cause == EPIPE ||
-                    fail(error,
-                         "the trace in %s stops early: %s; make room, or narrow the trace with "
-                         "--from, --max or --last",
-                         writer->name, strerror(writer->cause));
+    bool is_whole =
+        !writer->cause || writer->cause == EPIPE ||
+        fail(error,
+             "the trace in %s stops early: %s; make room, or narrow the trace with "
+             "--from, --max or %s",
+             writer->name, strerror(writer->cause), writer->is_binary ? "--keep" : "--last");
     free_names(writer);
     return is_whole;
 }

@@ -18,6 +18,7 @@ const struct command command_record = {
     "in a compact file. 't390 replay' reads it on any machine, without the program.\n",
     "Examples:\n"
     "  t390 record -o run.t390 -- ./app input.txt\n"
-    "  t390 record -o run.t390 --from parse --max 5000000 -- ./app\n",
+    "  t390 record -o run.t390 --from parse --max 5000000 -- ./app\n"
+    "  t390 record -o %j.t390 -f --failed -- ./tests.sh\n",
     run,
 };

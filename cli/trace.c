@@ -5,6 +5,8 @@
 #include "base/io.h"
 #include "base/mailbox.h"
 #include "cli/cli.h"
+#include "cli/failures.h"
+#include "cli/guest_only.h"
 #include "cli/stream.h"
 #include "event/transport.h"
 #include "output/describe.h"
@@ -33,9 +35,18 @@ static bool check_target(const struct options *options, struct error *error)
             error,
             "nothing to trace; write 't390 -- ./app' or 't390 -p PID', or see 't390 --help'");
     struct executable executable;
-    if (program && !executable_inspect(program, options->sysroot, &executable, error))
+    if (!program)
+        return true;
+    if (!executable_inspect(program, options->sysroot, &executable, error) &&
+        !(live_is_hosted && executable.is_foreign &&
+          executable_is_replaced(executable.path, options->sysroot)))
         return error->status == STATUS_NOT_FOUND && explain_stray_word(options, error);
-    if (program && file_pattern_overwrites(options->output, program, executable.path))
+    if (executable.is_script && !options->tracer.follow_children && !options->session.programs)
+        return fail_as(error, STATUS_CANNOT_RUN,
+                       "%s is a script for '%s'; give -f to trace all that it starts, or --only "
+                       "NAME for one program",
+                       executable.path, executable.interpreter);
+    if (file_pattern_overwrites(options->output, program, executable.path))
         return fail(error, "-o %s would overwrite the program; name another file", options->output);
     return true;
 }
@@ -49,19 +60,11 @@ static bool trace_for_host(const struct options *options, int *status, struct er
     transport_sender_init(
         &sender, options->events_fd,
         fcntl(disk, F_SETFD, FD_CLOEXEC) == 0 && fcntl(disk, F_GETFL) & O_DIRECT ? disk : -1);
-    bool traced = live_trace(options, &sender.sink, sender.disk.fd, status, error);
+    struct guest_only stage;
+    guest_only_init(&stage, &sender.sink);
+    bool traced = live_trace(options, &stage.sink, sender.disk.fd, status, error);
     buffer_free(&sender.pending);
     return traced;
-}
-
-static void put_quoted(struct buffer *out, const char *word)
-{
-    bool is_plain =
-        !word[strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./+-")];
-    buffer_puts(out, is_plain ? "" : "'");
-    for (; *word; word++)
-        buffer_puts(out, *word == '\'' ? "'\\''" : (char[]){*word, '\0'});
-    buffer_puts(out, is_plain ? "" : "'");
 }
 
 /* A shell says nothing of an exit status, so the crash would be overlooked. */
@@ -77,13 +80,22 @@ static void point_to_crash(const struct options *options, const char *path, int 
     buffer_puts(&message,
                 is_own ? " ended the program; " : " ended one of the program's processes; ");
     if (is_recorded) {
-        buffer_puts(&message, "to go back from there, type: t390 debug ");
-        put_quoted(&message, path);
+        failures_advise(&message, path);
     } else {
         buffer_printf(&message, "the crash report is in %s", path);
     }
     cli_notice(buffer_string(&message));
     buffer_free(&message);
+}
+
+static bool record_failures(const struct options *options, int mailbox, int *status,
+                            struct error *error)
+{
+    struct failures *failures = failures_new(options, error);
+    if (!failures)
+        return false;
+    bool traced = live_trace(options, failures_sink(failures), mailbox, status, error);
+    return failures_finish(failures, *status, traced, error);
 }
 
 static bool run(const struct options *options, int *status, struct error *error)
@@ -96,6 +108,8 @@ static bool run(const struct options *options, int *status, struct error *error)
         return false;
     if (options->has_console && live_is_hosted)
         return live_trace(options, NULL, -1, status, error);
+    if (options->machine.keeps_only_failures)
+        return record_failures(options, mailbox, status, error);
     struct stream stream;
     bool is_debug = options->command->set == FOR_DEBUG;
     if (!stream_open(&stream, options, options->store, options->output ?: (is_debug ? "-" : NULL),
@@ -136,6 +150,7 @@ const struct command command_trace = {
     "  t390 -q --trap 'at malloc if r2 > 4096 do log r2; backtrace' -- ./app\n"
     "  t390 --profile -- ./app                      where the instructions go\n"
     "  t390 --format jsonl -o trace.jsonl -- ./app  for other programs to read\n"
+    "  t390 --only app --from main -- ./tests.sh    one program among those that a script starts\n"
     "  t390 -p 1234 --max 1000                      a glimpse of a running process\n",
     run,
 };

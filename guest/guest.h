@@ -14,7 +14,9 @@ struct guest_options {
     bool as_root;
     bool adds_tools; /* t390, busybox and the sysroot's programs, to the command's PATH */
     void (*notice)(const char *message);
-    int mailbox; /* whose requests go to the command, or -1: see base/mailbox.h */
+    int mailbox;        /* whose requests go to the command, or -1: see base/mailbox.h */
+    const char *cpu;    /* a machine's name, or NULL for all that QEMU has */
+    const char *kernel; /* see kernel.h, or NULL for the usual one */
 };
 
 /*

@@ -41,7 +41,9 @@ void job_code(struct codec *codec, struct job *job)
     codec_strings(codec, &job->environment);
     codec_string(codec, &job->folder);
     codec_string(codec, &job->host_name);
+    codec_string(codec, &job->sysroot);
     codec_strings(codec, &job->writable);
+    codec_strings(codec, &job->scratch);
     codec_strings(codec, &job->grafts);
     codec_bytes(codec, &job->loader_cache);
     code_identity(codec, job);
@@ -61,5 +63,6 @@ void job_free(struct job *job)
     strings_free(&job->argv);
     strings_free(&job->environment);
     strings_free(&job->writable);
+    strings_free(&job->scratch);
     strings_free(&job->grafts);
 }

@@ -19,14 +19,21 @@ enum {
 /* In the guest, the folder with t390 and busybox. */
 #define JOB_TOOLS "/.t390/bin"
 
+/* In the guest, what has been written in the scratch folders: /tmp/a is also JOB_SCRATCH/tmp/a. */
+#define JOB_SCRATCH "/.t390/scratch"
+
+/* In the initramfs, the modules of a kernel that is not the usual one. */
+#define JOB_OTHER_MODULES "other-modules"
+
 /* What a standard descriptor of the command is. */
 enum job_fd { JOB_FD_CLOSED, JOB_FD_NULL, JOB_FD_PIPE, JOB_FD_TERMINAL, JOB_FD_AS_STDOUT };
 
 struct job {
     struct strings argv, environment;
-    const char *folder, *host_name;
+    const char *folder, *host_name, *sysroot;
     struct strings writable;
-    struct strings grafts; /* pairs: where to put a symbolic link, and its target */
+    struct strings scratch; /* folders whose changes stay in the guest's memory */
+    struct strings grafts;  /* pairs: where to put a symbolic link, and its target */
     struct bytes loader_cache;
 
     uint32_t uid, gid, group_count, groups[JOB_MAX_GROUPS];

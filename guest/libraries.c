@@ -58,6 +58,12 @@ static int is_needed(const struct dirent *entry)
            strcmp(entry->d_name, "glibc-hwcaps") == 0;
 }
 
+/* In a folder that is for s390x alone, the others have plug-ins and the like. */
+static int is_needed_or_folder(const struct dirent *entry)
+{
+    return is_needed(entry) || (entry->d_type == DT_DIR && entry->d_name[0] != '.');
+}
+
 /* The cache's flags for a library; 0 for any other file. An absolute link is the sysroot's. */
 static uint32_t cache_flags(const char *sysroot, const char *path)
 {
@@ -132,7 +138,9 @@ void libraries_graft(const char *sysroot, struct strings *grafts, struct buffer 
     for (size_t i = 0; i < COUNT(folders); i++) {
         SCOPED char *source = alloc_printf("%s%s", sysroot, folders[i]);
         SCOPED struct dirent **entries = NULL;
-        int count = scandir(source, &entries, is_needed, alphasort);
+        int count =
+            scandir(source, &entries, strstr(folders[i], "s390x") ? is_needed_or_folder : is_needed,
+                    alphasort);
         for (int j = 0; j < count; j++) {
             SCOPED struct dirent *entry = entries[j];
             SCOPED char *target = alloc_printf("%s/%s", source, entry->d_name);
@@ -147,4 +155,26 @@ void libraries_graft(const char *sysroot, struct strings *grafts, struct buffer 
     array_each(library, &libraries)
         free(library->path);
     free(libraries.items);
+}
+
+void libraries_graft_programs(const char *sysroot, struct strings *grafts)
+{
+    static const char *const folders[] = {"/usr/bin", "/bin"};
+    for (size_t i = 0; i < COUNT(folders); i++) {
+        SCOPED char *source = alloc_printf("%s%s", sysroot, folders[i]);
+        DIR *listing = opendir(source);
+        for (struct dirent *entry; listing && (entry = readdir(listing));) {
+            SCOPED char *target = alloc_printf("%s/%s", source, entry->d_name);
+            if (entry->d_name[0] != '.' && entry->d_type != DT_DIR)
+                libraries_add_graft(grafts, folders[i], entry->d_name, target);
+        }
+        if (listing)
+            closedir(listing);
+    }
+}
+
+bool libraries_graft_locales(const char *sysroot, struct strings *grafts)
+{
+    SCOPED char *target = alloc_printf("%s/usr/lib/locale", sysroot);
+    return access(target, F_OK) == 0 && libraries_add_graft(grafts, "/usr/lib", "locale", target);
 }

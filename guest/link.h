@@ -36,8 +36,9 @@ enum message {
     /* To the host. */
     MESSAGE_ALIVE,
     MESSAGE_TERMINAL_MODES,
-    MESSAGE_FAILED, /* with the reason */
-    MESSAGE_DONE,   /* the argument is the exit status; with how much input was read */
+    MESSAGE_FAILED,    /* with the reason */
+    MESSAGE_READ_ONLY, /* a write has been refused; with the path, if that is known */
+    MESSAGE_DONE,      /* the argument is the exit status; with how much input was read */
 };
 
 enum stream_role { STREAM_UNUSED, STREAM_SOURCE, STREAM_SINK };

@@ -30,26 +30,26 @@ static bool can_be_writable(const struct job *job, const char *folder)
 }
 
 /* Keeps only the outermost of nested folders: two views of one file would not stay alike. */
-static void add_writable(struct strings *writable, const char *folder)
+static void add_outermost(struct strings *folders, const char *folder)
 {
     struct strings kept = {0};
     bool is_covered = false;
-    for (size_t i = 0; i < writable->count; i++) {
-        is_covered |= is_inside(folder, writable->items[i]);
-        if (is_covered || !is_inside(writable->items[i], folder))
-            strings_add(&kept, writable->items[i]);
+    for (size_t i = 0; i < folders->count; i++) {
+        is_covered |= is_inside(folder, folders->items[i]);
+        if (is_covered || !is_inside(folders->items[i], folder))
+            strings_add(&kept, folders->items[i]);
     }
     if (!is_covered)
         strings_add(&kept, folder);
-    strings_free(writable);
-    *writable = kept;
+    strings_free(folders);
+    *folders = kept;
 }
 
 static bool choose_writable(const struct guest_options *options, struct job *job,
                             struct error *error)
 {
     if (can_be_writable(job, job->folder))
-        add_writable(&job->writable, job->folder);
+        add_outermost(&job->writable, job->folder);
     for (size_t i = 0; i < options->writable->count; i++) {
         const char *name = options->writable->items[i];
         SCOPED char *folder = realpath(name, NULL);
@@ -62,7 +62,7 @@ static bool choose_writable(const struct guest_options *options, struct job *job
                         "--writable %s: the guest has its own system files there; name another "
                         "folder, or one further down",
                         name);
-        add_writable(&job->writable, folder);
+        add_outermost(&job->writable, folder);
     }
     if (job->writable.count > JOB_MAX_WRITABLE)
         return fail(
@@ -70,6 +70,39 @@ static bool choose_writable(const struct guest_options *options, struct job *job
             "--writable: at most %d folders, with the working directory; name a common parent",
             JOB_MAX_WRITABLE);
     return true;
+}
+
+/* A folder that is writable anyway needs no scratch space over it. */
+static void choose_scratch(struct job *job)
+{
+    const char *const names[] = {"/tmp", "/var/tmp", getenv("TMPDIR")};
+    for (size_t i = 0; i < COUNT(names); i++) {
+        SCOPED char *folder = names[i] ? realpath(names[i], NULL) : NULL;
+        struct stat status;
+        bool is_needed = folder && stat(folder, &status) == 0 && S_ISDIR(status.st_mode) &&
+                         can_be_writable(job, folder) && !is_inside(folder, "/dev");
+        for (size_t j = 0; is_needed && j < job->writable.count; j++)
+            is_needed = !is_inside(folder, job->writable.items[j]);
+        if (is_needed)
+            add_outermost(&job->scratch, folder);
+    }
+}
+
+/* The host has this busybox too, and so can read the code of a shell that is traced. */
+static void choose_grafts(const struct guest_options *options, struct prepared *prepared)
+{
+    struct strings *grafts = &prepared->job.grafts;
+    SCOPED char *tracer = alloc_printf("%s/t390", options->files);
+    SCOPED char *busybox = alloc_printf("%s/sysroot/bin/busybox", options->files);
+    SCOPED char *usual = alloc_printf("%s/sysroot", options->files);
+    bool is_shared = access(busybox, X_OK) == 0;
+    libraries_add_graft(grafts, JOB_TOOLS, "t390", tracer);
+    libraries_add_graft(grafts, "/bin", "sh", is_shared ? busybox : JOB_TOOLS "/sh");
+    libraries_add_graft(grafts, "/usr/bin", "env", is_shared ? busybox : JOB_TOOLS "/env");
+    libraries_graft(options->sysroot, grafts, &prepared->loader_cache);
+    libraries_graft_programs(options->sysroot, grafts);
+    if (!libraries_graft_locales(options->sysroot, grafts))
+        libraries_graft_locales(usual, grafts);
 }
 
 static void choose_environment(const struct guest_options *options, struct job *job)
@@ -144,6 +177,7 @@ bool prepare_job(const struct guest_options *options, char *const argv[], bool h
     gethostname(prepared->host_name, sizeof prepared->host_name - 1);
     job->folder = prepared->folder;
     job->host_name = prepared->host_name;
+    job->sysroot = options->sysroot;
     job->has_events = has_events;
     for (; *argv; argv++)
         strings_add(&job->argv, *argv);
@@ -158,14 +192,12 @@ bool prepare_job(const struct guest_options *options, char *const argv[], bool h
     if (job->has_terminal)
         ioctl(prepared->terminal, TIOCGWINSZ, &job->window);
 
-    SCOPED char *tracer = alloc_printf("%s/t390", options->files);
-    libraries_add_graft(&job->grafts, JOB_TOOLS, "t390", tracer);
-    libraries_add_graft(&job->grafts, "/bin", "sh",
-                        JOB_TOOLS "/sh"); /* for system(3) and for scripts */
-    libraries_add_graft(&job->grafts, "/usr/bin", "env", JOB_TOOLS "/env");
-    libraries_graft(options->sysroot, &job->grafts, &prepared->loader_cache);
+    choose_grafts(options, prepared);
     job->loader_cache = buffer_bytes(&prepared->loader_cache);
-    return choose_writable(options, job, error);
+    if (!choose_writable(options, job, error))
+        return false;
+    choose_scratch(job);
+    return true;
 }
 
 void prepare_free(struct prepared *prepared)

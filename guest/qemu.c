@@ -13,7 +13,9 @@
 
 #include "base/io.h"
 #include "event/disk.h"
+#include "guest/cpu.h"
 #include "guest/job.h"
+#include "guest/kernel.h"
 
 enum { DEFAULT_PATIENCE = 20, CONSOLE_LINES = 20 };
 
@@ -60,7 +62,7 @@ static void add_share(struct strings *argv, const char *tag, const char *folder,
 }
 
 /* The descriptors that QEMU inherits. */
-enum { KEPT_LINK, KEPT_MONITOR, KEPT_STORAGE, KEPT_DISK, KEPT };
+enum { KEPT_LINK, KEPT_MONITOR, KEPT_STORAGE, KEPT_DISK, KEPT_INITRAMFS, KEPT };
 
 /* `writable` is NULL for a boot. Booted and restored machines must have the same devices. */
 static void describe_machine(struct strings *argv, const struct guest_options *options,
@@ -72,7 +74,6 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
         {"-action", "reboot=shutdown"},
         {"-display", "none"},
         {"-accel", "tcg"},
-        {"-cpu", "max"},
         {"-machine", "s390-ccw-virtio,memory-backend=storage"},
         {"-append", "console=ttysclp0 loglevel=4 panic=-1 cryptomgr.notests"},
         {"-chardev", "file,id=console,append=on,path=/dev/stderr"},
@@ -83,14 +84,15 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
     };
     for (size_t i = 0; i < COUNT(fixed); i++)
         add_option(argv, fixed[i][0], alloc_string(fixed[i][1]));
+    add_option(argv, "-cpu", cpu_option(options->cpu));
     add_option(argv, "-smp", alloc_printf("%u", options->cpus));
     add_option(argv, "-m", alloc_printf("%uM", options->memory_mib));
     add_option(
         argv, "-object",
         alloc_printf("memory-backend-file,id=storage,size=%uM,mem-path=/proc/self/fd/%d,share=%s",
                      options->memory_mib, image->storage, writable ? "off" : "on"));
-    add_option(argv, "-kernel", alloc_printf("%s/kernel", options->files));
-    add_option(argv, "-initrd", alloc_printf("%s/initramfs", options->files));
+    add_option(argv, "-kernel", kernel_image(options));
+    add_option(argv, "-initrd", alloc_printf("/proc/self/fd/%d", kept[KEPT_INITRAMFS]));
     add_option(argv, "-chardev", alloc_printf("socket,id=link,fd=%d", kept[KEPT_LINK]));
     add_option(argv, "-chardev", alloc_printf("socket,id=monitor,fd=%d", kept[KEPT_MONITOR]));
     add_option(
@@ -155,7 +157,8 @@ static bool start(struct qemu *qemu, const char *program, const struct guest_opt
     qemu->link = link[0];
     qemu->monitor = monitor[0];
     make_disk(qemu);
-    const int kept[] = {link[1], monitor[1], image->storage, qemu->disk_file};
+    SCOPED_FD int initramfs = kernel_open_initramfs(options, !writable);
+    const int kept[] = {link[1], monitor[1], image->storage, qemu->disk_file, initramfs};
 
     struct strings argv = {0};
     strings_add(&argv, program);

@@ -9,7 +9,9 @@
 #include "base/mailbox.h"
 #include "event/control_message.h"
 #include "event/transport.h"
+#include "guest/cpu.h"
 #include "guest/job_control.h"
+#include "guest/kernel.h"
 #include "guest/link.h"
 #include "guest/prepare.h"
 #include "guest/saved.h"
@@ -26,6 +28,7 @@ struct session {
     bool has_answered, is_done, has_failed;
     int status;
     uint64_t input_used;
+    char *refused;       /* as in MESSAGE_READ_ONLY, or NULL */
     int mailbox, sender; /* the second is waiting for its reply, or -1 */
 };
 
@@ -38,6 +41,9 @@ static void receive(void *context, enum message message, unsigned argument, stru
     } else if (message == MESSAGE_FAILED) {
         error_set(session->error, (int)argument, "%.*s", (int)body.size, (const char *)body.data);
         session->has_failed = true;
+    } else if (message == MESSAGE_READ_ONLY) {
+        free(session->refused);
+        session->refused = alloc_printf("%.*s", (int)body.size, (const char *)body.data);
     } else if (message == MESSAGE_DONE) {
         session->is_done = true;
         session->status = (int)argument;
@@ -233,11 +239,30 @@ static bool check_files(const struct guest_options *options, struct error *error
     return true;
 }
 
+/* Such a failure looks like a bug of the program's. */
+static void explain_refusal(const struct guest_options *options, const char *path)
+{
+    struct buffer message = {0};
+    buffer_puts(&message, "the program could not write");
+    if (*path)
+        buffer_printf(&message, " %s", path);
+    buffer_puts(
+        &message,
+        ": the guest sees the host's files read-only; if that is why it failed, give --writable ");
+    if (*path == '/' && io_base_name(path) > path + 1)
+        buffer_add(&message, path, (size_t)(io_base_name(path) - path - 1));
+    else
+        buffer_puts(&message, "DIR");
+    options->notice(buffer_string(&message));
+    buffer_free(&message);
+}
+
 bool guest_run(const struct guest_options *options, char *const argv[], struct sink *events,
                int *status, struct error *error)
 {
     SCOPED char *program = guest_find_qemu(error);
-    if (!program || !check_files(options, error))
+    if (!program || !check_files(options, error) || !cpu_check(options->cpu, error) ||
+        (options->kernel && !kernel_check(options->kernel, error)))
         return false;
     struct prepared prepared;
     bool can_run = prepare_job(options, argv, events, &prepared, error);
@@ -261,6 +286,9 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
         saved_close(&image);
     }
     *status = session.status;
+    if (has_run && session.refused)
+        explain_refusal(options, session.refused);
+    free(session.refused);
     io_close(&session.sender);
     buffer_free(&session.events.pending);
     prepare_free(&prepared);

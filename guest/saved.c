@@ -14,6 +14,8 @@
 
 #include "base/io.h"
 #include "base/table.h"
+#include "guest/cpu.h"
+#include "guest/kernel.h"
 
 enum { BOOT_PATIENCE = 6, SETTLING_MILLISECONDS = 300, UNUSED_SECONDS = 14 * 24 * 3600 };
 
@@ -40,21 +42,28 @@ static void make_stamp(struct buffer *stamp, const char *folder, const char *pro
 {
     stamp->size = 0;
     stamp_file(stamp, "", program);
-    stamp_file(stamp, options->files, "/kernel");
+    SCOPED char *kernel = kernel_image(options);
+    stamp_file(stamp, "", kernel);
     stamp_file(stamp, options->files, "/initramfs");
     stamp_file(stamp, folder, "/storage");
     stamp_file(stamp, folder, "/state");
 }
 
 /* The guest's init speaks when it is ready. */
-static bool await_boot(const struct qemu *qemu, struct error *error)
+static bool await_boot(const struct qemu *qemu, const struct guest_options *options,
+                       struct error *error)
 {
     struct pollfd link = {.fd = qemu->link, .events = POLLIN};
     char first;
     if (TEMP_FAILURE_RETRY(poll(&link, 1, 1000 * BOOT_PATIENCE * qemu_patience_seconds())) <= 0)
         return qemu_fail(qemu, "the guest hangs while it boots", error);
     if (read(qemu->link, &first, 1) != 1)
-        return qemu_fail(qemu, "the guest died while it booted", error);
+        return qemu_fail(qemu,
+                         options->kernel || options->cpu
+                             ? "the guest died while it booted; its kernel must be built for this "
+                               "CPU, and have virtio, 9p and overlayfs"
+                             : "the guest died while it booted",
+                         error);
     /* QEMU 7.2 does not save a pending I/O interruption, such as the one for that message. */
     poll(NULL, 0, SETTLING_MILLISECONDS);
     return true;
@@ -72,8 +81,8 @@ static bool build(const char *program, const struct guest_options *options,
     if (isatty(STDERR_FILENO))
         options->notice("booting the s390x guest; it is saved, and later runs start at once");
     struct qemu qemu;
-    bool is_built = qemu_boot(&qemu, program, options, image, error) && await_boot(&qemu, error) &&
-                    qemu_save(&qemu, image, error);
+    bool is_built = qemu_boot(&qemu, program, options, image, error) &&
+                    await_boot(&qemu, options, error) && qemu_save(&qemu, image, error);
     qemu_end(&qemu);
     /* The file is sparse, so it is the emulator that finds the disk full. */
     struct statvfs disk;
@@ -143,8 +152,10 @@ bool saved_open(const char *program, const struct guest_options *options, bool r
                 struct image *image, struct error *error)
 {
     SCOPED char *cache = guest_cache_folder();
-    SCOPED char *identity =
-        alloc_printf("%s\n%s\n%u %u", program, options->files, options->cpus, options->memory_mib);
+    SCOPED char *kernel = kernel_image(options);
+    SCOPED char *cpu = cpu_option(options->cpu);
+    SCOPED char *identity = alloc_printf("%s\n%s\n%s\n%s\n%u %u", program, options->files, kernel,
+                                         cpu, options->cpus, options->memory_mib);
     SCOPED char *path =
         alloc_printf("%s/%016" PRIx64, cache ? cache : "", table_mix_text(0, identity));
     SCOPED_FD int folder =

@@ -98,6 +98,9 @@ bool session_prepare(struct session *session, const struct strings *files, bool 
     bool has_names = session->from.location || session->to.location || options->ranges.count ||
                      options->skips.count || options->traps->list.count;
     session->follows_children = follows_children;
+    static const struct strings none;
+    if (files->count && !programs_name(&session->programs, files->items[0]))
+        files = &none; /* the names are another program's */
     /* With no files the process cannot be examined, and the attach will say why. */
     struct scope scope = {session->modules, files,
                           !files->count || (has_names && can_load_more(session, files)),
@@ -196,6 +199,11 @@ bool session_finish(struct session *session, struct buffer *remark, struct error
     if (session->exits.has_failed) {
         *error = session->exits.why;
         return false;
+    }
+    if (options->programs && !session->programs.has_chosen_any) {
+        buffer_printf(remark, "no process ran a program called %s, so nothing was traced",
+                      options->programs);
+        return true;
     }
     if (!check_found(session, error))
         return false;

@@ -8,6 +8,7 @@ struct session_options {
     struct location from, to;      /* each without text if it was not given */
     uint64_t most;                 /* instructions */
     struct numbers tids, ordinals; /* of the threads to trace; all, if both are empty */
+    const char *programs;          /* as in programs.h */
     struct ranges ranges, skips;
     struct traps *traps;
     struct strings exits;

@@ -59,14 +59,18 @@ void session_follow_modules(struct session *session, const struct event *event)
 {
     bool is_load = event->type == EVENT_MAP && event->map.loaded;
     modules_follow(session->modules, event);
+    session->has_sanitizer |=
+        session->options->is_live && sanitizers_are_loaded_by(session->modules, event);
+    if (!programs_have(&session->programs, event->pid)) {
+        session_direct(session, false);
+        return;
+    }
     if (is_load)
         session_remember_file(session, event->map.file);
     if (!session->has_opened)
         resolved_follow(&session->from, session->modules, event);
     resolved_follow(&session->to, session->modules, event);
     follow_loader(session, event);
-    session->has_sanitizer |=
-        session->options->is_live && sanitizers_are_loaded_by(session->modules, event);
     if (!session->options->ignores_markers)
         markers_follow(&session->markers, session->modules, event);
     /* Code that has just come has not been translated yet, so only what goes outdates anything. */

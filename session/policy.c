@@ -109,9 +109,11 @@ void session_direct(struct session *session, bool have_rules_changed)
 
 static bool selects(struct trace_policy *policy, int32_t tid, uint32_t ordinal)
 {
-    const struct session_options *options = ((struct session *)policy)->options;
-    return (!options->tids.count && !options->ordinals.count) ||
-           numbers_has(&options->tids, (uint64_t)tid) || numbers_has(&options->ordinals, ordinal);
+    struct session *session = (struct session *)policy;
+    const struct session_options *options = session->options;
+    return programs_choose(&session->programs, tid) &&
+           ((!options->tids.count && !options->ordinals.count) ||
+            numbers_has(&options->tids, (uint64_t)tid) || numbers_has(&options->ordinals, ordinal));
 }
 
 static bool covers(const struct extents *extents, int32_t pid, uint64_t pc, uint64_t *room)

@@ -22,6 +22,8 @@ static bool put(struct sink *sink, const struct event *event)
         return true;
     if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
         session_follow_modules(session, event);
+    if (!programs_have(&session->programs, event->pid))
+        return true;
     struct event passed = *event;
     if (event->type == EVENT_INSN) {
         passed.insn.seq = count(session, 1);
@@ -52,6 +54,7 @@ struct session *session_new(const struct session_options *options, struct sink *
     session_init_policy(&session->policy);
     session->options = options;
     session->next = next;
+    session->programs.names = options->programs;
     session->modules = modules_new(options->store);
     session->from.location = options->from.text ? &options->from : NULL;
     session->to.location = options->to.text ? &options->to : NULL;
@@ -75,6 +78,7 @@ void session_free(struct session *session)
     firing_free(&session->firing);
     exits_free(&session->exits);
     strings_free(&session->files);
+    table_free(&session->programs.chosen);
     modules_free(session->modules);
     free(session->markers.items);
     free(session->loader_hooks.items);

@@ -5,6 +5,7 @@
 #include "event/trace_policy.h"
 #include "session/markers.h"
 #include "session/options.h"
+#include "session/programs.h"
 #include "traps/firing.h"
 
 struct session {
@@ -15,6 +16,7 @@ struct session {
     struct modules *modules;
     struct strings files; /* all that have been seen */
     bool follows_children;
+    struct programs programs;
 
     struct resolved_location from, to;
     struct extents ranges, skips;

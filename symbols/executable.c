@@ -81,13 +81,15 @@ static bool inspect_file(const char *sysroot, struct executable *executable, str
         return fail_as(error, STATUS_CANNOT_RUN, "%s is %s; name a program", path,
                        S_ISDIR(status.st_mode) ? "a directory" : "not a regular file");
 
-    char line[128] = "";
-    if (pread(file.fd, line, sizeof line - 1, 0) > 2 && strncmp(line, "#!", 2) == 0)
-        return fail_as(error, STATUS_CANNOT_RUN,
-                       "%s is a script for '%.*s'; trace the s390x program that it starts, or an "
-                       "s390x interpreter with the script as its argument",
-                       path, (int)strcspn(line + 2, "\r\n"), line + 2);
-    bool good = inspect_elf(&file, sysroot, executable, error);
+    char line[256] = ""; /* Linux reads no more of a script */
+    executable->is_script =
+        pread(file.fd, line, sizeof line - 1, 0) > 2 && strncmp(line, "#!", 2) == 0;
+    if (executable->is_script) {
+        const char *name = line + 2 + strspn(line + 2, " \t");
+        snprintf(executable->interpreter, sizeof executable->interpreter, "%.*s",
+                 (int)strcspn(name, " \t\n"), name);
+    }
+    bool good = executable->is_script || inspect_elf(&file, sysroot, executable, error);
     if (good && access(path, X_OK) != 0)
         return fail_as(error, STATUS_CANNOT_RUN, "%s is not executable; run: chmod +x %s", path,
                        path);
@@ -130,4 +132,14 @@ bool executable_inspect(const char *name, const char *sysroot, struct executable
     memset(executable, 0, sizeof *executable);
     return inspect_on_path(name, sysroot, executable, error) ||
            inspect_in_sysroot(name, sysroot, executable);
+}
+
+bool executable_is_replaced(const char *path, const char *sysroot)
+{
+    const char *name = io_base_name(path);
+    SCOPED char *folder = alloc_printf("%.*s", (int)(name - path), path);
+    struct executable twin;
+    return (io_is_same_file(folder, "/bin") || io_is_same_file(folder, "/usr/bin")) &&
+           (strcmp(name, "sh") == 0 || strcmp(name, "env") == 0 ||
+            inspect_in_sysroot(name, sysroot, &twin));
 }

@@ -45,11 +45,13 @@ static bool take_loader_line(char *line, const char *program, const char *remedy
     return true;
 }
 
-bool startup_files_of_program(const struct executable *executable, bool has_sysroot,
-                              struct strings *files, struct error *error)
+static bool add_files_of_elf(const struct executable *executable, bool has_sysroot,
+                             struct strings *files, struct error *error)
 {
     const char *loader = executable->interpreter;
-    const char *remedy = has_sysroot ? "give --sysroot a folder that has it" : "install it";
+    const char *remedy = has_sysroot
+                             ? "get it with 't390 sysroot add', give --sysroot a folder that has it"
+                             : "install it";
     add_once(files, executable->path);
     if (!*loader)
         return true;
@@ -68,6 +70,23 @@ bool startup_files_of_program(const struct executable *executable, bool has_sysr
     buffer_free(&listing);
     add_once(files, loader);
     return is_complete;
+}
+
+bool startup_files_of_program(const struct executable *executable, bool has_sysroot,
+                              struct strings *files, struct error *error)
+{
+    enum { MOST_NESTED = 5 }; /* as in Linux */
+    struct executable program = *executable;
+    for (int depth = 0; program.is_script; depth++) {
+        SCOPED char *name = alloc_string(program.interpreter);
+        SCOPED char *path = alloc_printf("%s%s", *name == '/' ? "" : "./", name);
+        if (depth == MOST_NESTED || !executable_inspect(path, NULL, &program, error))
+            return fail_as(error, STATUS_CANNOT_RUN,
+                           "%s is a script for '%s', which is no s390x program here; %s",
+                           executable->path, name,
+                           has_sysroot ? "get it with 't390 sysroot add PACKAGE'" : "install it");
+    }
+    return add_files_of_elf(&program, has_sysroot, files, error);
 }
 
 void startup_files_of_process(int pid, struct strings *files)

@@ -5,7 +5,8 @@
 #include "base/alloc.h"
 #include "symbols/executable.h"
 
-/* Asks the program's own loader, so it must run on s390x. Fails if that or a library is missing. */
+/* Asks the program's own loader, so it must run on s390x. Fails if that or a library is missing. A
+ * script's files are its interpreter's. */
 bool startup_files_of_program(const struct executable *executable, bool has_sysroot,
                               struct strings *files, struct error *error);
 

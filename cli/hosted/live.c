@@ -30,7 +30,9 @@ static bool run_in_guest(const struct options *options, char *const argv[], stru
                                   options->as_root,
                                   options->command->set & (FOR_VM | FOR_DOCTOR),
                                   cli_notice,
-                                  mailbox};
+                                  mailbox,
+                                  options->machine.cpu,
+                                  options->machine.kernel};
     return guest_run(&guest, argv, events, status, error);
 }
 
@@ -53,6 +55,8 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
         strings_add(&argv, strchr(options->command->name, ' ') + 1);
     if (sink)
         strings_take(&argv, alloc_printf("--events-fd=%d", JOB_EVENTS_FD));
+    if (options->sysroot) /* the guest's t390 would choose another default */
+        strings_take(&argv, alloc_printf("--sysroot=%s", options->sysroot));
     for (char **argument = options->argv; *argument; argument++)
         strings_add(&argv, *argument);
     bool has_run = run_in_guest(options, argv.items, sink, mailbox, status, error);
@@ -70,9 +74,8 @@ static bool check_command(const struct options *options, struct error *error)
 {
     const char *name = options->operands[0];
     struct executable executable;
-    return !strchr(name, '/') || strcmp(name, "/bin/sh") == 0 ||
-           strcmp(name, "/usr/bin/env") == 0 ||
-           executable_inspect(name, options->sysroot, &executable, error) || !executable.is_foreign;
+    return !strchr(name, '/') || executable_inspect(name, options->sysroot, &executable, error) ||
+           !executable.is_foreign || executable_is_replaced(executable.path, options->sysroot);
 }
 
 bool live_run(const struct options *options, int *status, struct error *error)

@@ -71,7 +71,9 @@ static bool prepare(const struct options *options, struct session *session,
         (options->pid ||
          (executable_inspect(options->operands[0], options->sysroot, executable, error) &&
           startup_files_of_program(executable, options->sysroot, &files, error))) &&
-        session_prepare(session, &files, options->tracer.follow_children, options->pid, error);
+        session_prepare(session, &files,
+                        options->tracer.follow_children || options->session.programs, options->pid,
+                        error);
     strings_free(&files);
     return is_ready;
 }
@@ -91,6 +93,7 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
     tracing.pid = options->pid;
     tracing.path = executable.path;
     tracing.argv = options->operands;
+    tracing.follow_children |= options->session.programs != NULL;
     struct session_options wanted = options->session;
     wanted.is_live = true;
     wanted.has_per = machine_has_per;

@@ -5,7 +5,9 @@
 #include <stdbool.h>
 
 struct machine_options {
-    bool is_given;
+    const char *cpu, *kernel;    /* as in guest/guest.h */
+    const char *sysroot, *suite; /* for t390 sysroot; each may be NULL */
+    bool keeps_only_failures;
 };
 
 #endif

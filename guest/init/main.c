@@ -11,6 +11,8 @@
 #include "base/io.h"
 #include "base/run.h"
 #include "guest/init/init.h"
+#include "guest/init/refusals.h"
+#include "guest/init/share.h"
 
 enum { HEARTBEAT_MILLISECONDS = 500, INPUT_MILLISECONDS = 10 };
 
@@ -23,6 +25,7 @@ struct init {
     int status;
     int input; /* the reading end of its standard input, to see what it leaves there */
     bool is_alone;
+    int refusals;
 };
 
 static ssize_t read_terminal(void *context, int fd, void *data, size_t size)
@@ -115,6 +118,11 @@ static void send_done(struct init *init)
     codec_value(&(struct codec){.out = &body},
                 init->link.streams[STREAM_STDIN].total - (uint64_t)unread, 0);
     sync();
+    for (size_t i = 0; i < init->job.writable.count; i++)
+        share_drain(init->job.writable.items[i]);
+    SCOPED char *refused = init->status ? refusals_find(init->refusals) : NULL;
+    if (refused)
+        link_send(&init->link, MESSAGE_READ_ONLY, 0, refused, strlen(refused));
     link_send(&init->link, MESSAGE_DONE, (unsigned)init->status, body.data, body.size);
     buffer_free(&body);
 }
@@ -149,6 +157,7 @@ int main(void)
         fprintf(stderr, "init: %s\n", error.message);
         return reboot(RB_POWER_OFF);
     }
+    init.refusals = refusals_watch();
     sigset_t set;
     sigfillset(&set);
     sigprocmask(SIG_BLOCK, &set, NULL);

@@ -1,10 +1,9 @@
-/* Devices, file systems and the clock. */
+/* Modules, devices and the clock. */
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
 #include <linux/random.h>
 #include <net/if.h>
-#include <sys/mount.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -14,28 +13,15 @@
 
 #include "base/io.h"
 #include "guest/init/init.h"
-
-/* The new root is GRAFTS laid over HOST. The initramfs has the tools in GRAFTS already. */
-#define GRAFTS "/grafts"
-#define HOST "/host"
-#define ROOT "/root"
-#define SHARE_OPTIONS "trans=virtio,version=9p2000.L,msize=262144,access=client,cache="
-
-static bool mount_at(const char *source, const char *target, const char *type, unsigned long flags,
-                     const char *options, struct error *error)
-{
-    if (access(target, F_OK) != 0)
-        io_make_folders(target, 0755);
-    return mount(source, target, type, flags, options) == 0 ||
-           fail(error, "the guest cannot mount %s: %s", target, strerror(errno));
-}
+#include "guest/init/mounts.h"
 
 /* Their names give the order. */
 static bool load_modules(struct error *error)
 {
     glob_t modules = {0};
     bool loaded = true;
-    glob("/modules/*.ko", 0, NULL, &modules);
+    glob(access("/" JOB_OTHER_MODULES, F_OK) == 0 ? "/" JOB_OTHER_MODULES "/*.ko" : "/modules/*.ko",
+         0, NULL, &modules);
     for (size_t i = 0; loaded && i < modules.gl_pathc; i++) {
         SCOPED_FD int fd = open(modules.gl_pathv[i], O_RDONLY | O_CLOEXEC);
         loaded = syscall(SYS_finit_module, fd, "", 0) == 0 ||
@@ -103,7 +89,7 @@ int system_boot(struct error *error)
     umask(0);
     if (!make_devices(error) || !mount_at("proc", "/proc", "proc", 0, NULL, error) ||
         !mount_at("sysfs", "/sys", "sysfs", 0, NULL, error) || !load_modules(error) ||
-        !install_busybox(error))
+        !install_busybox(error) || !mounts_prepare(error))
         return -1;
     start_loopback();
     return open_link(error);
@@ -121,50 +107,14 @@ static void renew_randomness(const struct job *job)
     ioctl(fd, RNDRESEEDCRNG);
 }
 
-static bool add_graft(const char *place, const char *target, struct error *error)
-{
-    SCOPED char *path = alloc_printf(GRAFTS "%s", place);
-    if (symlink(target, path) == 0)
-        return true;
-    SCOPED char *folder = alloc_printf("%.*s", (int)(strrchr(path, '/') - path), path);
-    return (io_make_folders(folder, 0755) && symlink(target, path) == 0) ||
-           fail(error, "the guest cannot link %s to %s: %s", place, target, strerror(errno));
-}
-
-static bool mount_root(const struct job *job, struct error *error)
-{
-    static const char *const own[] = {"/dev", "/proc", "/sys"};
-    SCOPED_FD int cache = open(GRAFTS "/etc/ld.so.cache", O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
-    io_write(cache, job->loader_cache.data, job->loader_cache.size);
-    for (size_t i = 0; i + 1 < job->grafts.count; i += 2)
-        if (!add_graft(job->grafts.items[i], job->grafts.items[i + 1], error))
-            return false;
-    if (!mount_at("host", HOST, "9p", MS_RDONLY, SHARE_OPTIONS "loose", error) ||
-        !mount_at("overlay", ROOT, "overlay", MS_RDONLY, "lowerdir=" GRAFTS ":" HOST, error))
-        return false;
-    for (size_t i = 0; i < COUNT(own); i++) {
-        SCOPED char *target = alloc_printf(ROOT "%s", own[i]);
-        if (!mount_at(own[i], target, NULL, MS_MOVE, NULL, error))
-            return false;
-    }
-    return (chdir(ROOT) == 0 && mount(".", "/", NULL, MS_MOVE, NULL) == 0 && chroot(".") == 0) ||
-           fail(error, "the guest cannot change its root: %s", strerror(errno));
-}
-
 bool system_enter(const struct job *job, struct error *error)
 {
     clock_settime(CLOCK_REALTIME, &(struct timespec){(time_t)job->seconds, (long)job->nanoseconds});
     renew_randomness(job);
     if (sethostname(job->host_name, strlen(job->host_name)) != 0)
         return fail(error, "the guest cannot take the host's name: %s", strerror(errno));
-    if (!mount_root(job, error))
+    if (!mounts_enter(job, error))
         return false;
-    /* Only mapped pages are cached, so that the host and the guest see each other's writes. */
-    for (size_t i = 0; i < job->writable.count; i++) {
-        SCOPED char *tag = alloc_printf("writable%zu", i);
-        if (!mount_at(tag, job->writable.items[i], "9p", 0, SHARE_OPTIONS "mmap", error))
-            return false;
-    }
     return chdir(job->folder) == 0 ||
            fail(error, "the guest cannot enter %s: %s; run t390 from another folder", job->folder,
                 strerror(errno));
