@@ -11,6 +11,7 @@
 #include "base/io.h"
 #include "base/number.h"
 #include "cli/cli.h"
+#include "cli/default_sysroot.h"
 #include "cli/message.h"
 #include "console/input.h"
 #include "recording/format.h"
@@ -391,10 +392,8 @@ bool options_settle(struct options *options, struct error *error)
         strings_take(&options->writable, history);
     if (printer->quiet && options->command->set == FOR_RECORD)
         return fail(error, "with -q only traps and exits are recorded; give one, or leave out -q");
-    if (!options->sysroot) {
-        SCOPED char *link = io_beside_executable(live_default_sysroot);
-        options->sysroot = realpath(link, NULL);
-    }
+    if (!options->sysroot)
+        options->sysroot = default_sysroot();
     if (options->uses_debuginfod && !*(getenv("DEBUGINFOD_URLS") ?: ""))
         return fail(error, "--debuginfod needs a server; set DEBUGINFOD_URLS to its address");
     /* The guest has no network. */
