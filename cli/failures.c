@@ -7,6 +7,7 @@
 
 #include "base/file_pattern.h"
 #include "base/io.h"
+#include "cli/last_fault.h"
 #include "cli/message.h"
 #include "event/expand.h"
 #include "output/describe.h"
@@ -17,6 +18,7 @@ struct run {
     char *program; /* its name, once that is known */
     size_t processes;
     struct event_exit failure;
+    struct last_fault fault;
 };
 
 struct member {
@@ -37,11 +39,13 @@ struct failures {
     struct error why;
 };
 
-void failures_advise(struct buffer *message, const char *path)
+void failures_advise(struct buffer *message, const char *path, uint64_t number)
 {
     bool is_plain =
         !path[strspn(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./+-")];
     buffer_puts(message, "to go back from there, type: t390 debug ");
+    if (number)
+        buffer_printf(message, "--at %" PRIu64 " ", number);
     buffer_puts(message, is_plain ? "" : "'");
     for (; *path; path++)
         buffer_puts(message, *path == '\'' ? "'\\''" : (char[]){*path, '\0'});
@@ -85,10 +89,15 @@ static bool keep(struct failures *failures, const struct run *run, const char *t
     if (run->failure.signal) {
         describe_signal(&notice, run->failure.signal);
         buffer_printf(&notice, " ended %s; ", program);
-        failures_advise(&notice, name);
+        failures_advise(&notice, name, 0);
     } else if (run->failure.status) {
-        buffer_printf(&notice, "%s ended with status %d; its recording is %s", program,
-                      run->failure.status, name);
+        buffer_printf(&notice, "%s ended with status %d", program, run->failure.status);
+        uint64_t number = last_fault_describe(&run->fault, &notice);
+        buffer_puts(&notice, "; ");
+        if (number)
+            failures_advise(&notice, name, number);
+        else
+            buffer_printf(&notice, "its recording is %s", name);
     } else {
         buffer_printf(&notice, "%s was not traced to its end; its recording is %s", program, name);
     }
@@ -179,6 +188,7 @@ static bool put(struct sink *sink, const struct event *event)
     struct run *run = member->run;
     struct sink *recorder = recorder_sink(run->recorder);
     bool is_open = recorder->put(recorder, event);
+    last_fault_follow(&run->fault, failures->options->store, event);
     if (event->type == EVENT_MAP)
         follow_program(member, &event->map);
     if (event->type == EVENT_EXIT) {

@@ -23,7 +23,7 @@ struct sink *failures_sink(struct failures *failures);
  */
 bool failures_finish(struct failures *failures, int status, bool has_worked, struct error *error);
 
-/* Adds the advice to open a recording. */
-void failures_advise(struct buffer *message, const char *path);
+/* Adds the advice to open a recording: at an instruction, unless `number` is 0. */
+void failures_advise(struct buffer *message, const char *path, uint64_t number);
 
 #endif

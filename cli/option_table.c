@@ -273,6 +273,7 @@ const struct option_row option_rows[] = {
     {"no-markers", 0, FOR_LIVE, NULL, "ignore the program's T390_TRACE_ON and _OFF", flag, SETS(session.ignores_markers)},
 
     {"at", 0, FOR_GDB | FOR_GDBSERVER | FOR_WHY | FOR_VIEW, "N", "begin at instruction N, and in its process", number, SETS(at), 1, INT64_MAX},
+    {"at", 0, FOR_DEBUG, "N", "open a recording at instruction N", number, SETS(at), 1, INT64_MAX},
     {"port", 0, FOR_GDBSERVER | FOR_VIEW, "PORT", "listen on 127.0.0.1; with 0, on any free port", number, SETS(port), 0, UINT16_MAX},
     {"format", 0, FOR_INFO, "listing|jsonl", "for people, or JSON Lines", choice, SETS(printer.format)},
     {"values", 0, FOR_DIFF, NULL, "compare results too, not only control flow", flag, SETS(by_values)},

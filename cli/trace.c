@@ -80,7 +80,7 @@ static void point_to_crash(const struct options *options, const char *path, int 
     buffer_puts(&message,
                 is_own ? " ended the program; " : " ended one of the program's processes; ");
     if (is_recorded) {
-        failures_advise(&message, path);
+        failures_advise(&message, path, 0);
     } else {
         buffer_printf(&message, "the crash report is in %s", path);
     }

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.13)
+project(colours C)
+enable_testing()
+add_executable(check check.c colours.c)
+add_test(NAME red COMMAND check 0 red)
+add_test(NAME blue COMMAND check 2 blue)
