@@ -96,6 +96,8 @@ build/obj/$(TARGET)/%.o: %.S
 	@echo "AS $<"
 	@$(TARGET_CC) -I. -MMD -MP -c $< -o $@
 
+$(foreach kind,host s390x,$(call objects,$(kind),cli/sysroot.c)): $(addprefix scripts/,common.sh debian.sh sysroot-add.sh)
+
 build/t390-exit: $(call objects,host,$(EXIT_HOST))
 	@$(CC) $(LDFLAGS) $^ -ldl -o $@
 

@@ -29,7 +29,8 @@ static bool examine_recording(const struct options *options, struct error *error
         stream.progress.is_enabled = false;
         struct target *target =
             recording_target_new(timeline, &options->session, stream.sink, error);
-        has_worked = target && stream_run_console(options, target, error);
+        has_worked = target && (!options->at || recording_go_to(target, options->at, error)) &&
+                     stream_run_console(options, target, error);
         if (target)
             target_free(target);
         has_worked = stream_close(&stream, has_worked, false, error);
@@ -54,6 +55,8 @@ static bool run(const struct options *options, int *status, struct error *error)
                         operands[0]);
         return examine_recording(options, error);
     }
+    if (options->at)
+        return fail(error, "--at needs a recording; make one with 't390 record'");
     return options->core ? examine_core(options, error) : command_trace.run(options, status, error);
 }
 

@@ -210,6 +210,8 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
     threads_leave_program(tracer, process);
 
     thread->tracee.tid = pid;
+    if (!process->is_untraced) /* the policy may choose by the program */
+        thread->is_selected = tracer->policy->selects(tracer->policy, pid, thread->ordinal);
     thread->phase = PHASE_NEW;
     thread->signals.throttled = 0;
     thread->burst = (struct burst){0};
