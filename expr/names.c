@@ -12,15 +12,51 @@ char *parse_name(struct scanner *in)
     return in->at > start ? alloc_printf("%.*s", (int)(in->at - start), start) : NULL;
 }
 
-bool parser_is_at_data(const struct parser *self)
+/* It leaves no trace in the parser's own context. */
+static bool find(const struct parser *self, const char *name, struct value *value)
+{
+    struct eval_context eval = {self->eval->frames, self->eval->frame, .error = self->eval->error};
+    return lookup_value(&eval, name, value);
+}
+
+static bool is_data(const struct parser *self, const char *name)
+{
+    struct value value;
+    return find(self, name, &value) && type_kind(value.type) != TYPE_FUNCTION;
+}
+
+/* A trap has no frame to ask. Yet `main` is a function in any language but Go, and has no members.
+ */
+static bool is_package(const struct parser *self, const char *name, const char *whole)
 {
     struct value unused;
+    bool is_main = strcmp(name, "main") == 0;
+    return self->eval ? !is_data(self, name) && (is_main || find(self, whole, &unused)) : is_main;
+}
+
+char *parse_symbol(struct parser *self)
+{
+    struct scanner *in = self->in;
+    const char *start = scan_blanks(in);
+    const char *close = *start == '`' ? strchr(start + 1, '`') : NULL;
+    if (close) {
+        in->at = close + 1;
+        return alloc_printf("%.*s", (int)(close - start - 1), start + 1);
+    }
+    SCOPED char *name = parse_name(in);
+    struct scanner ahead = {.at = in->at + (*in->at == '.')};
+    SCOPED char *member = name && *in->at == '.' ? parse_name(&ahead) : NULL;
+    SCOPED char *whole = member ? alloc_printf("%s.%s", name, member) : NULL;
+    if (!whole || !is_package(self, name, whole))
+        return name ? alloc_string(name) : NULL;
+    in->at = ahead.at;
+    return alloc_string(whole);
+}
+
+bool parser_is_at_data(const struct parser *self)
+{
     SCOPED char *name = parse_name(&(struct scanner){.at = self->in->at});
-    return self->eval && name &&
-           lookup_value(&(struct eval_context){self->eval->frames, self->eval->frame,
-                                               .error = self->eval->error},
-                        name, &unused) &&
-           type_kind(unused.type) != TYPE_FUNCTION;
+    return self->eval && name && is_data(self, name);
 }
 
 bool parse_keyword(struct parser *self, const char *word)

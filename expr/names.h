@@ -23,6 +23,9 @@ struct parser {
 /* With any :: in it. The caller frees it. NULL if there is none. */
 char *parse_name(struct scanner *in);
 
+/* The same for a name of the program's: also Go's `package.name`, or any text in backquotes. */
+char *parse_symbol(struct parser *self);
+
 /* A register as the console names it, such as "r2", "sp" or "pc", in either case; or -1. */
 int parse_register_name(const char *name);
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "symbols/data/contents.h"
 #include "symbols/data/locate.h"
 
 static bool check(struct eval_context *eval, const struct value *value, enum unavailable missing)
@@ -48,9 +49,22 @@ bool operate_address(struct eval_context *eval, struct value *value)
     return true;
 }
 
+/* A smart pointer stands for the plain one that it holds. */
+static bool unwrap(struct eval_context *eval, struct value *value)
+{
+    struct contents contents;
+    if (!contents_of(eval, value, &contents) || contents.kind != CONTENTS_POINTER)
+        return true;
+    if (!check(eval, &(struct value){0}, contents.missing))
+        return false;
+    contents.element.pointers++;
+    value_of_integer(eval, value, contents.element, contents.address);
+    return true;
+}
+
 bool operate_decay(struct eval_context *eval, struct value *value)
 {
-    if (!resolve(eval, value))
+    if (!resolve(eval, value) || !unwrap(eval, value))
         return false;
     enum type_kind kind = type_kind(value->type);
     if (kind == TYPE_ARRAY)
@@ -96,12 +110,17 @@ bool operate_dereference(struct eval_context *eval, struct value *value)
 
 bool operate_member(struct eval_context *eval, struct value *value, const char *name)
 {
+    struct value own = *value; /* a smart pointer has members too */
     if (!operate_decay(eval, value) ||
         (type_kind(value->type) == TYPE_POINTER && !follow(eval, value)))
         return false;
     SCOPED char *why = alloc_printf("has no member %s", name);
-    return (type_kind(value->type) == TYPE_RECORD && lookup_member(eval, name, value)) ||
-           refuse(eval, value, why);
+    if (type_kind(value->type) == TYPE_RECORD && lookup_member(eval, name, value))
+        return true;
+    if (type_kind(own.type) != TYPE_RECORD || !lookup_member(eval, name, &own))
+        return refuse(eval, value, why);
+    *value = own;
+    return true;
 }
 
 static bool size_of(struct eval_context *eval, const struct value *value, uint64_t *size)
@@ -110,12 +129,32 @@ static bool size_of(struct eval_context *eval, const struct value *value, uint64
            refuse(eval, value, "has elements of a size that is not known");
 }
 
+static bool take_element(struct eval_context *eval, struct value *value,
+                         const struct contents *contents, const struct value *index)
+{
+    uint64_t number;
+    if (contents->kind == CONTENTS_PAIRS)
+        return fail(eval->error, "a map cannot be searched; print all of it");
+    if (!check(eval, &(struct value){0}, contents->missing) ||
+        !operate_integer(eval, index, &number))
+        return false;
+    if (number >= contents->length)
+        return fail(eval->error, "there is no element %" PRId64 "; the length is %" PRIu64,
+                    (int64_t)number, contents->length);
+    return contents_element(eval, contents, number, value) ||
+           fail(eval->error, "only the first %d elements of this can be reached",
+                CONTENTS_MOST_NODES);
+}
+
 static bool subscript(struct eval_context *eval, struct value *value, const struct value *index)
 {
     uint64_t number;
     uint64_t size;
-    if (!resolve(eval, value))
+    struct contents contents;
+    if (!resolve(eval, value) || !unwrap(eval, value))
         return false;
+    if (contents_of(eval, value, &contents))
+        return take_element(eval, value, &contents, index);
     if (type_kind(value->type) == TYPE_POINTER)
         return operate_binary(eval, value, CODE_ADD, index) && operate_dereference(eval, value);
     if (type_kind(value->type) != TYPE_ARRAY)

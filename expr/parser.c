@@ -101,7 +101,7 @@ static bool name_in_frame(struct parser *self)
 {
     struct scanner *in = self->in;
     bool is_register = scan_symbol(in, "$") || scan_symbol(in, "%");
-    SCOPED char *name = parse_name(in);
+    SCOPED char *name = is_register ? parse_name(in) : parse_symbol(self);
     if (!name)
         return scan_fail(in, in->at, "a value is wanted here");
     if (!is_register)
@@ -152,6 +152,13 @@ static bool needs_type(const struct parser *self)
     return true;
 }
 
+/* Rust numbers the members of a tuple, and its DWARF puts two underscores before each number. */
+static char *member_name(struct scanner *in)
+{
+    SCOPED char *name = parse_name(in);
+    return name ? alloc_printf("%s%s", isdigit((unsigned char)*name) ? "__" : "", name) : NULL;
+}
+
 static bool postfix(struct parser *self)
 {
     struct scanner *in = self->in;
@@ -160,7 +167,7 @@ static bool postfix(struct parser *self)
             is_valid = needs_type(self) && enclosed(self, "[", "]", false) &&
                        emit(self, CODE_INDEX, 0, -1);
         } else if (scan_symbol(in, ".") || scan_symbol(in, "->")) {
-            char *name = parse_name(in);
+            char *name = member_name(in);
             is_valid = name
                            ? needs_type(self) &&
                                  parser_emit(self, (struct code_step){CODE_MEMBER, .text = name}, 0)

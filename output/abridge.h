@@ -1,4 +1,4 @@
-/* C++ names, cut down to what a line has room for. */
+/* The names of C++ and Rust, cut down to what a line has room for. */
 #ifndef T390_OUTPUT_ABRIDGE_H
 #define T390_OUTPUT_ABRIDGE_H
 

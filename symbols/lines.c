@@ -2,7 +2,7 @@
 #include <dwarf.h>
 #include <limits.h>
 
-#include "symbols/object_private.h"
+#include "symbols/go_table.h"
 
 static int by_start(const void *left, const void *right)
 {
@@ -24,6 +24,8 @@ static void index_units(struct object *object)
                 array_add(&object->ranges, range);
         array_add(&object->units, (struct unit){.die = *die});
     }
+    if (!object->units.count)
+        go_table_add_units(object);
     if (object->ranges.count)
         qsort(object->ranges.items, object->ranges.count, sizeof(struct unit_range), by_start);
     object->has_units = true;
@@ -52,7 +54,9 @@ void lines_read(struct unit *unit)
     if (unit->is_read)
         return;
     unit->is_read = true;
-    if (dwarf_getsrclines(&unit->die, &lines, &count) != 0)
+    if (unit->go_object)
+        go_table_read_lines(unit);
+    if (unit->go_object || dwarf_getsrclines(&unit->die, &lines, &count) != 0)
         return;
     for (size_t i = 0; i < count; i++) {
         Dwarf_Line *line = dwarf_onesrcline(lines, i);
@@ -166,6 +170,8 @@ static bool is_same_source(const char *path, const char *wanted)
 static bool unit_has_file(struct unit *unit, const char *file)
 {
     Dwarf_Files *files = NULL;
+    if (unit->go_object)
+        lines_read(unit);
     size_t count = unit->files.count;
     if (unit->die.cu && dwarf_getsrcfiles(&unit->die, &files, &count) != 0)
         return false;

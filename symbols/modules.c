@@ -6,6 +6,8 @@
 
 #include "base/io.h"
 
+static const char generated_module[] = GENERATED_MODULE;
+
 struct modules *modules_new(struct store *store)
 {
     struct modules *modules = alloc_zeroed(sizeof *modules);
@@ -14,8 +16,18 @@ struct modules *modules_new(struct store *store)
     return modules;
 }
 
+static void drop_reading(struct modules *modules, size_t number)
+{
+    for (size_t i = 0; i < GENERATED_FORMATS; i++)
+        free(modules->readings.items[number].files[i].path);
+    array_remove(&modules->readings, number);
+}
+
 void modules_free(struct modules *modules)
 {
+    while (modules->readings.count)
+        drop_reading(modules, 0);
+    free(modules->readings.items);
     free(modules->loaded.items);
     free(modules);
 }
@@ -35,13 +47,21 @@ void modules_follow(struct modules *modules, const struct event *event)
         if (modules->loaded.items[i].pid == event->pid &&
             (event->type == EVENT_EXIT || modules->loaded.items[i].start == event->map.start))
             array_remove(&modules->loaded, i);
+    for (size_t i = modules->readings.count; event->type == EVENT_EXIT && i-- > 0;)
+        if (modules->readings.items[i].pid == event->pid)
+            drop_reading(modules, i);
     if (event->type != EVENT_MAP || !event->map.loaded)
         return;
     const struct event_map *map = &event->map;
     struct source *source = store_source(modules->store, map->path, map->file, map->image);
+    bool is_generated = generated_symbol(map->path);
+    if (is_generated && !modules->store->is_recorded)
+        generated_remember(&modules->store->generated,
+                           (struct generated_name){event->pid, map->start, map->end, source->path});
     array_add(&modules->loaded,
               (struct module){event->pid, map->role, map->start, map->end, source->path,
-                              io_base_name(source->path), source, map->inode});
+                              is_generated ? generated_module : io_base_name(source->path), source,
+                              map->inode});
 }
 
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address)
@@ -96,13 +116,29 @@ uint64_t module_bias(const struct module *module, const struct object *object)
     return module->start - object_base(object);
 }
 
+static struct place generated_place(const char *path, uint64_t start, uint64_t address)
+{
+    return (struct place){generated_module, .module_offset = address,
+                          .symbol = generated_symbol(path), .offset = address - start};
+}
+
+struct place modules_locate_generated(const struct modules *modules, int32_t pid, uint64_t address)
+{
+    const struct generated_name *name = generated_find(&modules->store->generated, pid, address);
+    return name ? generated_place(name->path, name->start, address)
+                : (struct place){.nameless = address - address % GENERATED_PIECE};
+}
+
 static struct symbol *locate(struct modules *modules, int32_t pid, uint64_t address,
                              struct place *place)
 {
     *place = (struct place){0};
     const struct module *module = modules_find(modules, pid, address);
-    if (!module)
+    if (!module || module->name == generated_module) {
+        *place = module ? generated_place(module->path, module->start, address)
+                        : modules_locate_generated(modules, pid, address);
         return NULL;
+    }
     place->module = module->name;
     place->in_program = module->role == MODULE_PROGRAM;
     place->module_offset = address - module->start;

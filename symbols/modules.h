@@ -18,9 +18,13 @@ struct modules {
     struct store *store;
     unsigned version; /* changes with `loaded`, and is never 0 */
     ARRAY(struct module) loaded;
+    ARRAY(struct generated_reading) readings; /* only the tracer has any */
 };
 
-/* What is not known is NULL. The strings last as long as the store. */
+/*
+ * What is not known is NULL. The strings last as long as the store. Generated code has addresses
+ * for module offsets, and if it is in no module, `nameless` is the start of its piece.
+ */
 struct place {
     const char *module;
     bool in_program;
@@ -69,6 +73,9 @@ struct object *modules_object(struct modules *modules, const struct module *modu
 uint64_t module_bias(const struct module *module, const struct object *object);
 
 struct place modules_locate(struct modules *modules, int32_t pid, uint64_t address);
+
+/* For an address that is in no module. It also knows the names of a process that has ended. */
+struct place modules_locate_generated(const struct modules *modules, int32_t pid, uint64_t address);
 
 /* As modules_locate, but a PLT stub stands for its function if just one module defines that. */
 struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address);

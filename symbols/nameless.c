@@ -21,3 +21,42 @@ void nameless_each(const struct object *object,
             visit(context, address, size);
     }
 }
+
+static void add_bounds(void *context, uint64_t address, uint64_t size)
+{
+    array_add((struct numbers *)context, address);
+    array_add((struct numbers *)context, address + size);
+}
+
+static int by_value(const void *left, const void *right)
+{
+    uint64_t a = *(const uint64_t *)left;
+    uint64_t b = *(const uint64_t *)right;
+    return (a > b) - (a < b);
+}
+
+void nameless_shorten_labels(struct object *object)
+{
+    struct numbers bounds = {0};
+    bool has_bounds = false;
+    array_each(symbol, &object->symbols) {
+        if (!symbol->is_code || symbol->is_function)
+            continue;
+        if (!has_bounds)
+            nameless_each(object, add_bounds, &bounds);
+        if (!has_bounds && bounds.count)
+            qsort(bounds.items, bounds.count, sizeof *bounds.items, by_value);
+        has_bounds = true;
+        size_t low = 0;
+        for (size_t high = bounds.count; low < high;) {
+            size_t middle = low + (high - low) / 2;
+            if (bounds.items[middle] <= symbol->address)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        if (low < bounds.count && bounds.items[low] - symbol->address < symbol->size)
+            symbol->size = bounds.items[low] - symbol->address;
+    }
+    free(bounds.items);
+}

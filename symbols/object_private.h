@@ -15,9 +15,11 @@ struct line_row {
     bool is_statement;
 };
 
-/* A compilation unit. One from a symbol snapshot has no DIE. */
+/* A compilation unit. One from a symbol snapshot has no DIE, nor has one from go_table.h. */
 struct unit {
     Dwarf_Die die;
+    const struct object *go_object; /* if it is from there */
+    uint64_t go_function;
     bool is_read;
     struct strings files;
     ARRAY(struct line_row) rows;
@@ -68,6 +70,9 @@ void lines_read(struct unit *unit);
 /* Calls `visit` for each function that has unwinding tables. */
 void nameless_each(const struct object *object,
                    void (*visit)(void *context, uint64_t address, uint64_t size), void *context);
+
+/* Ends each label with the function that it is in, or else before the next one. */
+void nameless_shorten_labels(struct object *object);
 
 /* Calls `visit` for each stub of the procedure linkage table. `name` is NULL for an IFUNC's. */
 void plt_each(Elf *elf,

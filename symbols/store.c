@@ -67,6 +67,7 @@ void store_free(struct store *store)
         free(stored->file);
         object_close(stored->object);
     }
+    generated_free(&store->generated);
     free(store->sources.items);
     free(store->objects.items);
 }

@@ -7,6 +7,7 @@
 
 #include <sys/stat.h>
 
+#include "symbols/generated.h"
 #include "symbols/object.h"
 
 /* A file or an image, shared by all the modules that map it. */
@@ -30,6 +31,7 @@ struct store {
     bool is_recorded; /* there is nothing but `objects` */
     ARRAY(struct stored_object) objects;
     ARRAY(struct source *) sources;
+    struct generated_names generated; /* all so far, or all that a recording has */
 };
 
 /* The arguments are as in a map event. The result lasts as long as the store. */

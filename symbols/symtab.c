@@ -2,13 +2,8 @@
 #include <ctype.h>
 
 #include "base/table.h"
-#include "symbols/object_private.h"
-
-#if __has_include(<libiberty/demangle.h>)
-#include <libiberty/demangle.h>
-#else /* Red Hat and SUSE */
-#include <demangle.h>
-#endif
+#include "symbols/demangle.h"
+#include "symbols/go_table.h"
 
 static void add_symbol(struct object *object, int number)
 {
@@ -36,7 +31,7 @@ static void add_symbol(struct object *object, int number)
         .is_exported = GELF_ST_BIND(raw.st_info) != STB_LOCAL,
         .is_indirect = type == STT_GNU_IFUNC,
     };
-    /* An assembler label has no size: it reaches to the next symbol, or the end of its section. */
+    /* An assembler label has no size. At most it reaches to the end of its section. */
     if (!symbol.size && symbol.is_code && address - header.sh_addr < header.sh_size)
         symbol.size = header.sh_addr + header.sh_size - address;
     const char *version = strchr(name, '@');
@@ -55,6 +50,8 @@ static void read_symbols(struct object *object)
     int count = dwfl_module_getsymtab(object->module);
     for (int i = 1; i < count; i++)
         add_symbol(object, i);
+    nameless_shorten_labels(object);
+    go_table_add_symbols(object);
 }
 
 /* Of several names for one address, the one that programs call: `puts` before `_IO_puts`. */
@@ -193,18 +190,10 @@ bool object_is_function(struct object *object, uint64_t address)
     return symbol && symbol->is_code;
 }
 
-/* NULL for a name that is not mangled. */
-static char *demangle(const char *name, bool with_parameters)
-{
-    if (name[0] != '_' || (name[1] != 'Z' && name[1] != 'R'))
-        return NULL;
-    return cplus_demangle(name, DMGL_AUTO | DMGL_ANSI | (with_parameters ? DMGL_PARAMS : 0));
-}
-
 const char *object_callee_name(struct symbol *symbol)
 {
     if (!symbol->demangled)
-        symbol->demangled = demangle(symbol->name, true);
+        symbol->demangled = demangle_name(symbol->name, true);
     return symbol->demangled ? symbol->demangled : symbol->name;
 }
 
@@ -215,41 +204,13 @@ const char *object_symbol_name(struct symbol *symbol)
     return symbol->is_plt ? symbol->stub_name : object_callee_name(symbol);
 }
 
-static void drop_template_arguments(char *name)
-{
-    char *kept = name;
-    for (int depth = 0; *name; name++) {
-        depth += *name == '<';
-        if (!depth)
-            *kept++ = *name;
-        depth -= depth && *name == '>';
-    }
-    *kept = '\0';
-}
-
-static bool is_called(const struct symbol *symbol, const char *name)
-{
-    /* Demangling is slow, and a mangled name spells out an identifier that its user ends with. */
-    if (strcmp(symbol->name, name) == 0)
-        return true;
-    if (symbol->name[0] != '_' || (symbol->name[1] != 'Z' && symbol->name[1] != 'R'))
-        return false;
-    const char *last = strrchr(name, ':') ? strrchr(name, ':') + 1 : name;
-    if (!strpbrk(name, "(<~ ") && !strstr(name, "operator") && !strstr(symbol->name, last))
-        return false;
-    SCOPED char *demangled = demangle(symbol->name, strchr(name, '('));
-    if (demangled && !strchr(name, '<') && !strstr(demangled, "operator"))
-        drop_template_arguments(demangled);
-    return demangled && strcmp(demangled, name) == 0;
-}
-
 const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
 {
     read_symbols(object);
     while (*cursor < object->symbols.count) {
         const struct symbol *symbol = &object->symbols.items[(*cursor)++];
         /* A compiler's outlined part of a function demangles to the function's own name. */
-        if (!symbol->is_plt && is_called(symbol, name) &&
+        if (!symbol->is_plt && demangle_matches(symbol->name, name) &&
             (!strstr(symbol->name, ".cold") || strstr(name, ".cold")))
             return symbol;
     }
@@ -276,9 +237,9 @@ const struct symbol *object_find_variant(struct object *object, const char *name
     const struct symbol *own = object_find_symbol(object, name, &start);
     while (*cursor < object->symbols.count) {
         const struct symbol *symbol = &object->symbols.items[(*cursor)++];
-        if (!symbol->is_plt &&
-            (is_called(symbol, name) || ((!own || own->is_code == symbol->is_code) &&
-                                         is_variant(symbol, name, own && own->is_indirect))))
+        if (!symbol->is_plt && (demangle_matches(symbol->name, name) ||
+                                ((!own || own->is_code == symbol->is_code) &&
+                                 is_variant(symbol, name, own && own->is_indirect))))
             return symbol;
     }
     return NULL;
@@ -303,7 +264,7 @@ void object_each_name(struct object *object, void (*visit)(void *context, const 
     array_each(symbol, &object->symbols) {
         if (symbol->is_plt || !*symbol->name)
             continue;
-        SCOPED char *demangled = demangle(symbol->name, false);
+        SCOPED char *demangled = demangle_name(symbol->name, false);
         visit(context, demangled ? demangled : symbol->name);
     }
 }

@@ -1,12 +1,12 @@
 #include "traps/suggest.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 
 #include "base/io.h"
-#include "symbols/data/dies.h"
+#include "base/spelling.h"
+#include "symbols/data/globals.h"
 
-enum { MOST_SUGGESTIONS = 3, LONGEST_NAME = 128 };
+enum { MOST_SUGGESTIONS = 3 };
 
 struct nearest {
     const char *wanted;
@@ -19,43 +19,20 @@ static size_t least(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Edit distance, where a swap of neighbours counts once and case does not count. */
-static size_t distance(const char *a, const char *b)
-{
-    size_t rows[3][LONGEST_NAME + 1];
-    size_t a_length = strlen(a);
-    size_t b_length = strlen(b);
-    for (size_t i = 0; i <= a_length; i++) {
-        size_t *row = rows[i % 3];
-        const size_t *above = rows[(i + 2) % 3];
-        for (size_t j = 0; j <= b_length; j++) {
-            if (!i || !j) {
-                row[j] = i + j;
-                continue;
-            }
-            bool differs = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
-            row[j] = least(least(above[j], row[j - 1]) + 1, above[j - 1] + differs);
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                row[j] = least(row[j], rows[(i + 1) % 3][j - 2] + 1);
-        }
-    }
-    return rows[a_length % 3][b_length];
-}
-
 static void consider(void *context, const char *name)
 {
     struct nearest *nearest = context;
     size_t length = strlen(name);
     size_t wanted = strlen(nearest->wanted);
-    /* A C++ function without its scope, or what an optimiser has made of a function. */
+    /* A function without its scope or package, or what an optimiser has made of a function. */
     bool is_kin = length > wanted + 1 &&
                   ((strncmp(name, nearest->wanted, wanted) == 0 && name[wanted] == '.') ||
                    (strcmp(name + length - wanted, nearest->wanted) == 0 &&
-                    name[length - wanted - 1] == ':'));
-    if (!is_kin && (length > LONGEST_NAME || length > wanted + nearest->distance ||
+                    strchr(":./", name[length - wanted - 1])));
+    if (!is_kin && (length > SPELLING_LONGEST || length > wanted + nearest->distance ||
                     wanted > length + nearest->distance))
         return;
-    size_t found = is_kin ? 0 : distance(nearest->wanted, name);
+    size_t found = is_kin ? 0 : spelling_distance(nearest->wanted, name);
     if (found < nearest->distance) {
         strings_free(&nearest->names);
         nearest->distance = found;
@@ -104,10 +81,17 @@ static void explain_symbol(const struct location *location, struct modules *modu
     strings_free(&nearest.names);
 }
 
+static bool is_go(struct object *object)
+{
+    size_t cursor = 0;
+    return object_find_symbol(object, "runtime.main", &cursor);
+}
+
 static const char *find_in_dwarf(struct object *object, const char *name)
 {
     Dwarf_Die owner;
-    SCOPED char *whole = alloc_printf("%.*s", (int)strcspn(name, ".["), name);
+    size_t length = globals_name_length(object, name) ?: strcspn(name, is_go(object) ? "[" : ".[");
+    SCOPED char *whole = alloc_printf("%.*s", (int)length, name);
     Dwarf_Die found = dies_find(object_dwarf(object), whole, DIE_VALUE, &owner);
     if (die_is_data(found) && name[strlen(whole)])
         return "is no part of that variable; check the members and the bounds with whatis in 't390 "
@@ -132,6 +116,8 @@ static const char *find_obstacle(const char *name, struct modules *modules,
             return "is thread-local, and has no one address; use watch in 't390 debug'";
         if (object && object_has_own_dwarf(object) && (obstacle = find_in_dwarf(object, name)))
             return obstacle;
+        if (object && is_go(object) && !globals_name_length(object, name))
+            return NULL; /* its names have dots and brackets of their own */
     }
     return strchr(name, '[') || (strchr(name, '.') && !strstr(name, ".so"))
                ? "is no symbol; a member or an element of a variable needs -g and a live run"

@@ -1,7 +1,9 @@
 /*
  * Dumps watched storage just before each store into it, and lists the N instructions from there:
  *
- *     t390 -q --watch total --exit aftermath.so,N -- ./app
+ *     t390 -q --from main --range app --watch total --exit aftermath.so,N -- ./app
+ *
+ * An exit with an instruction hook makes t390 step all the code in the range, so keep that narrow.
  */
 #include <stdlib.h>
 #include <t390/exit.h>

@@ -31,9 +31,9 @@ static size_t function_at(struct graph *graph, const struct place *place)
     struct buffer name = {0};
     bool is_known = place->symbol || place->nameless;
     buffer_puts(&name, is_known ? "" : "[");
-    escape_text(&name, place->symbol ?: (place->module ?: "no module"));
+    escape_text(&name, place->symbol ?: (place->module ?: (is_known ? "" : "no module")));
     if (place->nameless)
-        buffer_printf(&name, "+0x%" PRIx64, place->nameless);
+        buffer_printf(&name, "%s0x%" PRIx64, place->module ? "+" : "", place->nameless);
     buffer_puts(&name, is_known ? "" : "]");
     bool is_passage = place->is_stub || place_is_resolver(place);
     array_add(&graph->functions,
@@ -46,8 +46,8 @@ static size_t function_at(struct graph *graph, const struct place *place)
 static size_t site_at(struct graph *graph, struct view *view, const struct event *event)
 {
     const struct place *place = &view_insn(view, event)->place;
-    uint64_t key =
-        key_of((uintptr_t)place->module, place->module ? place->module_offset : event->pc);
+    uint64_t key = key_of(key_of((uintptr_t)place->module, (uintptr_t)place->symbol),
+                          place->module ? place->module_offset : event->pc);
     if (table_get(&graph->site_index, key))
         return table_get(&graph->site_index, key) - 1;
     const struct module *module = modules_find(view->modules, event->pid, event->pc);

@@ -4,7 +4,7 @@
 #include "base/escape.h"
 #include "output/export/graph.h"
 
-enum { WIDTH = 1200, MARGIN = 10, ROW = 17, HEAD = 40, LETTER = 7 };
+enum { WIDTH = 1200, MARGIN = 10, ROW = 17, HEAD = 40, LETTER = 7, SHADES = 30 };
 
 static const char *name_of(const struct graph *graph, size_t node)
 {
@@ -56,20 +56,55 @@ static size_t module_number(const struct graph *graph, const char *module)
     return earlier.count;
 }
 
-/* Modules take turns at the hues, and each function has a shade. */
+/* Modules take turns at the hues. `lift` makes one paler. */
+static void put_hue(struct buffer *out, const struct graph *graph, const char *module,
+                    unsigned lift)
+{
+    static const unsigned bases[][3] = {{225, 140, 70}, {110, 170, 215}, {130, 195, 120},
+                                        {215, 190, 80}, {195, 145, 205}, {225, 125, 120}};
+    const unsigned *base = module ? bases[module_number(graph, module) % COUNT(bases)]
+                                  : (const unsigned[]){190, 190, 190};
+    buffer_printf(out, "#%02x%02x%02x", base[0] + lift, base[1] + lift, base[2] + lift);
+}
+
+/* Each function has a shade of its module's hue. */
 static void put_colour(struct buffer *out, const struct graph *graph, size_t node)
 {
-    const char *module =
-        node ? graph->functions.items[graph->nodes.items[node].function].module : NULL;
-    size_t hue = module ? module_number(graph, module) : 0;
     uint64_t shade = 0;
     for (const char *at = name_of(graph, node); *at; at++)
         shade = table_mix(shade, (uint8_t)*at);
-    static const unsigned bases[][3] = {{225, 140, 70}, {110, 170, 215}, {130, 195, 120},
-                                        {215, 190, 80}, {195, 145, 205}, {225, 125, 120}};
-    const unsigned *base = module ? bases[hue % COUNT(bases)] : (const unsigned[]){190, 190, 190};
-    unsigned lift = (unsigned)(shade % 30);
-    buffer_printf(out, "#%02x%02x%02x", base[0] + lift, base[1] + lift, base[2] + lift);
+    put_hue(out, graph,
+            node ? graph->functions.items[graph->nodes.items[node].function].module : NULL,
+            (unsigned)(shade % SHADES));
+}
+
+/* Each module's hue and name, in rows from `y` on. Returns the place below the last row. */
+static unsigned put_key(struct buffer *out, const struct graph *graph, unsigned y)
+{
+    enum { PATCH = 11, GAP = 16 };
+    struct numbers shown = {0};
+    struct buffer name = {0};
+    size_t x = MARGIN;
+    array_each(function, &graph->functions) {
+        if (numbers_has(&shown, (uintptr_t)function->module))
+            continue;
+        array_add(&shown, (uintptr_t)function->module);
+        name.size = 0;
+        escape_text(&name, function->module ?: "no module");
+        size_t width = GAP + name.size * LETTER;
+        if (x > MARGIN && x + width > WIDTH - MARGIN)
+            x = MARGIN, y += ROW;
+        buffer_printf(out, "<rect x=\"%zu\" y=\"%u\" width=\"%d\" height=\"%d\" fill=\"", x, y,
+                      PATCH, PATCH);
+        put_hue(out, graph, function->module, SHADES / 2);
+        buffer_printf(out, "\"/><text x=\"%zu\" y=\"%u\">", x + GAP, y + PATCH - 1);
+        put_xml(out, buffer_string(&name), SIZE_MAX);
+        buffer_puts(out, "</text>\n");
+        x += width + GAP;
+    }
+    free(shown.items);
+    buffer_free(&name);
+    return y + ROW;
 }
 
 static double width_of(const struct graph *graph, uint64_t count)
@@ -122,7 +157,8 @@ void flame_write(struct buffer *out, const struct graph *graph, const char *job)
         if (is_visible(graph, &boxes[node]) && nodes[node].depth > deepest)
             deepest = nodes[node].depth;
     }
-    unsigned height = HEAD + (deepest + 1) * ROW + MARGIN;
+    struct buffer key = {0};
+    unsigned height = put_key(&key, graph, HEAD + (deepest + 1) * ROW + MARGIN) + MARGIN;
     buffer_printf(out,
                   "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%u\" "
                   "viewBox=\"0 0 %d %u\" font-family=\"monospace\" font-size=\"11.5\">\n"
@@ -135,6 +171,7 @@ void flame_write(struct buffer *out, const struct graph *graph, const char *job)
     for (size_t node = 0; node < graph->nodes.count; node++)
         if (is_visible(graph, &boxes[node]))
             put_box(out, graph, node, &boxes[node], HEAD + (deepest - nodes[node].depth) * ROW);
-    buffer_puts(out, "</svg>\n");
+    buffer_printf(out, "%s</svg>\n", buffer_string(&key));
+    buffer_free(&key);
     buffer_free(&title);
 }

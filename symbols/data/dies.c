@@ -1,5 +1,6 @@
 #include "symbols/data/dies.h"
 
+#include "symbols/demangle.h"
 #include "symbols/object_private.h"
 
 static const Dwarf_Die none;
@@ -56,7 +57,13 @@ static bool is_namespace(Dwarf_Die die)
     return die_tag(die) == DW_TAG_namespace || die_is_record(die);
 }
 
-void die_put_name(struct buffer *out, Dwarf_Die die)
+int die_language(Dwarf_Die die)
+{
+    Dwarf_Die unit;
+    return die.addr && dwarf_diecu(&die, &unit, NULL, NULL) ? dwarf_srclang(&unit) : -1;
+}
+
+static void put_path(struct buffer *out, Dwarf_Die die)
 {
     Dwarf_Die declaration = declaration_of(die);
     Dwarf_Die scope;
@@ -75,6 +82,23 @@ void die_put_name(struct buffer *out, Dwarf_Die die)
             buffer_printf(out, "%s::", die_name(scope));
     }
     buffer_puts(out, die_name(die));
+}
+
+/* rustc puts a method in a namespace such as {impl#0}. Only its symbol tells of which type. */
+void die_put_name(struct buffer *out, Dwarf_Die die)
+{
+    Dwarf_Attribute attribute;
+    size_t start = out->size;
+    put_path(out, die);
+    if (!strstr(buffer_string(out) + start, "{impl#"))
+        return;
+    const char *symbol =
+        dwarf_formstring(dwarf_attr_integrate(&die, DW_AT_linkage_name, &attribute));
+    SCOPED char *name = symbol ? demangle_name(symbol, false) : NULL;
+    if (name) {
+        out->size = start;
+        buffer_puts(out, name);
+    }
 }
 
 static bool is_code(Dwarf_Die die)
@@ -143,7 +167,12 @@ static bool is_called(Dwarf_Die die, const char *wanted)
     bool is_same = full.size >= whole + 2 && full.data[full.size - whole - 1] == ':' &&
                    memcmp(full.data + full.size - whole, wanted, whole) == 0;
     buffer_free(&full);
-    return is_same;
+    if (is_same || die_language(die) != DW_LANG_Rust)
+        return is_same;
+    Dwarf_Attribute attribute;
+    const char *symbol =
+        dwarf_formstring(dwarf_attr_integrate(&die, DW_AT_linkage_name, &attribute));
+    return symbol && demangle_matches(symbol, wanted);
 }
 
 static Dwarf_Die find(Dwarf_Die scope, const char *name, enum die_class class, Dwarf_Die *owner,

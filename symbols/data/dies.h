@@ -43,6 +43,9 @@ static inline bool die_is_record(Dwarf_Die die)
     return tag == DW_TAG_structure_type || tag == DW_TAG_class_type || tag == DW_TAG_union_type;
 }
 
+/* Of its unit, as a DW_LANG_ constant; or -1. */
+int die_language(Dwarf_Die die);
+
 /* With the namespaces and classes around it. */
 void die_put_name(struct buffer *out, Dwarf_Die die);
 

@@ -2,7 +2,7 @@
 
 #include "arch/s390x/sigframe.h"
 #include "symbols/data/locate.h"
-#include "symbols/object_private.h"
+#include "symbols/go_table.h"
 
 enum { DWARF_REGISTERS = 32 };
 
@@ -32,6 +32,10 @@ static void find_place(struct frames *frames, struct frame *frame)
         program_compute(&(struct eval_context){.frames = frames, .frame = frame}, &program,
                         &frame->cfa) != AVAILABLE)
         frame->cfa = 0;
+    uint64_t size;
+    if (!rules && frame->object && frame->knows[15] &&
+        go_table_frame_size(frame->object, frame->at - frame->bias, &size))
+        frame->cfa = frame->regs.gr[15] + size;
 }
 
 static void move_to_call(struct frame *frame, Dwarf_Die inlined)
@@ -114,6 +118,19 @@ static void restore(struct frames *frames, const struct frame *frame, Dwarf_Fram
     s390_reg_set(&caller->regs, (unsigned)reg, bytes);
 }
 
+/* A function of Go's that has a frame keeps its return address at the bottom. */
+static void leave_go_function(struct frames *frames, const struct frame *frame,
+                              struct frame *caller)
+{
+    uint64_t sp = frame->regs.gr[15];
+    caller->regs.gr[15] = frame->cfa;
+    caller->knows[15] = true;
+    caller->saved_at[14] = frame->cfa == sp ? 0 : sp;
+    caller->knows[14] = frame->cfa == sp
+                            ? frame->knows[14]
+                            : context_read_number(frames->ctx, sp, 8, &caller->regs.gr[14]);
+}
+
 static bool find_caller(struct frames *frames, const struct frame *frame, struct frame *caller)
 {
     *caller = (struct frame){.regs = frame->regs};
@@ -129,6 +146,8 @@ static bool find_caller(struct frames *frames, const struct frame *frame, struct
         caller->regs.gr[15] = frame->cfa - frame_save_area(frame);
         caller->knows[15] = true;
     }
+    if (!rules && frame->cfa)
+        leave_go_function(frames, frame, caller);
     /* In a stub, or after a call to nowhere, the registers are still the caller's. */
     if (!rules && frame->at == frame->pc) {
         struct place place = modules_locate(frames->modules, frames->ctx->pid, frame->at);

@@ -91,11 +91,27 @@ static char *take_name(const char **text)
     return alloc_printf("%.*s", (int)length, *text - length);
 }
 
+size_t globals_name_length(struct object *object, const char *text)
+{
+    for (size_t length = strcspn(text, ".[");; length += 1 + strcspn(text + length + 1, ".[")) {
+        SCOPED char *name = alloc_printf("%.*s", (int)length, text);
+        size_t cursor = 0;
+        const struct symbol *symbol = object_find_symbol(object, name, &cursor);
+        if (symbol && !symbol->is_code)
+            return length;
+        if (text[length] != '.')
+            return 0;
+    }
+}
+
 bool globals_find_part(struct object *object, const char *text, uint64_t *address, uint64_t *size)
 {
-    SCOPED char *name = take_name(&text);
+    size_t length = globals_name_length(object, text);
+    SCOPED char *name = alloc_printf("%.*s", (int)length, text);
     size_t cursor = 0;
-    const struct symbol *symbol = *text ? object_find_symbol(object, name, &cursor) : NULL;
+    text += length;
+    const struct symbol *symbol =
+        length && *text ? object_find_symbol(object, name, &cursor) : NULL;
     /* Of several with one name, there is no telling which has which type. */
     if (!symbol || symbol->is_code || object_find_symbol(object, name, &cursor))
         return false;

@@ -1,14 +1,5 @@
 #include "symbols/data/locate.h"
 
-static bool program_of(const struct eval_context *eval, Dwarf_Attribute *attribute,
-                       struct program *program)
-{
-    const struct frame *frame = eval->frame;
-    *program = (struct program){attribute, .object = frame->object, .bias = frame->bias};
-    return attribute && dwarf_getlocation_addr(attribute, frame->at - frame->bias, &program->ops,
-                                               &program->count, 1) > 0;
-}
-
 static void locate_constant(struct eval_context *eval, Dwarf_Attribute *attribute,
                             struct value *value)
 {

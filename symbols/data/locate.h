@@ -14,6 +14,10 @@ struct program {
     const uint64_t *initial; /* on the stack, if given */
 };
 
+/* Takes the expression that holds in the frame. False if there is none, or no attribute. */
+bool program_of(const struct eval_context *eval, Dwarf_Attribute *attribute,
+                struct program *program);
+
 /* For a location: fills in all of `value`, which has its type. */
 void program_locate(struct eval_context *eval, const struct program *program, struct value *value);
 
@@ -43,6 +47,9 @@ enum unavailable locate_thread_local(struct eval_context *eval, struct object *o
 /* As the source would mean it at the frame's position. */
 bool lookup_value(struct eval_context *eval, const char *name, struct value *value);
 Dwarf_Die lookup_type(struct eval_context *eval, const char *name);
+
+/* Makes an enum of Rust's the variant that it holds. Any other value stays as it is. */
+enum unavailable lookup_variant(struct eval_context *eval, struct value *value);
 
 /* Through base classes and members without a name. */
 bool lookup_member(struct eval_context *eval, const char *name, struct value *value);

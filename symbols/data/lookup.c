@@ -26,9 +26,49 @@ static bool find_member(struct eval_context *eval, const char *name, struct valu
     return false;
 }
 
+/* The variant without a number is for all values that no other has. */
+static Dwarf_Die variant_for(Dwarf_Die part, uint64_t number, uint64_t size)
+{
+    uint64_t mask = size < 8 ? (UINT64_C(1) << 8 * size) - 1 : UINT64_MAX;
+    Dwarf_Die found = {0};
+    die_each(variant, part) {
+        if (die_tag(variant) != DW_TAG_variant)
+            continue;
+        if (!die_has(variant, DW_AT_discr_value))
+            found = variant;
+        else if (!((die_number(variant, DW_AT_discr_value, ~number) ^ number) & mask))
+            return variant;
+    }
+    return found;
+}
+
+enum unavailable lookup_variant(struct eval_context *eval, struct value *value)
+{
+    die_each(part, type_die(value->type)) {
+        if (die_tag(part) != DW_TAG_variant_part)
+            continue;
+        struct value tag;
+        uint64_t number = 0;
+        uint64_t size = 8;
+        if (die_has(part, DW_AT_discr)) {
+            value_member(eval, value, die_link(part, DW_AT_discr), &tag);
+            enum unavailable missing = value_integer(eval, &tag, &number);
+            if (missing || !type_size(eval, tag.type, &size) || size > 8)
+                return missing ?: UNAVAILABLE_UNSUPPORTED;
+        }
+        Dwarf_Die member = die_first(variant_for(part, number, size));
+        if (die_tag(member) != DW_TAG_member)
+            return UNAVAILABLE_INVALID;
+        value_member(eval, value, member, value);
+        break;
+    }
+    return AVAILABLE;
+}
+
 bool lookup_member(struct eval_context *eval, const char *name, struct value *value)
 {
     return find_member(eval, name, value, 0) ||
+           (!lookup_variant(eval, value) && find_member(eval, name, value, 0)) ||
            (value_make_dynamic(eval, value) && find_member(eval, name, value, 0));
 }
 
@@ -83,17 +123,23 @@ static bool find_local(struct eval_context *eval, const char *name, struct value
     return i < all.count;
 }
 
-static bool find_in_this(struct eval_context *eval, const char *name, struct value *value)
+/* What a local pointer points to. */
+static bool find_target(struct eval_context *eval, const char *name, struct value *value)
 {
     uint64_t address;
-    if (!find_local(eval, "this", value))
+    if (!find_local(eval, name, value))
         return false;
     enum unavailable missing = value_integer(eval, value, &address);
     if (missing)
         value_unavailable(value, type_target(value->type), missing);
     else
         value_stored(value, type_target(value->type), address);
-    return find_member(eval, name, value, 0);
+    return true;
+}
+
+static bool find_in_this(struct eval_context *eval, const char *name, struct value *value)
+{
+    return find_target(eval, "this", value) && find_member(eval, name, value, 0);
 }
 
 /* The frame's own first, then the program, then the rest. */
@@ -188,9 +234,26 @@ static bool find_outside(struct eval_context *eval, const char *name, struct val
     return true;
 }
 
+/* Go calls a variable "&name" if it has moved it to the heap. */
+static bool find_escaped(struct eval_context *eval, const char *name, struct value *value)
+{
+    SCOPED char *pointer = alloc_printf("&%s", name);
+    return find_target(eval, pointer, value);
+}
+
+/* Go's globals have their package's name, as its units do. */
+static bool find_in_package(struct eval_context *eval, const char *name, struct value *value)
+{
+    SCOPED char *whole = alloc_printf("%s.%s", die_name(eval->frame->unit), name);
+    return find_outside(eval, whole, value);
+}
+
 bool lookup_value(struct eval_context *eval, const char *name, struct value *value)
 {
-    bool is_local = find_local(eval, name, value) || find_in_this(eval, name, value);
+    bool is_go = die_language(eval->frame->unit) == DW_LANG_Go;
+    bool is_local =
+        find_local(eval, name, value) || (is_go ? find_escaped : find_in_this)(eval, name, value);
     eval->has_used_frame |= is_local;
-    return is_local || find_outside(eval, name, value);
+    return is_local || (is_go && find_in_package(eval, name, value)) ||
+           find_outside(eval, name, value);
 }

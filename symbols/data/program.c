@@ -27,6 +27,19 @@ int locate_register(uint64_t number)
     return number >= 68 && number < 84 ? S390_VR + 16 + order[number - 68] : -1;
 }
 
+bool program_of(const struct eval_context *eval, Dwarf_Attribute *attribute,
+                struct program *program)
+{
+    const struct frame *frame = eval->frame;
+    *program = (struct program){attribute, .object = frame->object, .bias = frame->bias};
+    /* Go writes DWARF 4 with the blocks of DWARF 3, which libdw refuses. A short one has the bytes
+     * of the proper form. */
+    if (attribute && attribute->form == DW_FORM_block1 && *attribute->valp < 0x80)
+        attribute->form = DW_FORM_exprloc;
+    return attribute && dwarf_getlocation_addr(attribute, frame->at - frame->bias, &program->ops,
+                                               &program->count, 1) > 0;
+}
+
 static void note(struct run *self, enum unavailable missing)
 {
     self->missing = self->missing ? self->missing : missing;
@@ -88,13 +101,12 @@ static uint64_t load(struct run *self, uint64_t size)
 
 static uint64_t frame_base(struct run *self)
 {
-    const struct frame *frame = self->eval->frame;
-    Dwarf_Die subprogram = frame->subprogram;
+    Dwarf_Die subprogram = self->eval->frame->subprogram;
     Dwarf_Attribute attribute;
-    struct program base = {&attribute, .object = frame->object, .bias = frame->bias};
+    struct program base;
     uint64_t address = 0;
-    if (subprogram.addr && dwarf_attr(&subprogram, DW_AT_frame_base, &attribute) &&
-        dwarf_getlocation_addr(&attribute, frame->at - frame->bias, &base.ops, &base.count, 1) > 0)
+    if (subprogram.addr &&
+        program_of(self->eval, dwarf_attr(&subprogram, DW_AT_frame_base, &attribute), &base))
         note(self, program_compute(self->eval, &base, &address));
     else
         note(self, UNAVAILABLE_OPTIMISED_OUT);

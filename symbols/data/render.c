@@ -3,6 +3,9 @@
 #include <inttypes.h>
 
 #include "base/escape.h"
+#include "symbols/data/contents.h"
+#include "symbols/data/locate.h"
+#include "symbols/data/render_number.h"
 
 enum { MOST_ELEMENTS = 200, LEAST_REPEATS = 10, MOST_VALUES = 5000, MOST_SCANNED = 100000 };
 
@@ -21,107 +24,6 @@ struct renderer {
 };
 
 static void put(struct renderer *self, const struct value *value);
-
-static bool has(struct renderer *self, const struct value *value, enum unavailable missing)
-{
-    if (missing == UNAVAILABLE_UNREADABLE && value->is_stored)
-        buffer_printf(self->out, "<cannot read 0x%" PRIx64 ">", value->address);
-    else if (missing)
-        buffer_printf(self->out, "<%s>", unavailable_text(missing));
-    return !missing;
-}
-
-static void put_digits(struct buffer *out, unsigned __int128 number, unsigned base)
-{
-    if (number >= base)
-        put_digits(out, number / base, base);
-    buffer_putc(out, "0123456789abcdef"[number % base]);
-}
-
-static void put_character(struct buffer *out, uint8_t c)
-{
-    static const char controls[] = "abtnvfr";
-    if (c >= '\a' && c <= '\r')
-        buffer_printf(out, " '\\%c'", controls[c - '\a']);
-    else if (c < ' ' || c > '~')
-        buffer_printf(out, " '\\%03o'", c);
-    else
-        buffer_printf(out, c == '\'' || c == '\\' ? " '\\%c'" : " '%c'", c);
-}
-
-static void put_integer(struct renderer *self, const struct value *value, char format)
-{
-    uint8_t bytes[16] = {0};
-    uint64_t size = 0;
-    unsigned __int128 number = 0;
-    bool is_sized = type_size(self->eval, value->type, &size) && size && size <= sizeof bytes;
-    if (!has(self, value,
-             is_sized ? value_fetch(self->eval, value, size, bytes) : UNAVAILABLE_UNSUPPORTED))
-        return;
-    bool is_negative =
-        bytes[0] >> 7 && (format == 'd' || (strchr("c", format) && type_is_signed(value->type)));
-    for (size_t i = 0; i < size; i++)
-        number = number << 8 | (uint8_t)(is_negative ? ~bytes[i] : bytes[i]);
-    buffer_puts(self->out, is_negative ? "-" : (format == 'x' ? "0x" : (format == 'o' ? "0" : "")));
-    put_digits(self->out, number + is_negative,
-               format == 'x' ? 16 : (format == 'o' ? 8 : (format == 't' ? 2 : 10)));
-    if (format == 'c' || (!format && type_is_character(value->type)))
-        put_character(self->out, bytes[size - 1]);
-}
-
-static void put_float(struct renderer *self, const struct value *value)
-{
-    _Float128 number;
-    uint64_t size = 0;
-    type_size(self->eval, value->type, &size);
-    if (!has(self, value, value_float(self->eval, value, &number)))
-        return;
-    char text[64];
-    strfromf128(text, sizeof text, size == 4 ? "%.9g" : (size == 8 ? "%.17g" : "%.36g"), number);
-    buffer_puts(self->out, text);
-}
-
-static void put_complex(struct renderer *self, const struct value *value)
-{
-    struct value part;
-    uint64_t size = 0;
-    type_size(self->eval, value->type, &size);
-    for (size_t i = 0; i < 2; i++) {
-        value_part(value, i * size / 2, type_built_in(TYPE_FLOAT, size / 2), &part);
-        put_float(self, &part);
-        buffer_puts(self->out, i ? "i" : " + ");
-    }
-}
-
-/* A name; or several, if each enumerator is one bit. */
-static void put_enum(struct renderer *self, const struct value *value, uint64_t number)
-{
-    Dwarf_Die type = type_die(value->type);
-    uint64_t bits = 0;
-    bool has_flags = true;
-    die_each(child, type) {
-        uint64_t own = die_number(child, DW_AT_const_value, 0);
-        if (own == number) {
-            escape_text(self->out, die_name(child));
-            return;
-        }
-        has_flags &= !(own & (own - 1));
-        bits |= own;
-    }
-    if (!has_flags || !number || number & ~bits) {
-        put_integer(self, value, 0);
-        return;
-    }
-    const char *separator = "(";
-    die_each(child, type) {
-        if (die_number(child, DW_AT_const_value, 0) & number) {
-            buffer_puts(self->out, separator);
-            escape_text(self->out, die_name(child));
-            separator = " | ";
-        }
-    }
-    buffer_putc(self->out, ')');
-}
 
 static void put_symbol(struct renderer *self, uint64_t address)
 {
@@ -214,7 +116,7 @@ static void put_scalar(struct renderer *self, const struct value *value, enum ty
 {
     struct value target;
     uint64_t number;
-    if (!has(self, value, value_integer(self->eval, value, &number)))
+    if (!render_has(self->out, value, value_integer(self->eval, value, &number)))
         return;
     if (kind == TYPE_POINTER) {
         put_pointer(self, value, number);
@@ -223,11 +125,11 @@ static void put_scalar(struct renderer *self, const struct value *value, enum ty
         value_stored(&target, type_target(value->type), number);
         put_object(self, &target);
     } else if (kind == TYPE_ENUM) {
-        put_enum(self, value, number);
+        render_enum(self->out, self->eval, value, number);
     } else if (kind == TYPE_BOOLEAN && number < 2) {
         buffer_puts(self->out, number ? "true" : "false");
     } else {
-        put_integer(self, value, 0);
+        render_integer(self->out, self->eval, value, 0);
     }
 }
 
@@ -270,7 +172,7 @@ static void put_array(struct renderer *self, const struct value *value)
     uint64_t length;
     uint64_t size;
     if (!type_length(self->eval, value->type, &length) || !type_size(self->eval, element, &size)) {
-        if (has(self, value, value->is_stored ? AVAILABLE : UNAVAILABLE_OPTIMISED_OUT))
+        if (render_has(self->out, value, value->is_stored ? AVAILABLE : UNAVAILABLE_OPTIMISED_OUT))
             buffer_printf(self->out, "0x%" PRIx64 " <of a length that is not known>",
                           value->address);
         return;
@@ -292,15 +194,25 @@ static void put_array(struct renderer *self, const struct value *value)
     buffer_puts(self->out, i < length ? "...}" : "}");
 }
 
-static void put_record(struct renderer *self, const struct value *value)
+/* Its members are called __0, __1 and so on. */
+static bool is_tuple(Dwarf_Die record)
+{
+    die_each(member, record)
+        if (die_tag(member) == DW_TAG_member)
+            return strcmp(die_name(member), "__0") == 0 && die_language(record) == DW_LANG_Rust;
+    return false;
+}
+
+static void put_members(struct renderer *self, const struct value *value)
 {
     Dwarf_Die record = type_die(value->type);
     const char *separator = "";
+    bool has_names = !is_tuple(record);
     if (!die_has(record, DW_AT_byte_size)) {
         buffer_puts(self->out, "<incomplete type>");
         return;
     }
-    buffer_putc(self->out, '{');
+    buffer_puts(self->out, has_names ? "{" : "(");
     die_each(member, record) {
         bool is_base = die_tag(member) == DW_TAG_inheritance;
         struct value part;
@@ -309,12 +221,13 @@ static void put_record(struct renderer *self, const struct value *value)
             continue;
         value_member(self->eval, value, member, &part);
         buffer_printf(self->out, "%s%s", separator, is_base ? "<" : "");
-        escape_text(self->out, die_name(is_base ? part.type.die : member));
-        buffer_puts(self->out, is_base ? "> = " : (*die_name(member) ? " = " : ""));
+        const char *name = has_names ? die_name(is_base ? part.type.die : member) : "";
+        escape_text(self->out, name);
+        buffer_puts(self->out, is_base ? "> = " : (*name ? " = " : ""));
         put(self, &part);
         separator = ", ";
     }
-    buffer_putc(self->out, '}');
+    buffer_puts(self->out, has_names ? "}" : ")");
 }
 
 /* What is lacking all through says so once. */
@@ -327,15 +240,112 @@ static enum unavailable whole_unavailable(struct renderer *self, const struct va
     return value_fetch(self->eval, value, 1, &byte);
 }
 
+static void put_bytes(struct renderer *self, const struct contents *contents)
+{
+    uint8_t text[MOST_ELEMENTS];
+    size_t size = contents->length < sizeof text ? contents->length : sizeof text;
+    struct value value;
+    value_stored(&value, contents->element, contents->address);
+    if (size && !render_has(self->out, &value, value_fetch(self->eval, &value, size, text)))
+        return;
+    escape_quoted(self->out, (struct bytes){text, size});
+    buffer_puts(self->out, size < contents->length ? "..." : "");
+}
+
+static void put_pair(struct renderer *self, const struct value *pair)
+{
+    struct value key = *pair;
+    struct value value = *pair;
+    if (!lookup_member(self->eval, "first", &key) || !lookup_member(self->eval, "second", &value)) {
+        put(self, pair);
+        return;
+    }
+    buffer_putc(self->out, '[');
+    put(self, &key);
+    buffer_puts(self->out, "] = ");
+    put(self, &value);
+}
+
+static void put_elements(struct renderer *self, const struct contents *contents)
+{
+    struct value element;
+    uint64_t i = 0;
+    buffer_putc(self->out, '{');
+    for (; i < MOST_ELEMENTS && self->values < MOST_VALUES &&
+           contents_element(self->eval, contents, i, &element);
+         i++) {
+        buffer_puts(self->out, i ? ", " : "");
+        (contents->kind == CONTENTS_PAIRS ? put_pair : put)(self, &element);
+    }
+    buffer_puts(self->out, i < contents->length ? "...}" : "}");
+}
+
+static void put_contents(struct renderer *self, const struct contents *contents)
+{
+    struct value first;
+    if (!render_has(self->out, &(struct value){0}, contents->missing))
+        return;
+    buffer_puts(self->out, contents->label);
+    if (*contents->label && !contents->length && contents->kind != CONTENTS_POINTER)
+        return;
+    buffer_puts(self->out, *contents->label ? " = " : "");
+    bool has_first = contents_element(self->eval, contents, 0, &first);
+    if (contents->kind == CONTENTS_POINTER) {
+        buffer_0x(self->out, contents->address);
+        if (has_first && type_kind(first.type) != TYPE_VOID) {
+            buffer_puts(self->out, " -> ");
+            put_object(self, &first);
+        }
+    } else if (contents->kind == CONTENTS_TEXT && !self->style.format) {
+        put_bytes(self, contents);
+    } else if (!has_first || render_has(self->out, &first, whole_unavailable(self, &first))) {
+        put_elements(self, contents);
+    }
+}
+
+static bool has_members(Dwarf_Die record)
+{
+    die_each(member, record)
+        if (die_tag(member) == DW_TAG_member)
+            return true;
+    return false;
+}
+
+/* Brief as it may be, it shows a string, and which variant an enum of Rust's is. */
+static void put_record(struct renderer *self, const struct value *value)
+{
+    SCOPED struct contents *contents = alloc_zeroed(sizeof *contents);
+    struct value variant = *value;
+    if (contents_of(self->eval, value, contents) &&
+        (!self->style.is_brief || contents->kind == CONTENTS_TEXT)) {
+        put_contents(self, contents);
+        return;
+    }
+    if (!render_has(self->out, value, lookup_variant(self->eval, &variant)))
+        return;
+    Dwarf_Die record = type_die(variant.type);
+    bool is_variant = record.addr != type_die(value->type).addr;
+    if (self->style.is_brief && !is_variant) {
+        buffer_puts(self->out, "...");
+        return;
+    }
+    if (is_variant || (is_tuple(record) && *die_name(record) != '('))
+        escape_text(self->out, die_name(record));
+    if (is_variant && !has_members(record))
+        return;
+    buffer_puts(self->out, is_variant && !is_tuple(record) ? " " : "");
+    put_members(self, &variant);
+}
+
 static void put(struct renderer *self, const struct value *value)
 {
     enum type_kind kind = type_kind(value->type);
     bool is_compound = kind == TYPE_ARRAY || kind == TYPE_RECORD;
-    if (!has(self, value, whole_unavailable(self, value)))
+    if (!render_has(self->out, value, whole_unavailable(self, value)))
         return;
     self->nesting++;
     if (self->values++ > MOST_VALUES || self->nesting > 4 * RENDER_MOST_DEPTH ||
-        (is_compound && self->style.is_brief)) {
+        (kind == TYPE_ARRAY && self->style.is_brief)) {
         buffer_puts(self->out, "...");
     } else if (is_compound) {
         (kind == TYPE_ARRAY ? put_array : put_record)(self, value);
@@ -343,11 +353,11 @@ static void put(struct renderer *self, const struct value *value)
         buffer_0x(self->out, value->address);
         put_symbol(self, value->address);
     } else if (kind == TYPE_OTHER || kind == TYPE_VOID) {
-        put_integer(self, value, 'x');
+        render_integer(self->out, self->eval, value, 'x');
     } else if (self->style.format && kind != TYPE_REFERENCE && kind != TYPE_COMPLEX) {
-        put_integer(self, value, self->style.format);
+        render_integer(self->out, self->eval, value, self->style.format);
     } else if (kind == TYPE_FLOAT || kind == TYPE_COMPLEX) {
-        (kind == TYPE_FLOAT ? put_float : put_complex)(self, value);
+        (kind == TYPE_FLOAT ? render_float : render_complex)(self->out, self->eval, value);
     } else {
         put_scalar(self, value, kind);
     }

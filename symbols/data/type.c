@@ -64,7 +64,7 @@ bool type_is_character(struct type type)
 {
     uint64_t encoding = die_number(type_die(type), DW_AT_encoding, 0);
     if (!type.die.addr)
-        return !type.pointers && !type.repeat && type.size == 1;
+        return !type.pointers && !type.repeat && type.size == 1 && type.kind != TYPE_BOOLEAN;
     return type_kind(type) != TYPE_ENUM &&
            (encoding == DW_ATE_signed_char || encoding == DW_ATE_unsigned_char);
 }
@@ -126,6 +126,7 @@ static const char *built_in_name(struct type type)
         [TYPE_VOID] = {"void"},
         [TYPE_SIGNED] = {"signed char", "short", "int", "long"},
         [TYPE_UNSIGNED] = {"char", "unsigned short", "unsigned int", "unsigned long"},
+        [TYPE_BOOLEAN] = {"bool"},
         [TYPE_FLOAT] = {[2] = "float", "double", "long double"},
         [TYPE_FUNCTION] = {"code"},
     };
@@ -134,13 +135,12 @@ static const char *built_in_name(struct type type)
 
 static void put_own_name(struct buffer *out, struct type type)
 {
-    Dwarf_Die unit;
     int tag = die_tag(type.die);
     if (!tag) {
         buffer_puts(out, built_in_name(type));
         return;
     }
-    int language = dwarf_srclang(dwarf_diecu(&type.die, &unit, NULL, NULL));
+    int language = die_language(type.die);
     bool is_c = language == DW_LANG_C || language == DW_LANG_C89 || language == DW_LANG_C99 ||
                 language == DW_LANG_C11;
     if (is_c && (die_is_record(type.die) || tag == DW_TAG_enumeration_type))
@@ -184,6 +184,10 @@ static void put_declaration(struct buffer *out, struct eval_context *eval, struc
     struct type below = type_of(type.die);
     struct buffer next = {0};
     uint64_t length;
+    int language = die_language(type.die);
+    if ((language == DW_LANG_Go || language == DW_LANG_Rust) && *die_name(type.die) &&
+        !type.repeat && !type.pointers && tag != DW_TAG_subprogram)
+        tag = 0; /* they give each type its name in their own notation */
     if (type.repeat || tag == DW_TAG_array_type) {
         buffer_printf(&next, is_prefix ? "(%s)[" : "%s[", inner);
         if (type_length(eval, type, &length))

@@ -209,6 +209,7 @@ const char *unavailable_text(enum unavailable missing)
         [UNAVAILABLE_NOT_YET] = "not set up yet",
         [UNAVAILABLE_SYNTHETIC] = "a pointer to something that is optimised out of storage",
         [UNAVAILABLE_UNSUPPORTED] = "described in a way that t390 cannot follow",
+        [UNAVAILABLE_INVALID] = "not valid for its type",
     };
     return texts[missing];
 }

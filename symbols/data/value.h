@@ -42,6 +42,7 @@ enum unavailable {
     UNAVAILABLE_NOT_YET,
     UNAVAILABLE_SYNTHETIC,
     UNAVAILABLE_UNSUPPORTED,
+    UNAVAILABLE_INVALID,
 };
 
 struct value {

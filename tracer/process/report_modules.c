@@ -6,6 +6,7 @@
 
 #include "base/io.h"
 #include "symbols/modules.h"
+#include "tracer/process/generated_files.h"
 #include "tracer/process/report.h"
 #include "tracer/process/slots.h"
 #include "tracer/ptrace/procfs.h"
@@ -51,6 +52,7 @@ static char *readable_path(const struct thread *thread, const struct event_map *
 static void report_map(struct tracer *tracer, const struct process *process, struct event_map map)
 {
     struct event event = {.type = EVENT_MAP, .pid = process->pid, .tid = process->pid, .map = map};
+    event.hidden = generated_symbol(map.path); /* there may be thousands */
     modules_follow(tracer->modules, &event);
     report_plain(tracer, &event);
 }
@@ -74,11 +76,23 @@ static void report_load(struct tracer *tracer, const struct thread *thread,
 
 static bool is_still_mapped(const struct space *space, const struct module *module)
 {
+    if (generated_symbol(module->path)) {
+        const struct mapping *mapping = space_mapping(space, module->start);
+        return mapping && !mapping->inode;
+    }
     array_each(mapping, &space->mappings)
         if (mapping->start >= module->start && mapping->start < module->end &&
             mapping->inode == module->inode && module_around(space, mapping).start == module->start)
             return true;
     return false;
+}
+
+static void report_unload(struct tracer *tracer, const struct process *process,
+                          const struct module *module)
+{
+    report_map(tracer, process,
+               (struct event_map){
+                   .start = module->start, .end = module->end, .path = module->path, .file = ""});
 }
 
 static void report_unloads(struct tracer *tracer, const struct process *process, bool is_all)
@@ -88,10 +102,7 @@ static void report_unloads(struct tracer *tracer, const struct process *process,
     while (list.count) {
         const struct module *module = &list.items[--list.count];
         if (is_all || !is_still_mapped(process->space, module))
-            report_map(
-                tracer, process,
-                (struct event_map){
-                    .start = module->start, .end = module->end, .path = module->path, .file = ""});
+            report_unload(tracer, process, module);
     }
     free(list.items);
 }
@@ -99,25 +110,69 @@ static void report_unloads(struct tracer *tracer, const struct process *process,
 void report_modules_gone(struct tracer *tracer, struct process *process)
 {
     report_unloads(tracer, process, true);
+    generated_files_forget(tracer, process);
     process->space_version = 0;
 }
 
-void report_modules(struct tracer *tracer, const struct thread *thread)
+static bool overlaps(const struct module *module, const struct process *process,
+                     const struct generated_name *name)
+{
+    return module->start < name->end && name->start < module->end && module->pid == process->pid;
+}
+
+/* A name displaces those of the code that was there before, but a file keeps its own symbols. */
+static void report_name(struct tracer *tracer, const struct process *process,
+                        const struct generated_name *name)
+{
+    struct modules *modules = tracer->modules;
+    array_each(module, &modules->loaded)
+        if (overlaps(module, process, name) &&
+            (!generated_symbol(module->path) ||
+             (module->start == name->start && module->end == name->end &&
+              strcmp(module->path, name->path) == 0)))
+            return;
+    for (size_t i = modules->loaded.count; i-- > 0;)
+        if (overlaps(&modules->loaded.items[i], process, name))
+            report_unload(tracer, process, &modules->loaded.items[i]);
+    report_map(tracer, process,
+               (struct event_map){true, .start = name->start, .end = name->end, .path = name->path,
+                                  .file = ""});
+}
+
+static void report_names(struct tracer *tracer, const struct thread *thread)
+{
+    struct generated_names names = {0};
+    generated_files_read(tracer, thread, &names);
+    array_each(name, &names)
+        report_name(tracer, thread->process, name);
+    generated_free(&names);
+}
+
+static void report_files(struct tracer *tracer, const struct thread *thread)
 {
     struct process *process = thread->process;
     struct space *space = process->space;
-    space_refresh(space, thread->tracee.tid);
-    if (process->space_version == space->version || process->is_untraced)
-        return;
-    process->space_version = space->version;
-
     report_unloads(tracer, process, false);
     array_each(mapping, &space->mappings) {
         if (!mapping->executable || !(mapping->inode || mapping_is_vdso(mapping)) ||
-            mapping_is_code_segment(mapping))
+            mapping_is_code_segment(mapping) || generated_files_is_dump(mapping))
             continue;
         struct event_map map = module_around(space, mapping);
         if (!modules_starting_at(tracer->modules, process->pid, map.start))
             report_load(tracer, thread, mapping, map);
     }
+}
+
+void report_modules(struct tracer *tracer, const struct thread *thread)
+{
+    struct process *process = thread->process;
+    space_refresh(process->space, thread->tracee.tid);
+    if (process->is_untraced)
+        return;
+    if (process->space_version != process->space->version) {
+        process->space_version = process->space->version;
+        report_files(tracer, thread);
+        generated_files_look(tracer, thread);
+    }
+    report_names(tracer, thread);
 }

@@ -1,4 +1,4 @@
-/* From mappings to modules: the files that have executable code in a process. */
+/* From mappings to modules: the files that have executable code, and generated functions. */
 #ifndef T390_TRACER_PROCESS_REPORT_MODULES_H
 #define T390_TRACER_PROCESS_REPORT_MODULES_H
 

@@ -70,10 +70,7 @@ static bool symbol(struct compiler *self)
 {
     struct scanner *in = self->parser.in;
     const char *place = scan_blanks(in);
-    const char *close = *place == '`' ? strchr(place + 1, '`') : NULL;
-    char *name = close ? alloc_printf("%.*s", (int)(close - place - 1), place + 1) : parse_name(in);
-    if (close)
-        in->at = close + 1;
+    char *name = parse_symbol(&self->parser);
     if (!name)
         return scan_fail(in, place,
                          "a value is wanted here: a number, register, $variable or symbol");
