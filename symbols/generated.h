@@ -51,6 +51,12 @@ static inline const char *generated_symbol(const char *path)
     return strncmp(path, GENERATED_MODULE ":", length) == 0 ? path + length : NULL;
 }
 
+/* Whether a user's text is "[jit]", or "[jit]:" and a function's name. */
+static inline bool generated_is_meant(const char *text)
+{
+    return generated_symbol(text) || strcmp(text, GENERATED_MODULE) == 0;
+}
+
 /*
  * Adds the names in a file from `*offset` on, and moves that behind the last whole entry. Damaged
  * entries are passed over.

@@ -89,7 +89,7 @@ bool extents_prepare(struct extents *extents, const struct scope *scope, struct 
         if (!find_home(range, &extents->searches[i], scope, error))
             return false;
         if (!extents->searches[i].home && !scope->can_load_more &&
-            strcmp(range->name, "[vdso]") != 0)
+            strcmp(range->name, "[vdso]") != 0 && !generated_is_meant(range->name))
             return explain(range, scope, error);
     }
     return true;
@@ -123,6 +123,16 @@ static void place(struct extents *extents, size_t number, const struct module *m
     free(found.items);
 }
 
+static void place_generated(struct extents *extents, size_t number, const struct module *module)
+{
+    if (!location_names_generated(&extents->ranges->items[number].readings.items[0].first,
+                                  module->path))
+        return;
+    array_add(&extents->list,
+              (struct extent){module->pid, {module->start, module->end - 1}, number, true, module->start});
+    extents->searches[number].was_found = true;
+}
+
 static bool goes_with(const struct extent *extent, const struct event *event)
 {
     return extent->pid == event->pid &&
@@ -145,6 +155,8 @@ bool extents_follow(struct extents *extents, struct modules *modules, const stru
         struct object *object = modules_object(modules, module);
         if (object)
             place(extents, i, module, object);
+        else
+            place_generated(extents, i, module);
     }
     return kept < count || kept < extents->list.count;
 }

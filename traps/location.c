@@ -29,6 +29,11 @@ bool location_parse_any(const char *context, const char *text, struct location *
         return true;
     }
 
+    if (generated_is_meant(text)) { /* such a name may have any characters in it */
+        location->name = alloc_string(text);
+        return true;
+    }
+
     SCOPED char *copy = alloc_string(text);
     char *name = copy;
     char *colon = strrchr(name, ':');
@@ -85,6 +90,17 @@ bool location_has_module(const struct location *location, const struct strings *
         if (module_is_named(location->module, files->items[i]))
             return true;
     return false;
+}
+
+bool location_is_generated(const struct location *location)
+{
+    return location->kind == LOCATION_NAME && generated_is_meant(location->name);
+}
+
+bool location_names_generated(const struct location *location, const char *path)
+{
+    return location_is_generated(location) && generated_symbol(path) &&
+           (!generated_symbol(location->name) || strcmp(location->name, path) == 0);
 }
 
 bool location_check_boundary(const struct location *location, struct object *object,

@@ -32,6 +32,10 @@ void location_free(struct location *location);
 /* Whether the location names a module, and that is among `files`. */
 bool location_has_module(const struct location *location, const struct strings *files);
 
+/* Whether it is written as "[jit]" or "[jit]:NAME", and whether that is the module at `path`. */
+bool location_is_generated(const struct location *location);
+bool location_names_generated(const struct location *location, const char *path);
+
 enum location_result {
     LOCATION_ABSENT,
     LOCATION_FOUND,

@@ -63,6 +63,11 @@ bool resolved_prepare(struct resolved_location *resolved, const struct scope *sc
     const struct strings *files = scope->files;
     if (!resolved->location || resolved->location->kind == LOCATION_ADDRESS)
         return !resolved->location || suggest_relative(resolved->location, scope, error);
+    /* A breakpoint would be in the way of a program that writes its code again. */
+    if (location_is_generated(resolved->location))
+        return scope->modules->store->is_recorded ||
+               fail(error, "%s: only a recording can stop at the name of generated code; record "
+                    "the program, or use --range", resolved->location->text);
     for (size_t i = 0; i < files->count; i++) {
         struct numbers found = {0};
         enum location_result result =
@@ -133,7 +138,10 @@ void resolved_follow(struct resolved_location *resolved, struct modules *modules
         return;
     }
     const struct module *module = modules_loaded_by(modules, event);
-    if (module && (!resolved->home || io_is_same_path(resolved->home, event->map.file)))
+    if (module && location_names_generated(resolved->location, module->path)) {
+        add_point(resolved, (struct resolved_point){module->pid, module->start, RESOLVED_ITSELF});
+        resolved->was_found = true;
+    } else if (module && (!resolved->home || io_is_same_path(resolved->home, event->map.file)))
         (resolved->location->kind == LOCATION_ADDRESS ? place_address : place)(
             resolved, module, modules_object(modules, module));
 }

@@ -129,7 +129,10 @@ bool suggest_missing(const struct location *location, struct modules *modules,
 {
     struct buffer text = {0};
     const char *obstacle;
-    if (location->module && !location_has_module(location, files)) {
+    if (location_is_generated(location)) {
+        buffer_puts(&text, "the program has given no generated code that name in a perf map or a "
+                           "jitdump; --profile=functions shows the names");
+    } else if (location->module && !location_has_module(location, files)) {
         buffer_printf(&text, "no module '%s' is loaded; the program has ", location->module);
         join(&text, files, " and ");
     } else if (location->kind == LOCATION_LINE) {

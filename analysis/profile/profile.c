@@ -33,7 +33,7 @@ static size_t find_site(struct profile *profile, struct view *view, const struct
         if (site && site->version == view->modules->version)
             return number - 1;
         struct place place = modules_locate(view->modules, event->pid, event->pc);
-        if (!site || site->place.module != place.module ||
+        if (!site || site->place.module != place.module || site->place.symbol != place.symbol ||
             site->place.module_offset != place.module_offset)
             table_set(&profile->index, key, number = add_site(profile, event, place) + 1);
         profile->sites.items[number - 1].version = view->modules->version;
@@ -57,7 +57,11 @@ static void count(struct summary *summary, struct view *view, const struct event
 
 static void print(struct summary *summary, struct view *view, bool is_json)
 {
-    profile_print((struct profile *)summary, view, is_json);
+    struct profile *profile = (struct profile *)summary;
+    array_each(site, &profile->sites) /* a program may name its generated code as it ends */
+        if (!site->place.module)
+            site->place = modules_locate_generated(view->modules, site->pid, site->pc);
+    profile_print(profile, view, is_json);
 }
 
 void profile_init(struct profile *profile, const struct profile_options *options)

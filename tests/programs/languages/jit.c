@@ -106,7 +106,7 @@ static int afterwards(int is_stale)
     snprintf(whole, sizeof whole, "/tmp/perf-%d.map", getpid());
     int status = rename(path, whole);
     memcpy(path, whole, sizeof path);
-    return status;
+    return status || mprotect(code, PAGE, PROT_READ | PROT_EXEC);
 }
 
 int main(int argc, char **argv)

@@ -1,0 +1,10 @@
+// Calls one function often enough for node to compile it.
+function hotSum(limit) {
+    let sum = 0;
+    for (let i = 0; i < limit; i++) sum = (sum + i * i) % 1000003;
+    return sum;
+}
+
+let total = 0;
+for (let round = 0; round < 300; round++) total += hotSum(20000);
+console.log(total);
