@@ -49,6 +49,19 @@ bool operate_address(struct eval_context *eval, struct value *value)
     return true;
 }
 
+/* Makes an optional, a variant or an interface the value that it holds. */
+static bool take_held(struct eval_context *eval, struct value *value, bool *was_held)
+{
+    struct contents contents;
+    *was_held = false;
+    if (!resolve(eval, value))
+        return false;
+    *was_held = contents_of(eval, value, &contents) && contents.kind == CONTENTS_HELD;
+    return !*was_held || (check(eval, &(struct value){0}, contents.missing) &&
+                          (contents_element(eval, &contents, 0, value) ||
+                           fail(eval->error, "that holds no value")));
+}
+
 /* A smart pointer stands for the plain one that it holds. */
 static bool unwrap(struct eval_context *eval, struct value *value)
 {
@@ -96,6 +109,11 @@ bool operate_float(struct eval_context *eval, const struct value *value, _Float1
 
 bool operate_dereference(struct eval_context *eval, struct value *value)
 {
+    bool was_held;
+    if (!take_held(eval, value, &was_held))
+        return false;
+    if (was_held)
+        return true;
     if (!operate_decay(eval, value))
         return false;
     if (!type_is_integral(value->type))
@@ -110,17 +128,18 @@ bool operate_dereference(struct eval_context *eval, struct value *value)
 
 bool operate_member(struct eval_context *eval, struct value *value, const char *name)
 {
-    struct value own = *value; /* a smart pointer has members too */
-    if (!operate_decay(eval, value) ||
-        (type_kind(value->type) == TYPE_POINTER && !follow(eval, value)))
-        return false;
+    struct value own = *value; /* a smart pointer has members too, and so has an interface */
+    bool has_own = type_kind(own.type) == TYPE_RECORD && lookup_member(eval, name, &own);
+    bool was_held;
     SCOPED char *why = alloc_printf("has no member %s", name);
-    if (type_kind(value->type) == TYPE_RECORD && lookup_member(eval, name, value))
+    if (take_held(eval, value, &was_held) && operate_decay(eval, value) &&
+        (type_kind(value->type) != TYPE_POINTER || follow(eval, value)) &&
+        ((type_kind(value->type) == TYPE_RECORD && lookup_member(eval, name, value)) ||
+         refuse(eval, value, why)))
         return true;
-    if (type_kind(own.type) != TYPE_RECORD || !lookup_member(eval, name, &own))
-        return refuse(eval, value, why);
-    *value = own;
-    return true;
+    if (has_own)
+        *value = own;
+    return has_own;
 }
 
 static bool size_of(struct eval_context *eval, const struct value *value, uint64_t *size)

@@ -90,16 +90,31 @@ static void read_module(struct file_reader *reader, struct codec *codec, bool ha
     array_add(&reader->store.objects, stored);
 }
 
+static void read_generated(struct file_reader *reader, struct codec *codec)
+{
+    struct generated_name name = {.pid = (int32_t)codec_value(codec, 0, INT32_MAX)};
+    const char *path;
+    codec_number(codec, name.start);
+    codec_number(codec, name.end);
+    codec_string(codec, &path);
+    codec->damaged |= !generated_symbol(path);
+    name.path = (char *)path;
+    if (!codec->damaged)
+        generated_remember(&reader->store.generated, name);
+}
+
 bool files_read_names(struct file_reader *reader, const struct located_chunk *chunk)
 {
     struct codec codec = chunks_unpack(reader->chunks, chunk, SECTION_NAMES, &reader->section);
     bool is_old = reader->chunks->version == 1;
     while (codec.in.size && !codec.damaged) {
-        uint64_t kind = codec_value(&codec, 0, NAME_MODULE);
+        uint64_t kind = codec_value(&codec, 0, NAME_GENERATED);
         if (is_old != (kind <= NAME_LINES))
             return false;
         if (kind == NAME_PIECE) {
             read_piece(reader, &codec, chunk);
+        } else if (kind == NAME_GENERATED) {
+            read_generated(reader, &codec);
         } else if (kind != NAME_LINES) {
             read_module(reader, &codec, kind == NAME_MODULE);
         } else {

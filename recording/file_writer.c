@@ -82,10 +82,29 @@ static uint32_t keep_source(struct file_writer *writer, const struct source *sou
     return keep(writer, image, source->path);
 }
 
+/* So that a replay knows a name before the program has written it: see symbols/generated.h. */
+static void keep_generated(struct file_writer *writer, const struct module *module)
+{
+    struct codec codec = {.out = &writer->sections[SECTION_NAMES]};
+    struct generated_name name = {module->pid, module->start, module->end, module->source->path};
+    if (!generated_remember(&writer->generated, name))
+        return;
+    codec_value(&codec, NAME_GENERATED, 0);
+    codec_value(&codec, (uint32_t)name.pid, 0);
+    codec_value(&codec, name.start, 0);
+    codec_value(&codec, name.end, 0);
+    codec_string(&codec, &(const char *){name.path});
+    write_names(writer);
+}
+
 const char *files_keep_module(struct file_writer *writer, struct modules *modules,
                               const struct module *module)
 {
     bool is_taken = false;
+    if (generated_symbol(module->path)) {
+        keep_generated(writer, module);
+        return "";
+    }
     array_each(kept, &writer->modules) {
         if (kept->source == module->source)
             return kept->name;
@@ -131,6 +150,7 @@ void file_writer_free(struct file_writer *writer)
         close(file->fd);
     array_each(module, &writer->modules)
         free(module->name);
+    generated_free(&writer->generated);
     free(writer->files.items);
     free(writer->modules.items);
     sections_free(writer->sections);

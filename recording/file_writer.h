@@ -18,6 +18,7 @@ struct file_writer {
         char *name;
     })
     modules;
+    struct generated_names generated;
     struct buffer sections[SECTIONS];
 };
 

@@ -46,7 +46,7 @@ enum chunk_flag {
     CHUNK_FLAGS = 255,
 };
 
-enum name_kind { NAME_SYMBOLS, NAME_LINES, NAME_PIECE, NAME_MODULE };
+enum name_kind { NAME_SYMBOLS, NAME_LINES, NAME_PIECE, NAME_MODULE, NAME_GENERATED };
 enum note_kind { NOTE_EVENT, NOTE_THREAD };
 
 struct chunk {

@@ -102,14 +102,36 @@ void generated_read(int fd, enum generated_format format, uint64_t *offset,
     (format == GENERATED_PERF_MAP ? read_perf_map : read_jitdump)(fd, offset, names);
 }
 
+/* How many belong to an earlier process, or start at or before the address. */
+static size_t count_up_to(const struct generated_names *names, int32_t pid, uint64_t address)
+{
+    size_t low = 0;
+    for (size_t high = names->count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const struct generated_name *name = &names->items[middle];
+        if (name->pid < pid || (name->pid == pid && name->start <= address))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 bool generated_remember(struct generated_names *names, struct generated_name name)
 {
-    array_each(old, names)
-        if (old->start == name.start && old->end == name.end && old->pid == name.pid &&
-            strcmp(old->path, name.path) == 0)
+    size_t index = count_up_to(names, name.pid, name.start);
+    for (size_t i = index; i-- > 0 && names->items[i].start == name.start;) {
+        const struct generated_name *old = &names->items[i];
+        if (old->end == name.end && old->pid == name.pid && strcmp(old->path, name.path) == 0)
             return false;
+    }
     name.path = alloc_string(name.path);
     array_add(names, name);
+    memmove(&names->items[index + 1], &names->items[index],
+            (names->count - 1 - index) * sizeof name);
+    names->items[index] = name;
+    if (name.end - name.start > names->longest)
+        names->longest = name.end - name.start;
     return true;
 }
 
@@ -117,8 +139,11 @@ const struct generated_name *generated_find(const struct generated_names *names,
                                             uint64_t address)
 {
     const struct generated_name *found = NULL;
-    array_each(name, names) {
-        if (address < name->start || address >= name->end || name->pid != pid)
+    for (size_t i = count_up_to(names, pid, address); i-- > 0;) {
+        const struct generated_name *name = &names->items[i];
+        if (name->pid != pid || address - name->start >= names->longest)
+            break;
+        if (address >= name->end)
             continue;
         if (found)
             return NULL;

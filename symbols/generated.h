@@ -29,6 +29,7 @@ struct generated_name {
 struct generated_names {
     struct generated_name *items;
     size_t count, capacity;
+    uint64_t longest; /* the size of the largest that generated_remember has added */
 };
 
 enum generated_format { GENERATED_PERF_MAP, GENERATED_JITDUMP, GENERATED_FORMATS };
@@ -64,10 +65,10 @@ static inline bool generated_is_meant(const char *text)
 void generated_read(int fd, enum generated_format format, uint64_t *offset,
                     struct generated_names *names);
 
-/* Adds a copy, and returns true, unless it is there. */
+/* Adds a copy, and returns true, unless it is there. It keeps them sorted by their addresses. */
 bool generated_remember(struct generated_names *names, struct generated_name name);
 
-/* NULL unless the address has had just one name. */
+/* Among those that are remembered. NULL unless the address has had just one name. */
 const struct generated_name *generated_find(const struct generated_names *names, int32_t pid,
                                             uint64_t address);
 

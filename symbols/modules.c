@@ -34,8 +34,56 @@ void modules_free(struct modules *modules)
 
 void modules_clear(struct modules *modules)
 {
-    modules->loaded.count = 0;
+    modules->loaded.count = modules->file_count = 0;
     modules->version++;
+}
+
+/* Where the generated modules of a process begin that end behind the address. */
+static size_t generated_index(const struct modules *modules, int32_t pid, uint64_t address)
+{
+    size_t low = modules->file_count;
+    for (size_t high = modules->loaded.count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const struct module *module = &modules->loaded.items[middle];
+        if (module->pid < pid || (module->pid == pid && module->end <= address))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static void drop_module(struct modules *modules, size_t index)
+{
+    modules->file_count -= index < modules->file_count;
+    array_remove(&modules->loaded, index);
+}
+
+static void drop_process(struct modules *modules, int32_t pid)
+{
+    for (size_t i = modules->loaded.count; i-- > 0;)
+        if (modules->loaded.items[i].pid == pid)
+            drop_module(modules, i);
+    for (size_t i = modules->readings.count; i-- > 0;)
+        if (modules->readings.items[i].pid == pid)
+            drop_reading(modules, i);
+}
+
+static void add_module(struct modules *modules, int32_t pid, const struct event_map *map)
+{
+    struct source *source = store_source(modules->store, map->path, map->file, map->image);
+    bool is_generated = generated_symbol(map->path);
+    const char *name = is_generated ? generated_module : io_base_name(source->path);
+    struct module module = {pid,          map->role, map->start, map->end,
+                            source->path, name,      source,     map->inode};
+    if (is_generated && !modules->store->is_recorded)
+        generated_remember(&modules->store->generated,
+                           (struct generated_name){pid, map->start, map->end, source->path});
+    size_t index = is_generated ? generated_index(modules, pid, map->start) : modules->file_count++;
+    array_add(&modules->loaded, module);
+    struct module *place = &modules->loaded.items[index];
+    memmove(place + 1, place, (modules->loaded.count - 1 - index) * sizeof *place);
+    *place = module;
 }
 
 void modules_follow(struct modules *modules, const struct event *event)
@@ -43,49 +91,56 @@ void modules_follow(struct modules *modules, const struct event *event)
     if (event->type != EVENT_MAP && event->type != EVENT_EXIT)
         return;
     modules->version++;
-    for (size_t i = modules->loaded.count; i-- > 0;)
-        if (modules->loaded.items[i].pid == event->pid &&
-            (event->type == EVENT_EXIT || modules->loaded.items[i].start == event->map.start))
-            array_remove(&modules->loaded, i);
-    for (size_t i = modules->readings.count; event->type == EVENT_EXIT && i-- > 0;)
-        if (modules->readings.items[i].pid == event->pid)
-            drop_reading(modules, i);
-    if (event->type != EVENT_MAP || !event->map.loaded)
+    if (event->type == EVENT_EXIT) {
+        drop_process(modules, event->pid);
         return;
-    const struct event_map *map = &event->map;
-    struct source *source = store_source(modules->store, map->path, map->file, map->image);
-    bool is_generated = generated_symbol(map->path);
-    if (is_generated && !modules->store->is_recorded)
-        generated_remember(&modules->store->generated,
-                           (struct generated_name){event->pid, map->start, map->end, source->path});
-    array_add(&modules->loaded,
-              (struct module){event->pid, map->role, map->start, map->end, source->path,
-                              is_generated ? generated_module : io_base_name(source->path), source,
-                              map->inode});
+    }
+    const struct module *old = modules_starting_at(modules, event->pid, event->map.start);
+    if (old)
+        drop_module(modules, (size_t)(old - modules->loaded.items));
+    if (event->map.loaded)
+        add_module(modules, event->pid, &event->map);
+}
+
+const struct module *modules_next_generated(struct modules *modules, int32_t pid, uint64_t address)
+{
+    size_t index = generated_index(modules, pid, address);
+    bool is_found = index < modules->loaded.count && modules->loaded.items[index].pid == pid;
+    return is_found ? &modules->loaded.items[index] : NULL;
+}
+
+static struct module_list files_of(const struct modules *modules)
+{
+    return (struct module_list){modules->loaded.items, .count = modules->file_count};
 }
 
 const struct module *modules_find(struct modules *modules, int32_t pid, uint64_t address)
 {
-    array_each(module, &modules->loaded)
-        if (module->pid == pid && address >= module->start && address < module->end)
-            return module;
-    return NULL;
+    struct module_list files = files_of(modules);
+    array_each(file, &files)
+        if (file->pid == pid && address >= file->start && address < file->end)
+            return file;
+    const struct module *next = modules_next_generated(modules, pid, address);
+    return next && next->start <= address ? next : NULL;
 }
 
 const struct module *modules_starting_at(struct modules *modules, int32_t pid, uint64_t start)
 {
-    array_each(module, &modules->loaded)
-        if (module->pid == pid && module->start == start)
-            return module;
-    return NULL;
+    struct module_list files = files_of(modules);
+    array_each(file, &files)
+        if (file->pid == pid && file->start == start)
+            return file;
+    const struct module *next = modules_next_generated(modules, pid, start);
+    return next && next->start == start ? next : NULL;
 }
 
 void modules_list(struct modules *modules, int32_t pid, struct module_list *list)
 {
+    struct module_list files = files_of(modules);
     for (int pass = 0; pass < 2; pass++)
-        array_each(module, &modules->loaded)
-            if (module->pid == pid && (module->role != MODULE_PROGRAM) == pass)
-                array_add(list, *module);
+        array_each(file, &files)
+            if (file->pid == pid && (file->role != MODULE_PROGRAM) == pass)
+                array_add(list, *file);
 }
 
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event)
@@ -176,7 +231,8 @@ struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_
         return place;
 
     const struct module *definer = NULL;
-    array_each(module, &modules->loaded) {
+    struct module_list files = files_of(modules);
+    array_each(module, &files) {
         struct object *object = module->pid == pid ? modules_object(modules, module) : NULL;
         if (!object || !object_exports(object, symbol->name))
             continue;

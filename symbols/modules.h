@@ -17,7 +17,9 @@ struct module {
 struct modules {
     struct store *store;
     unsigned version; /* changes with `loaded`, and is never 0 */
+    /* First the files, as they came. Then generated code, sorted by process and address. */
     ARRAY(struct module) loaded;
+    size_t file_count;
     ARRAY(struct generated_reading) readings; /* only the tracer has any */
 };
 
@@ -56,8 +58,11 @@ struct module_list {
     size_t count, capacity;
 };
 
-/* Adds copies of a process's modules, the program first. */
+/* Adds copies of a process's modules, the program first, but no generated code. */
 void modules_list(struct modules *modules, int32_t pid, struct module_list *list);
+
+/* The first of a process's generated modules that ends behind the address, or NULL. */
+const struct module *modules_next_generated(struct modules *modules, int32_t pid, uint64_t address);
 
 /* The module that an event has just brought, if it is a load. */
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event);

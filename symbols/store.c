@@ -14,17 +14,21 @@ struct source *store_source(struct store *store, const char *path, const char *f
                             struct bytes image)
 {
     struct source wanted = {.path = (char *)path, .file = (char *)file, .image = image};
-    if (!store->is_recorded && (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
+    if (!store->is_recorded && *file &&
+        (stat(file, &wanted.status) != 0 || !S_ISREG(wanted.status.st_mode)))
         wanted.file = "";
-    array_each(source, &store->sources)
-        if (is_same_source(*source, &wanted))
-            return *source;
+    uint64_t hash = table_mix_text(0, path);
+    wanted.namesake = table_get_pointer(&store->latest, hash);
+    for (struct source *source = wanted.namesake; source; source = source->namesake)
+        if (is_same_source(source, &wanted))
+            return source;
 
     struct source *source = alloc_copy(&wanted, sizeof wanted);
     source->path = alloc_string(wanted.path);
     source->file = alloc_string(wanted.file);
     source->image.data = image.size ? alloc_copy(image.data, image.size) : NULL;
     array_add(&store->sources, source);
+    table_set_pointer(&store->latest, hash, source);
     return source;
 }
 
@@ -68,6 +72,7 @@ void store_free(struct store *store)
         object_close(stored->object);
     }
     generated_free(&store->generated);
+    table_free(&store->latest);
     free(store->sources.items);
     free(store->objects.items);
 }

@@ -7,6 +7,7 @@
 
 #include <sys/stat.h>
 
+#include "base/table.h"
 #include "symbols/generated.h"
 #include "symbols/object.h"
 
@@ -17,6 +18,7 @@ struct source {
     struct bytes image;
     bool opened;
     struct object *object;
+    struct source *namesake; /* an earlier one whose path has the same hash */
 };
 
 struct stored_object {
@@ -31,6 +33,7 @@ struct store {
     bool is_recorded; /* there is nothing but `objects` */
     ARRAY(struct stored_object) objects;
     ARRAY(struct source *) sources;
+    struct table latest; /* of those, by the hash of the path */
     struct generated_names generated; /* all so far, or all that a recording has */
 };
 

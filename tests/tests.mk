@@ -52,8 +52,8 @@ test: test-setup
 	@tests/run $(ONLY)
 
 test-programs: test-setup
-	@for set in java servers; do scripts/fetch $$set build/packages/$$set || exit; done
-	@tests/run --slow $(or $(ONLY),debian. kills.)
+	@for set in java servers rustc rust-std; do scripts/fetch $$set build/packages/$$set || exit; done
+	@tests/run --slow $(or $(ONLY),debian. kills. languages.)
 
 test-machines: test-setup
 	@$(MAKE) $(foreach kernel,5.10 6.12 unstable,build/machines/$(kernel)/t390)

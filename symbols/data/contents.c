@@ -32,8 +32,11 @@ static const struct contents_row *row_for(Dwarf_Die record)
 
 bool contents_of(struct eval_context *eval, const struct value *value, struct contents *contents)
 {
-    const struct contents_row *row =
-        type_kind(value->type) == TYPE_RECORD ? row_for(type_die(value->type)) : NULL;
+    Dwarf_Die type = type_die(value->type);
+    /* Go's maps and channels are pointers. */
+    bool may_have = die_is_record(type) ||
+                    (die_tag(type) == DW_TAG_pointer_type && die_language(type) == DW_LANG_Go);
+    const struct contents_row *row = may_have ? row_for(type) : NULL;
     if (!row)
         return false;
     struct contents_reader reader = {eval, value, contents, row->name,
@@ -64,6 +67,8 @@ bool contents_element(struct eval_context *eval, const struct contents *contents
         return false;
     if (has_nodes)
         value_stored(element, contents->element, contents->nodes[index]);
+    else if (contents->kind == CONTENTS_HELD)
+        *element = contents->held;
     else if (contents->kind == CONTENTS_BITS)
         take_bit(eval, contents->address, index, element);
     else if (!index || type_size(eval, contents->element, &size))

@@ -15,17 +15,19 @@ enum contents_kind {
     CONTENTS_ARRAY,   /* so many elements there */
     CONTENTS_BITS,    /* so many bits there, from the right of each word */
     CONTENTS_NODES,   /* so many elements, of which the first lie at `nodes` */
-    CONTENTS_PAIRS,   /* the same; each has a key `first` and a value `second` */
+    CONTENTS_PAIRS,   /* the same, and each has a key, which lies at `keys` */
     CONTENTS_POINTER, /* to one element at `address`; `length` is 0 if that is not alive */
+    CONTENTS_HELD,    /* one value, `held`, as in a std::optional; or none if `length` is 0 */
 };
 
 struct contents {
     enum contents_kind kind;
-    char label[96];           /* such as "std::vector of length 3, capacity 4" */
+    char label[200];          /* such as "std::vector of length 3, capacity 4" */
     enum unavailable missing; /* if it is set, nothing else holds */
-    struct type element;
+    struct type element, key;
     uint64_t address, length;
-    uint64_t nodes[CONTENTS_MOST_NODES];
+    struct value held;
+    uint64_t nodes[CONTENTS_MOST_NODES], keys[CONTENTS_MOST_NODES];
 };
 
 /* False for any other value. */

@@ -45,14 +45,6 @@ static void read_bits(struct contents_reader *self)
                  8 * (end - start));
 }
 
-/* Sets the length and the label, and returns how many nodes are to be found. */
-static size_t count_nodes(struct contents_reader *self, uint64_t length)
-{
-    self->contents->length = length;
-    reader_label(self, " with %" PRIu64 " element%s", length, length == 1 ? "" : "s");
-    return length < CONTENTS_MOST_NODES ? length : CONTENTS_MOST_NODES;
-}
-
 /* A node has so many words of links, and then its element. */
 static uint64_t element_offset(struct contents_reader *self, uint64_t links)
 {
@@ -73,7 +65,7 @@ static void read_tree(struct contents_reader *self)
 {
     struct contents *contents = self->contents;
     contents->element = reader_argument(self, reader_member(self, self->whole, "_M_t").type, 1);
-    size_t count = count_nodes(self, reader_number(self, "_M_t._M_impl._M_node_count"));
+    size_t count = reader_count_nodes(self, reader_number(self, "_M_t._M_impl._M_node_count"));
     uint64_t node = reader_number(self, "_M_t._M_impl._M_header._M_parent");
     uint64_t above[MOST_HEIGHT]; /* the nodes whose left side is being visited */
     size_t height = 0;
@@ -85,6 +77,8 @@ static void read_tree(struct contents_reader *self)
         contents->nodes[i] = node + element_offset(self, TREE_LINKS);
         node = link_of(self, node, RIGHT);
     }
+    if (contents->kind == CONTENTS_PAIRS)
+        reader_split_pairs(self, "first", "second");
 }
 
 /* Each node begins with the address of the next. */
@@ -92,7 +86,7 @@ static void read_chain(struct contents_reader *self, const char *first, const ch
                        uint64_t links)
 {
     uint64_t node = reader_number(self, first);
-    size_t count = count_nodes(self, reader_number(self, length));
+    size_t count = reader_count_nodes(self, reader_number(self, length));
     for (size_t i = 0; i < count && !self->contents->missing; i++) {
         self->contents->nodes[i] = node + element_offset(self, links);
         node = reader_word_at(self, node);
@@ -104,6 +98,8 @@ static void read_hash_table(struct contents_reader *self)
     self->contents->element =
         reader_argument(self, reader_member(self, self->whole, "_M_h").type, 1);
     read_chain(self, "_M_h._M_before_begin._M_nxt", "_M_h._M_element_count", 1);
+    if (self->contents->kind == CONTENTS_PAIRS)
+        reader_split_pairs(self, "first", "second");
 }
 
 static void read_list(struct contents_reader *self)
@@ -126,7 +122,7 @@ static void read_deque(struct contents_reader *self)
         reader_number(self, "_M_impl._M_finish._M_cur") -
         reader_number(self, "_M_impl._M_finish._M_first");
     reader_require(self, start < block && start <= end && block % size == 0);
-    size_t count = count_nodes(self, (end - start) / size);
+    size_t count = reader_count_nodes(self, (end - start) / size);
     for (size_t i = 0; block && i < count && !self->contents->missing; i++, start += size)
         self->contents->nodes[i] = link_of(self, blocks, start / block) + start % block;
 }
@@ -161,17 +157,14 @@ static void read_unique(struct contents_reader *self)
 /* All the owners together count as one weak pointer. */
 static void read_shared(struct contents_reader *self)
 {
-    struct value counts = reader_member(self, self->whole, "_M_refcount._M_pi");
+    struct value counts = reader_target(self, reader_member(self, self->whole, "_M_refcount._M_pi"));
     reader_point(self, reader_member(self, self->whole, "_M_ptr"));
-    value_stored(&counts, type_target(counts.type), reader_integer(self, &counts));
     if (!counts.address) {
         reader_label(self, " (empty)");
         return;
     }
-    struct value uses = reader_member(self, &counts, "_M_use_count");
-    struct value weak = reader_member(self, &counts, "_M_weak_count");
-    uint64_t owners = reader_integer(self, &uses);
-    uint64_t others = reader_integer(self, &weak) - (owners != 0);
+    uint64_t owners = reader_field(self, &counts, "_M_use_count");
+    uint64_t others = reader_field(self, &counts, "_M_weak_count") - (owners != 0);
     self->contents->length = owners && self->contents->address;
     if (owners)
         reader_label(self, " (use count %" PRIu64 ", weak count %" PRIu64 ")", owners, others);
@@ -179,11 +172,40 @@ static void read_shared(struct contents_reader *self)
         reader_label(self, " (expired, weak count %" PRIu64 ")", others);
 }
 
+/* In registers, it is left a plain record. */
+static void read_array(struct contents_reader *self)
+{
+    struct contents *contents = self->contents;
+    struct value array = reader_member(self, self->whole, "_M_elems");
+    self->is_foreign |= !array.is_stored || !type_length(self->eval, array.type, &contents->length);
+    contents->address = array.address;
+    contents->element = type_target(array.type);
+    reader_label(self, " of length %" PRIu64, contents->length);
+}
+
+static void read_optional(struct contents_reader *self)
+{
+    self->contents->held = reader_member(self, self->whole, "_M_payload._M_payload._M_value");
+    self->contents->length = reader_number(self, "_M_payload._M_engaged");
+    reader_require(self, self->contents->length <= 1);
+    reader_label(self, "%s", self->contents->length ? "" : " [no contained value]");
+}
+
+static void read_variant(struct contents_reader *self)
+{
+    uint64_t index = reader_number(self, "_M_index");
+    self->contents->held = reader_member(self, self->whole, "_M_u");
+    self->contents->held.type = reader_argument(self, self->whole->type, (unsigned)index);
+    self->contents->length = 1;
+    reader_label(self, " [index %" PRIu64 "]", index);
+}
+
 const struct contents_row contents_of_cxx[] = {
     {"std::__cxx11::", "basic_string<char,", "", CONTENTS_TEXT, read_string},
     {"std::", "basic_string_view<char,", "", CONTENTS_TEXT, read_string_view},
     {"std::", "vector<bool,", "std::vector<bool>", CONTENTS_BITS, read_bits},
     {"std::", "vector<", "std::vector", CONTENTS_ARRAY, read_vector},
+    {"std::", "array<", "std::array", CONTENTS_ARRAY, read_array},
     {"std::", "deque<", "std::deque", CONTENTS_NODES, read_deque},
     {"std::", "list<", "std::list", CONTENTS_NODES, read_list},
     {"std::", "set<", "std::set", CONTENTS_NODES, read_tree},
@@ -192,6 +214,10 @@ const struct contents_row contents_of_cxx[] = {
     {"std::", "multimap<", "std::multimap", CONTENTS_PAIRS, read_tree},
     {"std::", "unordered_set<", "std::unordered_set", CONTENTS_NODES, read_hash_table},
     {"std::", "unordered_map<", "std::unordered_map", CONTENTS_PAIRS, read_hash_table},
+    {"std::", "unordered_multiset<", "std::unordered_multiset", CONTENTS_NODES, read_hash_table},
+    {"std::", "unordered_multimap<", "std::unordered_multimap", CONTENTS_PAIRS, read_hash_table},
+    {"std::", "optional<", "std::optional", CONTENTS_HELD, read_optional},
+    {"std::", "variant<", "std::variant", CONTENTS_HELD, read_variant},
     {"std::", "unique_ptr<", "std::unique_ptr", CONTENTS_POINTER, read_unique},
     {"std::", "shared_ptr<", "std::shared_ptr", CONTENTS_POINTER, read_shared},
     {"std::", "weak_ptr<", "std::weak_ptr", CONTENTS_POINTER, read_shared},

@@ -252,18 +252,13 @@ static void put_bytes(struct renderer *self, const struct contents *contents)
     buffer_puts(self->out, size < contents->length ? "..." : "");
 }
 
-static void put_pair(struct renderer *self, const struct value *pair)
+static void put_key(struct renderer *self, const struct contents *contents, uint64_t index)
 {
-    struct value key = *pair;
-    struct value value = *pair;
-    if (!lookup_member(self->eval, "first", &key) || !lookup_member(self->eval, "second", &value)) {
-        put(self, pair);
-        return;
-    }
+    struct value key;
+    value_stored(&key, contents->key, contents->keys[index]);
     buffer_putc(self->out, '[');
     put(self, &key);
     buffer_puts(self->out, "] = ");
-    put(self, &value);
 }
 
 static void put_elements(struct renderer *self, const struct contents *contents)
@@ -275,7 +270,9 @@ static void put_elements(struct renderer *self, const struct contents *contents)
            contents_element(self->eval, contents, i, &element);
          i++) {
         buffer_puts(self->out, i ? ", " : "");
-        (contents->kind == CONTENTS_PAIRS ? put_pair : put)(self, &element);
+        if (contents->kind == CONTENTS_PAIRS)
+            put_key(self, contents, i);
+        put(self, &element);
     }
     buffer_puts(self->out, i < contents->length ? "...}" : "}");
 }
@@ -285,10 +282,11 @@ static void put_contents(struct renderer *self, const struct contents *contents)
     struct value first;
     if (!render_has(self->out, &(struct value){0}, contents->missing))
         return;
-    buffer_puts(self->out, contents->label);
+    escape_text(self->out, contents->label);
     if (*contents->label && !contents->length && contents->kind != CONTENTS_POINTER)
         return;
-    buffer_puts(self->out, *contents->label ? " = " : "");
+    if (*contents->label) /* one in parentheses is a type, as in a cast */
+        buffer_puts(self->out, *contents->label == '(' ? " " : " = ");
     bool has_first = contents_element(self->eval, contents, 0, &first);
     if (contents->kind == CONTENTS_POINTER) {
         buffer_0x(self->out, contents->address);
@@ -296,6 +294,11 @@ static void put_contents(struct renderer *self, const struct contents *contents)
             buffer_puts(self->out, " -> ");
             put_object(self, &first);
         }
+    } else if (contents->kind == CONTENTS_HELD) {
+        unsigned depth = self->style.depth; /* Go's errors, above all, are pointers */
+        self->style.depth = depth ?: type_kind(first.type) == TYPE_POINTER;
+        put(self, &first);
+        self->style.depth = depth;
     } else if (contents->kind == CONTENTS_TEXT && !self->style.format) {
         put_bytes(self, contents);
     } else if (!has_first || render_has(self->out, &first, whole_unavailable(self, &first))) {
@@ -311,16 +314,23 @@ static bool has_members(Dwarf_Die record)
     return false;
 }
 
-/* Brief as it may be, it shows a string, and which variant an enum of Rust's is. */
-static void put_record(struct renderer *self, const struct value *value)
+/* False if it is no container. The brief style shows only a string in this way. */
+static bool put_container(struct renderer *self, const struct value *value)
 {
     SCOPED struct contents *contents = alloc_zeroed(sizeof *contents);
-    struct value variant = *value;
-    if (contents_of(self->eval, value, contents) &&
-        (!self->style.is_brief || contents->kind == CONTENTS_TEXT)) {
+    bool is_shown = contents_of(self->eval, value, contents) &&
+                    (!self->style.is_brief || contents->kind == CONTENTS_TEXT);
+    if (is_shown)
         put_contents(self, contents);
+    return is_shown;
+}
+
+/* The brief style shows only an enum of Rust's. */
+static void put_record(struct renderer *self, const struct value *value)
+{
+    struct value variant = *value;
+    if (put_container(self, value))
         return;
-    }
     if (!render_has(self->out, value, lookup_variant(self->eval, &variant)))
         return;
     Dwarf_Die record = type_die(variant.type);
@@ -358,7 +368,7 @@ static void put(struct renderer *self, const struct value *value)
         render_integer(self->out, self->eval, value, self->style.format);
     } else if (kind == TYPE_FLOAT || kind == TYPE_COMPLEX) {
         (kind == TYPE_FLOAT ? render_float : render_complex)(self->out, self->eval, value);
-    } else {
+    } else if (kind != TYPE_POINTER || !put_container(self, value)) {
         put_scalar(self, value, kind);
     }
     self->nesting--;

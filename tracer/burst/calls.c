@@ -11,6 +11,7 @@
 #include "tracer/process/call_arguments.h"
 #include "tracer/process/capture_calls.h"
 #include "tracer/process/descriptors.h"
+#include "tracer/process/generated_files.h"
 #include "tracer/step/syscall.h"
 
 enum { SVC_LENGTH = 2 };
@@ -32,6 +33,8 @@ static bool needs_attention(struct tracer *tracer, struct thread *thread)
 {
     const struct descriptor *written = descriptors_written(tracer, thread);
     return written && (written->is_beside_trace ||
+                       (written->kind == FILE_REGULAR &&
+                        generated_files_are_followed(tracer, thread->process)) ||
                        invalidation_follows_from(thread->process->space->cache, written));
 }
 

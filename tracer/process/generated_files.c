@@ -50,6 +50,13 @@ static void follow(struct generated_file *file, char *path)
     file->path = path;
 }
 
+void generated_files_read_again(struct tracer *tracer, const struct process *process)
+{
+    struct generated_reading *reading = reading_of(tracer, process);
+    if (reading)
+        reading->code_version = 0;
+}
+
 void generated_files_look(struct tracer *tracer, const struct thread *thread)
 {
     const struct process *process = thread->process;
@@ -67,7 +74,7 @@ void generated_files_look(struct tracer *tracer, const struct thread *thread)
             follow(&reading->files[GENERATED_JITDUMP],
                    alloc_printf("/proc/%d/root%s", process->pid, mapping->path));
         reading->has_code = true;
-        reading->code_version = process->space->code_version - 1;
+        generated_files_read_again(tracer, process);
     }
 }
 

@@ -15,6 +15,9 @@ void generated_files_look(struct tracer *tracer, const struct thread *thread);
 void generated_files_read(struct tracer *tracer, const struct thread *thread,
                           struct generated_names *names);
 
+/* Makes the next read look at the files, even if t390 has seen no system call. */
+void generated_files_read_again(struct tracer *tracer, const struct process *process);
+
 /* Whether a write of the process's may bring a name. */
 bool generated_files_are_followed(struct tracer *tracer, const struct process *process);
 

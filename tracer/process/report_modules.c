@@ -76,10 +76,6 @@ static void report_load(struct tracer *tracer, const struct thread *thread,
 
 static bool is_still_mapped(const struct space *space, const struct module *module)
 {
-    if (generated_symbol(module->path)) {
-        const struct mapping *mapping = space_mapping(space, module->start);
-        return mapping && !mapping->inode;
-    }
     array_each(mapping, &space->mappings)
         if (mapping->start >= module->start && mapping->start < module->end &&
             mapping->inode == module->inode && module_around(space, mapping).start == module->start)
@@ -95,6 +91,20 @@ static void report_unload(struct tracer *tracer, const struct process *process,
                    .start = module->start, .end = module->end, .path = module->path, .file = ""});
 }
 
+/* Generated code keeps its name for as long as some storage without a file is there. */
+static void report_generated_unloads(struct tracer *tracer, const struct process *process,
+                                     bool is_all)
+{
+    const struct module *module;
+    for (uint64_t at = 0; (module = modules_next_generated(tracer->modules, process->pid, at));) {
+        const struct mapping *mapping = is_all ? NULL : space_mapping(process->space, module->start);
+        if (mapping && !mapping->inode)
+            at = mapping->end > module->end ? mapping->end : module->end;
+        else
+            report_unload(tracer, process, module);
+    }
+}
+
 static void report_unloads(struct tracer *tracer, const struct process *process, bool is_all)
 {
     struct module_list list = {0};
@@ -105,6 +115,7 @@ static void report_unloads(struct tracer *tracer, const struct process *process,
             report_unload(tracer, process, module);
     }
     free(list.items);
+    report_generated_unloads(tracer, process, is_all);
 }
 
 void report_modules_gone(struct tracer *tracer, struct process *process)
@@ -114,26 +125,24 @@ void report_modules_gone(struct tracer *tracer, struct process *process)
     process->space_version = 0;
 }
 
-static bool overlaps(const struct module *module, const struct process *process,
-                     const struct generated_name *name)
-{
-    return module->start < name->end && name->start < module->end && module->pid == process->pid;
-}
-
 /* A name displaces those of the code that was there before, but a file keeps its own symbols. */
 static void report_name(struct tracer *tracer, const struct process *process,
                         const struct generated_name *name)
 {
     struct modules *modules = tracer->modules;
-    array_each(module, &modules->loaded)
-        if (overlaps(module, process, name) &&
-            (!generated_symbol(module->path) ||
-             (module->start == name->start && module->end == name->end &&
-              strcmp(module->path, name->path) == 0)))
+    for (size_t i = 0; i < modules->file_count; i++) {
+        const struct module *file = &modules->loaded.items[i];
+        if (file->pid == process->pid && file->start < name->end && name->start < file->end)
             return;
-    for (size_t i = modules->loaded.count; i-- > 0;)
-        if (overlaps(&modules->loaded.items[i], process, name))
-            report_unload(tracer, process, &modules->loaded.items[i]);
+    }
+    const struct module *old;
+    while ((old = modules_next_generated(modules, process->pid, name->start)) &&
+           old->start < name->end) {
+        if (old->start == name->start && old->end == name->end &&
+            strcmp(old->path, name->path) == 0)
+            return;
+        report_unload(tracer, process, old);
+    }
     report_map(tracer, process,
                (struct event_map){true, .start = name->start, .end = name->end, .path = name->path,
                                   .file = ""});
@@ -174,5 +183,13 @@ void report_modules(struct tracer *tracer, const struct thread *thread)
         report_files(tracer, thread);
         generated_files_look(tracer, thread);
     }
+    report_names(tracer, thread);
+}
+
+void report_modules_at_end(struct tracer *tracer, const struct thread *thread)
+{
+    if (!thread->process || !thread->process->space || thread->process->is_untraced)
+        return;
+    generated_files_read_again(tracer, thread->process);
     report_names(tracer, thread);
 }

@@ -1,11 +1,14 @@
 // The standard library's containers, for the console.
+#include <array>
 #include <deque>
 #include <list>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <unordered_map>
+#include <variant>
 #include <vector>
 
 struct point {
@@ -38,6 +41,10 @@ int main()
     std::shared_ptr<point> again = shared;
     std::weak_ptr<point> weak = shared;
     std::weak_ptr<point> expired = std::make_shared<point>();
+    std::array<int, 2> fixed = {6, 7};
+    std::optional<point> some = point{9, 10};
+    std::optional<int> absent;
+    std::variant<int, std::string> either = std::string("text");
     for (long i = 0; i < 70; i++)
         queue.push_back(i);
     queue.erase(queue.begin(), queue.begin() + 60);
@@ -46,5 +53,5 @@ int main()
     alignas(8) static unsigned long rubbish[6] = {0x4000, 0x10, 8, 0x28, 0x30, 1UL << 60};
     auto *bad_vector = reinterpret_cast<std::vector<int> *>(rubbish);
     auto *bad_map = reinterpret_cast<std::map<char, long> *>(rubbish);
-    return measure(brief, &numbers) != 8 || !bad_vector || !bad_map;
+    return measure(brief, &numbers) != 8 || !bad_vector || !bad_map || !fixed[0] || !some || absent;
 }

@@ -104,9 +104,7 @@ static int afterwards(int is_stale)
     if (is_stale)
         futimens(fd, (struct timespec[]){{1, 0}, {1, 0}});
     snprintf(whole, sizeof whole, "/tmp/perf-%d.map", getpid());
-    int status = rename(path, whole);
-    memcpy(path, whole, sizeof path);
-    return status || mprotect(code, PAGE, PROT_READ | PROT_EXEC);
+    return rename(path, whole);
 }
 
 int main(int argc, char **argv)

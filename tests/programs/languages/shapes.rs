@@ -1,5 +1,6 @@
 // Enums, strings, collections and trait methods, for the console and for names.
 #![allow(dead_code)]
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 
 enum Shape {
@@ -63,10 +64,18 @@ fn main() {
     let slice = &numbers[1..];
     let words = vec![String::from("a"), String::from("bc")];
     let shared = Rc::new(5u32);
+    let hashed: HashMap<u8, i64> = (0..40).map(|i| (i, -i64::from(i))).collect();
+    let seen = HashSet::from([String::from("once")]);
+    let sorted: BTreeMap<u16, u64> = (0..150).map(|i| (i, 2 * u64::from(i))).collect();
+    let unique = BTreeSet::from([3u8, 1, 2]);
+    let bare: BTreeMap<u8, u8> = BTreeMap::new();
+    let mut ring = VecDeque::from([2i16, 3]);
+    ring.push_front(1);
     let mut square = Square { side: 2 };
     pause(); // all are set
     square.grow(1);
     println!("{}", square.area());
     let _ = (&some, &none, &outcome, &empty, &circle, &block, &nested, &absent, &unboxed, &colour);
     let _ = (&pair, &tuple, &text, &maybe_text, &letter, &owned, &maybe_owned, &slice, &words, &shared);
+    let _ = (&hashed, &seen, &sorted, &unique, &bare, &ring);
 }
