@@ -17,10 +17,16 @@ struct module {
 struct modules {
     struct store *store;
     unsigned version; /* changes with `loaded`, and is never 0 */
+    /* First the files, as they came. Then generated code, sorted by process and address. */
     ARRAY(struct module) loaded;
+    size_t file_count;
+    ARRAY(struct generated_reading) readings; /* only the tracer has any */
 };
 
-/* What is not known is NULL. The strings last as long as the store. */
+/*
+ * What is not known is NULL. The strings last as long as the store. Generated code has addresses
+ * for module offsets, and if it is in no module, `nameless` is the start of its piece.
+ */
 struct place {
     const char *module;
     bool in_program;
@@ -52,8 +58,11 @@ struct module_list {
     size_t count, capacity;
 };
 
-/* Adds copies of a process's modules, the program first. */
+/* Adds copies of a process's modules, the program first, but no generated code. */
 void modules_list(struct modules *modules, int32_t pid, struct module_list *list);
+
+/* The first of a process's generated modules that ends behind the address, or NULL. */
+const struct module *modules_next_generated(struct modules *modules, int32_t pid, uint64_t address);
 
 /* The module that an event has just brought, if it is a load. */
 const struct module *modules_loaded_by(struct modules *modules, const struct event *event);
@@ -69,6 +78,9 @@ struct object *modules_object(struct modules *modules, const struct module *modu
 uint64_t module_bias(const struct module *module, const struct object *object);
 
 struct place modules_locate(struct modules *modules, int32_t pid, uint64_t address);
+
+/* For an address that is in no module. It also knows the names of a process that has ended. */
+struct place modules_locate_generated(const struct modules *modules, int32_t pid, uint64_t address);
 
 /* As modules_locate, but a PLT stub stands for its function if just one module defines that. */
 struct place modules_locate_callee(struct modules *modules, int32_t pid, uint64_t address);

@@ -7,6 +7,8 @@
 
 #include <sys/stat.h>
 
+#include "base/table.h"
+#include "symbols/generated.h"
 #include "symbols/object.h"
 
 /* A file or an image, shared by all the modules that map it. */
@@ -16,6 +18,7 @@ struct source {
     struct bytes image;
     bool opened;
     struct object *object;
+    struct source *namesake; /* an earlier one whose path has the same hash */
 };
 
 struct stored_object {
@@ -30,6 +33,8 @@ struct store {
     bool is_recorded; /* there is nothing but `objects` */
     ARRAY(struct stored_object) objects;
     ARRAY(struct source *) sources;
+    struct table latest; /* of those, by the hash of the path */
+    struct generated_names generated; /* all so far, or all that a recording has */
 };
 
 /* The arguments are as in a map event. The result lasts as long as the store. */

@@ -6,6 +6,7 @@
 
 #include "base/io.h"
 #include "symbols/modules.h"
+#include "tracer/process/generated_files.h"
 #include "tracer/process/report.h"
 #include "tracer/process/slots.h"
 #include "tracer/ptrace/procfs.h"
@@ -51,6 +52,7 @@ static char *readable_path(const struct thread *thread, const struct event_map *
 static void report_map(struct tracer *tracer, const struct process *process, struct event_map map)
 {
     struct event event = {.type = EVENT_MAP, .pid = process->pid, .tid = process->pid, .map = map};
+    event.hidden = generated_symbol(map.path); /* there may be thousands */
     modules_follow(tracer->modules, &event);
     report_plain(tracer, &event);
 }
@@ -81,6 +83,28 @@ static bool is_still_mapped(const struct space *space, const struct module *modu
     return false;
 }
 
+static void report_unload(struct tracer *tracer, const struct process *process,
+                          const struct module *module)
+{
+    report_map(tracer, process,
+               (struct event_map){
+                   .start = module->start, .end = module->end, .path = module->path, .file = ""});
+}
+
+/* Generated code keeps its name for as long as some storage without a file is there. */
+static void report_generated_unloads(struct tracer *tracer, const struct process *process,
+                                     bool is_all)
+{
+    const struct module *module;
+    for (uint64_t at = 0; (module = modules_next_generated(tracer->modules, process->pid, at));) {
+        const struct mapping *mapping = is_all ? NULL : space_mapping(process->space, module->start);
+        if (mapping && !mapping->inode)
+            at = mapping->end > module->end ? mapping->end : module->end;
+        else
+            report_unload(tracer, process, module);
+    }
+}
+
 static void report_unloads(struct tracer *tracer, const struct process *process, bool is_all)
 {
     struct module_list list = {0};
@@ -88,36 +112,84 @@ static void report_unloads(struct tracer *tracer, const struct process *process,
     while (list.count) {
         const struct module *module = &list.items[--list.count];
         if (is_all || !is_still_mapped(process->space, module))
-            report_map(
-                tracer, process,
-                (struct event_map){
-                    .start = module->start, .end = module->end, .path = module->path, .file = ""});
+            report_unload(tracer, process, module);
     }
     free(list.items);
+    report_generated_unloads(tracer, process, is_all);
 }
 
 void report_modules_gone(struct tracer *tracer, struct process *process)
 {
     report_unloads(tracer, process, true);
+    generated_files_forget(tracer, process);
     process->space_version = 0;
 }
 
-void report_modules(struct tracer *tracer, const struct thread *thread)
+/* A name displaces those of the code that was there before, but a file keeps its own symbols. */
+static void report_name(struct tracer *tracer, const struct process *process,
+                        const struct generated_name *name)
+{
+    struct modules *modules = tracer->modules;
+    for (size_t i = 0; i < modules->file_count; i++) {
+        const struct module *file = &modules->loaded.items[i];
+        if (file->pid == process->pid && file->start < name->end && name->start < file->end)
+            return;
+    }
+    const struct module *old;
+    while ((old = modules_next_generated(modules, process->pid, name->start)) &&
+           old->start < name->end) {
+        if (old->start == name->start && old->end == name->end &&
+            strcmp(old->path, name->path) == 0)
+            return;
+        report_unload(tracer, process, old);
+    }
+    report_map(tracer, process,
+               (struct event_map){true, .start = name->start, .end = name->end, .path = name->path,
+                                  .file = ""});
+}
+
+static void report_names(struct tracer *tracer, const struct thread *thread)
+{
+    struct generated_names names = {0};
+    generated_files_read(tracer, thread, &names);
+    array_each(name, &names)
+        report_name(tracer, thread->process, name);
+    generated_free(&names);
+}
+
+static void report_files(struct tracer *tracer, const struct thread *thread)
 {
     struct process *process = thread->process;
     struct space *space = process->space;
-    space_refresh(space, thread->tracee.tid);
-    if (process->space_version == space->version || process->is_untraced)
-        return;
-    process->space_version = space->version;
-
     report_unloads(tracer, process, false);
     array_each(mapping, &space->mappings) {
         if (!mapping->executable || !(mapping->inode || mapping_is_vdso(mapping)) ||
-            mapping_is_code_segment(mapping))
+            mapping_is_code_segment(mapping) || generated_files_is_dump(mapping))
             continue;
         struct event_map map = module_around(space, mapping);
         if (!modules_starting_at(tracer->modules, process->pid, map.start))
             report_load(tracer, thread, mapping, map);
     }
+}
+
+void report_modules(struct tracer *tracer, const struct thread *thread)
+{
+    struct process *process = thread->process;
+    space_refresh(process->space, thread->tracee.tid);
+    if (process->is_untraced)
+        return;
+    if (process->space_version != process->space->version) {
+        process->space_version = process->space->version;
+        report_files(tracer, thread);
+        generated_files_look(tracer, thread);
+    }
+    report_names(tracer, thread);
+}
+
+void report_modules_at_end(struct tracer *tracer, const struct thread *thread)
+{
+    if (!thread->process || !thread->process->space || thread->process->is_untraced)
+        return;
+    generated_files_read_again(tracer, thread->process);
+    report_names(tracer, thread);
 }

@@ -1,4 +1,4 @@
-/* From mappings to modules: the files that have executable code in a process. */
+/* From mappings to modules: the files that have executable code, and generated functions. */
 #ifndef T390_TRACER_PROCESS_REPORT_MODULES_H
 #define T390_TRACER_PROCESS_REPORT_MODULES_H
 
@@ -7,5 +7,8 @@
 /* Brings the mappings up to date, and reports the modules that have come and gone. */
 void report_modules(struct tracer *tracer, const struct thread *thread);
 void report_modules_gone(struct tracer *tracer, struct process *process);
+
+/* For a thread that is ending: a program may name its generated code as the last thing it does. */
+void report_modules_at_end(struct tracer *tracer, const struct thread *thread);
 
 #endif
