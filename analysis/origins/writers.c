@@ -211,7 +211,7 @@ static struct writer find_in_storage(struct search *search, struct trail trail)
 {
     struct cursor *cursor = search->cursor;
     struct last_store store = cursor_last_store(cursor, trail.pid, trail.at, trail.size);
-    struct writer writer = {trail, WRITTEN_BY_NOTHING, store.position, store};
+    struct writer writer = {trail, WRITTEN_BY_NOTHING, store.position, .store = store};
     if (store.is_found && cursor_go(cursor, store.position)) {
         writer.kind = WRITTEN_BY_STEP;
         narrow_to_store(cursor_event(cursor, &search->executed.room), &writer);
