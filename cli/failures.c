@@ -220,7 +220,7 @@ struct failures *failures_new(const struct options *options, struct error *error
         free(failures);
         return NULL;
     }
-    failures->expander = expander_new(&failures->sink);
+    failures->expander = expander_new(&failures->sink, NULL);
     return failures;
 }
 

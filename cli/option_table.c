@@ -381,6 +381,8 @@ bool options_settle(struct options *options, struct error *error)
     }
     options->session.starts_unlisted |= options->command->set == FOR_DEBUG;
     options->has_console = options->command->set == FOR_DEBUG || is_on_call(options);
+    options->tracer.only_counts = options->profile.parts && !acts && !options->last &&
+                                  !printer->calls && printer->format < FORMAT_CALLGRIND;
     if (options->has_console && options->output && strchr(options->output, '/'))
         strings_take(&options->writable,
                      alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),

@@ -96,6 +96,17 @@ static void open_printer(struct stream *stream, const struct options *options, s
     stream->sink = &stream->placing.sink;
 }
 
+/* The instructions at the end of a burst that may yet be shown, or be in a crash report. */
+static uint64_t kept_of_burst(const struct options *options)
+{
+    const struct printer_options *printer = &options->printer;
+    if (options->command->set == FOR_RECORD || printer->format >= FORMAT_CALLGRIND ||
+        printer->calls || printer->view.shows_registers ||
+        !(options->last || (printer->quiet && !options->profile.parts)))
+        return UINT64_MAX;
+    return options->last > VIEW_HISTORY_LENGTH ? options->last : VIEW_HISTORY_LENGTH;
+}
+
 static void on_rotation(int signal)
 {
     writer_rotation_asked = signal;
@@ -129,7 +140,11 @@ bool stream_open(struct stream *stream, const struct options *options, struct st
     progress_init(&stream->progress,
                   options->last || options->profile.parts ? -1 : stream->writer.fd,
                   options->last ? &stream->last.sink : stream->sink);
-    stream->expander = expander_new(&stream->progress.sink);
+    stream->expander = expander_new(
+        &stream->progress.sink,
+        &(struct expander_options){kept_of_burst(options),
+                                   stream->recorder ? recorder_plan_sink(stream->recorder) : NULL,
+                                   &stream->progress.count});
     stream->sink = expander_sink(stream->expander);
     return true;
 }
@@ -146,7 +161,8 @@ bool stream_close(struct stream *stream, bool has_worked, bool was_refused, stru
     expander_free(stream->expander);
     progress_wipe(&stream->progress);
     last_finish(&stream->last);
-    was_refused = (was_refused || !has_worked) && !stream->progress.has_begun;
+    was_refused =
+        (was_refused || !has_worked) && !stream->progress.has_trapped && !stream->progress.count;
     if (stream->recorder) {
         stream->crash_signal = recorder_crash_signal(stream->recorder);
         recorder_finish(stream->recorder, has_worked && !was_refused);

@@ -77,7 +77,7 @@ void target_init(struct target *target, const struct target_ops *ops,
     target->history.length = HISTORY_LENGTH;
     target->options = *options;
     target->options.hooks = &target->hooks;
-    target->expander = expander_new(&target->sink);
+    target->expander = expander_new(&target->sink, NULL);
     target->session = session_new(&target->options, expander_sink(target->expander));
 }
 

@@ -69,7 +69,7 @@ struct event_insn {
     uint64_t next; /* the PSW address afterwards */
     uint64_t target_address;
     uint8_t target[S390_MAX_LENGTH]; /* as modified */
-    uint32_t weight; /* if not 0, it stands for so many executions, in no order: see reader_skim */
+    uint32_t weight;                 /* if not 0, it stands for so many executions, in no order */
 };
 
 struct event_syscall {
@@ -219,7 +219,8 @@ struct event_burst {
     uint64_t seq, count;
     struct bytes sources; /* of the blocks that are new */
     struct bytes log;
-    bool tells_gaps; /* each return from unlogged code is to be a MEMORY_GAP too */
+    bool only_counts; /* the log has no effects, so instructions come out with a weight */
+    bool tells_gaps;  /* each return from unlogged code is to be a MEMORY_GAP too */
     /* What its system calls have stored: for each, the count of instructions up to the SVC in 4
      * bytes, and a frame with a memory event. */
     struct bytes stores;

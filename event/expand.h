@@ -11,7 +11,16 @@
 
 struct expander;
 
-struct expander *expander_new(struct sink *next);
+struct plan_sink;
+
+struct expander_options {
+    uint64_t kept;           /* of each burst, at least so many final instructions are passed on */
+    struct plan_sink *plans; /* if not NULL, it is given the regular ones in place of `next` */
+    uint64_t *unseen;        /* counts those that `next` is not given, for either reason */
+};
+
+/* With no `options` it passes on every instruction. */
+struct expander *expander_new(struct sink *next, const struct expander_options *options);
 void expander_free(struct expander *expander);
 
 struct sink *expander_sink(struct expander *expander);

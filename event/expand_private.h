@@ -1,9 +1,14 @@
-/* The expander's slow way of reading a record. */
+/* The expander's ways of reading what no plan describes. */
 #ifndef T390_EVENT_EXPAND_PRIVATE_H
 #define T390_EVENT_EXPAND_PRIVATE_H
 
-#include "arch/s390x/block.h"
-#include "event/event_builder.h"
+#include "event/blocks.h"
+
+enum expansion { EXPANSION_DONE, EXPANSION_REFUSED, EXPANSION_CONTRADICTED };
+
+/* Passes on each instruction of a burst that only counts once, with a weight. */
+enum expansion expand_counts(struct known_blocks *known, struct known_cache *cache,
+                             const struct event *burst, struct sink *next);
 
 /*
  * Reads the record of any instruction, as the step engine would work out its effects, and moves

@@ -88,8 +88,10 @@ void history_follow(struct history *history, const struct event *event)
         buffer_free(&thread->ring.bytes);
         *thread = history->threads.items[--history->threads.count];
     }
-    if (event->type == EVENT_INSN && event->insn.weight)
+    if (event->type == EVENT_INSN && event->insn.weight) {
         history_free(history);
+        history->has_counts = true;
+    }
     if (event->type != EVENT_INSN || event->insn.weight)
         return;
     if (!thread) {

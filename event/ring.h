@@ -26,6 +26,7 @@ void ring_drop_oldest(struct ring *ring);
 /* A ring for each living thread, with its last instructions. Start with `length` and zeros. */
 struct history {
     uint64_t length;
+    bool has_counts; /* instructions have come with a weight, and so in no order */
     ARRAY(struct thread_history {
         int32_t tid;
         struct ring ring;

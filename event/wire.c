@@ -120,6 +120,7 @@ static void code_burst(struct codec *codec, struct event_burst *burst)
     codec_number(codec, burst->count);
     codec_bytes(codec, &burst->sources);
     codec_bytes(codec, &burst->log);
+    codec_number(codec, burst->only_counts);
     codec_number(codec, burst->tells_gaps);
     codec_bytes(codec, &burst->stores);
     codec_number(codec, burst->disk_end);

@@ -133,6 +133,8 @@ static void put_history(struct view *view, const struct event *event)
     const struct ring *ring = history_of(&view->history, event->tid);
     struct wire_event kept;
     size_t last = 0; /* where the last heading lies in `out` */
+    if (!ring->instructions && view->history.has_counts)
+        buffer_puts(out, "  the instructions that led there were only counted; -q shows them\n");
     if (ring->instructions)
         buffer_puts(out, "  the instructions that led there:\n");
     for (size_t cursor = 0; ring_next(ring, &cursor, &kept);) {

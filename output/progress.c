@@ -55,7 +55,7 @@ static bool put(struct sink *sink, const struct event *event)
         progress->shown_count = progress->count;
         return true;
     }
-    progress->has_begun |= event->type == EVENT_INSN || event->type == EVENT_TRAP;
+    progress->has_trapped |= event->type == EVENT_TRAP;
     if (event->type == EVENT_INSN &&
         (progress->count += event->insn.weight ?: 1) % CHECK_EVERY == 0)
         show(progress);

@@ -11,7 +11,7 @@ struct progress {
     struct sink sink;
     struct sink *next;
     bool is_enabled, is_shown;
-    bool has_begun; /* an instruction or a trap has been seen */
+    bool has_trapped;
     uint64_t count, shown_count;
     uint64_t total; /* if it is known; else 0 */
     int64_t started, due;

@@ -2,7 +2,7 @@
 
 #include "arch/s390x/branch.h"
 
-enum { RECENT = 1 << 14, HISTORY_LENGTH = 16 };
+enum { RECENT = 1 << 14 };
 
 void view_init(struct view *view, struct buffer *out, struct modules *modules,
                const struct view_options *options)
@@ -10,7 +10,7 @@ void view_init(struct view *view, struct buffer *out, struct modules *modules,
     *view =
         (struct view){.out = out,
                       .modules = modules,
-                      .history.length = HISTORY_LENGTH,
+                      .history.length = VIEW_HISTORY_LENGTH,
                       .options = *options,
                       .disassembler = {options->syntax, .avoids_aliases = options->avoids_aliases},
                       .recent = alloc_zeroed(RECENT * sizeof *view->recent)};

@@ -10,7 +10,9 @@
  * - Addresses and results come from the site's formulas, applied to the thread's registers.
  * - Fetched data is predicted to be what was last seen at that address, in a table of 4 MiB.
  *
- * One function codes an instruction in both directions, so writer and reader cannot disagree.
+ * The same functions code a value in both directions, so writer and reader cannot disagree. The
+ * writer has a short cut for the burst engine's logs, in recorder_plans.c, which gives the same
+ * bytes.
  *
  * These hold, and are asserted:
  *

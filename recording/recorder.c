@@ -3,42 +3,16 @@
 #include "base/clock.h"
 #include "event/wire.h"
 #include "recording/index.h"
-#include "recording/memory_notes.h"
 #include "recording/predictor.h"
-#include "recording/samples.h"
+#include "recording/recorder_state.h"
 #include "recording/state.h"
-#include "recording/tail.h"
 
 enum {
     USUAL_CHUNK = 1 << 20, /* a reader decodes a whole chunk to go to an instruction in it */
     LEAST_KEPT_CHUNK = 1 << 12,
     FULL_SECTIONS = 4 << 20,
-    FULL_OPERANDS = CHUNK_MOST_OPERAND_BYTES / 4,
     MOST_SITES = 1 << 16,
     CHUNK_MILLISECONDS = 2000, /* how much of a slow trace a crash can take with it */
-};
-
-struct recorder {
-    struct sink sink;
-    struct recorder_options options;
-    struct chunk_writer output;
-    struct file_writer files;
-    struct modules *modules;
-    struct memory_notes memory;
-    struct tail tail;
-    int crash_signal;
-
-    struct model model;
-    struct sites sites; /* also those of earlier chunks, whose formulas need not be found again */
-    struct table site_index; /* by hash */
-
-    struct chunk chunk;
-    struct buffer sections[SECTIONS];
-    uint32_t noted;  /* the chunk's instructions before its last note */
-    size_t operands; /* the bytes of their data */
-    bool is_full;
-    struct sample sample;
-    int64_t started; /* in milliseconds */
 };
 
 /* As the recording has it. */
@@ -78,6 +52,7 @@ static void begin_chunk(struct recorder *recorder)
     recorder->chunk = (struct chunk){.before = recorder->chunk.before + recorder->chunk.count,
                                      .flags = CHUNK_FORGETS_SITES};
     recorder->noted = 0;
+    recorder->is_in_step = false;
     recorder->operands = 0;
     recorder->is_full = false;
     recorder->sample = (struct sample){0};
@@ -88,6 +63,7 @@ static void begin_chunk(struct recorder *recorder)
     if (recorder->sites.count >= MOST_SITES) {
         sites_free(&recorder->sites);
         table_free(&recorder->site_index);
+        recorder->sites_version++;
     }
     model_begin_chunk(&recorder->model, (struct codec){.out = &recorder->sections[SECTION_GAPS]},
                       (struct codec){.out = &recorder->sections[SECTION_VALUES]});
@@ -107,7 +83,7 @@ static void write_index(struct recorder *recorder)
     index_add_code(&recorder->sections[SECTION_CODE], &recorder->model.sites);
 }
 
-static bool end_chunk(struct recorder *recorder)
+bool recorder_end_chunk(struct recorder *recorder)
 {
     write_index(recorder);
     if (recorder->options.kept) {
@@ -168,7 +144,7 @@ static void put_memory(struct recorder *recorder, const struct event *event)
     struct event_memory *change = &kept.memory;
     /* A child's memory is then its parent's at the start of a chunk, which a reader can find. */
     if (change->change == MEMORY_FORK && !is_empty(recorder))
-        end_chunk(recorder);
+        recorder_end_chunk(recorder);
     if (change->change == MEMORY_MAP && change->origin == ORIGIN_FILE) {
         change->other = (int32_t)files_keep_mapped(&recorder->files, change);
         change->origin = change->other ? ORIGIN_FILE : ORIGIN_UNKNOWN;
@@ -228,12 +204,8 @@ static struct site *find_site(struct recorder *recorder, const struct event *eve
 static void put_insn(struct recorder *recorder, const struct event *event)
 {
     struct model *model = &recorder->model;
-    struct image *image = &recorder->memory.image;
-    if (event->span_count) {
-        if (image->pid != event->pid || image->version != image->layout.version)
-            image_select(image, event->pid);
-        memory_notes_follow_insn(&recorder->memory, event);
-    }
+    if (event->span_count)
+        recorder_follow_storage(recorder, event);
     if (!model->thread || model->thread->state.tid != event->tid)
         switch_thread(recorder, event);
     struct model_thread *thread = model->thread;
@@ -246,25 +218,21 @@ static void put_insn(struct recorder *recorder, const struct event *event)
     if (!site || !site_matches(site, event))
         site = find_site(recorder, event);
     model_write(model, site, event);
-    site->count++;
-    recorder->operands += site->data_size;
-    recorder->is_full |= ++recorder->chunk.count == recorder->options.chunk_size ||
-                         recorder->operands > FULL_OPERANDS;
-    if (open_calls_mind(site))
-        open_calls_follow_branch(&thread->calls, &thread->state, site,
-                                 recorder->chunk.before + recorder->chunk.count);
+    recorder->last_site = site;
+    recorder_count(recorder, site);
 }
 
 static bool put(struct sink *sink, const struct event *event)
 {
     struct recorder *recorder = (struct recorder *)sink;
+    recorder->is_in_step = false;
     if (event->type == EVENT_INSN)
         put_insn(recorder, event);
     else if (event->type == EVENT_MEMORY)
         put_memory(recorder, event);
     else
         put_note(recorder, event);
-    return !recorder->is_full || end_chunk(recorder);
+    return !recorder->is_full || recorder_end_chunk(recorder);
 }
 
 static bool flush(struct sink *sink)
@@ -273,7 +241,7 @@ static bool flush(struct sink *sink)
     if (is_empty(recorder) || recorder->options.kept ||
         clock_milliseconds() - recorder->started < CHUNK_MILLISECONDS)
         return !recorder->output.writer->cause;
-    return end_chunk(recorder);
+    return recorder_end_chunk(recorder);
 }
 
 struct recorder *recorder_new(struct writer *writer, struct store *store,
@@ -313,7 +281,7 @@ void recorder_finish(struct recorder *recorder, bool is_whole)
 {
     recorder->chunk.flags |= is_whole ? CHUNK_IS_LAST : 0;
     if (is_whole || recorder->chunk.before + recorder->chunk.count)
-        end_chunk(recorder);
+        recorder_end_chunk(recorder);
     tail_finish(&recorder->tail, &recorder->output);
     sections_free(recorder->sections);
     sites_free(&recorder->sites);

@@ -18,6 +18,9 @@ struct recorder *recorder_new(struct writer *writer, struct store *store,
                               const struct recorder_options *options);
 struct sink *recorder_sink(struct recorder *recorder);
 
+/* A quicker way in, for the expander. */
+struct plan_sink *recorder_plan_sink(struct recorder *recorder);
+
 /* The signal of the last crash that it has been given, or 0. */
 int recorder_crash_signal(const struct recorder *recorder);
 

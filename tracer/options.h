@@ -27,6 +27,7 @@ struct tracer_options {
     bool fixes_addresses; /* of a program that is launched */
     bool is_recording;    /* so nobody reads the trace while it is made */
     bool omits_snapshots; /* a recording gets only the memory that the program goes on to use */
+    bool only_counts;     /* bursts tell how often each instruction has run, and no more */
     struct store *store;
     void (*notice)(const char *message); /* tells the user something that is no failure */
 };

@@ -76,6 +76,8 @@ void s390_block_make(struct s390_block *block, const struct s390_source *source)
         if (!decode_block_insn(source, block->size, &block_insn->fetched) ||
             !plan_block_insn(source, block_insn))
             return;
+        if (records && source->only_counts)
+            s390_strip_capture(&block_insn->capture, &block_insn->fetched.insn);
         uint16_t general = (records ? block->general : 0) | capture->general;
         bool has_tail = records ? s390_has_tail(capture) : capture->measure == S390_MEASURE_CALL;
         if (__builtin_popcount(~general & 0xfffeU) < SPARE_REGISTERS ||

@@ -52,6 +52,7 @@ struct s390_source {
     uint8_t purpose;
     bool is_watched;  /* a store is checked first, and so begins a block */
     bool is_volatile; /* the program can store into it */
+    bool only_counts; /* its records say that it has run, and leave out what it did */
     uint8_t size;
     const uint8_t *bytes;
 };

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "arch/s390x/cc.h"
 #include "arch/s390x/relocate.h"
 #include "arch/s390x/rules/rules.h"
 
@@ -93,6 +94,52 @@ static unsigned plan_registers(const struct s390_effects *effects, unsigned amod
     return written;
 }
 
+/* Whether the recorded registers are the first operand's, in the order in which they are loaded. */
+static bool has_only_first_operand(const struct s390_insn *insn, const struct s390_capture *capture)
+{
+    for (unsigned i = 0; i < capture->reg_count; i++)
+        if (capture->regs[i].reg % 16 != (insn->operands[0].value + i) % 16)
+            return false;
+    return capture->reg_count;
+}
+
+/* For the one storage operand of an instruction, whose registers have been planned. */
+static enum s390_data_source find_source(const struct s390_insn *insn,
+                                         const struct s390_capture *capture)
+{
+    const struct s390_row *row = insn->row;
+    const struct s390_captured_span *span = capture->spans;
+    const struct s390_role *first = &row->roles[0];
+    bool is_multiple = row->flow == S390_FLOW_MULTIPLE && first->extent == S390_RANGE;
+    bool is_general = first->class == S390_CLASS_GR && first->size != S390_HIGH;
+    if (row->traps || span->access == S390_RW)
+        return S390_DATA_COPIED;
+    if (capture->is_regular && first->class == S390_CLASS_ADDRESS &&
+        row->operation == S390_DOES_COPY &&
+        (row->roles[1].class == S390_CLASS_SIGNED || row->roles[1].class == S390_CLASS_UNSIGNED))
+        return S390_DATA_IMMEDIATE;
+    if (!is_multiple && (row->flow < S390_FLOW_COPY || row->flow > S390_FLOW_INSERT))
+        return S390_DATA_COPIED;
+    if (capture->is_regular && is_general && span->access == S390_W)
+        return S390_DATA_IN_REGISTERS;
+    if (first->class > S390_CLASS_VR || !has_only_first_operand(insn, capture))
+        return S390_DATA_COPIED;
+    bool is_whole =
+        span->length == capture->reg_count * capture->regs[0].size && first->size != S390_HIGH;
+    return is_whole || (is_general && !is_multiple) ? S390_DATA_SHARED : S390_DATA_COPIED;
+}
+
+static void place_span(const struct s390_insn *insn, struct s390_capture *capture,
+                       struct s390_captured_span *span)
+{
+    span->source =
+        (uint8_t)(capture->span_count == 1 ? find_source(insn, capture) : S390_DATA_COPIED);
+    if (span->source == S390_DATA_COPIED)
+        span->offset = reserve(capture, span->length);
+    else if (span->source == S390_DATA_SHARED) /* the registers have been reserved last */
+        span->offset = capture->size - span->length;
+}
+
 /* What is stored is read back afterwards, so its address must outlast the instruction. */
 static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *effects,
                        unsigned written, struct s390_capture *capture)
@@ -107,7 +154,7 @@ static bool plan_spans(const struct s390_insn *insn, const struct s390_effects *
         span->access = effects->spans[i].access;
         if (capture->measure == S390_MEASURE_FIXED) {
             span->length = (uint16_t)effects->spans[i].length;
-            span->offset = reserve(capture, span->length);
+            place_span(insn, capture, span);
         }
         if (span->access & S390_W && written & ~1U & (1U << operand->base | 1U << operand->index))
             span->address = reserve(capture, 8);
@@ -181,7 +228,7 @@ bool s390_plan_capture(const struct s390_fetched_insn *fetched, unsigned amode,
         return false;
 
     capture->is_ieee = insn->row->ieee;
-    capture->sets_cc = effects.sets_cc;
+    capture->sets_cc = effects.sets_cc && !(capture->is_regular && s390_has_cc_formula(insn));
     capture->has_fpc_before = capture->is_ieee || (insn->row->traps && effects.uses_vectors);
     capture->fpc_before = reserve(capture, capture->has_fpc_before ? 4 : 0);
     capture->cc = reserve(capture, capture->sets_cc);
@@ -191,4 +238,18 @@ bool s390_plan_capture(const struct s390_fetched_insn *fetched, unsigned amode,
     capture->can_be_undone =
         insn->row->traps && (capture->reg_count || capture->stores || capture->sets_cc);
     return is_planned;
+}
+
+void s390_strip_capture(struct s390_capture *capture, const struct s390_insn *insn)
+{
+    if (capture->measure == S390_MEASURE_COUNTED)
+        capture->tail_size = reserve(capture, 2);
+    if (capture->measure > S390_MEASURE_VECTOR || capture->can_be_undone || insn->row->branch)
+        return;
+    capture->size = capture->reg_count = 0;
+    capture->sets_cc = capture->has_fpc_before = false;
+    for (unsigned i = 0; i < capture->span_count; i++) {
+        capture->spans[i].source = S390_DATA_NOWHERE;
+        capture->spans[i].address = 0;
+    }
 }

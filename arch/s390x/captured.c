@@ -28,6 +28,7 @@ static void find_spans(const struct s390_fetched_insn *fetched, const struct s39
     for (unsigned i = 0; i < capture->span_count; i++) {
         const struct s390_captured_span *span = &capture->spans[i];
         size_t length = is_counted ? s390_counted_length(capture, regs) : span->length;
+        length = span->source <= S390_DATA_SHARED ? length : 0;
         const uint8_t *data = record + (is_counted ? capture->size + i * length : span->offset);
         uint64_t address = span->address ? s390_wrap(regs, s390_load8(record + span->address))
                                          : s390_operand_address(&fetched->insn, span->operand,
@@ -133,7 +134,7 @@ void s390_complete_capture(const struct s390_fetched_insn *fetched,
     s390_find_captured(fetched, capture, record, after, &captured);
     for (unsigned n = 0; captured.tail_size <= S390_REGIONS_TAIL && n < captured.count; n++) {
         const struct s390_copy *copy = &captured.copies[n];
-        if (copy->is_written)
+        if (copy->is_written && copy->length)
             storage->read(storage->context, copy->address, record + (copy->after - record),
                           copy->length);
     }

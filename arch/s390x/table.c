@@ -71,6 +71,7 @@ static const struct s390_field formats[][S390_MAX_OPERANDS] = {
 
 /* What may follow the roles. */
 #define SETS_CC              .sets_cc = true
+#define CC_BY(rule)          SETS_CC, .cc_rule = S390_CC_##rule
 #define USES_CC              .uses_cc = true
 #define IF_CC                .uses_cc = true, .conditional = true
 #define USES_R0              .implicit = 1

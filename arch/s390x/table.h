@@ -148,6 +148,20 @@ enum s390_operation {
     S390_DOES_ROTATE_WORD,
 };
 
+/* How the condition code follows from general registers and an immediate alone: see cc.h. */
+enum s390_cc_rule {
+    S390_CC_OTHER,
+    S390_CC_COMPARE,
+    S390_CC_COMPARE_LOGICAL,
+    S390_CC_SUM, /* with a sign, and so with overflow */
+    S390_CC_DIFFERENCE,
+    S390_CC_CARRY,
+    S390_CC_BORROW,
+    S390_CC_SIGN,
+    S390_CC_NONZERO, /* of the bits that it works on */
+    S390_CC_TEST,    /* under a mask, with the leftmost bit telling 1 from 2 */
+};
+
 /* Which bytes of its inputs reach which bytes of its outputs: see flow.h. */
 enum s390_row_flow {
     S390_FLOW_COMPUTED, /* each output from all the inputs */
@@ -226,6 +240,7 @@ struct s390_row {
     bool is_restricted; /* it aborts a transaction, as do SVC and the last two kinds */
     bool sets_cc, uses_cc;
     bool conditional; /* it writes, and touches storage, only if its CC mask is met */
+    uint8_t cc_rule;
     uint8_t flow;
     uint8_t operation;
     bool extends_sign;   /* of a short input */

@@ -52,6 +52,10 @@ static int load_program(int map)
         INSN(BPF_JMP | BPF_JEQ | BPF_K, 2, 0, 2, -EROFS),
         RETURN,
         LOAD(6, 1, 0),
+        POINT(1, 10, -8), SET(2, 2), POINT(3, 6, CALL_NUMBER), CALL(probe_read_kernel),
+        INSN(BPF_LDX | BPF_MEM | BPF_H, 2, 10, -8, 0),
+        INSN(BPF_JMP | BPF_JNE | BPF_K, 2, 0, 2, SYS_access), /* which only asks, as t390 does */
+        RETURN,
         INSN(BPF_LD | BPF_DW | BPF_IMM, 7, BPF_PSEUDO_MAP_VALUE, 0, map), INSN(0, 0, 0, 0, 0),
         COPY(call, 2, CALL_NUMBER),
         COPY_TEXT(texts[0], FIRST_ARGUMENT),
@@ -85,12 +89,12 @@ int refusals_watch(void)
 
 char *refusals_find(int refusals)
 {
-    static const uint16_t with_path[][2] = {
-        {SYS_open, 0},    {SYS_creat, 0},    {SYS_mkdir, 0},     {SYS_rmdir, 0},
-        {SYS_unlink, 0},  {SYS_mknod, 0},    {SYS_chmod, 0},     {SYS_truncate, 0},
-        {SYS_access, 0},  {SYS_openat, 1},   {SYS_mkdirat, 1},   {SYS_unlinkat, 1},
-        {SYS_mknodat, 1}, {SYS_fchmodat, 1}, {SYS_utimensat, 1}, {SYS_symlink, 1},
-        {SYS_link, 1},    {SYS_faccessat, 1}};
+    static const uint16_t with_path[][2] = {{SYS_open, 0},     {SYS_creat, 0},     {SYS_mkdir, 0},
+                                            {SYS_rmdir, 0},    {SYS_unlink, 0},    {SYS_mknod, 0},
+                                            {SYS_chmod, 0},    {SYS_truncate, 0},  {SYS_openat, 1},
+                                            {SYS_mkdirat, 1},  {SYS_unlinkat, 1},  {SYS_mknodat, 1},
+                                            {SYS_fchmodat, 1}, {SYS_utimensat, 1}, {SYS_symlink, 1},
+                                            {SYS_link, 1},     {SYS_faccessat, 1}};
     static union bpf_attr lookup;
     static struct refusal refusal;
     static const uint32_t key;

@@ -6,6 +6,7 @@
  *    must come out the same; so no input is missing, and all of that really was written.
  * 3. A branch must do what s390_resolve_branch says.
  * 4. Its bytes must flow as the table says: see flows.c.
+ * 5. A condition code that has a formula must be what that gives.
  *
  * It prints a line for each mnemonic: checked, absent, unfinished, privileged or wrong.
  */
@@ -15,6 +16,7 @@
 #include <string.h>
 
 #include "arch/s390x/branch.h"
+#include "arch/s390x/cc.h"
 #include "tests/roles/flows.h"
 
 static struct trial trial;
@@ -144,6 +146,15 @@ static bool branch_is_resolved(void)
     return !reg || WRONG("%s is resolved wrongly", reg);
 }
 
+static bool cc_follows_formula(void)
+{
+    struct s390_cc_formula formula = s390_cc_formula(&trial.fetched.insn);
+    unsigned cc = s390_cc_by_formula(&formula, trial.before.regs.gr[formula.first],
+                                     after.regs.gr[formula.second]);
+    return !formula.rule || cc == s390_cc(&after.regs) ||
+           WRONG("the condition code is %u, not %u", s390_cc(&after.regs), cc);
+}
+
 /*
  * A branch into this program's own code would not come back. Before z14 the arena can be executed,
  * so a branch into it is given an invalid opcode to land on.
@@ -194,7 +205,8 @@ static const char *check(const struct s390_row *row, uint64_t seed, unsigned wan
             continue;
         completed++;
         s390_settle(&trial.effects, &trial.before.regs, &after.regs);
-        if (!changes_are_declared() || (row->branch && !branch_is_resolved()) ||
+        if (!changes_are_declared() || !cc_follows_formula() ||
+            (row->branch && !branch_is_resolved()) ||
             (!reads_clock_or_chance(row) &&
              !(results_follow_from_inputs() && bytes_flow_as_declared(seed))))
             return "wrong";

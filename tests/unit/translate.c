@@ -7,9 +7,18 @@
 enum { AREA = 0x40000000 };
 
 /* As the layout has them: each on a doubleword. */
-static const struct s390_anchors anchors = {AREA,       AREA + 128,    AREA + 136,    AREA + 144,
-                                            AREA + 152, AREA + 0x1000, AREA + 0x2000, AREA + 0x3000,
-                                            AREA + 256, {AREA, AREA},  {AREA, AREA},  AREA};
+static const struct s390_anchors anchors = {AREA,
+                                            AREA + 128,
+                                            AREA + 136,
+                                            AREA + 144,
+                                            AREA + 152,
+                                            AREA + 0x1000,
+                                            {AREA + 0x2000, AREA + 0x2000},
+                                            AREA + 0x3000,
+                                            AREA + 256,
+                                            {AREA, AREA},
+                                            {AREA, AREA},
+                                            AREA};
 
 /* From the Principles of Operation: each that needs a based operand to be aligned. */
 static bool needs_alignment(const struct s390_insn *insn)
@@ -64,6 +73,7 @@ TEST(no_emitted_instruction_needs_the_log_aligned)
                                      .purpose = (uint8_t)(i / 2 % 3),
                                      .is_watched = random_below(&seed, 2),
                                      .is_volatile = random_below(&seed, 2),
+                                     .only_counts = random_below(&seed, 2),
                                      .bytes = bytes};
         unsigned length = s390_encode(&s390_rows[i / 6], operands, bytes);
         source.size = source.purpose == S390_IS_GATE ? 0 : (uint8_t)length;

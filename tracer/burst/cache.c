@@ -37,9 +37,10 @@ static void append_code(struct cache *cache, const uint8_t *code, uint32_t size)
 _Static_assert(RECENT_BITS == S390_RECENT_BITS, "runtime.S fills the table that translations read");
 
 /* Empties an entry, by giving it an address that hashes to another entry and so never matches. */
-static void forget_recent(struct cache *cache, uint64_t pc)
+static void forget_recent(struct cache *cache, uint64_t pc, bool from_unlogged)
 {
-    struct s390_recent *table = (struct s390_recent *)area_word(&cache->area, AREA_RECENT);
+    struct s390_recent *table = (struct s390_recent *)area_word(
+        &cache->area, AREA_RECENT + (from_unlogged ? RECENT_SIZE : 0));
     table[pc / 2 % (1 << RECENT_BITS)].pc = ~pc;
 }
 
@@ -72,7 +73,8 @@ void cache_reset(struct cache *cache, uint32_t id)
         s390_filter_mark(area->here + AREA_FILTER, watch->at.first, watch->at.last);
         cache->has_filter = true;
     }
-    forget_recent(cache, 0);
+    forget_recent(cache, 0, false);
+    forget_recent(cache, 0, true);
     permit_calls(cache);
     empty(cache);
     cache->rules_version = cache->policy->rules_version;
@@ -89,7 +91,7 @@ void cache_reset(struct cache *cache, uint32_t id)
         .count = base + AREA_COUNT,
         .target = base + AREA_TARGET,
         .filter = base + AREA_FILTER,
-        .recent = base + AREA_RECENT,
+        .recent = {base + AREA_RECENT, base + AREA_RECENT + RECENT_SIZE},
         .svc_frame = base + AREA_SVC_FRAME,
         .svc_table = base + AREA_SVC_TABLE,
         .dispatch = {base + runtime_offset(runtime_dispatch),
@@ -144,7 +146,14 @@ static uint64_t key_for(const struct cache *cache, uint64_t pc, bool from_unlogg
 static uint32_t entry_of(const struct cache *cache, const struct destination *destination)
 {
     const struct translated *block = &cache->blocks.items[destination->block - 1];
-    return block->code + block->entry;
+    return block->code + block->entries.outer;
+}
+
+static void link_exit(const struct cache *cache, uint8_t *code, const struct referrer *referrer,
+                      const struct destination *destination)
+{
+    const struct translated *block = &cache->blocks.items[destination->block - 1];
+    s390_link(code, referrer->jump, referrer->way, block->code, &block->entries, AREA_SPILL);
 }
 
 static void put_word(struct cache *cache, size_t offset, uint32_t value)
@@ -165,8 +174,7 @@ static void publish(struct cache *cache, struct destination *destination, bool f
         put_word(cache, bucket, *link);
     }
     put_word(cache, *link + LINK_CODE, entry_of(cache, destination) - S390_PREFIX_SIZE);
-    if (from_unlogged)
-        forget_recent(cache, destination->key);
+    forget_recent(cache, destination->key, from_unlogged);
 }
 
 void cache_publish(struct cache *cache, uint64_t pc, bool from_unlogged)
@@ -178,12 +186,11 @@ void cache_publish(struct cache *cache, uint64_t pc, bool from_unlogged)
 
 static void connect(struct cache *cache, struct destination *destination)
 {
-    uint32_t entry = entry_of(cache, destination);
     for (uint32_t at = destination->referrer; at; at = cache->referrers.items[at - 1].next) {
         const struct referrer *referrer = &cache->referrers.items[at - 1];
         /* The jump that has withdrawn a block may lie over its exits. */
         if (cache->blocks.items[referrer->block].is_live)
-            s390_link(cache->area.here + referrer->jump, referrer->jump, referrer->decision, entry);
+            link_exit(cache, cache->area.here + referrer->jump, referrer, destination);
     }
     for (unsigned kind = 0; kind < 2; kind++)
         if (destination->links[kind] || (destination->follows_call && kind == destination->key % 2))
@@ -200,20 +207,18 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
                    made);
     array_add(&cache->blocks,
               (struct translated){key, source->target_address, code, (uint32_t)cache->sources.size,
-                                  made->entry, made->bypass, made->behind_svc, source->size, true});
+                                  made->entries, made->behind_svc, source->size, true});
     burst_code_source(&(struct codec){.out = &cache->sources}, source);
     for (unsigned i = 0; i < made->exit_count; i++) {
         made->exits[i].destination =
             key_for(cache, made->exits[i].destination, source->purpose == S390_RUNS_UNLOGGED);
         struct destination *destination = destination_for(cache, made->exits[i].destination);
-        uint32_t jump = code + made->exits[i].offset;
-        array_add(&cache->referrers,
-                  (struct referrer){jump, destination->referrer, (uint32_t)cache->blocks.count - 1,
-                                    made->exits[i].decision});
+        struct referrer referrer = {code + made->exits[i].offset, destination->referrer,
+                                    (uint32_t)cache->blocks.count - 1, made->exits[i].way};
+        array_add(&cache->referrers, referrer);
         destination->referrer = (uint32_t)cache->referrers.count;
         if (destination->block)
-            s390_link(made->code + made->exits[i].offset, jump, made->exits[i].decision,
-                      entry_of(cache, destination));
+            link_exit(cache, made->code + made->exits[i].offset, &referrer, destination);
     }
     append_code(cache, made->code, made->size);
     struct destination *own = destination_for(cache, key);
@@ -277,11 +282,11 @@ static bool differs(struct space *space, uint64_t address, const uint8_t *bytes,
     return space_read(space, address, now, size) != size || memcmp(now, bytes, size) != 0;
 }
 
-/* Its entry is overwritten, so that code which still jumps to it asks the tracer for a new one. */
+/* Its entries are overwritten, so that code which still jumps to it asks the tracer for a new one.
+ */
 static void withdraw(struct cache *cache, struct translated *block)
 {
-    uint32_t entry = block->code + block->entry;
-    s390_jump(cache->area.here + entry, entry, block->code + block->bypass);
+    s390_withdraw(cache->area.here + block->code, &block->entries);
     block->is_live = false;
     destination_for(cache, block->key)->block = 0;
 }

@@ -23,14 +23,15 @@ struct destination {
 struct referrer {
     uint32_t jump, next;
     uint32_t block; /* that it belongs to, from 0 */
-    uint8_t decision;
+    struct s390_way way;
 };
 
 struct translated {
     uint64_t key, target_address;
     uint32_t code;   /* its offset in the area */
     uint32_t source; /* its offset among the sources */
-    uint16_t entry, bypass, behind_svc;
+    struct s390_entries entries;
+    uint16_t behind_svc;
     uint8_t size;
     bool is_live;
 };
@@ -49,6 +50,7 @@ struct cache {
     struct trace_policy *policy;
     int32_t pid;
     bool only_unlogged; /* the step engine is to see all that is shown */
+    bool only_counts;   /* see struct s390_source */
     bool has_unlogged, has_filter;
     struct s390_anchors anchors;
     uint32_t id;
@@ -77,7 +79,10 @@ static inline struct s390_svc_frame *cache_svc_frame(const struct cache *cache)
     return (struct s390_svc_frame *)area_word(&cache->area, AREA_SVC_FRAME);
 }
 
-/* The highest limit. Behind it there is room for one more record, and for runtime.S's frame. */
-enum { LOG_LONGEST = AREA_CODE - AREA_LOG - 2 * S390_BLOCK_RECORD };
+/* How far a log may pass its limit. */
+enum { LOG_OVERSHOOT = S390_UNCHECKED_LOG + S390_BLOCK_RECORD };
+
+/* The highest limit. Behind the overshoot there is room for runtime.S's frame. */
+enum { LOG_LONGEST = AREA_CODE - AREA_LOG - LOG_OVERSHOOT - S390_BLOCK_RECORD };
 
 #endif

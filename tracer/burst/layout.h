@@ -24,7 +24,8 @@
 #define BUCKETS_SIZE 0x20000 /* for recorded code, and then as many for unlogged code */
 #define AREA_RECENT (AREA_BUCKETS + 2 * BUCKETS_SIZE) /* see struct s390_recent */
 #define RECENT_BITS 12
-#define AREA_LINKS (AREA_RECENT + (16 << RECENT_BITS))
+#define RECENT_SIZE (16 << RECENT_BITS) /* likewise, twice */
+#define AREA_LINKS (AREA_RECENT + 2 * RECENT_SIZE)
 #define LINK_PC 0
 #define LINK_CODE 8 /* a word each: the offsets of the code, and of the next link */
 #define LINK_NEXT 12

@@ -95,6 +95,7 @@ static void open_cache(struct tracer *tracer, struct thread *thread)
     space->cache->space = space;
     space->cache->policy = tracer->policy;
     space->cache->only_unlogged = tracer->options.engine == ENGINE_STEP;
+    space->cache->only_counts = tracer->options.only_counts;
     cache_reset(space->cache, ++tracer->caches);
     report_modules(tracer, thread);
 }

@@ -41,6 +41,7 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
         .sources = {(const uint8_t *)cache->sources.data + cache->sources_sent,
                     cache->sources.size - cache->sources_sent},
         .log = {cache->area.here + AREA_LOG, size},
+        .only_counts = cache->only_counts,
         .tells_gaps = tracer->options.is_recording,
         .stores = stores,
     };

@@ -9,7 +9,7 @@ static inline struct bytes log_contents(const struct cache *cache)
 {
     uint64_t size = *area_word(&cache->area, AREA_CURSOR) - cache->area.address - AREA_LOG;
     return (struct bytes){cache->area.here + AREA_LOG,
-                          size <= LOG_LONGEST + S390_BLOCK_RECORD ? size : 0};
+                          size <= LOG_LONGEST + LOG_OVERSHOOT ? size : 0};
 }
 
 static inline bool log_is_full(const struct cache *cache)

@@ -9,8 +9,8 @@ enum { SHORTEST = 0x1000, BEFORE_EAGER = 0x80000, SHRINKAGE = 16 };
 /* A loop is recognised by this many passes, each of at most this many bytes. */
 enum { FEWEST_PASSES = 8, MOST_PASSES = 32, LONGEST_PASS = 512 };
 
-/* About what an instruction adds to the log, at most. */
-enum { INSTRUCTION_BYTES = 16 };
+/* About what an instruction adds to the log, or to one that only counts. */
+enum { INSTRUCTION_BYTES = 8, COUNTED_BYTES = 2 };
 
 static uint64_t least(uint64_t a, uint64_t b)
 {
@@ -25,6 +25,7 @@ static uint32_t size_of(const struct quantum *quantum)
 uint64_t quantum_size(const struct tracer *tracer, const struct thread *thread)
 {
     uint64_t size = LOG_LONGEST;
+    uint64_t each = tracer->options.only_counts ? COUNTED_BYTES : INSTRUCTION_BYTES;
     array_each(other, &tracer->threads) {
         if ((*other)->state != THREAD_READY)
             continue;
@@ -33,10 +34,10 @@ uint64_t quantum_size(const struct tracer *tracer, const struct thread *thread)
     }
     /* A signal that is held off is not to wait much longer than was meant. */
     if (thread->signals.throttled && thread->signals.throttle_left)
-        size = least(size, INSTRUCTION_BYTES * thread->signals.throttle_left);
+        size = least(size, each * thread->signals.throttle_left);
     /* No instruction needs to be run beyond those that are wanted, though it does no harm. */
     uint64_t wanted = tracer->policy->wanted;
-    return wanted < size / INSTRUCTION_BYTES ? INSTRUCTION_BYTES * wanted : size;
+    return wanted < size / each ? each * wanted : size;
 }
 
 static bool has_block_at(struct bytes log, size_t offset, uint32_t block)
@@ -74,7 +75,8 @@ void quantum_note_full(struct thread *thread, struct bytes log, uint32_t next)
     uint32_t period = find_period(log, next);
     size_t passes = (size_t)(FEWEST_PASSES - 1) * period;
     const uint8_t *last = log.data + log.size - passes;
-    bool is_idle = period && memcmp(last, last - period, passes) == 0;
+    bool has_values = !thread->process->space->cache->only_counts;
+    bool is_idle = period && has_values && memcmp(last, last - period, passes) == 0;
     quantum->size = is_idle ? SHORTEST : (uint32_t)least(2 * size_of(quantum), LOG_LONGEST);
     quantum->loop_block = next;
     quantum->loop_period = period;

@@ -30,7 +30,7 @@
 runtime_\name:
 .endm
 
-.macro dispatcher name, buckets
+.macro dispatcher name, buckets, recent
 	label dispatch\name
 	state 0
 	stgrl %r1,SPILL(1)
@@ -52,13 +52,11 @@ runtime_\name:
 	j 1b
 2:	llgf %r1,LINK_CODE(%r1,%r3)
 	la %r1,0(%r1,%r3)
-	.ifnb \name
 	sllg %r4,%r2,63 - RECENT_BITS
 	srlg %r4,%r4,64 - RECENT_BITS
 	sllg %r4,%r4,4
 	la %r4,0(%r4,%r3)
-	stmg %r1,%r2,AREA_RECENT(%r4)
-	.endif
+	stmg %r1,%r2,0+\recent(%r4)
 	lgrl %r2,SPILL(2)
 	lgrl %r3,SPILL(3)
 	lgrl %r4,SPILL(4)
@@ -90,8 +88,8 @@ runtime_\name:
 	.balign 8
 .Lstart:
 	label start
-	dispatcher , (AREA_BUCKETS)
-	dispatcher _unlogged, (AREA_BUCKETS + BUCKETS_SIZE)
+	dispatcher , (AREA_BUCKETS), (AREA_RECENT)
+	dispatcher _unlogged, (AREA_BUCKETS + BUCKETS_SIZE), (AREA_RECENT + RECENT_SIZE)
 
 	label refuse
 	state 0x02, 1

@@ -113,6 +113,7 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
                                    .amode = cache->space->is_31_bit ? 31 : 64,
                                    .purpose = is_shown ? S390_RECORDS : S390_RUNS_UNLOGGED,
                                    .is_watched = cache->has_filter,
+                                   .only_counts = cache->only_counts,
                                    .bytes = bytes};
     if (is_shown && cache->only_unlogged)
         return false;

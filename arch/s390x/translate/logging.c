@@ -86,7 +86,7 @@ static void record_spans(struct translator *self, const struct s390_block_insn *
     for (unsigned i = 0; i < capture->span_count; i++) {
         const struct s390_captured_span *span = &capture->spans[i];
         size_t skip = out->size;
-        if ((span->access != S390_R) != stored)
+        if ((span->access != S390_R) != stored || span->source != S390_DATA_COPIED)
             continue;
         if (capture->measure == S390_MEASURE_COUNTED) {
             emit_rx(out, OP_LA, self->scratch, block_insn->offset + capture->size + i,
@@ -220,6 +220,9 @@ void record_before(struct translator *self, const struct s390_block_insn *block_
     struct s390_emitter *out = &self->out;
     if (capture->measure == S390_MEASURE_COUNTED)
         emit_rre(out, OP_LLGCR, self->extra[LENGTH], capture->counter);
+    if (capture->measure == S390_MEASURE_COUNTED && self->job->source->only_counts)
+        emit_rx(out, OP_STH, self->extra[LENGTH], block_insn->offset + capture->tail_size, 0,
+                self->log);
     if (capture->has_fpc_before)
         emit_stfpc(out, block_insn->offset + capture->fpc_before, self->log);
     if (s390_is_string(capture))

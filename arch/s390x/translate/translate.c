@@ -50,11 +50,17 @@ void translator_leave(struct translator *self, uint64_t pc, uint64_t routine)
 
 static void exit_to(struct translator *self, uint64_t pc, size_t decision)
 {
-    pc &= UINT64_MAX >> (64 - self->job->source->amode);
+    const struct s390_source *source = self->job->source;
+    pc &= UINT64_MAX >> (64 - source->amode);
     self->result->exits[self->result->exit_count++] = (struct s390_exit){
-        pc, (uint16_t)self->out.size, (uint8_t)(decision ? self->out.size - decision : 0)};
-    translator_leave(self, pc,
-                     self->job->anchors->leave[self->job->source->purpose == S390_RUNS_UNLOGGED]);
+        pc,
+        (uint16_t)self->out.size,
+        {self->held, (uint8_t)(decision ? self->out.size - decision : 0),
+         pc > source->address && pc / S390_SHORT_WAY == source->address / S390_SHORT_WAY}};
+    translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->held});
+    if (self->held)
+        translator_move(self, OP_LGRL);
+    translator_leave(self, pc, self->job->anchors->leave[source->purpose == S390_RUNS_UNLOGGED]);
 }
 
 /* Code that gives up before the block's first instruction. Returns its address. */
@@ -64,7 +70,7 @@ static uint64_t retreat(struct translator *self, uint64_t routine)
     uint64_t pc = self->job->source->address;
     translator_mark(self, (struct s390_position){.pc = pc, .spilled = self->borrowed});
     translator_move(self, OP_LGRL);
-    self->result->bypass = (uint16_t)self->out.size;
+    self->result->entries.bypass = (uint16_t)self->out.size;
     translator_leave(self, pc, routine);
     return start;
 }
@@ -80,7 +86,7 @@ uint64_t translator_enter(struct translator *self)
     uint64_t full = retreat(self, job->anchors->leave[job->source->purpose != S390_RECORDS]);
 
     emit_relative(&self->out, OP_LGRL, 1, job->anchors->spill + 8);
-    self->result->entry = (uint16_t)self->out.size;
+    self->result->entries.outer = (uint16_t)self->out.size;
     translator_mark(self, start);
     translator_move(self, OP_STGRL);
     start.spilled = self->borrowed;
@@ -94,8 +100,11 @@ void translator_open_record(struct translator *self, uint64_t full)
     const struct s390_job *job = self->job;
     struct s390_emitter *out = &self->out;
     emit_relative(out, OP_LGRL, self->log, job->anchors->cursor);
+    self->result->entries.inner = (uint16_t)out->size;
+    self->result->entries.inner_bypass = (uint16_t)(full - out->address);
     emit_relative(out, OP_LGRL, self->scratch, job->anchors->limit);
     emit_compare_jump(out, OP_CLGRJ, self->log, self->scratch, IF_HIGH, full);
+    self->result->entries.unchecked = (uint16_t)out->size;
     emit_ril(out, OP_LLILF, self->scratch, job->number);
     emit_rx(out, OP_ST, self->scratch, 0, 0, self->log);
 }
@@ -183,19 +192,29 @@ static size_t decide(struct translator *self, const struct s390_fetched_insn *fe
     return is_long ? 0 : decision;
 }
 
-/* Under QEMU a jump to the shared dispatcher costs as much as the computed branch itself. */
+/*
+ * Under QEMU a jump to the shared dispatcher costs as much as the computed branch itself. This ends
+ * with two registers borrowed.
+ */
 static void try_recent(struct translator *self, unsigned holder, struct s390_position taken)
 {
+    const struct s390_anchors *anchors = self->job->anchors;
     struct s390_emitter *out = &self->out;
-    translator_borrow(self, 1U << holder, 2);
-    uint16_t borrowed = self->borrowed | SPILLED_1;
-    self->borrowed = taken.spilled = borrowed;
-    translator_move(self, OP_STGRL);
+    if (!self->held) {
+        translator_borrow(self, 1U << holder, 2);
+        translator_move(self, OP_STGRL);
+    }
+    uint16_t borrowed = taken.spilled = self->borrowed;
+    translator_mark(self, taken);
+    if (!(borrowed & SPILLED_1))
+        emit_relative(out, OP_STGRL, 1, anchors->spill + 8);
+    taken.spilled |= SPILLED_1;
     translator_mark(self, taken);
     emit_rxy(out, OP_SLLG, self->log, 63 - S390_RECENT_BITS, holder, 0);
     emit_rxy(out, OP_SRLG, self->log, 64 - S390_RECENT_BITS, self->log, 0);
     emit_rxy(out, OP_SLLG, self->log, 4, self->log, 0);
-    emit_relative(out, OP_LARL, self->scratch, self->job->anchors->recent);
+    emit_relative(out, OP_LARL, self->scratch,
+                  anchors->recent[self->job->source->purpose == S390_RUNS_UNLOGGED]);
     emit_rx(out, OP_LA, self->log, 0, self->scratch, self->log);
     emit_rxy(out, OP_LG, self->scratch, offsetof(struct s390_recent, pc), 0, self->log);
     size_t miss = out->size;
@@ -206,18 +225,21 @@ static void try_recent(struct translator *self, unsigned holder, struct s390_pos
     emit(out, OP_BR | 1, 2);
     emit_landing(out, miss);
     self->borrowed = borrowed;
-    translator_move(self, OP_LGRL);
 }
 
 static void dispatch(struct translator *self, const struct s390_insn *insn,
                      struct s390_position taken)
 {
-    bool is_unlogged = self->job->source->purpose == S390_RUNS_UNLOGGED;
     int64_t holder = insn->operands[1].value;
-    if (is_unlogged && self->job->source->amode == 64 && insn->row->format == S390_FORMAT_RR &&
-        (insn->row->branch == S390_BRANCH_ON_CONDITION || holder != insn->operands[0].value))
+    bool is_in_register =
+        self->job->source->amode == 64 && insn->row->format == S390_FORMAT_RR &&
+        (insn->row->branch == S390_BRANCH_ON_CONDITION || holder != insn->operands[0].value);
+    if (is_in_register)
         try_recent(self, (unsigned)holder, taken);
-    emit_relative(&self->out, OP_BRCL, ALWAYS, self->job->anchors->dispatch[is_unlogged]);
+    if (is_in_register || self->held)
+        translator_move(self, OP_LGRL);
+    emit_relative(&self->out, OP_BRCL, ALWAYS,
+                  self->job->anchors->dispatch[self->job->source->purpose == S390_RUNS_UNLOGGED]);
 }
 
 static void branch(struct translator *self, const struct s390_fetched_insn *fetched)
@@ -225,7 +247,8 @@ static void branch(struct translator *self, const struct s390_fetched_insn *fetc
     const struct s390_insn *insn = &fetched->insn;
     unsigned last = insn->count - 1U;
     size_t decision = 0;
-    struct s390_position taken = {.pc = fetched->next, .is_at_target = is_computed(insn)};
+    struct s390_position taken = {
+        .pc = fetched->next, .is_at_target = is_computed(insn), .spilled = self->held};
     if (insn->row->roles[last].class == S390_CLASS_RELATIVE)
         taken.pc = fetched->address + (uint64_t)insn->operands[last].value;
 
@@ -241,15 +264,33 @@ static void branch(struct translator *self, const struct s390_fetched_insn *fetc
         exit_to(self, taken.pc, decision);
 }
 
+/* The two that compilers use least, so that neighbouring blocks are likely to borrow the same. */
+static void borrow_rare_pair(struct translator *self, unsigned used)
+{
+    static const uint8_t order[] = {6, 7, 8, 9, 13, 10, 12, 11, 14, 5, 4, 3, 2, 1, 15};
+    unsigned pair = 0;
+    for (unsigned i = 0, count = 0; count < 2; i++) {
+        if (!(used >> order[i] & 1)) {
+            pair |= 1U << order[i];
+            count++;
+        }
+    }
+    translator_borrow(self, ~pair, 2);
+    self->held = self->borrowed;
+    self->result->entries.held = guard_is_needed(self->job) ? 0 : self->held;
+}
+
 /* A final branch comes behind all else, and so is counted before it is executed. */
 static void run_recorded(struct translator *self)
 {
     const struct s390_block *block = self->job->block;
     const struct s390_block_insn *last = &block->insns[block->count - 1];
     unsigned measure = block->insns[0].capture.measure;
-    translator_borrow(self, block->general,
-                      measure > S390_MEASURE_COUNTED ? 2 + TRANSLATOR_EXTRA
-                                                     : 2U + (measure == S390_MEASURE_COUNTED));
+    if (measure < S390_MEASURE_COUNTED)
+        borrow_rare_pair(self, block->general);
+    else
+        translator_borrow(self, block->general,
+                          measure == S390_MEASURE_COUNTED ? 3 : 2 + TRANSLATOR_EXTRA);
     translator_open_record(self, translator_enter(self));
 
     struct s390_position at = {.pc = self->job->source->address, .spilled = self->borrowed};
@@ -266,7 +307,8 @@ static void run_recorded(struct translator *self)
             compute_target(self, last);
     }
     translator_commit(self, &at);
-    translator_move(self, OP_LGRL);
+    if (!self->held)
+        translator_move(self, OP_LGRL);
 }
 
 static void run_gate(struct translator *self)
@@ -332,7 +374,7 @@ static void translate(struct translator *self)
                                                           [S390_RUNS_UNLOGGED] = run_unlogged,
                                                           [S390_IS_GATE] = run_gate};
     const struct s390_block *block = self->job->block;
-    self->result->exit_count = self->result->behind_svc = 0;
+    self->result->exit_count = self->result->behind_svc = self->result->entries.held = 0;
     (s390_block_is_svc(block) ? svc_translate : bodies[self->job->source->purpose])(self);
     if (block->ends_in_branch)
         branch(self, &block->insns[block->count - 1].fetched);
@@ -355,20 +397,4 @@ struct s390_position s390_locate(const struct s390_job *job, uint64_t address)
         .out = {unused.code, 0, job->address}, .job = job, .result = &unused, .sought = address};
     translate(&self);
     return self.found;
-}
-
-void s390_jump(uint8_t *code, uint64_t from, uint64_t to)
-{
-    uint8_t bytes[8];
-    emit_relative(&(struct s390_emitter){bytes, 0, from}, OP_BRCL, ALWAYS, to);
-    memcpy(code, bytes, S390_JUMP_SIZE);
-}
-
-void s390_link(uint8_t *code, uint64_t from, unsigned decision, uint64_t to)
-{
-    int64_t distance = (int64_t)(to - (from - decision)) / 2;
-    s390_jump(code, from, to);
-    if (decision)
-        s390_store(code - decision + 2, 2,
-                   distance == (int16_t)distance ? (uint64_t)distance : decision / 2);
 }

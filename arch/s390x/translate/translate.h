@@ -4,7 +4,8 @@
  *
  * The code borrows registers that the block does not use, and leaves the condition code alone. It
  * is entered and left with the program's true registers. At any address within it, those can be
- * worked out: see s390_locate.
+ * worked out: see s390_locate. Between two recorded blocks that borrow the same registers there is
+ * a shorter way, on which those are neither given back nor spilled again: see s390_link.
  */
 #ifndef T390_ARCH_TRANSLATE_H
 #define T390_ARCH_TRANSLATE_H
@@ -14,13 +15,15 @@
 enum {
     S390_TRANSLATION_SIZE = 8192, /* at most */
     S390_JUMP_SIZE = 6,
+    S390_SHORT_WAY = 256,         /* it stays within so many aligned bytes of the program */
+    S390_UNCHECKED_LOG = 1 << 15, /* the most that their instructions add to the log */
     S390_RECENT_BITS = 12,
     S390_FILTER_BITS = 21,
     S390_FILTER_SIZE = 1 << S390_FILTER_BITS,
     S390_PREFIX_SIZE = 6, /* before the entry: for who comes with register 1 spilled */
 };
 
-/* Where a computed branch in unlogged code has led. Half of `pc`, cut short, is its index. */
+/* Where a computed branch has led. Half of `pc`, cut short, is its index. */
 struct s390_recent {
     uint64_t code, pc;
 };
@@ -48,8 +51,8 @@ struct s390_anchors {
     uint64_t count;  /* of instructions recorded */
     uint64_t target; /* of a branch whose address is computed */
 
-    uint64_t filter; /* see s390_filter_mark */
-    uint64_t recent; /* a table of struct s390_recent */
+    uint64_t filter;    /* see s390_filter_mark */
+    uint64_t recent[2]; /* tables of struct s390_recent; as `dispatch` */
     uint64_t svc_frame;
     uint64_t svc_table; /* a byte for each of 65,536 numbers: 0 refuses that system call */
 
@@ -63,13 +66,26 @@ struct s390_anchors {
 struct s390_exit {
     uint64_t destination;
     uint16_t offset;
-    uint8_t decision; /* if not 0: a conditional branch this far before it is the only way in */
+    struct s390_way {
+        uint16_t held;    /* bit n: general register n is still borrowed, and is given back first */
+        uint8_t decision; /* if not 0: a conditional branch this far before it is the only way in */
+        bool is_short; /* it leads a little way forwards, so the log's limit need not be checked */
+    } way;
+};
+
+/* Offsets in a translation. */
+struct s390_entries {
+    uint16_t outer;
+    uint16_t bypass; /* an exit to the block's own address, for when it is withdrawn */
+
+    /* For who comes with the `held` registers borrowed, and the log's pointing to the cursor. */
+    uint16_t held;
+    uint16_t inner, unchecked, inner_bypass;
 };
 
 struct s390_translation {
     uint16_t size;
-    uint16_t entry;
-    uint16_t bypass;     /* an exit to the block's own address, for when it is withdrawn */
+    struct s390_entries entries;
     uint16_t behind_svc; /* or 0 */
     unsigned exit_count;
     struct s390_exit exits[2];
@@ -109,10 +125,15 @@ struct s390_position s390_locate(const struct s390_job *job, uint64_t address);
  */
 void s390_filter_mark(uint8_t *filter, uint64_t first, uint64_t last);
 
-/* The bytes of a jump that lies at `from`. */
-void s390_jump(uint8_t *code, uint64_t from, uint64_t to);
+/*
+ * Leads the exit that has these bytes and lies at `from` to the translation at `to`; and its
+ * decision straight there, if that is near. `spill` is the anchor, and only the distances of the
+ * three matter.
+ */
+void s390_link(uint8_t *code, uint64_t from, struct s390_way way, uint64_t to,
+               const struct s390_entries *entries, uint64_t spill);
 
-/* Leads the exit that lies at `from` to `to`; and its decision straight there, if that is near. */
-void s390_link(uint8_t *code, uint64_t from, unsigned decision, uint64_t to);
+/* Makes each entry of the translation with these bytes lead to its bypass. */
+void s390_withdraw(uint8_t *code, const struct s390_entries *entries);
 
 #endif

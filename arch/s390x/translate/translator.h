@@ -15,6 +15,7 @@ struct translator {
     /* The borrowed registers. Only an instruction with a tail has the extra ones. */
     unsigned log, scratch, extra[TRANSLATOR_EXTRA];
     uint16_t borrowed;
+    uint16_t held; /* those of them that are still borrowed at the final branch */
 
     uint64_t refusal; /* gives back the borrowed registers, and refuses the block */
     uint64_t templates;
