@@ -4,6 +4,7 @@
 
 #include "event/plan.h"
 #include "recording/memory_notes.h"
+#include "recording/model.h"
 #include "recording/recorder.h"
 #include "recording/samples.h"
 #include "recording/tail.h"
