@@ -89,5 +89,5 @@ void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
     block->record_size = (uint16_t)made->record_size;
     block->plans = alloc_zeroed(block->count * sizeof *block->plans + 1);
     for (unsigned i = 0; i < block->count; i++)
-        plan_make(&known->planner, &made->insns[i], source.amode, &block->plans[i]);
+        planner_make(&known->planner, &made->insns[i], source.amode, &block->plans[i]);
 }

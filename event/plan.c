@@ -96,8 +96,8 @@ static unsigned cc_among(unsigned mask)
     return 3U - (unsigned)__builtin_ctz(mask);
 }
 
-void plan_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
-               struct plan *plan)
+void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
+                  struct plan *plan)
 {
     const struct s390_insn *insn = &block_insn->fetched.insn;
     const struct s390_capture *capture = &block_insn->capture;

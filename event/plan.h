@@ -62,8 +62,8 @@ struct planner {
     ARRAY(struct s390_fetched_insn *) branches;
 };
 
-void plan_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
-               struct plan *plan);
+void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
+                  struct plan *plan);
 void plan_free(struct plan *plan);
 void planner_free(struct planner *planner);
 
