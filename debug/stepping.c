@@ -58,7 +58,8 @@ static void run_until(struct target *target, uint64_t pc, uint64_t sp)
         find_escapes(target);
     for (size_t i = 0; pc && i <= step->escapes.count; i++)
         array_add(&hooks->points,
-                  (struct stop_point){step->pid, i ? step->escapes.items[i - 1] : pc, false});
+                  (struct stop_point){step->pid, i ? step->escapes.items[i - 1] : pc,
+                                      .sees_mappings = false});
     session_direct(target->session, hooks->is_stepping);
 }
 

@@ -8,6 +8,7 @@
 #ifndef T390_EVENT_TRACE_POLICY_H
 #define T390_EVENT_TRACE_POLICY_H
 
+#include "arch/s390x/condition.h"
 #include "event/thread_context.h"
 
 enum run_mode {
@@ -21,6 +22,7 @@ struct stop_point {
     int32_t pid;
     uint64_t address;
     bool sees_mappings; /* the mappings may have changed by then, and are to be read again */
+    bool is_of_trap;
 };
 
 struct watched {
@@ -46,7 +48,8 @@ struct trace_policy {
     ARRAY(struct stop_point) points;
     unsigned points_version; /* changes whenever `points` does */
 
-    /* Each store into these is inspected. In MODE_FREE that is left to PER, which calls only `after`. */
+    /* Each store into these is inspected. In MODE_FREE that is left to PER, which calls only
+     * `after`. */
     ARRAY(struct watched) watched;
 
     /* Changes with `watched`, and whenever `shows` or `inspects` may answer otherwise than before.
@@ -57,7 +60,8 @@ struct trace_policy {
     bool wants_mappings; /* every change of them */
     bool wants_calls;    /* `after` for each */
 
-    /* True if the engine must also stop where there is no breakpoint: at system calls, at watched stores, and at the instructions that `inspects` names. */
+    /* True if the engine must also stop where there is no breakpoint: at system calls, at watched
+     * stores, and at the instructions that `inspects` names. */
     bool inspects_events;
 
     /* Whether a thread is traced. */
@@ -74,9 +78,17 @@ struct trace_policy {
                      const struct s390_fetched_insn *fetched);
 
     /*
-     * Called once for each instruction that must be inspected, and perhaps for others. `after` is also for
-     * system calls and signals, and comes behind their events, if those are shown. When the rules
-     * have changed, it is given a state event before each thread goes on.
+     * For an instruction at a point, or one that `inspects` names: true if it needs inspecting only
+     * when a condition says so, which is then given. That holds until either version changes.
+     */
+    bool (*find_condition)(struct trace_policy *policy, int32_t pid, uint64_t pc,
+                           const struct s390_fetched_insn *fetched, bool is_31_bit,
+                           struct s390_condition *condition);
+
+    /*
+     * Called once for each instruction that must be inspected, and perhaps for others. `after` is
+     * also for system calls and signals, and comes behind their events, if those are shown. When
+     * the rules have changed, it is given a state event before each thread goes on.
      */
     void (*before)(struct trace_policy *policy, struct thread_context *ctx);
     void (*after)(struct trace_policy *policy, struct thread_context *ctx,

@@ -114,7 +114,8 @@ void inferior_set_point(struct inferior *inferior, struct inferior_point point, 
     policy->mode = MODE_FREE;
     array_each(each, &inferior->points) {
         if (each->kind <= POINT_HARDWARE)
-            array_add(&policy->points, (struct stop_point){inferior->pid, each->address, false});
+            array_add(&policy->points,
+                      (struct stop_point){inferior->pid, each->address, .is_of_trap = false});
         else
             array_add(
                 &policy->watched,

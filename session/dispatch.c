@@ -55,6 +55,7 @@ void session_before(struct trace_policy *policy, struct thread_context *ctx)
     if (regs->pc == pc && exits_see_instructions(&session->exits) &&
         session_is_in_region(session, ctx->pid, pc, NULL))
         session->firing.requests |= exits_instruction(&session->exits, ctx);
+    has_moved |= conditions_note_stop(session, ctx);
     obey(session, ctx, has_moved);
     if (session->options->hooks)
         session->options->hooks->before(session->options->hooks, ctx);

@@ -20,7 +20,8 @@ struct session_options {
     struct store *store;
     struct debugger_hooks *hooks; /* or NULL */
 
-    bool is_live; /* else it plays a recording, and has none of the rest */
+    bool may_translate; /* the burst engine is there to be used */
+    bool is_live;       /* else it plays a recording, and has none of the rest */
     bool (*has_per)(void);
     bool (*is_hurried)(void);
 };

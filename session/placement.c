@@ -20,7 +20,8 @@ static void follow_loader(struct session *session, const struct event *event)
     uint64_t hook = object ? object_find_quickly(object, "_dl_debug_state") : 0;
     if (hook)
         array_add(&session->loader_hooks,
-                  (struct stop_point){module->pid, hook + module_bias(module, object), true});
+                  (struct stop_point){module->pid, hook + module_bias(module, object),
+                                      .sees_mappings = true});
 }
 
 void session_remember_file(struct session *session, const char *file)

@@ -6,7 +6,8 @@
 static void add_points(struct trace_policy *policy, const struct resolved_location *resolved)
 {
     array_each(point, &resolved->points)
-        array_add(&policy->points, (struct stop_point){point->pid, point->address, true});
+        array_add(&policy->points,
+                  (struct stop_point){point->pid, point->address, .sees_mappings = true});
     policy->wants_mappings |= resolved_wants_mappings(resolved);
 }
 
@@ -34,14 +35,15 @@ static void gather_points(struct session *session)
         array_each(point, &trap->places.resolved.points)
             if ((session->has_opened && trap->state == TRAP_ACTIVE) ||
                 point->purpose != RESOLVED_ITSELF)
-                array_add(&policy->points, (struct stop_point){point->pid, point->address, false});
+                array_add(&policy->points,
+                          (struct stop_point){point->pid, point->address, .is_of_trap = true});
         policy->wants_mappings |= resolved_wants_mappings(&trap->places.resolved);
         needs_loader = true; /* if only for the names in its records */
     }
     array_each(marker, &session->markers)
         if (session->has_opened && marker->turns_on != session->is_listing)
-            array_add(&policy->points,
-                      (struct stop_point){marker->pid, marker->address, marker->turns_on});
+            array_add(&policy->points, (struct stop_point){marker->pid, marker->address,
+                                                           .sees_mappings = marker->turns_on});
     array_each(hook, &session->loader_hooks)
         if (needs_loader)
             array_add(&policy->points, *hook);
@@ -95,7 +97,8 @@ void session_direct(struct session *session, bool have_rules_changed)
     gather_needs(session);
     have_rules_changed |= policy->inspects_events && !was_curious;
     policy->is_listing = session->is_listing;
-    policy->mode = session->has_opened && (session->is_listing || session->inspects_instructions)
+    policy->mode = session->has_opened && (session->is_listing || session->inspects_instructions ||
+                                           session->conditions.are_translated)
                        ? MODE_TRACE
                        : MODE_FREE;
     if (policy->mode == MODE_TRACE && session->shows_all != session->is_listing) {
@@ -158,4 +161,5 @@ void session_init_policy(struct trace_policy *policy)
     policy->selects = selects;
     policy->shows = shows;
     policy->inspects = inspects;
+    policy->find_condition = conditions_find;
 }

@@ -40,6 +40,8 @@ static bool put(struct sink *sink, const struct event *event)
 static bool flush(struct sink *sink)
 {
     struct session *session = (struct session *)sink;
+    if (conditions_note_time(&session->conditions))
+        session_direct(session, false);
     return session->next->flush(session->next);
 }
 

@@ -3,6 +3,7 @@
 #define T390_SESSION_STATE_H
 
 #include "event/trace_policy.h"
+#include "session/conditions.h"
 #include "session/markers.h"
 #include "session/options.h"
 #include "session/programs.h"
@@ -25,6 +26,7 @@ struct session {
     bool has_sanitizer;
     ARRAY(struct stop_point) loader_hooks;
     struct firing firing;
+    struct conditions conditions;
     struct exits exits;
 
     bool has_opened, is_released;

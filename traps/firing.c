@@ -95,6 +95,7 @@ void firing_fire(struct firing *firing, struct trap *trap, struct thread_context
     ctx->has_acted = true;
 
     bool holds = trap_execute(&execution, &trap->spec->condition);
+    firing->false_hits += !holds;
     if (!execution.has_faulted && (!holds || !is_due(trap)))
         return;
     bool is_display = !execution.has_faulted;

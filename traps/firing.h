@@ -24,8 +24,9 @@ struct firing {
     /* For the owner to act on, and clear. */
     unsigned requests;
     const struct trap *stopper;
-    bool has_moved;  /* points have changed, or a trap has been removed */
-    bool is_refused; /* by the sink */
+    uint64_t false_hits; /* at which a condition was false */
+    bool has_moved;      /* points have changed, or a trap has been removed */
+    bool is_refused;     /* by the sink */
 
     struct prior prior;
     struct buffer log;

@@ -6,6 +6,7 @@
 #include "arch/s390x/branch.h"
 #include "base/names.h"
 #include "event/subcall.h"
+#include "traps/compile.h"
 #include "traps/stores.h"
 
 static bool has_mnemonic(const struct trap *trap, const struct s390_insn *insn)
@@ -90,6 +91,51 @@ bool triggers_inspects(const struct firing *firing, int32_t pid, uint64_t pc,
             may_fire(*trap, pid, fetched))
             return true;
     return false;
+}
+
+static bool is_at(const struct trap *trap, uint64_t pc, bool *is_own)
+{
+    bool is_there = false;
+    array_each(point, &trap->places.resolved.points) {
+        is_there |= point->address == pc;
+        *is_own &= point->address != pc || point->purpose == RESOLVED_ITSELF;
+    }
+    return is_there;
+}
+
+/* The general registers that a branch changes; all, for any other instruction. */
+static uint16_t changed_by(const struct s390_fetched_insn *fetched)
+{
+    const struct s390_insn *insn = &fetched->insn;
+    unsigned branch = fetched->is_target ? S390_BRANCH_NONE : insn->row->branch;
+    if (branch == S390_BRANCH_ON_CONDITION || branch == S390_BRANCH_COMPARE ||
+        branch == S390_BRANCH_COMPARE_LOGICAL)
+        return 0;
+    return branch ? (uint16_t)(1U << insn->operands[0].value) : UINT16_MAX;
+}
+
+bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,
+                        const struct s390_fetched_insn *fetched, bool is_31_bit,
+                        struct s390_condition *condition)
+{
+    bool is_possible = true;
+    condition->count = 0;
+    array_each(each, &firing->traps->list) {
+        const struct trap *trap = *each;
+        bool is_there =
+            trap->spec->event == ON_AT
+                ? is_at(trap, pc, &is_possible)
+                : firing_is_in(trap, trap->spec->from, pid, pc) && may_fire(trap, pid, fetched);
+        bool is_after = trap->spec->event > ON_OP;
+        if (!is_there || trap->state != TRAP_ACTIVE)
+            continue;
+        struct compile_place place = {
+            firing->modules, pid, pc, is_31_bit, is_after ? changed_by(fetched) : 0, is_after};
+        is_possible =
+            is_possible && trap->spec->event < ON_REG && compile_condition(trap, &place, condition);
+    }
+    condition->count = is_possible ? condition->count : 0;
+    return condition->count;
 }
 
 static void remember(struct prior *prior, const struct thread_context *ctx)

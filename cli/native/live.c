@@ -96,6 +96,7 @@ bool live_trace(const struct options *options, struct sink *sink, int mailbox, i
     tracing.follow_children |= options->session.programs != NULL;
     struct session_options wanted = options->session;
     wanted.is_live = true;
+    wanted.may_translate = tracing.engine != ENGINE_STEP;
     wanted.has_per = machine_has_per;
     wanted.is_hurried = interrupts_are_ending;
     struct target *target = options->has_console

@@ -59,4 +59,7 @@ enum variable_set { VARIABLES_ARGUMENTS, VARIABLES_LOCAL, VARIABLES_GLOBAL };
 /* Adds those of the frame, innermost first, or of its compilation unit. */
 void lookup_all(const struct frame *frame, enum variable_set set, struct dies *variables);
 
+/* The frame's local variable or argument of that name; all zeros if there is none. */
+Dwarf_Die lookup_local(const struct frame *frame, const char *name);
+
 #endif

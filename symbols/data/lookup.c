@@ -109,18 +109,25 @@ void lookup_all(const struct frame *frame, enum variable_set set, struct dies *v
         add_own(frame->scopes.items[i], DW_TAG_variable, variables);
 }
 
-static bool find_local(struct eval_context *eval, const char *name, struct value *value)
+Dwarf_Die lookup_local(const struct frame *frame, const char *name)
 {
     struct dies all = {0};
     size_t i = 0;
-    lookup_all(eval->frame, VARIABLES_LOCAL, &all);
-    lookup_all(eval->frame, VARIABLES_ARGUMENTS, &all);
+    lookup_all(frame, VARIABLES_LOCAL, &all);
+    lookup_all(frame, VARIABLES_ARGUMENTS, &all);
     while (i < all.count && strcmp(die_name(all.items[i]), name) != 0)
         i++;
-    if (i < all.count)
-        locate_variable(eval, all.items[i], NULL, value);
+    Dwarf_Die variable = i < all.count ? all.items[i] : (Dwarf_Die){0};
     free(all.items);
-    return i < all.count;
+    return variable;
+}
+
+static bool find_local(struct eval_context *eval, const char *name, struct value *value)
+{
+    Dwarf_Die variable = lookup_local(eval->frame, name);
+    if (variable.addr)
+        locate_variable(eval, variable, NULL, value);
+    return variable.addr;
 }
 
 /* What a local pointer points to. */

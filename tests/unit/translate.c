@@ -7,18 +7,20 @@
 enum { AREA = 0x40000000 };
 
 /* As the layout has them: each on a doubleword. */
-static const struct s390_anchors anchors = {AREA,
-                                            AREA + 128,
-                                            AREA + 136,
-                                            AREA + 144,
-                                            AREA + 152,
-                                            AREA + 0x1000,
-                                            {AREA + 0x2000, AREA + 0x2000},
-                                            AREA + 0x3000,
-                                            AREA + 256,
-                                            {AREA, AREA},
-                                            {AREA, AREA},
-                                            AREA};
+static const struct s390_anchors anchors = {
+    .spill = AREA,
+    .cursor = AREA + 128,
+    .limit = AREA + 136,
+    .count = AREA + 144,
+    .target = AREA + 152,
+    .filter = AREA + 0x1000,
+    .recent = {AREA + 0x2000, AREA + 0x2000},
+    .svc_frame = AREA + 0x3000,
+    .svc_table = AREA + 256,
+    .dispatch = {AREA, AREA},
+    .leave = {AREA, AREA},
+    .refuse = AREA,
+};
 
 /* From the Principles of Operation: each that needs a based operand to be aligned. */
 static bool needs_alignment(const struct s390_insn *insn)
@@ -38,7 +40,7 @@ static unsigned check_translation(const struct s390_source *source)
 {
     static struct s390_block block;
     static struct s390_translation made;
-    struct s390_job job = {&anchors, source, &block, 1, AREA + 0x10000};
+    struct s390_job job = {&anchors, source, &block, 1, AREA + 0x10000, NULL};
     struct s390_regs regs = {0};
     unsigned checked = 0;
     s390_set_amode(&regs, source->amode);

@@ -15,7 +15,7 @@ static void empty(struct cache *cache)
 {
     table_free(&cache->index);
     cache->destinations.count = cache->blocks.count = cache->referrers.count = 0;
-    cache->origins.count = cache->sources.size = cache->sources_sent = 0;
+    cache->conditions.count = cache->origins.count = cache->sources.size = cache->sources_sent = 0;
 }
 
 /*
@@ -99,6 +99,8 @@ void cache_reset(struct cache *cache, uint32_t id)
         .leave = {base + runtime_offset(runtime_leave),
                   base + runtime_offset(runtime_leave_unlogged)},
         .refuse = base + runtime_offset(runtime_refuse),
+        .spilled_cc = base + AREA_SPILLED_CC,
+        .slots = base + AREA_SLOTS,
     };
 }
 
@@ -109,6 +111,7 @@ void cache_free(struct cache *cache)
     free(cache->destinations.items);
     free(cache->blocks.items);
     free(cache->referrers.items);
+    free(cache->conditions.items);
     free(cache->origins.items);
     free(cache->stepped.items);
     free(cache->points.items);
@@ -118,7 +121,8 @@ void cache_free(struct cache *cache)
 
 bool cache_is_full(const struct cache *cache)
 {
-    return cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
+    return cache->conditions.count > UINT16_MAX - 2 * QUEUE_SIZE ||
+           cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
            cache->links_end > AREA_SVC_TABLE - 8 * QUEUE_SIZE * LINK_SIZE;
 }
 
@@ -202,12 +206,17 @@ static void install(struct cache *cache, struct s390_source *source, struct s390
     uint32_t code = cache->code_end;
     uint64_t key = source->address | (source->purpose != S390_RECORDS);
     cache->has_unlogged |= source->purpose != S390_RECORDS;
+    if (cache->condition.count)
+        array_add(&cache->conditions, cache->condition);
     s390_translate(&(struct s390_job){&cache->anchors, source, &cache->block,
-                                      (uint32_t)cache->blocks.count, cache->area.address + code},
+                                      (uint32_t)cache->blocks.count, cache->area.address + code,
+                                      cache->condition.count ? &cache->condition : NULL},
                    made);
     array_add(&cache->blocks,
               (struct translated){key, source->target_address, code, (uint32_t)cache->sources.size,
-                                  made->entries, made->behind_svc, source->size, true});
+                                  made->entries, made->behind_svc,
+                                  (uint16_t)(cache->condition.count ? cache->conditions.count : 0),
+                                  source->size, true});
     burst_code_source(&(struct codec){.out = &cache->sources}, source);
     for (unsigned i = 0; i < made->exit_count; i++) {
         made->exits[i].destination =
@@ -320,6 +329,13 @@ void cache_withdraw(struct cache *cache, struct address_range range)
             withdraw(cache, block);
 }
 
+void cache_withdraw_conditions(struct cache *cache)
+{
+    for (size_t i = 0; cache->conditions.count && i < cache->blocks.count; i++)
+        if (cache->blocks.items[i].is_live && cache->blocks.items[i].condition)
+            withdraw(cache, &cache->blocks.items[i]);
+}
+
 static struct s390_position locate_in_runtime(uint64_t offset, const struct s390_regs *regs)
 {
     const struct runtime_state *state = runtime_states;
@@ -367,7 +383,9 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
     struct s390_source source = source_of(cache, block);
     s390_block_make(&cache->block, &source);
     cache->block_is_unlogged = source.purpose == S390_RUNS_UNLOGGED;
-    return s390_locate(&(struct s390_job){&cache->anchors, &source, &cache->block, number,
-                                          cache->area.address + block->code},
-                       address);
+    return s390_locate(
+        &(struct s390_job){
+            &cache->anchors, &source, &cache->block, number, cache->area.address + block->code,
+            block->condition ? &cache->conditions.items[block->condition - 1] : NULL},
+        address);
 }

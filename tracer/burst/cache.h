@@ -25,6 +25,9 @@ bool cache_withdraw_if_outdated(struct cache *cache, uint64_t pc);
 /* Takes out of use all that was made from these addresses. */
 void cache_withdraw(struct cache *cache, struct address_range range);
 
+/* The same for all that tests a condition of the trace policy's. */
+void cache_withdraw_conditions(struct cache *cache);
+
 /* The number of the block that begins at `pc`, as its records have it; or UINT32_MAX. */
 uint32_t cache_block_at(const struct cache *cache, uint64_t pc);
 

@@ -32,6 +32,7 @@ struct translated {
     uint32_t source; /* its offset among the sources */
     struct s390_entries entries;
     uint16_t behind_svc;
+    uint16_t condition; /* its index from 1, or 0 */
     uint8_t size;
     bool is_live;
 };
@@ -60,6 +61,7 @@ struct cache {
     ARRAY(struct destination) destinations;
     ARRAY(struct translated) blocks;
     ARRAY(struct referrer) referrers;
+    ARRAY(struct s390_condition) conditions;
     ARRAY(struct origin) origins;
     ARRAY(struct address_range) stepped; /* restartable sequences */
     struct numbers points;               /* the trace policy's */
@@ -71,6 +73,7 @@ struct cache {
         rules_version;       /* that the translations were checked against */
     struct thread *occupant; /* only one thread at a time may run them */
     struct s390_block block;
+    struct s390_condition condition; /* of that block, if it has any steps */
     bool block_is_unlogged;
 };
 

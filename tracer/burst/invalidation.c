@@ -15,6 +15,7 @@ static void review_points(struct cache *cache, const struct trace_policy *policy
     struct numbers old = cache->points;
     cache->points = (struct numbers){0};
     cache->points_version = policy->points_version;
+    cache_withdraw_conditions(cache);
     array_each(point, &policy->points) {
         array_add(&cache->points, point->address);
         if (!numbers_has(&old, point->address))

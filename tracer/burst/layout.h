@@ -14,7 +14,9 @@
 #define AREA_IS_31_BIT 160
 #define AREA_HAS_VECTORS 168
 #define AREA_ANSWER 176
+#define AREA_SPILLED_CC 184
 #define AREA_SVC_FRAME 256 /* see struct s390_svc_frame */
+#define AREA_SLOTS 1024
 
 /*
  * Where computed branches lead. A bucket, chosen by the low 16 bits of a program address, is a word

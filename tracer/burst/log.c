@@ -121,6 +121,9 @@ void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
         if (at.spilled >> reg & 1)
             regs->gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
     regs->pc = s390_wrap(regs, at.is_at_target ? *area_word(&cache->area, AREA_TARGET) : at.pc);
+    if (at.cc_is_spilled)
+        s390_set_cc(regs,
+                    s390_recorded_cc((uint8_t)(*area_word(&cache->area, AREA_SPILLED_CC) >> 24)));
     if (at.half_set)
         regs->gr[__builtin_ctz(at.half_set)] = at.value;
     if (at.is_original)

@@ -45,12 +45,13 @@ static size_t read_code(struct cache *cache, uint64_t address, uint8_t *bytes, s
                      mapping->end - address < size ? mapping->end - address : size);
 }
 
-/* The distance from `pc` to the next instruction that has to be stepped, up to a block's size. */
+/* The distance from `pc` to the next point, or instruction that has to be stepped; a block's size
+ * at most. */
 static size_t room_at(const struct cache *cache, uint64_t pc)
 {
     uint64_t room = S390_BLOCK_BYTES;
     array_each(point, &cache->points)
-        if (*point - pc < room)
+        if (*point != pc && *point - pc < room)
             room = *point - pc;
     array_each(range, &cache->stepped)
         if (range->end > pc && range->start < pc + room)
@@ -94,12 +95,19 @@ static bool note_sequence(struct cache *cache, const struct s390_fetched_insn *f
     return true;
 }
 
-static bool must_be_inspected(const struct cache *cache, const struct s390_fetched_insn *fetched,
-                              uint64_t pc)
+/* The first instruction of a block need not be, if the policy has a condition for it. */
+static bool must_be_inspected(struct cache *cache, const struct s390_fetched_insn *fetched,
+                              uint64_t pc, bool is_first)
 {
     struct trace_policy *policy = cache->policy;
-    return policy->inspects_events && (s390_kind(&fetched->insn) == S390_KIND_SUPERVISOR_CALL ||
-                                       policy->inspects(policy, cache->pid, pc, fetched));
+    bool is_call = s390_kind(&fetched->insn) == S390_KIND_SUPERVISOR_CALL;
+    if (!(is_first && numbers_has(&cache->points, pc)) &&
+        !(policy->inspects_events &&
+          (is_call || policy->inspects(policy, cache->pid, pc, fetched))))
+        return false;
+    return !is_first || is_call ||
+           !policy->find_condition(policy, cache->pid, pc, fetched, cache->space->is_31_bit,
+                                   &cache->condition);
 }
 
 bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs,
@@ -115,6 +123,7 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
                                    .is_watched = cache->has_filter,
                                    .only_counts = cache->only_counts,
                                    .bytes = bytes};
+    cache->condition.count = 0;
     if (is_shown && cache->only_unlogged)
         return false;
     if (is_shown && key != pc) {
@@ -130,7 +139,7 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
     for (unsigned i = 0, offset = 0; i < block->count; i++) {
         const struct s390_fetched_insn *fetched = &block->insns[i].fetched;
         if (!machine_can_stand_in(&fetched->insn) ||
-            must_be_inspected(cache, fetched, pc + offset) || note_sequence(cache, fetched)) {
+            must_be_inspected(cache, fetched, pc + offset, !i) || note_sequence(cache, fetched)) {
             source->size = (uint8_t)offset;
             s390_block_make(block, source);
         }

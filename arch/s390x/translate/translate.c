@@ -81,6 +81,7 @@ uint64_t translator_enter(struct translator *self)
     struct s390_position start = {.pc = job->source->address};
     if (job->block->count)
         record_templates(self, job->block->insns);
+    uint64_t is_met = job->condition ? condition_refusal(self) : 0;
     if (guard_is_needed(job))
         self->refusal = retreat(self, job->anchors->refuse);
     uint64_t full = retreat(self, job->anchors->leave[job->source->purpose != S390_RECORDS]);
@@ -88,6 +89,8 @@ uint64_t translator_enter(struct translator *self)
     emit_relative(&self->out, OP_LGRL, 1, job->anchors->spill + 8);
     self->result->entries.outer = (uint16_t)self->out.size;
     translator_mark(self, start);
+    if (job->condition)
+        condition_check(self, is_met);
     translator_move(self, OP_STGRL);
     start.spilled = self->borrowed;
     translator_mark(self, start);
@@ -277,7 +280,8 @@ static void borrow_rare_pair(struct translator *self, unsigned used)
     }
     translator_borrow(self, ~pair, 2);
     self->held = self->borrowed;
-    self->result->entries.held = guard_is_needed(self->job) ? 0 : self->held;
+    self->result->entries.held =
+        guard_is_needed(self->job) || self->job->condition ? 0 : self->held;
 }
 
 /* A final branch comes behind all else, and so is counted before it is executed. */

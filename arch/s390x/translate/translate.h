@@ -11,9 +11,10 @@
 #define T390_ARCH_TRANSLATE_H
 
 #include "arch/s390x/block.h"
+#include "arch/s390x/condition.h"
 
 enum {
-    S390_TRANSLATION_SIZE = 8192, /* at most */
+    S390_TRANSLATION_SIZE = 10240, /* at most */
     S390_JUMP_SIZE = 6,
     S390_SHORT_WAY = 256,         /* it stays within so many aligned bytes of the program */
     S390_UNCHECKED_LOG = 1 << 15, /* the most that their instructions add to the log */
@@ -60,6 +61,9 @@ struct s390_anchors {
     /* These two take a program address in register 1, which is spilled. */
     uint64_t leave[2]; /* the log is full, or that address has no translation yet; as `dispatch` */
     uint64_t refuse;   /* the translation of that address does not fit the occasion */
+
+    uint64_t spilled_cc; /* for a condition: a doubleword as from INSERT PROGRAM MASK */
+    uint64_t slots;
 };
 
 /* A way out to a fixed address: see s390_link. */
@@ -99,6 +103,7 @@ struct s390_job {
     const struct s390_block *block;
     uint32_t number; /* begins each record */
     uint64_t address;
+    const struct s390_condition *condition; /* or NULL */
 };
 
 void s390_translate(const struct s390_job *job, struct s390_translation *translation);
@@ -115,6 +120,7 @@ struct s390_position {
     bool is_original;  /* the instruction at this address does the work of the program's own */
     uint16_t half_set; /* bit n: general register n is being given `value` */
     uint64_t value;
+    bool cc_is_spilled;
 };
 
 struct s390_position s390_locate(const struct s390_job *job, uint64_t address);

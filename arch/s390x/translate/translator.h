@@ -68,6 +68,10 @@ void svc_translate(struct translator *self);
 bool guard_is_needed(const struct s390_job *job);
 void guard_check(struct translator *self);
 
+/* For a job with a condition: code that refuses the block, and the check that may go there. */
+uint64_t condition_refusal(struct translator *self);
+void condition_check(struct translator *self, uint64_t refusal);
+
 /* Operand `n` with a base register in place of a relative address. */
 struct s390_operand record_reach(struct translator *self, const struct s390_fetched_insn *fetched,
                                  unsigned n);

@@ -1,0 +1,52 @@
+#include "session/conditions.h"
+
+#include "base/clock.h"
+#include "session/state.h"
+#include "traps/triggers.h"
+
+enum { MANY_STOPS = 64, WITHIN = 1000, FIRST_INTERVAL = 1000, LONGEST_INTERVAL = 16000 };
+
+bool conditions_find(struct trace_policy *policy, int32_t pid, uint64_t pc,
+                     const struct s390_fetched_insn *fetched, bool is_31_bit,
+                     struct s390_condition *condition)
+{
+    const struct session *session = (struct session *)policy;
+    const struct debugger_hooks *hooks = session->options->hooks;
+    if (!session->has_opened || (hooks && hooks->is_stepping) ||
+        exits_see_instructions(&session->exits))
+        return false;
+    array_each(point, &policy->points)
+        if (point->address == pc && !point->is_of_trap)
+            return false;
+    return triggers_condition(&session->firing, pid, pc, fetched, is_31_bit, condition);
+}
+
+bool conditions_note_stop(struct session *session, const struct thread_context *ctx)
+{
+    struct conditions *self = &session->conditions;
+    struct s390_condition unused;
+    bool was_vain = self->false_hits != session->firing.false_hits;
+    self->false_hits = session->firing.false_hits;
+    if (!was_vain || session->policy.mode != MODE_FREE || !session->options->may_translate ||
+        !ctx->fetched || ++self->vain < MANY_STOPS)
+        return false;
+    int64_t now = clock_milliseconds();
+    self->are_translated = now - self->since < WITHIN &&
+                           conditions_find(&session->policy, ctx->pid, ctx->regs->pc, ctx->fetched,
+                                           s390_amode(ctx->regs) != 64, &unused);
+    if (!self->are_translated || self->interval < LONGEST_INTERVAL)
+        self->interval = self->are_translated ? (2 * self->interval ?: FIRST_INTERVAL) : 0;
+    self->since = now;
+    self->vain = 0;
+    return self->are_translated;
+}
+
+bool conditions_note_time(struct conditions *conditions)
+{
+    if (!conditions->are_translated ||
+        clock_milliseconds() - conditions->since < conditions->interval)
+        return false;
+    conditions->are_translated = false;
+    conditions->since = clock_milliseconds();
+    return true;
+}
