@@ -29,7 +29,7 @@ VIEWER := $(filter-out view/absent.c,$(wildcard view/*.c)) build/page.c
 PAGE := $(wildcard $(addprefix view/page/*.,html css js svg))
 INIT := $(wildcard guest/init/*.c) guest/job.c guest/link.c $(addprefix base/,alloc.c buffer.c codec.c error.c io.c)
 
-LIBS := -ldw -lelf -lcapstone -liberty -ledit -lzstd -lz -lm
+LIBS := -ldw -lelf -lcapstone -liberty -ledit -lzstd -lz -lm -pthread
 VIEWER_LIBS := -lmicrohttpd
 UNWIND_LIBS := -lunwind-s390x -lunwind
 objects = $(patsubst %,build/obj/$(1)/%.o,$(basename $(2)))

@@ -58,15 +58,16 @@ def emulator_rate(command: Command, log: str) -> float:
 
 
 def listing(scratch: str) -> None:
-    count = 10_000_000
+    count = 30_000_000
     file = f"{scratch}/listing"
     for name, command in list(workloads(scratch).items())[:3]:
-        ours = count / seconds([T390, *REAL, "-o", file, "--max", count, "--", *command])
+        start = seconds([T390, "vm", *REAL, "--", PROGRAMS / "bin/true"])
+        ours = count / (seconds([T390, *REAL, "-o", file, "--max", count, "--", *command]) - start)
         os.unlink(file)
         theirs = emulator_rate(command, file)
         os.unlink(file)
         print(f"  {name}, lines a second: t390 {ours:.0f}, qemu-s390x {theirs:.0f}")
-        verdict(f"{name}: listing / qemu-s390x's log", [ours / theirs], "at least 3")
+        verdict(f"{name}: listing / qemu-s390x's log", [ours / theirs], "at least 20")
 
 
 def valgrind(tool: str, *command: object) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import bursting
 import services
+import speed
 import trapping
 import travel
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
@@ -97,6 +98,9 @@ def main() -> None:
                 "step-sort": lambda scratch: stepping("sort", scratch),
                 "free": free_running,
                 "record": bursting.recording,
+                "speed": speed.from_host,
+                "inside": speed.inside,
+                "condition": speed.false_condition,
                 "travel": travel.travel,
                 "listing": bursting.listing,
                 "true": bursting.whole_true,

@@ -8,6 +8,7 @@
 #include "cli/failures.h"
 #include "cli/guest_only.h"
 #include "cli/stream.h"
+#include "event/handover.h"
 #include "event/transport.h"
 #include "output/describe.h"
 #include "symbols/executable.h"
@@ -98,6 +99,30 @@ static bool record_failures(const struct options *options, int mailbox, int *sta
     return failures_finish(failures, *status, traced, error);
 }
 
+/* With a store of its own, the stream may run in another thread. */
+static bool trace_to_stream(const struct options *options, struct store *store, int mailbox,
+                            int *status, struct error *error)
+{
+    struct stream stream;
+    bool is_debug = options->command->set == FOR_DEBUG;
+    if (!stream_open(&stream, options, store, options->output ?: (is_debug ? "-" : NULL), error))
+        return false;
+    stream.writer.is_hurried = live_is_hurried;
+    struct handover *handover =
+        store != options->store && stream.writer.is_regular ? handover_new(stream.sink) : NULL;
+    bool traced = live_trace(options, handover ? handover_sink(handover) : stream.sink, mailbox,
+                             status, error);
+    if (handover)
+        handover_free(handover);
+    SCOPED char *path = alloc_string(stream.writer.name);
+    if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
+                      error))
+        return false;
+    if (!is_debug)
+        point_to_crash(options, path, stream.crash_signal, *status);
+    return true;
+}
+
 static bool run(const struct options *options, int *status, struct error *error)
 {
     if (options->events_fd >= 0)
@@ -110,20 +135,12 @@ static bool run(const struct options *options, int *status, struct error *error)
         return live_trace(options, NULL, -1, status, error);
     if (options->machine.keeps_only_failures)
         return record_failures(options, mailbox, status, error);
-    struct stream stream;
-    bool is_debug = options->command->set == FOR_DEBUG;
-    if (!stream_open(&stream, options, options->store, options->output ?: (is_debug ? "-" : NULL),
-                     error))
-        return false;
-    stream.writer.is_hurried = live_is_hurried;
-    bool traced = live_trace(options, stream.sink, mailbox, status, error);
-    SCOPED char *path = alloc_string(stream.writer.name);
-    if (!stream_close(&stream, traced, *status >= STATUS_FAILED && *status <= STATUS_NOT_FOUND,
-                      error))
-        return false;
-    if (!is_debug)
-        point_to_crash(options, path, stream.crash_signal, *status);
-    return true;
+    if (live_is_hosted || options->has_console || !options->output || !handover_is_possible())
+        return trace_to_stream(options, options->store, mailbox, status, error);
+    struct store own = {.search = options->store->search};
+    bool traced = trace_to_stream(options, &own, mailbox, status, error);
+    store_free(&own);
+    return traced;
 }
 
 const struct command command_trace = {

@@ -101,8 +101,8 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
 {
     const struct s390_insn *insn = &block_insn->fetched.insn;
     const struct s390_capture *capture = &block_insn->capture;
-    bool is_conditional =
-        insn->row->conditional && !insn->row->rule && capture->condition % S390_ANY_CC;
+    bool is_conditional = insn->row->conditional && !insn->row->rule && !insn->row->branch &&
+                          capture->condition % S390_ANY_CC;
     *plan = (struct plan){.length = insn->length,
                           .offset = block_insn->offset,
                           .cc = capture->sets_cc ? block_insn->offset + capture->cc

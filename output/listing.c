@@ -14,6 +14,7 @@ enum {
     CODE_WIDTH = 2 * S390_MAX_LENGTH,
     MNEMONIC_WIDTH = 7,
     OPERANDS_WIDTH = 24,
+    ARROW_WIDTH = 4,
     THREAD_WIDTH = 10,
     SHOWN_DATA = 16,
     CLASSIC_DATA = 8,
@@ -71,18 +72,23 @@ void listing_place(struct view *view, const struct place *place, uint64_t addres
 
 void listing_register(struct buffer *out, const struct event_reg *reg)
 {
-    buffer_puts(out, s390_reg_name(reg->reg));
-    buffer_putc(out, '=');
+    const char *name = s390_reg_name(reg->reg);
+    char *text = buffer_extend(out, name[2] ? 4 : 3); /* each name has two letters or three */
+    memcpy(text, name, 3);
+    out->data[out->size - 1] = '=';
     buffer_hex_bytes(out, reg->value, s390_reg_size(reg->reg), true);
 }
 
-static void put_heading(struct view *view, const struct event *event)
+static bool has_heading(const struct view *view, const struct event *event,
+                        const struct place *place)
 {
-    struct place place = view_insn(view, event)->place;
     const struct place *last = &view->heading;
-    if (event->tid == view->heading_tid && place.module == last->module &&
-        place.symbol == last->symbol && place.file == last->file && place.line == last->line)
-        return;
+    return event->tid == view->heading_tid && place->module == last->module &&
+           place->symbol == last->symbol && place->file == last->file && place->line == last->line;
+}
+
+static void put_heading(struct view *view, const struct event *event, struct place place)
+{
     view->heading_tid = event->tid;
     view->heading = place;
 
@@ -180,15 +186,13 @@ static void put_effects(struct view *view, const struct event *event)
         buffer_puts(out, "  (may use more)");
 }
 
-void listing_insn(struct view *view, const struct event *event)
+/* All of a line that comes before the effects. Returns where its condition code lies in the output.
+ */
+static size_t put_code(struct view *view, const struct event *event,
+                       const struct view_code *decoded)
 {
     struct buffer *out = view->out;
     const struct event_insn *insn = &event->insn;
-    const struct view_code *decoded = &view_insn(view, event)->code;
-
-    view_paint(view, PAINT_DIM);
-    if (view->options.shows_numbers)
-        buffer_printf(out, "%10" PRIu64 " ", event->number ?: insn->seq);
     buffer_pad_to(out, out->size + ADDRESS_WIDTH - (insn->amode + 3U) / 4);
     put_address(out, event->pc, insn->amode);
     buffer_add(out, (char[]){' ', (char)insn->space_mode, ' '}, 3);
@@ -196,6 +200,7 @@ void listing_insn(struct view *view, const struct event *event)
     buffer_hex_bytes(out, insn->bytes, decoded->length, true);
     buffer_pad_to(out, code + CODE_WIDTH + 1);
     view_paint(view, PAINT_PLAIN);
+    size_t cc = out->size;
     buffer_hex(out, s390_cc_bit(insn->cc), 1);
     view_paint(view, PAINT_BRANCH);
     buffer_puts(out, arrow(event));
@@ -206,8 +211,43 @@ void listing_insn(struct view *view, const struct event *event)
     buffer_putc(out, ' ');
     buffer_puts(out, decoded->text.operands);
     buffer_pad_to(out, text + MNEMONIC_WIDTH + 1 + OPERANDS_WIDTH);
+    return cc;
+}
+
+/* The same from the last time, if there is no colour. */
+static void put_known_code(struct view *view, const struct event *event, struct view_insn *known)
+{
+    struct buffer *out = view->out;
+    struct view_line *line = &known->line;
+    size_t start = out->size;
+    if (line->amode == event->insn.amode && line->space_mode == event->insn.space_mode) {
+        memcpy(buffer_extend(out, sizeof line->text), line->text, sizeof line->text);
+        out->size = start + line->size;
+        out->data[start + line->cc] = "8421"[event->insn.cc % 4];
+        memcpy(out->data + start + line->cc + 1, arrow(event), ARROW_WIDTH);
+        return;
+    }
+    size_t cc = put_code(view, event, &known->code);
+    if (view->options.has_colour || out->size - start > sizeof line->text)
+        return;
+    *line = (struct view_line){event->insn.amode, event->insn.space_mode, (uint8_t)(cc - start),
+                               .size = (uint8_t)(out->size - start)};
+    memcpy(line->text, out->data + start, line->size);
+}
+
+static void put_insn(struct view *view, const struct event *event, struct view_insn *known)
+{
+    view_paint(view, PAINT_DIM);
+    if (view->options.shows_numbers)
+        buffer_printf(view->out, "%10" PRIu64 " ", event->number ?: event->insn.seq);
+    put_known_code(view, event, known);
     put_effects(view, event);
-    end_line(out);
+    end_line(view->out);
+}
+
+void listing_insn(struct view *view, const struct event *event)
+{
+    put_insn(view, event, view_insn(view, event));
 }
 
 static void put_signal(struct view *view, const struct event *event)
@@ -264,9 +304,11 @@ void listing_print(struct view *view, const struct event *event)
 
     if (event->type == EVENT_INSN) {
         view->has_listed = true;
-        put_heading(view, event);
+        struct view_insn *known = view_insn(view, event);
+        if (!has_heading(view, event, &known->place))
+            put_heading(view, event, known->place);
         listing_begin_line(view, event);
-        listing_insn(view, event);
+        put_insn(view, event, known);
     } else {
         listing_begin_line(view, event);
         struct event_builder registers;

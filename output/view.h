@@ -38,6 +38,13 @@ struct view_code {
     struct s390_text text;
 };
 
+/* The part of an instruction's line in the listing that is nearly the same each time. */
+struct view_line {
+    uint8_t amode, space_mode; /* for which it holds; 0 if there is none yet */
+    uint8_t cc, size;          /* the first is where the condition code and the arrow lie */
+    char text[80];
+};
+
 /* What is shown of the instruction at one address, each time that it is executed. */
 struct view_insn {
     uint64_t pc, bytes;
@@ -47,6 +54,7 @@ struct view_insn {
     struct place place;
     uint64_t callee_address; /* of the last call that was made from here */
     struct place callee;
+    struct view_line line;
 };
 
 struct view {

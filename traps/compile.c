@@ -13,6 +13,7 @@ struct compiler {
     unsigned depth;
     struct slot {
         uint8_t meaning;
+        bool is_long;                  /* its type has 64 bits */
         bool is_constant, is_unsigned; /* the second is for a constant's own type */
         uint64_t value;
     } slots[S390_CONDITION_SLOTS];
@@ -54,7 +55,8 @@ static bool give_type(struct compiler *self, enum s390_condition_op op, struct e
         return false;
     *top(self) = (struct slot){
         .meaning = kind == TYPE_POINTER ? MEANS_POINTER
-                                        : (kind == TYPE_SIGNED ? MEANS_SIGNED : MEANS_UNSIGNED)};
+                                        : (kind == TYPE_SIGNED ? MEANS_SIGNED : MEANS_UNSIGNED),
+        .is_long = size == 8};
     return add_step(self, op, kind == TYPE_SIGNED ? -size : size, 0);
 }
 
@@ -153,7 +155,7 @@ static bool suits_type(const struct slot *left, const struct slot *right, enum c
         return true;
     if (!left->meaning || !is_small || (left->meaning == MEANS_POINTER && op < CODE_EQUAL))
         return false;
-    return op >= CODE_EQUAL || op == CODE_AND ||
+    return op >= CODE_EQUAL || op == CODE_AND || (left->is_long && op <= CODE_MULTIPLY) ||
            (left->meaning == MEANS_SIGNED && (op == CODE_DIVIDE || op == CODE_REMAINDER));
 }
 
@@ -172,7 +174,8 @@ static bool operate(struct compiler *self, enum code_op op)
         ((op == CODE_SHIFT_LEFT || op == CODE_SHIFT_RIGHT) &&
          !(right.is_constant && right.value < 64)))
         return false;
-    *top(self) = (struct slot){.meaning = op < CODE_EQUAL ? left.meaning : MEANS_WORD};
+    *top(self) = (struct slot){.meaning = op < CODE_EQUAL ? left.meaning : MEANS_WORD,
+                               .is_long = left.is_long};
     if (op >= CODE_EQUAL)
         return add_step(self,
                         left.meaning > MEANS_SIGNED ? S390_SLOT_COMPARE_LOGICAL : S390_SLOT_COMPARE,

@@ -13,7 +13,7 @@ def short(i):
 WORDS = {
     "r2 == -5 || r3 / 3 == 70000": lambda i: i in (995, 70000),
     "r2 % 50000 == -7 || arg2 - r2 * 2 == 2010": lambda i: i in (993, 10),
-    "r4 == 255 && (r3 & 0xffff) < 9": lambda i: i % 256 == 255 and 3 * i % 65536 < 9,
+    "r4 == 255 && (r3 & 0xffff) < 999": lambda i: i % 256 == 255 and 3 * i % 65536 < 999,
     "r5 >> 1 == ~0 >> 1 || (r2 << 4 | 1) == 0x4001": lambda i: i in (1, 2, 2024),
     "(short)r3 == -2 && !(r4 ^ 170)": lambda i: short(3 * i) == -2 and i % 256 == 170,
     "level == -32768 || total == 5050": lambda i: short(i) == -32768 or i == 100,

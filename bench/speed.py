@@ -1,0 +1,76 @@
+"""Each way of tracing against the untraced program, from the host and wholly inside the guest."""
+import os
+import pathlib
+import subprocess
+
+from bursting import REAL, workloads
+from measure import BUILD, HOSTED, PROGRAMS, T390, Command, seconds, verdict
+
+TRUE = [PROGRAMS / "bin/true"]
+SHORT = "python3, short"
+
+
+def programs(scratch: str, size: int) -> dict[str, Command]:
+    settings = {**os.environ, "GOARCH": "s390x", "GOCACHE": str(BUILD / "go-cache")}
+    source = pathlib.Path(__file__).with_name("loop.go")
+    subprocess.run(["go", "build", "-o", scratch, source], check=True, env=settings)
+    return {
+        **workloads(scratch, size),
+        "bench/sort.c": [BUILD / "bench/sort", "long"],
+        "Go": [f"{scratch}/loop"],
+        SHORT: [PROGRAMS / "usr/bin/python3", "-S", "-c", "import collections, json, os, re"],
+    }
+
+
+def least(command: Command, rounds: int = 3) -> float:
+    return min(seconds(command) for _ in range(rounds))
+
+
+def table(scratch: str, machine: Command, t390: Command, size: int, names: list[str]) -> None:
+    """`t390` is the command for it, which may run in `machine`."""
+    file = f"{scratch}/recording"
+    ways: dict[str, tuple[Command, int]] = {
+        "record": (["record", "-o", file], 8),
+        "--profile": (["--profile", "-o", f"{scratch}/text"], 3),
+        "--last 100": (["--last", 100, "-o", f"{scratch}/text"], 5),
+    }
+    start = least([*machine, "--", *TRUE])
+    print(f"  the guest's start: {start:.2f} s")
+    for name, command in programs(scratch, size).items():
+        if names and name not in names:
+            continue
+        untraced = least([*machine, "--", *command], 2) - start
+        times = {
+            way: seconds([*t390, *options, *REAL, "--", *command]) - start
+            for way, (options, _) in ways.items()
+        }
+        print(f"  {name}: untraced {untraced:.2f} s, recorded {times['record']:.2f} s")
+        for way, (_, goal) in ways.items():
+            goal = 6 if (name, way) == (SHORT, "record") else goal
+            verdict(f"{name}: {way} / untraced", [times[way] / untraced], f"at most {goal}")
+        for words, most in ((["report"], 0.5), (["replay", "--last", "3"], 0.02)):
+            taken = seconds([*t390, *words, file]) - (start if len(t390) > 1 else 0)
+            verdict(f"{name}: {words[0]} / record", [taken / times["record"]], f"at most {most}")
+
+
+def from_host(scratch: str) -> None:
+    table(scratch, [T390, "vm", *REAL], [T390], 3, [])
+
+
+def inside(scratch: str) -> None:
+    """With two CPUs, as a real machine has. The emulator is slow, so the inputs are smaller."""
+    if HOSTED:
+        machine = [T390, "vm", *REAL, "--cpus", 2, "--writable", scratch]
+        names = os.environ.get("PROGRAMS", "").split()
+        table(scratch, machine, [*machine, "--", "t390"], 1, names)
+
+
+def false_condition(scratch: str) -> None:
+    program = BUILD / "bench/hits"
+    trapped = [T390, "-q", "--trap", "at hit if r2 == -1 do log r2", "-o", f"{scratch}/text"]
+
+    def longer(command: Command) -> float:
+        return seconds([*command, "--", program, 30_000_000]) - seconds([*command, "--", program, 1000])
+
+    ratios = [longer(trapped) / longer([T390, "vm"]) for _ in range(3)]
+    verdict("a trap whose condition is false / untraced", ratios, "at most 20")
