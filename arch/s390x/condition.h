@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { S390_CONDITION_SLOTS = 16, S390_CONDITION_STEPS = 48 };
+enum { S390_CONDITION_SLOTS = 16, S390_CONDITION_STEPS = 96 };
 
 enum s390_condition_op {
     S390_TAKE_CONSTANT,

@@ -13,6 +13,7 @@ from harness import (
     REAL,
     ROOT,
     T390,
+    TWO_CPUS,
     WITH_LIBC,
     cases,
     check_continuity,
@@ -21,6 +22,7 @@ from harness import (
     hosted_only,
     in_turn,
     of_type,
+    output_of,
     program,
     succeeded,
 )
@@ -227,3 +229,18 @@ def test_debian_programs_from_first_to_last(case):
         last = machine.run("replay", "--last", 1, file.name).stdout
     assert first.startswith(b"ld64.so.1"), first
     assert last.endswith(b"syscall exit_group(0)\nexit 0\n"), last
+
+
+@cases(TWO_CPUS[-1:])
+def test_a_second_thread_writes_the_same_trace(machine):
+    """With two CPUs and a file, the t390 in the guest hands its events to another thread."""
+    run = f"--no-aslr --from work --max 200000 -- {program(ROOT / 'bench/sort.c', '-O2', '-static')}"
+    with tempfile.TemporaryDirectory() as folder:
+        succeeded(machine.shell(f"$T390 record -o {folder}/inside {run}", "--writable", folder))
+        succeeded(machine.run("record", "-o", f"{folder}/outside", *run.split()))
+        inside, outside = (
+            [line[:60] for line in output_of(T390, "replay", f"{folder}/{name}").splitlines()]
+            for name in ("inside", "outside")
+        )
+    assert len(outside) > 200_000
+    equal(inside, outside)
