@@ -36,8 +36,26 @@ static struct known_cache *cache_for(struct known_blocks *known, uint32_t id)
     return &known->caches.items[known->caches.count - 1];
 }
 
+static void drop_plans(struct known_blocks *known, struct known_cache *cache)
+{
+    array_each(block, &cache->blocks) {
+        for (unsigned i = 0; i < block->count; i++)
+            plan_free(&block->plans[i]);
+        free(block->plans);
+        known->plan_count -= block->count;
+        block->plans = NULL;
+        block->count = 0;
+    }
+}
+
 struct known_cache *blocks_learn(struct known_blocks *known, const struct event_burst *burst)
 {
+    enum {
+        MOST_PLANS = 1 << 16
+    }; /* most code runs only at the start, and the rest is planned again */
+    if (known->plan_count > MOST_PLANS)
+        array_each(each, &known->caches)
+            drop_plans(known, each);
     struct known_cache *cache = cache_for(known, burst->cache);
     size_t start = cache->sources.size;
     buffer_add(&cache->sources, burst->sources.data, burst->sources.size);
@@ -57,11 +75,7 @@ struct known_cache *blocks_learn(struct known_blocks *known, const struct event_
 
 void blocks_forget(struct known_blocks *known, struct known_cache *cache)
 {
-    array_each(block, &cache->blocks) {
-        for (unsigned i = 0; i < block->count; i++)
-            plan_free(&block->plans[i]);
-        free(block->plans);
-    }
+    drop_plans(known, cache);
     free(cache->blocks.items);
     buffer_free(&cache->sources);
     *cache = known->caches.items[--known->caches.count];
@@ -86,6 +100,7 @@ void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
     block->is_svc = s390_block_is_svc(made);
     block->has_tail = made->count && s390_has_tail(&made->insns[0].capture);
     block->count = source.purpose == S390_RECORDS ? (uint16_t)made->count : 0;
+    known->plan_count += block->count;
     block->record_size = (uint16_t)made->record_size;
     block->plans = alloc_zeroed(block->count * sizeof *block->plans + 1);
     for (unsigned i = 0; i < block->count; i++)

@@ -23,6 +23,7 @@ struct known_cache {
 /* Start with zeros. */
 struct known_blocks {
     ARRAY(struct known_cache) caches;
+    size_t plan_count;
     struct planner planner;
     struct s390_block made;
 };

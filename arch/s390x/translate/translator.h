@@ -5,7 +5,7 @@
 #include "arch/s390x/emit.h"
 #include "arch/s390x/translate/translate.h"
 
-enum { TRANSLATOR_EXTRA = 5 };
+enum { TRANSLATOR_EXTRA = 5, SPILLED_1 = 1 << 1 };
 
 struct translator {
     struct s390_emitter out;
@@ -59,6 +59,19 @@ void translator_commit(struct translator *self, struct s390_position *at);
 
 /* Goes to one of the shared routines that take a program address. */
 void translator_leave(struct translator *self, uint64_t pc, uint64_t routine);
+
+/* A way out to a fixed address. `decision` is the offset of the short branch that leads here, or 0.
+ */
+void translator_exit(struct translator *self, uint64_t pc, size_t decision);
+
+/* Whether a branch's address is in its last operand's registers or storage. */
+bool branch_is_computed(const struct s390_insn *insn);
+
+/* Puts that address at the anchor for it. */
+void branch_compute_target(struct translator *self, const struct s390_block_insn *block_insn);
+
+/* The branch itself, with its exits. */
+void branch_translate(struct translator *self, const struct s390_fetched_insn *fetched);
 
 /* The body of a block that is an SVC. */
 void svc_translate(struct translator *self);
