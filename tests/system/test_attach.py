@@ -20,7 +20,7 @@ from harness import (
     succeeded,
 )
 
-LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |\S+(  \S+:\d+)?$)")
+LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |stack of |    #|\S+(  \S+:\d+)?$)")
 
 
 def attach(machine, name, script, *options, arguments="", flags=()):
@@ -154,7 +154,9 @@ def test_letting_go_in_a_system_call(machine):
         echo >$work/in; wait $pid; echo $?""",
     )
     equal(result.stdout, b"5\n")
-    assert re.fullmatch(rb"syscall read\(0, 0x\w+, 1\) unfinished\n", result.stderr), result.stderr
+    stack = rb"stack of thread .*\n    #0 .*:read\+.*\n    #1 .*:read_one\+.*\n(    #.*\n)+"
+    call = rb"syscall read\(0, 0x\w+, 1\) unfinished\n"
+    assert re.fullmatch(stack + call, result.stderr), result.stderr
 
 
 @cases(MACHINES)
