@@ -57,14 +57,31 @@ static bool check_folders(const struct strings *folders, struct error *error)
     return true;
 }
 
+static bool narrows_comparison(const struct options *options)
+{
+    const struct session_options *session = &options->session;
+    return session->from.text || session->ranges.count || session->skips.count ||
+           session->ordinals.count || options->by_values;
+}
+
+/* What narrows the comparison must not hide any of the run from the page. */
+static struct session_options whole_run(const struct options *options)
+{
+    struct session_options session = options->session;
+    session.from = (struct location){0};
+    session.ranges.count = session.skips.count = session.ordinals.count = 0;
+    return session;
+}
+
 static bool run(const struct options *options, int *status, struct error *error)
 {
     char *const *paths = options->operands;
+    struct session_options session = whole_run(options);
     struct viewer viewer = {
         .at = options->at,
         .port = (uint16_t)options->port,
         .source_folders = &options->viewer.source_folders,
-        .session = &options->session,
+        .session = &session,
         .listing = &(struct view_options){.syntax = options->printer.view.syntax},
         .announce = announce,
         .opens_browser =
@@ -73,6 +90,8 @@ static bool run(const struct options *options, int *status, struct error *error)
     *status = 0;
     if (!paths[0] || (paths[1] && paths[2]))
         return fail(error, "name one recording, or two to compare; see 't390 view --help'");
+    if (!paths[1] && narrows_comparison(options))
+        return fail(error, "--from, --range, --skip, --thread and --values need two recordings");
     bool has_worked = check_folders(viewer.source_folders, error);
     while (has_worked && paths[viewer.run_count]) {
         struct viewer_run *next = &viewer.runs[viewer.run_count];
@@ -93,14 +112,12 @@ const struct command command_view = {
     "t390 view",
     "Usage: t390 view [OPTIONS] RECORDING [RECORDING]\n"
     "\n"
-    "Shows a recording in a browser: its calls on a timeline, with the source, listing, "
-    "variables,\n"
-    "registers, storage and output at any instruction. It opens at the crash, if there is one; "
-    "two\n"
-    "recordings open where they part. It prints its URL, and serves until it is interrupted.\n",
+    "Shows a recording in a browser: its calls on a timeline, and the source, listing, variables,\n"
+    "registers, storage and output at any instruction. It opens at the crash, if there is one.\n"
+    "Two recordings open where they part. It prints its URL, and serves until it is interrupted.\n",
     "Examples:\n"
     "  t390 view run.t390\n"
-    "  t390 view good.t390 bad.t390\n"
+    "  t390 view --from main good.t390 bad.t390\n"
     "  t390 view --port 8390 run.t390     after: ssh -L 8390:127.0.0.1:8390 HOST\n",
     run,
 };

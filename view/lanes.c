@@ -38,8 +38,7 @@ static void close_down_to(struct lane *lane, size_t depth)
     }
 }
 
-/* Calls of one function that are too short to tell apart make one bar, which has room for a name.
- */
+/* Calls of one function that are too short to tell apart make one bar, with room for a name. */
 static bool goes_on(const struct bar *old, const struct bar *new)
 {
     enum { NARROW = 3 };
@@ -58,8 +57,10 @@ void lanes_add(struct lanes *lanes, struct modules *modules, const struct sample
     for (size_t i = 0; i <= sample->count && i < SAMPLE_MOST_CALLS; i++) {
         uint64_t address = i < sample->count ? sample->calls[i] : sample->pc;
         size_t name = name_at(lanes, modules, sample->pid, address);
-        /* As in a backtrace, the C library's calls that lead to main are left out. */
+        /* The C library's calls that lead to main, or to a thread's function, are left out. */
         if (!has_main && (has_main = strcmp(lanes->names.items[name], "main") == 0))
+            count = 0;
+        if (count && strcmp(lanes->names.items[bars[count - 1].name], "start_thread") == 0)
             count = 0;
         bars[count++] = (struct bar){stretch.first, stretch.last + 1,
                                      calls && i ? calls[i - 1].number : 0, name};

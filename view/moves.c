@@ -69,8 +69,7 @@ static bool begins_with_event(const char *text)
     return false;
 }
 
-/* How far a function's arguments are from being in place at its entry, as for the console's break.
- */
+/* The bytes from a function's entry to where its arguments are in place, as for `break`. */
 static uint64_t prologue_of(struct request *request, const char *name)
 {
     array_each(module, &request->frames.modules->loaded) {
@@ -104,13 +103,23 @@ static char *trap_for(struct request *request, const char *text)
     return alloc_printf("at %s%s%s%s%s do stop", quote, place, offset, quote, condition);
 }
 
+/* The error quotes the trap, but the user has not typed its action. */
+static void drop_action(char *detail)
+{
+    char *action = strstr(detail, " do stop\n");
+    if (action)
+        memmove(action, strchr(action, '\n'), strlen(strchr(action, '\n')) + 1);
+}
+
 bool answer_find(struct request *request)
 {
     struct target *target = request->run->target;
     SCOPED char *trap = trap_for(request, request_text(request, "text"));
     const char *id = target_add_trap(target, "find", trap, request->error);
-    if (!id)
+    if (!id) {
+        drop_action(request->error->detail);
         return false;
+    }
     request->run->is_at_crash = false;
     bool has_worked = (*request_text(request, "back") ? recording_reverse : target_resume)(
         target, request->frames.ctx, request->error);

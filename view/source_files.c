@@ -1,6 +1,7 @@
 #include "view/source_files.h"
 
 #include <sys/stat.h>
+#include <unistd.h>
 
 static char *find_under(const char *folder, const char *path)
 {
@@ -21,8 +22,17 @@ static char *find_under(const char *folder, const char *path)
 char *source_files_find(const struct strings *folders, const char *path)
 {
     char *found = NULL;
-    for (const char *end = path; end && !found; end = strchr(end, '/'), end += end != NULL)
-        for (size_t i = 0; i <= folders->count && !found; i++)
-            found = find_under(i < folders->count ? folders->items[i] : ".", end);
+    bool is_absolute = *path == '/';
+    /* A file of that name in the current folder would be another one: stdio.h, say. */
+    bool is_elsewhere = is_absolute && access(path, F_OK) == 0;
+    for (const char *end = path; end && !found;) {
+        for (size_t i = 0; i < folders->count && !found; i++)
+            found = find_under(folders->items[i], end);
+        if (!found && (end == path || !is_elsewhere))
+            found = find_under(".", end);
+        /* Debian's libraries have relative paths, and their malloc/malloc.c is not ./malloc.c. */
+        end = is_absolute || strncmp(end, "../", 3) == 0 ? strchr(end, '/') : NULL;
+        end += end != NULL;
+    }
     return found;
 }

@@ -5,8 +5,9 @@
 #include "base/alloc.h"
 
 /*
- * Looks for a path, and then for ever shorter ends of it, under the current folder and under those
- * that are given. A file counts only if it lies under one of them once links and ".." are resolved.
+ * Looks for a path under the folders that are given and under the current one. An absolute path may
+ * be another machine's, so ever shorter ends of it are tried too. A file counts only if it lies
+ * under one of the folders once links and ".." are resolved.
  * Returns its real path, which the caller frees, or NULL.
  */
 char *source_files_find(const struct strings *folders, const char *path);

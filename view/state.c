@@ -2,6 +2,7 @@
 #include "expr/evaluate.h"
 #include "output/dump.h"
 #include "view/answers.h"
+#include "view/source_files.h"
 
 enum { MOST_FRAMES = 200, ROW = 16, ROWS = 16 };
 
@@ -34,6 +35,21 @@ static void put_stack(struct buffer *out, struct frames *frames)
     reply_flag(out, "hasMoreFrames", i == MOST_FRAMES && frames_get(frames, i));
 }
 
+/* The selected frame, or else the nearest of its callers, whose source can be shown. */
+static void put_source_frame(struct request *request)
+{
+    const struct frame *frame;
+    for (size_t i = request->eval.frame->number;
+         i < MOST_FRAMES && (frame = frames_get(&request->frames, i)); i++) {
+        SCOPED char *path =
+            frame->file ? source_files_find(request->viewer->source_folders, frame->file) : NULL;
+        if (path)
+            json_number(request->out, "sourceFrame", (int64_t)i);
+        if (path || frame_is_main(frame))
+            return;
+    }
+}
+
 /* Those of the thread itself, whichever frame is selected. */
 static void put_registers(struct buffer *out, const struct thread_context *thread)
 {
@@ -62,6 +78,7 @@ bool answer_state(struct request *request)
     reply_flag(out, "isCrash", stop->reason == STOP_SIGNAL);
     put_threads(out, stop->all);
     put_stack(out, &request->frames);
+    put_source_frame(request);
     put_registers(out, request->frames.ctx);
     return true;
 }

@@ -85,8 +85,7 @@ bool answer_value(struct request *request)
     return true;
 }
 
-/* The members of base classes and of members without a name count as the record's own, as in C++.
- */
+/* The members of base classes and of nameless members count as the record's own, as in C++. */
 static void put_members(struct request *request, const char *prefix, const struct value *record,
                         unsigned nesting)
 {

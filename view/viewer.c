@@ -85,8 +85,7 @@ static void put_answer(const struct route *route, struct request *request)
     else
         put_error(request->out, request->error);
     frames_free(&request->frames);
-    /* It is met again by any request that needs that chunk, and the others can still be answered.
-     */
+    /* Any request that needs a damaged chunk meets it again; the others can still be answered. */
     request->timeline->damage = (struct error){0};
 }
 

@@ -111,6 +111,12 @@ class Browser:
         self.wait("document.querySelector('#when')?.textContent")
         self.settle()
 
+    def back(self):
+        here = json.dumps(self.evaluate("location.href"))
+        self.evaluate("history.back()")
+        self.wait(f"location.href !== {here}")
+        self.settle()
+
     def texts(self, selector):
         found = f"[...document.querySelectorAll({json.dumps(selector)})]"
         return self.evaluate(f"{found}.map((each) => each.textContent)")

@@ -86,6 +86,15 @@ export function goTo(number, thread = 0, run = moment.run) {
   return go({ run, at: number === runs[run].crash ? "crash" : String(number), thread });
 }
 
+/**
+ * For an instruction in a library: selects the nearest caller that has source.
+ * @param {number} number @param {number} thread
+ */
+export async function goToCaller(number, thread) {
+  if (!(await goTo(number, thread)) || state.number !== number || !state.sourceFrame) return;
+  await show({ ...moment, frame: state.sourceFrame }, true);
+}
+
 export async function start() {
   const answer = await ask("runs", {});
   runs.push(...answer.runs);

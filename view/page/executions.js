@@ -16,7 +16,7 @@ async function entriesFrom(question, from, back) {
   const { executions, next } = await ask("executions", { ...question, from, back: back ? "1" : "" });
   const entries = executions.map((each) => entry(question.run, each, "",
     span("place", each.function || ""), ` (${each.arguments || ""})`,
-    span("stored", state.threads.length > 1 ? ` thread ${each.thread}` : "")));
+    span("stored", state.threads.length > 1 ? ` tid ${each.thread}` : "")));
   if (next) {
     const more = link(div("entry action", back ? "Earlier…" : "Later…"), () =>
       entriesFrom(question, next, back).then((found) => {

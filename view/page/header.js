@@ -25,7 +25,7 @@ function crashNotice() {
 }
 
 function partingNotice() {
-  if (!runs[0].parting) return div("notice", "The two runs take the same path throughout.");
+  if (!runs[0].parting) return div("notice", "The two runs do not part.");
   const places = runs.map((run) => `${grouped(run.parting)} of ${run.name}`).join(" and ");
   const there = button("Go there", "Go to where they part", () => goTo(runs[moment.run].parting));
   return div("notice", `The runs part at instruction ${places}.`, there);
@@ -50,7 +50,7 @@ function showHeader() {
   const remark = state.number > count ? ", the end" : ` of ${grouped(count)}`;
   byId("when").textContent = grouped(state.number) + (state.isCrash ? ", the crash" : remark);
   fill(byId("threads"), state.threads.map(({ ordinal, tid }) =>
-    new Option(`thread ${ordinal} (${tid})`, String(tid), false, tid === state.thread)));
+    new Option(`thread ${ordinal}, tid ${tid}`, String(tid), false, tid === state.thread)));
   if (!byId("runs").children.length) {
     byId("runs").append(...runs.map((run, index) => runs.length === 1
       ? make("b", "", run.name)

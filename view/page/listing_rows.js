@@ -32,7 +32,7 @@ function lineFor(run, row) {
   const code = `${(row.mnemonic || "").padEnd(6)} ${row.operands}`;
   const line = div(`insn ${row.kind === "crash" ? "crash" : ""}`, span("number", String(row.number)),
     span("dim", row.pc.slice(2).toUpperCase() + (row.isTaken ? "↳" : " ")),
-    span("text", code), ...valuesOf(run, row), span("", row.text));
+    span("text", code), span("values", ...valuesOf(run, row), row.text ? span("", row.text) : ""));
   line.dataset.number = String(row.number);
   line.classList.toggle("parting", row.number === runs[run].parting);
   return link(line, () => goTo(row.number, row.thread, run));
@@ -50,7 +50,7 @@ export function linesFor(run, rows) {
     const own = row.pc ? `${row.thread} ${row.function} ${lineOf(row)}` : heading;
     if (own !== heading) {
       lines.push(div("insn heading", span("", row.function || ""), span("place", lineOf(row)),
-        span("stored", thread && row.thread !== thread ? `thread ${row.thread}` : "")));
+        span("stored", thread && row.thread !== thread ? `tid ${row.thread}` : "")));
       thread = row.thread;
     }
     heading = own;

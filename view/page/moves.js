@@ -46,13 +46,17 @@ export function step(kind, back) {
   });
 }
 
-/** If there is none in the direction that is wanted, it looks in the other. */
-export function find(back = false) {
-  let text = field("find").value.trim();
+const shownFile = () => baseName(state.frames[state.sourceFrame || state.frame].file || "");
+
+/**
+ * If there is none in the direction that is wanted, it looks in the other.
+ * @param {string} text
+ */
+export function goToPlace(text, back = false) {
   enqueue(async () => {
     if (!text) return;
     if (/^\d[\d,]*$/.test(text)) return goTo(Number(text.replace(/,/g, "")));
-    if (text.startsWith(":")) text = baseName(state.frames[state.frame].file || "") + text;
+    if (text.startsWith(":")) text = shownFile() + text;
     const first = await search(text, back);
     const arrival = first.isFound ? first : await search(text, !back);
     if (!arrival.isFound) return remark(`${text}: the run comes to it nowhere else.`);
@@ -60,6 +64,8 @@ export function find(back = false) {
     if (arrival !== first) remark(`There is none ${back ? "earlier" : "later"}; this is the nearest.`);
   });
 }
+
+export const find = (back = false) => goToPlace(field("find").value.trim(), back);
 
 export const goToEnd = () => goTo(runs[moment.run].count + 1);
 

@@ -22,7 +22,7 @@ function entriesOf(run, steps) {
   return steps.map((step) => {
     const { place, caller, thread, level } = step;
     const heading = place ? div("", ...placeAndCaller(place, caller)) : div("");
-    if (place && thread !== steps[0].thread) heading.append(span("stored", ` thread ${thread}`));
+    if (place && thread !== steps[0].thread) heading.append(span("stored", ` tid ${thread}`));
     const isNew = place && heading.textContent !== last;
     last = heading.textContent || "";
     const element = entry(run, step, isNew ? heading : "", textOf(step));
@@ -42,7 +42,7 @@ export async function explain(subject, question) {
   const pane = byId("origin");
   const heading = hint("The origin of ", make("b", "", subject), ", latest first.");
   const offer = (/** @type {string} */ text, /** @type {OriginQuestion} */ change) => heading
-    .append(" ", link(span("action", text), () => explain(subject, { ...asked, ...change })));
+    .append(" ", link(span("action offer", text), () => explain(subject, { ...asked, ...change })));
   showTab("origin");
   fill(pane, [heading, hint("Searching…")]);
   try {

@@ -1,5 +1,5 @@
 // What the program has written. Each piece is a link to its write; those still to come are faint.
-import { follow, followRun, goTo, moment, state } from "./cursor.js";
+import { follow, followRun, goToCaller, moment, state } from "./cursor.js";
 import { byId, failure, fill, grouped, hint, link, span } from "./dom.js";
 import { askTask } from "./server.js";
 import { setMarks } from "./timeline.js";
@@ -11,7 +11,7 @@ let pieces = [];
 function pieceOf({ number, thread, text, isError, missing }) {
   const element = span(isError ? "bad" : "", text,
     missing ? span("dim", `(${grouped(missing)} more bytes are not shown)\n`) : "");
-  link(element, () => goTo(number, thread), `Written at instruction ${grouped(number)}`);
+  link(element, () => goToCaller(number, thread), `Written at instruction ${grouped(number)}`);
   return { number, element };
 }
 
@@ -31,11 +31,14 @@ async function showOutput() {
   pieces = [];
   fill(byId("output"), [hint("Reading…")]);
   try {
-    const { writes, earlierWrites, signals } = await askTask("notes", run);
+    const { writes, earlierWrites, signals, signalCount } = await askTask("notes", run);
     if (run !== moment.run) return;
     pieces = writes.map(pieceOf);
     fill(byId("output"), [
       earlierWrites ? hint(`${grouped(earlierWrites)} earlier writes are not shown.`) : "",
+      signalCount > signals.length
+        ? hint(`The timeline marks the first ${signals.length} of ${grouped(signalCount)} signals.`)
+        : "",
       writes.length ? "" : hint("The recording has no write to standard output or error."),
       ...pieces.map((piece) => piece.element),
     ]);

@@ -1,5 +1,5 @@
 // The panes' sizes. The borders between them can be dragged, and one pane can take all the room.
-import { div } from "./dom.js";
+import { byId, div, markHere } from "./dom.js";
 
 const LEAST = 46; // pixels
 
@@ -44,6 +44,9 @@ export function startPanes() {
     const parts = /** @type {HTMLElement[]} */ ([...holder.children]);
     parts.slice(1).forEach((part, i) =>
       part.before(borderBefore(parts, i + 1, holder.matches(".row"))));
+  }
+  for (const pane of ["source", "listing", "other"].map(byId)) {
+    new ResizeObserver(() => markHere(pane, pane.querySelector(".here"))).observe(pane);
   }
   for (const heading of document.querySelectorAll("h2")) {
     heading.addEventListener("dblclick", (event) => {

@@ -1,16 +1,17 @@
 // The selected frame's source, with each line's count in the margin.
-import { follow, go, moment, state } from "./cursor.js";
+import { follow, moment, state } from "./cursor.js";
 import { byId, div, failure, fill, grouped, hint, lineOf, link, markHere, messageOf, remark, span }
   from "./dom.js";
 import { listExecutions } from "./executions.js";
 import { highlighter } from "./highlight.js";
+import { goToPlace } from "./moves.js";
 import { ask, askTask, turns } from "./server.js";
 
 const nextTurn = turns();
 
 /**
- * The lines of each file that has been shown, by run and path.
- * @type {Map<string, HTMLElement[]>}
+ * Each file that has been shown, by run and path.
+ * @type {Map<string, {path: string, isNewer: boolean, lines: HTMLElement[]}>}
  */
 const files = new Map();
 
@@ -39,41 +40,54 @@ async function addCounts(run, file, lines) {
   }
 }
 
-/** @param {string} file */
-async function linesOf(file) {
+/** @param {number} frame @param {string} file */
+async function fileOf(frame, file) {
   const { run } = moment;
   const known = files.get(`${run} ${file}`);
   if (known) return known;
   const colour = highlighter();
-  const lines = (await ask("source", moment)).lines.map((text, index) =>
+  const { path, isNewer, lines: texts } = await ask("source", { ...moment, frame });
+  const lines = texts.map((text, index) =>
     div("line", span("count"), span("number", String(index + 1)), span("", ...colour(text))));
-  files.set(`${run} ${file}`, lines);
-  if (lines.length) addCounts(run, file, lines).catch((error) => remark(messageOf(error)));
-  return lines;
+  files.set(`${run} ${file}`, { path, isNewer, lines });
+  addCounts(run, file, lines).catch((error) => remark(messageOf(error)));
+  return { path, isNewer, lines };
+}
+
+/** @param {Frame} frame */
+function whyAbsent(frame) {
+  return frame.file
+    ? `${frame.file} is not under the current folder, nor under one given with --source-dir.`
+    : `${frame.function} has no line information; the listing has its instructions.`;
 }
 
 /** @param {Frame} frame */
 function showAbsence(frame) {
-  const why = frame.file
-    ? `${frame.file} is not under the current folder, nor under one given with --source-dir.`
-    : `${frame.function} has no line information; the listing has its instructions.`;
-  const callers = state.frames.slice(state.frame + 1, state.frame + 9).map((caller, index) =>
-    link(div("frame action", `called from ${caller.function} ${lineOf(caller)}`),
-      () => go({ frame: state.frame + 1 + index })));
-  fill(byId("source"), [hint(why), ...callers]);
+  const isInMain = state.frames.some((each) => each.function === "main");
+  fill(byId("source-name"), [lineOf(frame)]);
+  fill(byId("source"), [hint(whyAbsent(frame)),
+    isInMain ? "" : hint(link(span("action", "Go to main"), () => goToPlace("main")))]);
 }
 
+/** In a library that has no source here, it shows the line that has called the library. */
 async function showSource() {
   const isLatest = nextTurn();
   const pane = byId("source");
-  const frame = state.frames[state.frame] || state.frames[0];
+  const { frames, sourceFrame } = state;
+  const selected = frames[state.frame] || frames[0];
+  if (sourceFrame === undefined) return showAbsence(selected);
+  const frame = frames[sourceFrame];
   try {
-    const lines = frame.file ? await linesOf(frame.file) : [];
+    const { path, isNewer, lines } = await fileOf(sourceFrame, frame.file || "");
     if (!isLatest()) return;
-    byId("source-name").textContent = lineOf(frame);
-    byId("source-name").title = frame.file || "";
-    if (!lines.length) return showAbsence(frame);
+    const name = span("", lineOf(frame));
+    const inner = span("", frame === selected ? "" : `, the call that has led to ${selected.function}`);
+    name.title = path;
+    inner.title = whyAbsent(selected);
+    fill(byId("source-name"),
+      [name, inner, span("changed", isNewer ? " (this file is newer than the recording)" : "")]);
     if (pane.firstChild !== lines[0]) fill(pane, lines);
+    pane.classList.toggle("caller", frame !== selected);
     markHere(pane, lines[(frame.line || 0) - 1]);
   } catch (error) {
     if (isLatest()) fill(pane, [failure(error)]);

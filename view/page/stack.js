@@ -1,12 +1,14 @@
 // The stack, with the selected frame's variables, and the expressions that are watched.
 import { follow, go, moment, state } from "./cursor.js";
-import { byId, div, failure, field, fill, hint, lineOf, link, make, messageOf, span } from "./dom.js";
+import { byId, div, failure, field, fill, hint, lineOf, link, make, markHere, messageOf, span }
+  from "./dom.js";
 import { value } from "./origin.js";
 import { ask, turns } from "./server.js";
 import { showStorageAt } from "./storage.js";
 
 const GLOBALS = " globals";
 const nextTurn = turns();
+let shownFrame = 0;
 
 /** The expressions that are unfolded, each with the number of pages of its parts. */
 const unfolded = new Map();
@@ -101,8 +103,16 @@ async function showStack() {
   fill(byId("stack"), [...watches, ...rows]);
 }
 
+/** A caller that has just been selected may lie below the pane's edge. */
+async function followCursor() {
+  const pane = byId("stack");
+  await showStack();
+  if (state.frame !== shownFrame) markHere(pane, pane.querySelector(".here"));
+  shownFrame = state.frame;
+}
+
 export function startStack() {
-  follow(showStack);
+  follow(followCursor);
   byId("watch").addEventListener("keydown", (event) => {
     const expression = field("watch").value.trim();
     if (event.key !== "Enter" || !expression) return;

@@ -46,8 +46,10 @@ function lineAt(row, offset) {
   for (let at = 0; at < WIDTH; at += unit) {
     line.append(groupOf(address + BigInt(at), bytes.slice(at, at + unit)), " ");
   }
-  const ascii = span("", bytes.map(asciiOf).join(""));
-  const ebcdic = span("stored", row.ebcdic.slice(offset, offset + WIDTH));
+  const textOf = (/** @type {string[]} */ characters) =>
+    bytes.map((byte, index) => (byte === null ? "░" : characters[index])).join("");
+  const ascii = span("", textOf(bytes.map(asciiOf)));
+  const ebcdic = span("stored", textOf([...row.ebcdic].slice(offset)));
   ascii.title = "ASCII";
   ebcdic.title = "EBCDIC";
   line.append(ascii, " ", ebcdic);

@@ -14,7 +14,7 @@ let stretch = { from: 1, size: 1 };
 let flame = NO_FLAME;
 /** @type {Map<string, Mark[]>} */
 const marks = new Map();
-let chart = new Chart(stretch, 1, flame, []);
+let chart = new Chart(stretch, { width: 1, room: 1 }, flame, []);
 let isLoading = false;
 
 function draw() {
@@ -23,9 +23,11 @@ function draw() {
   const calls = flame.calls.map((call) =>
     ({ kind: "call", text: "system calls or signals; zoom in to see each", ...call }));
   const others = ["signal", "finding", "parting", "crash"].flatMap((kind) => marks.get(kind) || []);
-  chart = new Chart(stretch, pane.clientWidth, flame, [...calls, ...others]);
+  if (flame.lanes.length > 1) byId("timeline-pane").classList.add("threaded");
+  const size = { width: pane.clientWidth, room: pane.clientHeight - 1 };
+  chart = new Chart(stretch, size, flame, [...calls, ...others]);
   chart.drawRuler(/** @type {HTMLCanvasElement} */ (byId("ruler")), state.number);
-  chart.drawLanes(/** @type {HTMLCanvasElement} */ (byId("flame")), state.number, pane.clientHeight);
+  chart.drawLanes(/** @type {HTMLCanvasElement} */ (byId("flame")), state);
   pane.setAttribute("aria-valuemin", String(stretch.from));
   pane.setAttribute("aria-valuemax", String(stretch.from + stretch.size));
   pane.setAttribute("aria-valuenow", String(state.number));
@@ -87,6 +89,11 @@ function showCursor() {
   const offset = state.number - stretch.from;
   if (offset < 0 || offset > stretch.size) setStretch(state.number - stretch.size / 2, stretch.size);
   else draw();
+  const pane = byId("timeline");
+  const lane = chart.lanes.find((each) => each.thread === state.thread);
+  if (lane && (lane.top < pane.scrollTop || lane.bottom > pane.scrollTop + pane.clientHeight)) {
+    pane.scrollTop = lane.top;
+  }
 }
 
 /** @param {MouseEvent} event */

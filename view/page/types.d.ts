@@ -10,6 +10,7 @@ interface Frame extends Place { isInlined: boolean }
 
 interface State extends Instant {
   frame: number;
+  sourceFrame?: number;
   isCrash: boolean;
   threads: { ordinal: number; tid: number }[];
   frames: Frame[];
@@ -59,7 +60,7 @@ interface Answers {
   variables: { hasDebugInformation: boolean; arguments: Variable[]; locals: Variable[]; globals?: Variable[] };
   value: { values: Variable[] };
   parts: { values: Variable[]; next: number };
-  source: { lines: string[] };
+  source: { path: string; isNewer: boolean; lines: string[] };
   step: Arrival;
   find: Arrival;
   origin: { steps: OriginStep[] };
