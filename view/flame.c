@@ -95,12 +95,13 @@ static void follow(struct flame *flame)
     cursor_free(&cursor);
 }
 
-/* A sample stands for at least `least` instructions. */
+/* Goes on until a column of `width` instructions reaches beyond the chunk. */
 static void sample_chunk(struct flame *flame, struct note_reader *reader, size_t chunk,
-                         uint64_t least)
+                         uint64_t width)
 {
+    const struct chunk *header = timeline_chunk(flame->timeline, chunk);
     struct sample sample = {0};
-    uint64_t number = timeline_chunk(flame->timeline, chunk)->before + 1;
+    uint64_t number = header->before + 1;
     note_reader_begin(reader, chunk, CHUNK_HAS_CHANGES);
     const struct event *note = note_reader_next(reader);
     struct codec samples = timeline_section(flame->timeline, chunk, SECTION_SAMPLES);
@@ -108,22 +109,25 @@ static void sample_chunk(struct flame *flame, struct note_reader *reader, size_t
          number += SAMPLE_INTERVAL) {
         for (; note && note->number < number; note = note_reader_next(reader))
             note_reader_follow(reader, note);
-        if (number + SAMPLE_INTERVAL > flame->next)
-            add_column(flame, reader->modules, &sample, NULL, flame->next + least - 1);
-        if (flame->next >= timeline_chunk(flame->timeline, chunk)->before + 1 +
-                               timeline_chunk(flame->timeline, chunk)->count)
+        if (number + SAMPLE_INTERVAL <= flame->next)
+            continue;
+        add_column(flame, reader->modules, &sample, NULL, flame->next + width - 1);
+        if (flame->next + width - 1 > header->before + header->count)
             break;
     }
 }
 
+/* A column in which a chunk begins takes that chunk's first sample, which costs least to read. */
 static void take_samples(struct flame *flame, struct note_reader *reader)
 {
-    uint64_t least = flame->stride;
-    if (flame->last_chunk - flame->first_chunk >= MOST_SAMPLED)
-        least = (flame->last - flame->next) / MOST_SAMPLED + 1;
+    uint64_t width = flame->stride;
+    uint64_t least = (flame->last - flame->next) / MOST_SAMPLED + 1;
+    if (flame->last_chunk - flame->first_chunk >= MOST_SAMPLED && width < least)
+        width = least;
     for (uint64_t last_next = 0; flame->next <= flame->last && flame->next != last_next;) {
+        uint64_t end = flame->last - flame->next < width ? flame->last : flame->next + width - 1;
         last_next = flame->next;
-        sample_chunk(flame, reader, chunks_find(flame->timeline->chunks, flame->next), least);
+        sample_chunk(flame, reader, chunks_find(flame->timeline->chunks, end), width);
     }
 }
 

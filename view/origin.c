@@ -1,4 +1,6 @@
 /* Where a value came from: the steps that `t390 why` prints. */
+#include <inttypes.h>
+
 #include "analysis/origins/origins.h"
 #include "view/answers.h"
 
@@ -71,6 +73,11 @@ bool answer_origin(struct request *request)
                    (cursor_go(&cursor, cursor_position(recording_cursor(request->run->target))) ||
                     timeline_check(request->timeline, request->error)) &&
                    origins_find(&cursor, &question, &story, request->error);
+    if (!is_told && timeline_is_interrupted)
+        error_set(request->error, STATUS_FAILED,
+                  "the search takes too long for the viewer; 't390 why --at %" PRIu64
+                  "' has no limit",
+                  cursor_number(recording_cursor(request->run->target)));
     json_literal(request->out, "steps", "[");
     array_each(step, &story)
         put_step(request->out, step);

@@ -18,21 +18,22 @@ import mistakes
 from browser import Browser
 from harness import BUILD, NEW, PROGRAMS, ROOT, T390, TIMEOUT, equal, hosted_only, line_of
 from harness import of_type, output_of, parse, program
-from test_console import session, values
+from test_console import session
 from test_errors import refused
 
 SOURCE = "view/orders.c"
 FORMAT_1 = ROOT / "tests/recordings/version-1.t390"
 HOSTILE_NAME = "<img src=x onerror=alert(1)>.t390"
 FOLDER = tempfile.TemporaryDirectory(dir=BUILD)
+REGISTERS = [f"$r{number}" for number in range(16)]
 SHIFT = 8
 recording = threading.Lock()
 
 
 @functools.cache
-def record(name, status, *command):
+def record(name, status, *arguments):
     path = pathlib.Path(FOLDER.name, name)
-    result = NEW.run("record", "-o", path, "--chunk", 50000, "--", *command)
+    result = NEW.run("record", "-o", path, *arguments)
     equal(result.returncode, status, result.stderr)
     return path
 
@@ -43,11 +44,11 @@ def recorded(*arguments):
 
 
 def crashed():
-    return recorded(HOSTILE_NAME, 139, program(SOURCE, "-O0"), 2)
+    return recorded(HOSTILE_NAME, 139, "--chunk", 50000, "--", program(SOURCE, "-O0"), 2)
 
 
 def sound():
-    return recorded("sound.t390", 0, program(SOURCE, "-O0"))
+    return recorded("sound.t390", 0, "--", program(SOURCE, "-O0"))
 
 
 def line(text):
@@ -104,21 +105,21 @@ def line_on(page):
     return int(page.text("#source .here .number"))
 
 
-def numbers_in(text):
-    return [int(number) for number in re.findall(r"^at instruction (\d+)", text, re.M)]
+def printed(at, expressions, command="print"):
+    """What the console shows for each, less a pointer's type."""
+    text = session("; ".join([f"goto {at}", *(f"{command} {each}" for each in expressions)]), crashed())
+    found = re.findall(r"^[^\s=][^=\n]* = (?:\(.*\*\) )?(.*)$", text, re.M)
+    equal(len(found), len(expressions), text)
+    return found
 
 
 def check_values(page, names):
     """The variables, registers and storage on the page are the console's."""
-    registers = [f"r{number}" for number in range(16)]
-    commands = [f"goto {number_on(page)}", *(f"print {name}" for name in names)]
-    commands += [*(f"print/x ${name}" for name in registers), "print/x *(unsigned *)($r15 + 4)"]
-    printed = values(session("; ".join(commands), crashed()).replace("*(unsigned *)($r15 + 4)", "word"))
-    for name in names:
-        equal(page.text(f'[data-expression="{name}"] > .value'), printed[name])
-    for name in registers:
-        equal(int(page.text(f'[data-register="{name}"]'), 16), int(printed[f"${name}"], 16), name)
-    equal(int(page.texts("#storage .value")[1], 16), int(printed["word"], 16))
+    at = number_on(page)
+    equal([page.text(f'[data-expression="{name}"] > .value') for name in names], printed(at, names))
+    shown = [*page.texts("[data-register^=r]"), page.texts("#storage .value")[1]]
+    expected = printed(at, [*REGISTERS, "*(unsigned *)($r15 + 4)"], "print/x")
+    equal([int(each, 16) for each in shown], [int(each, 16) for each in expected])
 
 
 @hosted_only
@@ -190,10 +191,13 @@ def test_keys_go_where_the_console_goes():
         equal([*found, number_on(page)], expected[1::2])
         equal(page.text('[data-expression="i"] > .value'), "7")
 
-        page.press("Escape", "i")
-        written = page.evaluate("document.querySelector('#listing .here').previousSibling.querySelector('.written').textContent")
-        assert written.split("=")[0] in page.evaluate("[...document.querySelectorAll('[data-register].changed')].map((each) => each.dataset.register)")
+        page.press("Escape", "n")
         there = number_on(page)
+        before, after = (printed(at, REGISTERS) for at in (expected[-1], there))
+        changed = [new for old, new in zip(before, after) if old != new]
+        assert changed
+        marked = page.texts("[data-register^=r].changed")
+        equal([int(each, 16) for each in marked], [int(each, 0) % 2**64 for each in changed])
         page.open(page.evaluate("location.href"))
         equal(number_on(page), there)
 
@@ -233,8 +237,8 @@ def test_what_format_1_lacks_is_said():
         assert "f0 unknown" in page.text("#registers")
 
 
-def test_threads_have_lanes_and_findings_are_those_of_check():
-    path = recorded("threads.t390", 139, program("travel/list.c", "-O0", "-pthread"))
+def test_each_thread_has_a_lane():
+    path = recorded("threads.t390", 139, "--", program("travel/list.c", "-O0", "-pthread"))
     with serving(path) as server:
         flame = server.ask("flame", columns=2000)
         inside = {
@@ -251,11 +255,29 @@ def test_threads_have_lanes_and_findings_are_those_of_check():
             equal(int(value["text"], 16), which)
         (counted,) = [each for each in server.ask("counts")["files"] if each["file"].endswith("list.c")]
         equal({row[0]: row[1] for row in counted["counts"]}[line_of("travel/list.c", "the linking")], 2 * 20)
+
+
+def test_findings_name_the_marked_lines():
     name = "width/out_parameter"
-    with serving(recorded("width.t390", 0, mistakes.built(name, "gcc -O0", True))) as server:
+    with serving(recorded("width.t390", 0, "--", mistakes.built(name, "gcc -O0", True))) as server:
         (finding,) = server.ask("findings")["findings"]
         named = {each["role"]: (pathlib.Path(each["file"]).name, each["line"]) for each in finding["instructions"]}
         assert finding["check"] == "width" and mistakes.marked_lines(name).items() <= named.items(), finding
+
+
+def test_a_long_run_is_drawn_from_samples():
+    """Its chunks are small, so that there are more than the picture reads."""
+    count = 1_500_000
+    churn = program("../../bench/churn.c", "-O2", "-static")
+    path = recorded("long.t390", 0, "--chunk", 5000, "--max", count, "--", churn)
+    (start,) = re.findall(r"^(?:at )?instruction (\d+)", session("break qsort; continue; when", path), re.M)
+    with serving(path) as server:
+        for last, columns in ((count, 2000), (1_100_000, 2000), (1_100_000, 20)):
+            flame = server.ask("flame", to=last, columns=columns)
+            (lane,) = flame["lanes"]
+            (bar,) = [bar for bar in lane["bars"] if flame["names"][bar[3]] == "qsort"]
+            assert abs(bar[0] - int(start)) <= last / min(columns, 256) + 4096, (bar, start)
+            equal((bar[1], flame["isExact"]), (last + 1, False))
 
 
 def test_only_its_own_url_is_answered():
