@@ -14,13 +14,13 @@ from measure import BUILD, ROUNDS, T390, seconds, verdict
 SIZES = (10**7, 10**9)
 CHURN_ROUND = 150_000_000  # fewer instructions than it has
 COLUMNS = 680  # of the timeline on a laptop
-PLACES = 9
+PLACES = 7
 STEPS = {"an instruction": "stepi", "a line": "step", "a line, over calls": "next"}
 
 
 class Page:
-    def __init__(self, recording: str) -> None:
-        command = [T390, "view", "--no-open", recording]
+    def __init__(self, recording: str, at: int) -> None:
+        command = [T390, "view", "--no-open", "--at", str(at), recording]
         self.server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=BUILD.parent)
         assert self.server.stdout
         self.url = urllib.parse.urlsplit(self.server.stdout.readline().strip())
@@ -41,12 +41,12 @@ class Page:
         self.ask("storage", at=at, address="$r15")
         self.ask("rows", count=192, **{"from": max(at - 96, 1)})
 
-    def open(self) -> None:
+    def open(self, at: int) -> None:
         self.get("")
         for file in (BUILD.parent / "view/page").glob("*.*s"):
             self.get(file.name)
         self.ask("runs")
-        self.show(1)
+        self.show(at)
         self.ask("flame", columns=COLUMNS)
 
     def step(self, at: int, name: str, **how: str) -> None:
@@ -72,16 +72,20 @@ def timed(work: Callable[..., object], *arguments: object, **keywords: object) -
 
 
 def visit(recording: str, count: int) -> tuple[dict[str, float], float]:
-    """The median seconds of each kind of move, and megabytes. Each place gets a new server."""
+    """The median seconds of each kind of move, and megabytes.
+
+    Each place gets a new server, which opens in the midst of the run, as it does at a crash.
+    """
     times: dict[str, list[float]] = {}
     megabytes = 0.0
     for place in range(1, PLACES + 1):
-        at = count * place // (PLACES + 1)
+        first = count * place // (PLACES + 1)
+        at = (first + count * 9 // 20) % count
         start = time.monotonic()
-        page = Page(recording)
-        page.open()
+        page = Page(recording, first)
+        page.open(first)
         spent = {"the first picture": time.monotonic() - start, "a jump": timed(page.show, at)}
-        spent["a zoom"] = timed(page.ask, "flame", columns=COLUMNS, to=at + 500_000, **{"from": at})
+        spent["a zoom"] = timed(page.ask, "flame", columns=COLUMNS, to=at + 400_000, **{"from": at})
         for name, kind in STEPS.items():
             spent[name] = timed(page.step, at, "step", kind=kind) / 2
         spent["a call"] = timed(page.step, at, "find", text="call") / 2

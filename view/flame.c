@@ -120,7 +120,7 @@ static void sample_chunk(struct flame *flame, struct note_reader *reader, size_t
 /* A column in which a chunk begins takes that chunk's first sample, which costs least to read. */
 static void take_samples(struct flame *flame, struct note_reader *reader)
 {
-    uint64_t width = flame->stride;
+    uint64_t width = flame->stride > SAMPLE_INTERVAL ? flame->stride : SAMPLE_INTERVAL;
     uint64_t least = (flame->last - flame->next) / MOST_SAMPLED + 1;
     if (flame->last_chunk - flame->first_chunk >= MOST_SAMPLED && width < least)
         width = least;

@@ -105,8 +105,12 @@ class Browser:
             })()"""
         )
 
-    def open(self, url):
+    def leave(self):
         self.call("Page.navigate", url="about:blank")
+        self.wait("location.href === 'about:blank'")
+
+    def open(self, url):
+        self.leave()
         self.call("Page.navigate", url=url)
         self.wait("document.querySelector('#when')?.textContent")
         self.settle()

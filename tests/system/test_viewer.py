@@ -1,4 +1,5 @@
 """t390 view. Values are checked against the console, `why`, `check` and `diff`, and the sources."""
+import atexit
 import contextlib
 import functools
 import http.client
@@ -22,12 +23,13 @@ from test_console import session
 from test_errors import refused
 
 SOURCE = "view/orders.c"
+FLAGS = ("-O0", "-static")  # the shared C library's debug information takes long to record and read
 FORMAT_1 = ROOT / "tests/recordings/version-1.t390"
 HOSTILE_NAME = "<img src=x onerror=alert(1)>.t390"
 FOLDER = tempfile.TemporaryDirectory(dir=BUILD)
 REGISTERS = [f"$r{number}" for number in range(16)]
 SHIFT = 8
-recording = threading.Lock()
+recording, browsing = threading.Lock(), threading.Lock()
 
 
 @functools.cache
@@ -44,11 +46,11 @@ def recorded(*arguments):
 
 
 def crashed():
-    return recorded(HOSTILE_NAME, 139, "--chunk", 50000, "--", program(SOURCE, "-O0"), 2)
+    return recorded(HOSTILE_NAME, 139, "--chunk", 20000, "--", program(SOURCE, *FLAGS), 2)
 
 
 def sound():
-    return recorded("sound.t390", 0, "--", program(SOURCE, "-O0"))
+    return recorded("sound.t390", 0, "--", program(SOURCE, *FLAGS))
 
 
 def line(text):
@@ -87,12 +89,24 @@ def serving(*arguments, cwd=ROOT):
     equal(process.returncode, 0)
 
 
+@functools.cache
+def browser():
+    page = Browser()
+    atexit.register(page.__exit__)
+    return page
+
+
 @contextlib.contextmanager
 def viewing(*arguments):
-    """The page must have no errors, and must load nothing from elsewhere."""
-    with serving(*arguments) as server, Browser() as page:
-        page.open(server.url)
-        yield page
+    """The tests take turns with one browser. The page must have no errors, and load nothing else."""
+    with browsing, serving(*arguments) as server:
+        page = browser()
+        page.problems, page.requests = [], []
+        try:
+            page.open(server.url)
+            yield page
+        finally:
+            page.leave()
         equal(page.problems, [])
         equal([url for url in page.requests if not url.startswith(server.url)], [])
 
@@ -103,6 +117,11 @@ def number_on(page):
 
 def line_on(page):
     return int(page.text("#source .here .number"))
+
+
+def stops_of(commands, path):
+    """Where the console opens, and where each command leaves it."""
+    return [int(n) for n in re.findall(r"^at instruction (\d+)", session(commands, path), re.M)]
 
 
 def printed(at, expressions, command="print"):
@@ -178,8 +197,7 @@ def check_timeline_and_listing(page):
 def test_keys_go_where_the_console_goes():
     moves = {"N": "rn", "F": "reverse-finish", "S": "rs", "I": "rsi", "i": "stepi", "n": "next", "s": "step"}
     stop = f"orders.c:{line('each item')} if i == 7"
-    commands = [*(f"{command}; when" for command in moves.values()), f"break {stop}", "rc; when"]
-    expected = [int(n) for n in re.findall(r"^(?:at )?instruction (\d+)", session("; ".join(commands), crashed()), re.M)]
+    expected = stops_of("; ".join([*moves.values(), f"break {stop}", "rc"]), crashed())[1:]
     with viewing(crashed()) as page:
         found = []
         for key in moves:
@@ -188,7 +206,7 @@ def test_keys_go_where_the_console_goes():
         page.press("/")
         page.type(stop)
         page.press("Enter", modifiers=SHIFT)
-        equal([*found, number_on(page)], expected[1::2])
+        equal([*found, number_on(page)], expected)
         equal(page.text('[data-expression="i"] > .value'), "7")
 
         page.press("Escape", "n")
@@ -221,7 +239,7 @@ def test_keys_go_where_the_console_goes():
 
 @hosted_only
 def test_two_runs_open_where_they_part():
-    with viewing("--range", "orders", sound(), crashed()) as page:
+    with viewing("--from", "main", sound(), crashed()) as page:
         equal(line_on(page), line("the last call"))
         page.press("r")
         equal((page.text("#listing-name"), line_on(page)), (HOSTILE_NAME, line("parse(argv[1]")))
@@ -238,7 +256,7 @@ def test_what_format_1_lacks_is_said():
 
 
 def test_each_thread_has_a_lane():
-    path = recorded("threads.t390", 139, "--", program("travel/list.c", "-O0", "-pthread"))
+    path = recorded("threads.t390", 139, "--", program("travel/list.c", *FLAGS, "-pthread"))
     with serving(path) as server:
         flame = server.ask("flame", columns=2000)
         inside = {
@@ -259,7 +277,7 @@ def test_each_thread_has_a_lane():
 
 def test_findings_name_the_marked_lines():
     name = "width/out_parameter"
-    with serving(recorded("width.t390", 0, "--", mistakes.built(name, "gcc -O0", True))) as server:
+    with serving(recorded("width.t390", 0, "--", mistakes.built(name, "gcc -O0 -static", True))) as server:
         (finding,) = server.ask("findings")["findings"]
         named = {each["role"]: (pathlib.Path(each["file"]).name, each["line"]) for each in finding["instructions"]}
         assert finding["check"] == "width" and mistakes.marked_lines(name).items() <= named.items(), finding
@@ -270,13 +288,13 @@ def test_a_long_run_is_drawn_from_samples():
     count = 1_500_000
     churn = program("../../bench/churn.c", "-O2", "-static")
     path = recorded("long.t390", 0, "--chunk", 5000, "--max", count, "--", churn)
-    (start,) = re.findall(r"^(?:at )?instruction (\d+)", session("break qsort; continue; when", path), re.M)
+    start = stops_of("break qsort; continue", path)[-1]
     with serving(path) as server:
         for last, columns in ((count, 2000), (1_100_000, 2000), (1_100_000, 20)):
             flame = server.ask("flame", to=last, columns=columns)
             (lane,) = flame["lanes"]
             (bar,) = [bar for bar in lane["bars"] if flame["names"][bar[3]] == "qsort"]
-            assert abs(bar[0] - int(start)) <= last / min(columns, 256) + 4096, (bar, start)
+            assert abs(bar[0] - start) <= max(last / min(columns, 256), 4096) + 4096, (bar, start)
             equal((bar[1], flame["isExact"]), (last + 1, False))
 
 
