@@ -8,7 +8,7 @@
 enum { MOST_SIGNALS = 2000, MOST_WRITES = 2000, MOST_BYTES = 16384, MOST_PIECES = 1024 };
 
 struct written {
-    uint64_t number, address, size;
+    uint64_t number, pc, address, size;
     uint64_t pieces; /* for writev, whose list is at the address */
     int32_t tid;
     bool is_error;
@@ -31,6 +31,7 @@ static void take_call(struct notes *notes, const struct event *event)
     struct written *write = &notes->writes[notes->write_count++ % MOST_WRITES];
     buffer_free(&write->text);
     *write = (struct written){event->number,
+                              event->pc,
                               call->args[1],
                               (uint64_t)call->result,
                               is_vector ? call->args[2] : 0,
@@ -63,14 +64,17 @@ static bool read_piece(struct thread_context *thread, uint64_t address, uint64_t
     return got == size;
 }
 
-/* The event has only the first bytes, so the rest come from the program's memory. */
+/*
+ * The event has only the first bytes, so the rest come from the program's memory. A call in code
+ * that was not traced has the number of an earlier instruction, at which the memory was different.
+ */
 static void complete(struct cursor *cursor, struct written *write)
 {
     struct cursor_context context;
     struct thread_context *thread = &context.ctx;
     struct buffer text = {0};
     if (write->text.size >= write->size || !cursor_go_to_number(cursor, write->number) ||
-        !cursor_context(cursor, write->tid, &context))
+        cursor_site(cursor)->pc != write->pc || !cursor_context(cursor, write->tid, &context))
         return;
     size_t word = s390_amode(thread->regs) == 64 ? 8 : 4;
     uint64_t address;

@@ -136,8 +136,9 @@ void reply_frame(struct buffer *out, struct frames *frames, const struct frame *
         reply_arguments(out, frames, frame);
         buffer_free(&name);
     } else {
-        reply_function(out, modules_locate(frames->modules, frames->ctx->pid, frame->at),
-                       frame->pc);
+        struct place place = modules_locate(frames->modules, frames->ctx->pid, frame->at);
+        place.module_offset += frame->pc - frame->at; /* a caller is looked up within its call */
+        reply_function(out, place, frame->pc);
     }
     reply_line(out, frame->file, frame->line);
 }

@@ -44,6 +44,7 @@ def test_clang_format():
 def test_clang_tidy(folder):
     target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
+    flags += ["-idirafter", "/usr/include"] if folder == "view" else []  # the guest has no microhttpd.h
     flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
     check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
 

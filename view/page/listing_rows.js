@@ -39,21 +39,24 @@ function lineFor(run, row) {
 }
 
 /**
- * With a heading wherever the thread, function or line changes.
+ * With a heading wherever the thread, function or line changes; in code without names, at each jump.
  * @param {number} run @param {Row[]} rows
  */
 export function linesFor(run, rows) {
   const lines = [];
   let heading = "";
   let thread = 0;
+  let hasBranched = false;
   for (const row of rows) {
-    const own = row.pc ? `${row.thread} ${row.function} ${lineOf(row)}` : heading;
-    if (own !== heading) {
+    const name = (row.function || "").replace(/\+?0x[0-9a-f]+$/, "");
+    const own = row.pc ? `${row.thread} ${name} ${lineOf(row)}` : heading;
+    if (own !== heading || (hasBranched && row.pc && name !== row.function)) {
       lines.push(div("insn heading", span("", row.function || ""), span("place", lineOf(row)),
         span("stored", thread && row.thread !== thread ? `tid ${row.thread}` : "")));
       thread = row.thread;
     }
     heading = own;
+    hasBranched = Boolean(row.isTaken);
     lines.push(lineFor(run, row));
   }
   return lines;

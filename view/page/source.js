@@ -75,6 +75,7 @@ async function showSource() {
   const pane = byId("source");
   const { frames, sourceFrame } = state;
   const selected = frames[state.frame] || frames[0];
+  byId("source-pane").classList.toggle("absent", sourceFrame === undefined);
   if (sourceFrame === undefined) return showAbsence(selected);
   const frame = frames[sourceFrame];
   try {
