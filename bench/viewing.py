@@ -62,7 +62,7 @@ class Page:
                 time.sleep(0.05)
         self.server.terminate()
         _, self.server.returncode, usage = os.wait4(self.server.pid, 0)
-        return usage.ru_maxrss / 1024
+        return float(usage.ru_maxrss) / 1024
 
 
 def timed(work: Callable[..., object], *arguments: object, **keywords: object) -> float:

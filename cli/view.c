@@ -100,7 +100,7 @@ static bool run(const struct options *options, int *status, struct error *error)
         has_worked = next->timeline;
         viewer.run_count += has_worked;
     }
-    has_worked = has_worked && (viewer.run_count == 1 || find_parting(options, &viewer, error)) &&
+    has_worked = has_worked && (viewer.run_count < 2 || find_parting(options, &viewer, error)) &&
                  viewer_serve(&viewer, error);
     for (size_t i = 0; i < viewer.run_count; i++)
         recordings_close(viewer.runs[i].timeline);

@@ -9,9 +9,8 @@
 #ifndef T390_VIEW_VIEWER_H
 #define T390_VIEW_VIEWER_H
 
+#include "debug/recording.h"
 #include "output/view.h"
-#include "replay/timeline.h"
-#include "session/options.h"
 
 enum { VIEWER_MOST_RUNS = 2 };
 
