@@ -2,6 +2,7 @@
 import http.client
 import json
 import os
+import random
 import statistics
 import subprocess
 import time
@@ -14,7 +15,8 @@ from measure import BUILD, ROUNDS, T390, seconds, verdict
 SIZES = (10**7, 10**9)
 CHURN_ROUND = 150_000_000  # fewer instructions than it has
 COLUMNS = 680  # of the timeline on a laptop
-PLACES = 7
+PLACES = 9
+ZOOMED = 100_000  # instructions
 STEPS = {"an instruction": "stepi", "a line": "step", "a line, over calls": "next"}
 
 
@@ -71,24 +73,28 @@ def timed(work: Callable[..., object], *arguments: object, **keywords: object) -
     return time.monotonic() - start
 
 
-def visit(recording: str, count: int) -> tuple[dict[str, float], float]:
+def visit(recording: str, count: int, chance: random.Random) -> tuple[dict[str, float], float]:
     """The median seconds of each kind of move, and megabytes.
 
     Each place gets a new server, which opens in the midst of the run, as it does at a crash.
+    The places are random, since a move's time depends on where in a chunk it starts.
     """
     times: dict[str, list[float]] = {}
     megabytes = 0.0
     for place in range(1, PLACES + 1):
-        first = count * place // (PLACES + 1)
-        at = (first + count * 9 // 20) % count
+        anywhere = chance.randrange(count)
+        first, at, third = (
+            ZOOMED + (anywhere + count * part // 3) % (count - 2 * ZOOMED) for part in range(3)
+        )
         start = time.monotonic()
         page = Page(recording, first)
         page.open(first)
         spent = {"the first picture": time.monotonic() - start, "a jump": timed(page.show, at)}
-        spent["a zoom"] = timed(page.ask, "flame", columns=COLUMNS, to=at + 400_000, **{"from": at})
         for name, kind in STEPS.items():
             spent[name] = timed(page.step, at, "step", kind=kind) / 2
         spent["a call"] = timed(page.step, at, "find", text="call") / 2
+        stretch = {"from": third, "to": third + ZOOMED}
+        spent["a zoom elsewhere"] = timed(page.ask, "flame", columns=COLUMNS, **stretch)
         for name, each in spent.items():
             times.setdefault(name, []).append(each)
         if place == PLACES:  # to fill all that the server keeps
@@ -100,7 +106,8 @@ def visit(recording: str, count: int) -> tuple[dict[str, float], float]:
 
 def compare(recordings: dict[int, str]) -> None:
     short, long = sorted(recordings)
-    rounds = [[visit(recordings[size], size) for size in (short, long)] for _ in range(ROUNDS)]
+    chance = random.Random(1)
+    rounds = [[visit(recordings[n], n, chance) for n in (short, long)] for _ in range(ROUNDS)]
     for name in rounds[0][0][0]:
         pairs = [(first[name], second[name]) for (first, _), (second, _) in rounds]
         medians = (f"{1000 * statistics.median(each):.1f}" for each in zip(*pairs))
