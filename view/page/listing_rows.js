@@ -32,28 +32,31 @@ function lineFor(run, row) {
   const code = `${(row.mnemonic || "").padEnd(6)} ${row.operands}`;
   const line = div(`insn ${row.kind === "crash" ? "crash" : ""}`, span("number", String(row.number)),
     span("dim", row.pc.slice(2).toUpperCase() + (row.isTaken ? "↳" : " ")),
-    span("text", code), ...valuesOf(run, row), span("", row.text));
+    span("text", code), span("values", ...valuesOf(run, row), row.text ? span("", row.text) : ""));
   line.dataset.number = String(row.number);
   line.classList.toggle("parting", row.number === runs[run].parting);
   return link(line, () => goTo(row.number, row.thread, run));
 }
 
 /**
- * With a heading wherever the thread, function or line changes.
+ * With a heading wherever the thread, function or line changes; in code without names, at each jump.
  * @param {number} run @param {Row[]} rows
  */
 export function linesFor(run, rows) {
   const lines = [];
   let heading = "";
   let thread = 0;
+  let hasBranched = false;
   for (const row of rows) {
-    const own = row.pc ? `${row.thread} ${row.function} ${lineOf(row)}` : heading;
-    if (own !== heading) {
+    const name = (row.function || "").replace(/\+?0x[0-9a-f]+$/, "");
+    const own = row.pc ? `${row.thread} ${name} ${lineOf(row)}` : heading;
+    if (own !== heading || (hasBranched && row.pc && name !== row.function)) {
       lines.push(div("insn heading", span("", row.function || ""), span("place", lineOf(row)),
-        span("stored", thread && row.thread !== thread ? `thread ${row.thread}` : "")));
+        span("stored", thread && row.thread !== thread ? `tid ${row.thread}` : "")));
       thread = row.thread;
     }
     heading = own;
+    hasBranched = Boolean(row.isTaken);
     lines.push(lineFor(run, row));
   }
   return lines;
