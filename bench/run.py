@@ -10,6 +10,7 @@ import services
 import speed
 import trapping
 import travel
+import viewing
 from measure import BUILD, HOSTED, PROGRAMS, ROUNDS, T390, Command, rate, seconds, verdict
 
 
@@ -102,6 +103,7 @@ def main() -> None:
                 "inside": speed.inside,
                 "condition": speed.false_condition,
                 "travel": travel.travel,
+                "viewer": viewing.viewing,
                 "listing": bursting.listing,
                 "true": bursting.whole_true,
                 "memory": bursting.memory,

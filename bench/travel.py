@@ -39,10 +39,9 @@ def travel(scratch: str) -> None:
         count = found["instructions"]
         print(f"  {count} instructions, recorded in {taken:.1f} s")
         there = [f"goto {count * 3 // 4}"]
-        times = [
-            console_time(scratch, file, commands)
-            for commands in ([], there, [*there, "reverse-step"], [*there, "watch early", "reverse-continue"])
-        ]
+        back = [[*there, "reverse-step"], [*there, "watch early", "reverse-continue"]]
+        scripts: list[list[str]] = [[], there, *back]
+        times = [console_time(scratch, file, commands) for commands in scripts]
         opening, going, stepping, watching = (each[0] for each in times)
         for name, spent in (
             ("opening", opening),

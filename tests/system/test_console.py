@@ -382,7 +382,8 @@ def test_mistakes_get_a_message():
 
 def test_help_has_the_commands_of_the_manual():
     names = set(re.findall(r"^  (\w+(?: [a-z]+\b(?!\|))?)", session("help", "--", walk()), re.M))
-    manual = (PROGRAMS / "../../docs/console.md").read_text()
+    pages = ("console", "time-travel")
+    manual = "".join((PROGRAMS / f"../../docs/{page}.md").read_text() for page in pages)
     assert len(names) > 30
     equal([name for name in names if f"`{name.split()[0]}" not in manual], [])
 
