@@ -1,5 +1,7 @@
 #include "recording/memory_notes.h"
 
+#include <assert.h>
+
 /* A part of a range that lies in one page. */
 struct piece {
     struct image_page *page; /* NULL at the very end of the addresses */
@@ -79,6 +81,7 @@ static enum likeness likeness_of(const struct piece *piece, size_t i)
 static void take_changes(struct memory_notes *notes, const struct event *cause,
                          const struct piece *piece, struct event_memory store)
 {
+    assert(piece->data);
     if (piece->page->is_whole &&
         memcmp(piece->page->image.bytes + piece->at, piece->data, piece->size) == 0)
         return;

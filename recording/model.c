@@ -13,6 +13,7 @@ void model_init(struct model *model)
 static void forget_thread(struct model *model, size_t place)
 {
     struct model_thread *thread = model->threads.items[place];
+    assert(thread);
     model->thread = model->thread == thread ? NULL : model->thread;
     array_remove(&model->threads, place);
     free(thread->calls.items);

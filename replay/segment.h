@@ -101,7 +101,7 @@ static inline uint64_t segment_number(const struct segment *segment, uint32_t po
 uint32_t segment_step_of(const struct segment *segment, uint64_t number);
 
 /* The event is valid for as long as the segment is. */
-void segment_event(const struct segment *segment, uint32_t step, struct wire_event *event);
+void segment_event(const struct segment *segment, uint32_t step, struct wire_event *out);
 
 /* A thread's registers at some position. All zeros is at none. */
 struct thread_view {

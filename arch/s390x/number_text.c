@@ -1,5 +1,6 @@
 #include "arch/s390x/number_text.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -64,6 +65,7 @@ static void put_real(char *out, _Float128 value, _Float128 below, _Float128 abov
 
 static void put_bfp(char *out, wide bits, size_t size)
 {
+    assert(size == 4 || size == 8 || size == 16);
     unsigned exponent_bits = size == 4 ? 8 : (size == 8 ? 11 : 15);
     unsigned fraction_bits = 8 * (unsigned)size - 1 - exponent_bits;
     int largest = (1 << exponent_bits) - 1;
@@ -82,6 +84,7 @@ static void put_bfp(char *out, wide bits, size_t size)
 /* The second half of an extended number has a sign and a characteristic too, which are ignored. */
 static void put_hfp(char *out, wide bits, size_t size)
 {
+    assert(size == 4 || size == 8 || size == 16);
     unsigned fraction_bits = size == 16 ? 112 : 8 * (unsigned)size - 8;
     int characteristic = (int)(bits >> (8 * size - 8)) & 0x7f;
     wide fraction = size == 16 ? low_bits(bits >> 64, 56) << 56 | low_bits(bits, 56)
@@ -129,6 +132,7 @@ static void put_scaled(char *out, wide coefficient, int exponent)
 
 static void put_dfp(char *out, wide bits, size_t size)
 {
+    assert(size == 4 || size == 8 || size == 16);
     unsigned declets = size == 4 ? 2 : (size == 8 ? 5 : 11);
     unsigned continued = 8 * (unsigned)size - 6 - 10 * declets; /* bits of the exponent */
     int bias = size == 4 ? 101 : (size == 8 ? 398 : 6176);

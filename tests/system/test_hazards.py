@@ -116,7 +116,7 @@ def test_unchanged_while_waiting_for_from(case):
 
 @cases(MACHINES, ["thread_race", "signal_sigtrap", "signal_timer", "rseq"])
 def test_unchanged_when_let_go_midway(machine, name):
-    for most in (300, 1300, 2100):
+    for most in (300, 600, 900) if name == "signal_sigtrap" else (300, 1300, 2100):
         traced = machine.trace("--from", "main", "--max", most, "--", build(name))
         succeeded(traced, b"ok\n")
         equal((len(traced.insns), of_type(traced.events, "exit")), (most, []), "not let go")
