@@ -20,6 +20,7 @@ static wide load_wide(const uint8_t *bytes, size_t size)
 
 static wide low_bits(wide value, unsigned count)
 {
+    assert(count < 8 * sizeof value);
     return value & (((wide)1 << count) - 1);
 }
 
