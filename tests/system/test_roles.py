@@ -6,8 +6,8 @@ LEFT_OUT = {"qemu7": ["rnsbg", "rosbg", "rxsbg"]}
 
 # Where an emulator departs from the architecture, or may: docs/guest.md and docs/machines.md.
 DEFECTS = {
-    "qemu7": {"tprot", "mxdb", "mxdbr"},
-    "qemu10": {"tprot"},
+    "qemu7": {"tprot", "stmh", "mxdb", "mxdbr"},
+    "qemu10": {"tprot", "stmh"},
     "hercules": {"klmd", "cuxtr", "csxtr", "risbgn", "risbhg", "risblg", "trte", "trtre"},
 }
 
