@@ -2,6 +2,7 @@
 # make demo     installs what is missing, builds, and traces an example
 # make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
 # make test-programs  records Debian's OpenJDK, node, redis, nginx and postgres; it is not in CI
+# make test-projects  runs an example under CMake, Meson, Cargo and Go, and fills sysroots; nor is this
 # make test-machines  runs tests on Linux 5.10, 6.1, 6.12 and Debian unstable's; nor is this
 # make bench    the same, and runs the benchmarks
 # make install  takes PREFIX and DESTDIR, as does make uninstall; make deb makes a package in build/

@@ -37,7 +37,8 @@ enum message {
     MESSAGE_ALIVE,
     MESSAGE_TERMINAL_MODES,
     MESSAGE_FAILED,    /* with the reason */
-    MESSAGE_READ_ONLY, /* a write has been refused; with the path, if that is known */
+    MESSAGE_READ_ONLY, /* a write has been refused; with the path */
+    MESSAGE_LEFT_FILE, /* the path of one that has been written in a scratch folder */
     MESSAGE_DONE,      /* the argument is the exit status; with how much input was read */
 };
 

@@ -13,6 +13,7 @@
 #include "guest/job_control.h"
 #include "guest/kernel.h"
 #include "guest/link.h"
+#include "guest/notices.h"
 #include "guest/prepare.h"
 #include "guest/saved.h"
 #include "guest/terminal.h"
@@ -29,6 +30,7 @@ struct session {
     int status;
     uint64_t input_used;
     char *refused;       /* as in MESSAGE_READ_ONLY, or NULL */
+    struct strings left; /* as in MESSAGE_LEFT_FILE */
     int mailbox, sender; /* the second is waiting for its reply, or -1 */
 };
 
@@ -44,6 +46,8 @@ static void receive(void *context, enum message message, unsigned argument, stru
     } else if (message == MESSAGE_READ_ONLY) {
         free(session->refused);
         session->refused = alloc_printf("%.*s", (int)body.size, (const char *)body.data);
+    } else if (message == MESSAGE_LEFT_FILE) {
+        strings_take(&session->left, alloc_printf("%.*s", (int)body.size, (const char *)body.data));
     } else if (message == MESSAGE_DONE) {
         session->is_done = true;
         session->status = (int)argument;
@@ -239,24 +243,6 @@ static bool check_files(const struct guest_options *options, struct error *error
     return true;
 }
 
-/* Such a failure looks like a bug of the program's. */
-static void explain_refusal(const struct guest_options *options, const char *path)
-{
-    struct buffer message = {0};
-    buffer_puts(&message, "the program could not write");
-    if (*path)
-        buffer_printf(&message, " %s", path);
-    buffer_puts(
-        &message,
-        ": the guest sees the host's files read-only; if that is why it failed, give --writable ");
-    if (*path == '/' && io_base_name(path) > path + 1)
-        buffer_add(&message, path, (size_t)(io_base_name(path) - path - 1));
-    else
-        buffer_puts(&message, "DIR");
-    options->notice(buffer_string(&message));
-    buffer_free(&message);
-}
-
 bool guest_run(const struct guest_options *options, char *const argv[], struct sink *events,
                int *status, struct error *error)
 {
@@ -287,7 +273,10 @@ bool guest_run(const struct guest_options *options, char *const argv[], struct s
     }
     *status = session.status;
     if (has_run && session.refused)
-        explain_refusal(options, session.refused);
+        notices_explain_refusal(options, session.refused);
+    if (has_run)
+        notices_explain_loss(options, &prepared.job, &session.left);
+    strings_free(&session.left);
     free(session.refused);
     io_close(&session.sender);
     buffer_free(&session.events.pending);

@@ -1,4 +1,6 @@
 /* The guest's end of the link. */
+#include <fts.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
@@ -110,6 +112,22 @@ static void reap(struct init *init)
         io_close(&init->pty.slave); /* so that the terminal's stream ends */
 }
 
+static void send_left_files(struct init *init)
+{
+    enum { MOST_FILES = 256 };
+    FTS *tree = fts_open((char *[]){JOB_SCRATCH, NULL}, FTS_PHYSICAL | FTS_NOCHDIR, NULL);
+    unsigned count = 0;
+    for (FTSENT *entry; tree && count < MOST_FILES && (entry = fts_read(tree));) {
+        const char *path = entry->fts_path + strlen(JOB_SCRATCH);
+        if (entry->fts_info == FTS_F && strlen(path) < PATH_MAX) {
+            link_send(&init->link, MESSAGE_LEFT_FILE, 0, path, strlen(path));
+            count++;
+        }
+    }
+    if (tree)
+        fts_close(tree);
+}
+
 static void send_done(struct init *init)
 {
     struct buffer body = {0};
@@ -121,8 +139,9 @@ static void send_done(struct init *init)
     for (size_t i = 0; i < init->job.writable.count; i++)
         share_drain(init->job.writable.items[i]);
     SCOPED char *refused = init->status ? refusals_find(init->refusals) : NULL;
-    if (refused)
+    if (refused && *refused) /* a result that only looks like EROFS has no path */
         link_send(&init->link, MESSAGE_READ_ONLY, 0, refused, strlen(refused));
+    send_left_files(init);
     link_send(&init->link, MESSAGE_DONE, (unsigned)init->status, body.data, body.size);
     buffer_free(&body);
 }

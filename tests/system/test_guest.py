@@ -25,6 +25,7 @@ from harness import (
 
 IS_LEFT_OUT = not HOSTED
 QUIETLY = ("--max", "20", "-o", "/dev/null", "--")
+OUTSIDE_SCRATCH = pathlib.Path.home()  # the source tree may be in /tmp, where every write succeeds
 
 
 def waiter(machine, *arguments, **options):
@@ -118,7 +119,7 @@ def test_a_traced_program_has_just_our_environment_and_descriptors(machine):
 
 @cases(GUESTS)
 def test_only_named_folders_are_writable(machine):
-    with tempfile.TemporaryDirectory() as top:
+    with tempfile.TemporaryDirectory(dir=OUTSIDE_SCRATCH) as top:
         for name in ("here", "named", "other"):
             pathlib.Path(top, name).mkdir()
             pathlib.Path(top, name, "old").write_text(name)
