@@ -12,14 +12,18 @@ harness.TIMEOUT = 3000
 PACKAGES = BUILD / "packages"
 
 
+def rust_environment():
+    libraries = next((PACKAGES / "rustc/usr/lib").glob("*/librustc_driver*")).parent
+    return {"LD_LIBRARY_PATH": str(libraries)}
+
+
 def rust_program(name, *flags):
     MADE.mkdir(parents=True, exist_ok=True)
-    libraries = next((PACKAGES / "rustc/usr/lib").glob("*/librustc_driver*")).parent
     output_of(
         PACKAGES / "rustc/usr/bin/rustc",
         *("--sysroot", PACKAGES / "rust-std/usr", "--target=s390x-unknown-linux-gnu"),
         *(f"-Clinker={TOOL}gcc", "-g", *flags, PROGRAMS / "languages/shapes.rs", "-o", MADE / name),
-        env={**os.environ, "LD_LIBRARY_PATH": str(libraries)},
+        env={**os.environ, **rust_environment()},
     )
     return MADE / name
 
