@@ -96,13 +96,13 @@ static unsigned cc_among(unsigned mask)
     return 3U - (unsigned)__builtin_ctz(mask);
 }
 
-void plan_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
-               struct plan *plan)
+void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
+                  struct plan *plan)
 {
     const struct s390_insn *insn = &block_insn->fetched.insn;
     const struct s390_capture *capture = &block_insn->capture;
-    bool is_conditional =
-        insn->row->conditional && !insn->row->rule && capture->condition % S390_ANY_CC;
+    bool is_conditional = insn->row->conditional && !insn->row->rule && !insn->row->branch &&
+                          capture->condition % S390_ANY_CC;
     *plan = (struct plan){.length = insn->length,
                           .offset = block_insn->offset,
                           .cc = capture->sets_cc ? block_insn->offset + capture->cc
