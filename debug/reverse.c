@@ -49,6 +49,20 @@ static bool is_handler_entry(struct search *search)
     return event->type == EVENT_SIGNAL && event->tid == search->tid && regs.gr[SP] == search->sp;
 }
 
+/* At a call from the right place: whether it is that of the right activation. */
+static bool is_shallow_enough(struct search *search)
+{
+    struct stepping *step = &search->target->stepping;
+    struct cursor_context context;
+    uint64_t shift = 0;
+    if (step->goroutine.address && !(cursor_context(&search->cursor, search->tid, &context) &&
+                                     goroutine_follow(&step->goroutine, &context.ctx, &shift)))
+        return false;
+    step->from.cfa += shift;
+    search->sp += shift;
+    return stack_pointer(search) >= search->sp;
+}
+
 static bool ends_at(struct player_goal *goal, struct cursor *cursor)
 {
     struct search *search = (struct search *)goal;
@@ -63,7 +77,7 @@ static bool ends_at(struct player_goal *goal, struct cursor *cursor)
     return search->kind == TO_INSN ||
            (search->kind == TO_CALL && site->flags & EVENT_TAKEN &&
             site->pc + s390_length(site->bytes[0]) == search->return_pc &&
-            stack_pointer(search) >= search->sp);
+            is_shallow_enough(search));
 }
 
 /* False at the start of the thread or of the recording, and after an interrupt. */

@@ -2,6 +2,7 @@
 #ifndef T390_DEBUG_STATE_H
 #define T390_DEBUG_STATE_H
 
+#include "debug/goroutine.h"
 #include "debug/stop.h"
 #include "debug/target.h"
 #include "event/expand.h"
@@ -16,6 +17,7 @@ struct stepping {
     /* Where it began. */
     uint64_t pc, module;
     struct activation from;
+    struct goroutine goroutine;
     const char *file;
     int line;
     bool has_moved;

@@ -89,6 +89,7 @@ const struct frame *stepping_set_out(struct target *target, struct frames *frame
     const struct module *module = modules_find(target->session->modules, thread->pid, home->at);
     *step = (struct stepping){kind, goes_over, thread->pid, .pc = thread->regs->pc};
     step->module = module && home->line && !target->step_modules.count ? module->start : 0;
+    step->goroutine = goroutine_of(thread, target->session->modules);
     start_at(step, frames, home);
     return frame;
 }
@@ -166,13 +167,26 @@ static bool has_returned(struct target *target, const struct s390_regs *regs)
     return !has_escaped;
 }
 
+static bool is_stepped(struct stepping *step, struct thread_context *ctx)
+{
+    uint64_t shift;
+    if (!step->goroutine.address || !step->return_pc)
+        return ctx->tid == step->from.tid;
+    if (ctx->pid != step->pid || !goroutine_follow(&step->goroutine, ctx, &shift))
+        return false;
+    step->from.tid = ctx->tid;
+    step->from.cfa += shift;
+    step->return_sp += shift;
+    return true;
+}
+
 void stepping_before(struct debugger_hooks *hooks, struct thread_context *ctx)
 {
     struct target *target = (struct target *)hooks;
     struct stepping *step = &target->stepping;
     struct frames frames = {.ctx = ctx, .modules = target->session->modules};
     uint64_t pc = ctx->regs->pc;
-    if (!step->kind || step->is_backwards || ctx->tid != step->from.tid ||
+    if (!step->kind || step->is_backwards || !is_stepped(step, ctx) ||
         (!step->has_moved && pc == step->pc) ||
         (step->return_pc && !has_returned(target, ctx->regs)))
         return;
