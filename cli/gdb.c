@@ -1,5 +1,6 @@
 /* t390 gdb. */
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -64,9 +65,13 @@ static void add_commands(const struct options *options, const struct reader *rea
     strings_add(argv, "-ex");
     SCOPED char *at =
         options->at ? alloc_printf("--at %" PRIu64 " ", options->at) : alloc_string("");
-    strings_take(
-        argv, alloc_printf(
-                  "target remote | exec \"$T390_PROGRAM\" gdbserver %s-- \"$T390_RECORDING\"", at));
+    /* While the server's errors go through gdb, gdb polls for them after each byte that it reads.
+     */
+    int errors = dup(STDERR_FILENO);
+    SCOPED char *redirection = alloc_printf(" 2>&%d", errors);
+    strings_take(argv, alloc_printf("target remote | exec \"$T390_PROGRAM\" gdbserver %s-- "
+                                    "\"$T390_RECORDING\"%s",
+                                    at, errors >= 0 && errors <= 9 ? redirection : ""));
 }
 
 static bool run(const struct options *options, int *status, struct error *error)
