@@ -74,10 +74,12 @@ void session_follow_modules(struct session *session, const struct event *event)
     follow_loader(session, event);
     if (!session->options->ignores_markers)
         markers_follow(&session->markers, session->modules, event);
-    /* Code that has just come has not been translated yet, so only what goes outdates anything. */
+    /* A file that has just come has not been translated yet, but code may run before it is named.
+     */
+    bool is_new = is_load && !generated_symbol(event->map.path);
     bool has_changed = extents_follow(&session->ranges, session->modules, event);
     has_changed =
-        (extents_follow(&session->skips, session->modules, event) || has_changed) && !is_load;
+        (extents_follow(&session->skips, session->modules, event) || has_changed) && !is_new;
     array_each(trap, &session->options->traps->list)
         has_changed |= session_follow_trap(session, *trap, event);
     session_direct(session, has_changed && event->type != EVENT_EXIT);

@@ -5,7 +5,7 @@ import re
 import harness
 from harness import BUILD, HOSTED, PROGRAMS, TOOL, cases, equal, output_of, succeeded
 from test_console import session, values
-from test_languages import MACHINE, MADE, WRITABLE, at, gdb, profile, record
+from test_languages import MACHINE, MADE, at, gdb, pairs, profile, record
 from test_recording import replay
 
 harness.TIMEOUT = 3000
@@ -46,6 +46,10 @@ FROM_THE_SOURCE = {
     "some.0": "3",
     "block.height": "-4",
     "words[1]": '"bc"',
+    "seen": 'HashSet with 1 element = {"once"}',
+    "unique": "BTreeSet with 3 elements = {1, 2, 3}",
+    "ring[0]": "1",
+    "ring[2]": "3",
 }
 FROM_GDB = """some none outcome empty circle block nested absent unboxed colour pair tuple text
     maybe_text letter maybe_owned""".split()
@@ -61,6 +65,10 @@ def test_rust(mangling):
     ours = values(session(f"{stop}; c; {prints}", path))
     theirs = values(gdb(path, stop, "c", "info locals"))
     equal(ours, {**{name: in_our_words(theirs[name]) for name in FROM_GDB}, **FROM_THE_SOURCE})
+    maps = values(session(f"{stop}; c; print/d hashed; print sorted; print bare", path))
+    equal(pairs(maps["hashed"]), {str(i): -i for i in range(40)})
+    equal(list(pairs(maps["sorted"]).items()), [(str(i), 2 * i) for i in range(150)])
+    assert "with 0 elements" in maps["bare"], maps
 
     method = "<shapes::Square as shapes::Area>::area"
     text = session("break shapes::Square::grow; break shapes::Square::area; c; c; bt; finish", path)
@@ -76,7 +84,7 @@ TOTAL = 300 * (sum(i * i for i in range(20000)) % 1000003)
 
 def check_hottest(name, root, command, method):
     hosted = ("--sysroot", root) if HOSTED else ()
-    path, printed = record(name, *WRITABLE, *hosted, "--", *command)
+    path, printed = record(name, *hosted, "--", *command)
     equal(printed, f"{TOTAL}\n")
     counts = profile(path)
     named = {symbol: count for (module, symbol), count in counts.items() if module == "[jit]"}

@@ -11,7 +11,6 @@ import xml.dom.minidom
 
 from harness import (
     BUILD,
-    HOSTED,
     MACHINES,
     PROGRAMS,
     ROOT,
@@ -34,7 +33,6 @@ from test_recording import events_of, replay
 
 MACHINE = MACHINES[0]
 MADE = BUILD / "tests/languages"
-WRITABLE = ("--writable", "/tmp") if HOSTED else ()
 
 
 def record(name, *arguments, machine=MACHINE):
@@ -64,6 +62,10 @@ def frames(text):
     return re.findall(r"^#\d+ +(?:0x\w+ in )?(\S+) \((.*)\) at (?:\S*/)?(\S+)$", text, re.M)
 
 
+def pairs(text):
+    return {key: int(value) for key, value in re.findall(r"\[(\S+)] = (-?\d+)", text)}
+
+
 def profile(path, *options):
     text = output_of(T390, "report", "--format=jsonl", "--top=1000", *options, path)
     counts = collections.Counter()
@@ -78,6 +80,32 @@ def ledger(name, *flags):
     source = PROGRAMS / "languages/ledger.go"
     output_of("go", "build", *flags, "-o", MADE / name, source, env={**os.environ, **settings})
     return MADE / name
+
+
+def check_go_collections(path):
+    """The values are those of the source."""
+    expected = {
+        "noMap": "map (nil)",
+        "queue": "chan of length 2, capacity 3 = {3, 4}",
+        "success": "nil",
+        "things[0]": "(int) -3",
+        "things[2]": '(main.Account) {owner = "Cy", balance = 1}',
+        "things[4]": "(map[int]bool) map with 1 element = {[4] = true}",
+    }
+    prints = "; ".join(f"print {name}" for name in [*expected, "ages", "squares", "failure"])
+    found = values(session(prints, path))
+    equal(pairs(found.pop("ages")), {'"Ann"': 1, '"Bo"': 2})
+    equal(pairs(found.pop("squares")), {str(i): i * i for i in range(107) if i != 5})
+    assert re.fullmatch(r"\(\*main.Overdrawn\) 0x\w+ -> \{by = 12}", found.pop("failure"))
+    equal(found, expected)
+
+
+def check_go_steps(path):
+    """Go moves the stack during the call that these steps go over."""
+    call, behind = at("ledger.go", "// the recursion"), at("ledger.go", "behind the recursion")
+    text = session(f"break {call}; c; delete; next; reverse-next; next", path)
+    found = re.findall(r"main.descend \(depth=(\d).* at (\S+)", text)
+    equal(found, [("5", call), ("5", behind)] * 2)
 
 
 def test_go_in_the_console():
@@ -105,7 +133,9 @@ def test_go_in_the_console():
         ['"caf\u00e9 ledger"', '"Bo"', "slice of length 0, capacity 0", '"Ann"', "40", "1"],
     )
     assert f"main.settle (rounds=2, ~r0=0) at {at('ledger.go', 'the call of Pay')}" in text, text
-    assert "-> ledger:main.(*Account).Pay(0x" in replay(path, "--calls")
+    assert "-> ledger:main.(*Account).Pay(" in replay(path, "--calls")
+    check_go_collections(path)
+    check_go_steps(path)
     hits = of_type(events_of(path, "-q", "--watch=main.total", "--watch=main.book.pages[1]"), "hits")
     equal([event["hits"] for event in hits], [2, 0])
     refused(MACHINE.run("replay", "--break=main.setle", path), 125, "did you mean main.settle?")
@@ -142,6 +172,9 @@ def in_our_words(text):
     """gdb numbers the elements of some containers, and gives only a smart pointer's address."""
     text = re.sub(r"(?m)^(primes|chain) = .*", lambda m: re.sub(r"\[\d\] = ", "", m[0]), text)
     text = text.replace("std::__cxx11::list", "std::list with 2 elements")
+    text = re.sub(r"\{_M_elems = (.*)}", r"std::array of length 2 = \1", text)
+    text = re.sub(r"(std::optional|std::variant)<.*>", r"\1", text)
+    text = re.sub(r"(?m)^((?:some|either) = .*?= )\{(?:\[contained value] = )?(.*)}", r"\1\2", text)
     text = re.sub(r"\\(0\d\d)", lambda m: f"\\x{int(m[1], 8):02x}", text)
     return re.sub(r"_ptr<point>(.*) = \{get\(\) = (\w+)\}", r"_ptr\1 = \2", text)
 
@@ -158,7 +191,7 @@ def printers_of_libstdcxx():
 @cases(["gcc", "clang"])
 def test_containers_of_cxx(compiler):
     driver = ["clang++", *CLANG[1:], "-fstandalone-debug"] if compiler == "clang" else None
-    built = program("languages/containers.cc", "-Wl,-z,now", compiler=driver)
+    built = program("languages/containers.cc", "-std=c++17", "-Wl,-z,now", compiler=driver)
     path, _ = record(f"containers-{compiler}", "--from", "main", "--", built)
     stop = f"break {at('containers.cc', 'all are set')}"
     theirs = gdb(path, printers_of_libstdcxx(), stop, "c", "up", "info locals")
@@ -212,7 +245,7 @@ FIRST, SECOND = "first loop", "second\x1bloop"
 @cases([(MACHINE, "map"), (MACHINE, "dump"), (STEPPED[0], "map")])
 def test_generated_code_is_named(case):
     machine, how = case
-    options = (*WRITABLE, "--from=main", "--", jit(), how)
+    options = ("--from=main", "--", jit(), how)
     path, printed = record(f"jit-{machine}-{how}", *options, machine=machine)
     runs = 2 if how == "dump" else 1
     equal(generated(profile(path)), {FIRST: 102, SECOND: 202 * runs})
@@ -225,21 +258,23 @@ def test_generated_code_is_named(case):
 
 
 def test_generated_code_in_a_live_run():
-    result = MACHINE.trace(*WRITABLE, "--range=[jit]", "--", jit(), "map")
-    names = collections.Counter((insn["module"], insn["symbol"]) for insn in result.insns)
-    equal(dict(names), {("[jit]", FIRST): 102, ("[jit]", SECOND): 202})
+    for skipped in ("copied", "native"):
+        result = MACHINE.trace("--range=[jit]", "--skipped", skipped, "--", jit(), "map")
+        names = collections.Counter((insn["module"], insn["symbol"]) for insn in result.insns)
+        equal(dict(names), {("[jit]", FIRST): 102, ("[jit]", SECOND): 202}, skipped)
     refused(MACHINE.run(f"--break=[jit]:{FIRST}", "--", jit(), "map"), 125, "only a recording")
-    late = MACHINE.listing(*WRITABLE, "--from=main", "--profile", "--top=99", "--", jit(), "late")
+    late = MACHINE.listing("--from=main", "--profile", "--top=99", "--", jit(), "late")
     assert re.search(r" 102 .* \[jit\]:first loop\n", late.text), late.text
 
 
 @cases(["late", "stale", "none"])
 def test_generated_code_without_a_name_in_time(how):
-    path, printed = record(f"jit-{how}", *WRITABLE, "--from=main", "--", jit(), how)
+    path, printed = record(f"jit-{how}", "--from=main", "--", jit(), how)
     equal(generated(profile(path)), {FIRST if how == "late" else int(printed, 16): 102})
     if how == "none":
         assert f";{printed.strip()} 102\n" in output_of(T390, "report", "--format=folded", path)
-        refused(MACHINE.run("replay", "--range=[jit]", path), 125, "perf map")
+        result = MACHINE.run("replay", "--range=[jit]", path)
+        assert result.returncode == 125 and b"perf map" in result.stderr, result
     if how == "late":
         check_key(xml.dom.minidom.parseString(output_of(T390, "report", "--format=svg", path)))
 

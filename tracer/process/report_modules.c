@@ -186,7 +186,7 @@ void report_modules(struct tracer *tracer, const struct thread *thread)
     report_names(tracer, thread);
 }
 
-void report_modules_at_end(struct tracer *tracer, const struct thread *thread)
+void report_generated_names(struct tracer *tracer, const struct thread *thread)
 {
     if (!thread->process || !thread->process->space || thread->process->is_untraced)
         return;

@@ -8,7 +8,7 @@
 void report_modules(struct tracer *tracer, const struct thread *thread);
 void report_modules_gone(struct tracer *tracer, struct process *process);
 
-/* For a thread that is ending: a program may name its generated code as the last thing it does. */
-void report_modules_at_end(struct tracer *tracer, const struct thread *thread);
+/* Reads them now, as when a thread ends: a program may name its code as the last thing it does. */
+void report_generated_names(struct tracer *tracer, const struct thread *thread);
 
 #endif

@@ -247,7 +247,7 @@ void threads_exiting(struct tracer *tracer, struct thread *thread)
         report_crash(tracer, thread);
     }
     capture_end(tracer, thread);
-    report_modules_at_end(tracer, thread);
+    report_generated_names(tracer, thread);
     report_thread_end(tracer, thread);
     pass_memory_on(tracer, thread);
     transaction_discard(thread);

@@ -224,6 +224,8 @@ void syscall_finish(struct tracer *tracer, struct thread *thread)
     quantum_note_call(thread);
     if (!space->guard.is_up)
         space_forget_code(space);
+    else
+        report_generated_names(tracer, thread);
     lifecycle_after_call(tracer, thread);
     enum call_reach reach = call_reach(thread);
     space->is_stale |= reach > REACHES_ANONYMOUS;
