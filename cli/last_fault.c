@@ -18,6 +18,9 @@ static void find_entries(struct last_fault *fault, struct store *store, const st
         if (symbol && found < COUNT(fault->panic_entries))
             fault->panic_entries[found++] = symbol->address + module_bias(module, object);
     }
+    const struct symbol *again =
+        object ? object_find_symbol(object, "testing.tRunner.func1.2", &(size_t){0}) : NULL;
+    fault->repanic_entry = again ? again->address + module_bias(module, object) : 0;
     modules_free(modules);
 }
 
@@ -31,7 +34,9 @@ void last_fault_follow(struct last_fault *fault, struct store *store, const stru
 {
     if (event->type == EVENT_INSN) {
         fault->count++;
-        if (event->pc == fault->panic_entries[0] || event->pc == fault->panic_entries[1])
+        fault->is_settled |= fault->panic_number && event->pc == fault->repanic_entry;
+        if (!fault->is_settled &&
+            (event->pc == fault->panic_entries[0] || event->pc == fault->panic_entries[1]))
             fault->panic_number = fault->count;
     } else if (event->type == EVENT_SIGNAL && is_fault(&event->signal.info)) {
         fault->signal = event->signal.info.number;

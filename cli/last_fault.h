@@ -12,9 +12,11 @@
 struct last_fault {
     uint64_t count;            /* of instructions so far */
     uint64_t panic_entries[2]; /* the addresses of the functions that report a failure, or 0 */
-    int signal;                /* of the last fault that was handled, or 0 */
-    uint64_t signal_number;    /* the instruction that had it, or the last before that */
-    uint64_t panic_number;     /* the first instruction of the last panic, or 0 */
+    uint64_t repanic_entry; /* where Go's testing takes a test's panic, to raise it again; or 0 */
+    bool is_settled;        /* that has been reached, so what follows is only the report */
+    int signal;             /* of the last fault that was handled, or 0 */
+    uint64_t signal_number; /* the instruction that had it, or the last before that */
+    uint64_t panic_number;  /* the first instruction of the last panic, or 0 */
 };
 
 void last_fault_follow(struct last_fault *fault, struct store *store, const struct event *event);

@@ -5,7 +5,7 @@ say() { printf 't390: %s\n' "$*" >&2; }
 
 die() {
     say "$*"
-    exit 1
+    exit "${failure_status:-1}"
 }
 
 is_native() { [ "$(uname -m)" = s390x ]; }

@@ -8,6 +8,8 @@ set -euo pipefail
 root=$1 suite=$2
 shift 2
 architecture=s390x
+# shellcheck disable=SC2034 # for die
+failure_status=125
 state=$root/.t390
 
 if ! command -v apt-get >/dev/null || ! command -v dpkg-deb >/dev/null; then
@@ -59,6 +61,8 @@ fi
 mkdir -p "$state" || die "cannot make $root; give --sysroot another folder"
 exec 9>"$state/lock"
 flock 9
+trap 'die "cannot unpack into $root; when that is mended, give the same command again"' ERR
+set -E
 echo "$suite" >"$state/suite"
 make_root "$root" "$suite"
 unpack_into "$root"

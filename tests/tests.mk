@@ -57,7 +57,7 @@ test-programs: test-setup
 
 test-projects: test-setup
 	@scripts/install-packages projects
-	@for set in rustc rust-std; do scripts/fetch $$set build/packages/$$set || exit; done
+	@for set in rustc rust-std kernel-6.12; do scripts/fetch $$set build/packages/$$set || exit; done
 	@tests/run --slow $(or $(ONLY),project.)
 
 test-machines: test-setup

@@ -3,13 +3,22 @@ import os
 import re
 
 import harness
-from harness import BUILD, HOSTED, PROGRAMS, TOOL, cases, equal, output_of, succeeded
+import test_languages
+from harness import BUILD, HOSTED, PROGRAMS, STEPPED, TOOL, cases, equal, output_of, succeeded
 from test_console import session, values
 from test_languages import MACHINE, MADE, at, gdb, pairs, profile, record
 from test_recording import replay
 
 harness.TIMEOUT = 3000
 PACKAGES = BUILD / "packages"
+
+
+def test_containers_from_clang():
+    test_languages.test_containers_of_cxx("clang")
+
+
+def test_generated_code_when_stepped():
+    test_languages.test_generated_code_is_named(STEPPED[0], "map")
 
 
 def rust_environment():

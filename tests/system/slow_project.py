@@ -1,4 +1,4 @@
-"""The commands of docs/ci.md, sysroots from Debian's mirror, and each CPU: make test-projects."""
+"""The commands of docs/ci.md, sysroots from Debian's mirror, other machines: make test-projects."""
 import os
 import pathlib
 import re
@@ -23,7 +23,7 @@ from harness import (
 from slow_languages import PACKAGES, rust_environment
 from test_console import session
 from test_errors import refused
-from test_project import EXAMPLE, MODELS, check_model, line_with
+from test_project import EXAMPLE, MODELS, check_model, check_what_files_c_leaves, line_with
 from test_toolbox import as_ordinary_user
 
 IS_LEFT_OUT = not HOSTED
@@ -78,6 +78,7 @@ def test_the_example_under(tool):
         stack = session("bt", *options, name, cwd=recording.parent)
         place = f"{source.name}:{line_with(source, fault)}"
         assert re.search(rf"^#\d+ .*(colour_of|ColourOf).* at (\S*/)?{place}\b", stack, re.M), stack
+        assert "tRunner.func1" not in stack, stack  # Go raises a test's panic again there
 
         recording.unlink()
         source.write_text(source.read_text().replace(*repair))
@@ -127,6 +128,28 @@ def test_debians_node_finds_its_own_files():
         succeeded(NEW.run("sysroot", "add", "--sysroot", root, "nodejs"))
         result = NEW.run("vm", "--sysroot", root, "--", "node", "-p", "os.endianness()")
     succeeded(result, b"BE\n")
+
+
+def test_files_of_an_ordinary_user():
+    with tempfile.TemporaryDirectory() as top:
+        os.chmod(top, 0o777)
+        output_of("scripts/install", "", f"{top}/prefix", cwd=ROOT)
+        shutil.copy(program("misc/files.c"), top)
+        output_of(*as_ordinary_user("mkdir", f"{top}/here"))
+        command = as_ordinary_user(f"{top}/prefix/bin/t390", "vm", "--", "../files", ".", "/tmp")
+        environment = {"PATH": "/usr/bin:/bin", "HOME": top}
+        result = subprocess.run(
+            command, cwd=f"{top}/here", env=environment, input=b"", capture_output=True
+        )
+        succeeded(result, b"")
+        equal(check_what_files_c_leaves(f"{top}/here"), os.stat(f"{top}/here").st_uid)
+
+
+def test_another_kernel():
+    package = PACKAGES / "kernel-6.12"
+    (image,) = package.glob("boot/vmlinuz-*")
+    result = NEW.run("vm", "--kernel", package, "--", "uname", "-r")
+    succeeded(result, image.name.removeprefix("vmlinuz-").encode() + b"\n")
 
 
 @cases(GUESTS, MODELS)

@@ -14,7 +14,6 @@ from harness import (
     MACHINES,
     PROGRAMS,
     ROOT,
-    STEPPED,
     T390,
     TOOL,
     cases,
@@ -188,7 +187,7 @@ def printers_of_libstdcxx():
     )
 
 
-@cases(["gcc", "clang"])
+@cases(["gcc"])
 def test_containers_of_cxx(compiler):
     driver = ["clang++", *CLANG[1:], "-fstandalone-debug"] if compiler == "clang" else None
     built = program("languages/containers.cc", "-std=c++17", "-Wl,-z,now", compiler=driver)
@@ -242,9 +241,8 @@ def generated(counts):
 FIRST, SECOND = "first loop", "second\x1bloop"
 
 
-@cases([(MACHINE, "map"), (MACHINE, "dump"), (STEPPED[0], "map")])
-def test_generated_code_is_named(case):
-    machine, how = case
+@cases([MACHINE], ["map", "dump"])
+def test_generated_code_is_named(machine, how):
     options = ("--from=main", "--", jit(), how)
     path, printed = record(f"jit-{machine}-{how}", *options, machine=machine)
     runs = 2 if how == "dump" else 1

@@ -7,14 +7,12 @@ import subprocess
 import tempfile
 
 from harness import (
-    BUILD,
     GUESTS,
     HOSTED,
     NEW,
     ONE_GUEST,
     PROGRAMS,
     ROOT,
-    SYSROOT,
     T390,
     TOOL,
     cases,
@@ -26,7 +24,6 @@ from harness import (
 from test_console import session, stops
 from test_errors import refused
 from test_guest import OUTSIDE_SCRATCH
-from test_toolbox import as_ordinary_user
 
 IS_LEFT_OUT = not HOSTED
 EXAMPLE = ROOT / "examples/project"
@@ -58,21 +55,6 @@ def test_files_behave_as_on_the_host():
             result = machine.untraced(program("misc/files.c"), ".", "/tmp", "/var/tmp", cwd=here)
             equal((result.returncode, result.stdout, result.stderr), (0, b"", b""))
             check_what_files_c_leaves(here)
-
-
-def test_files_of_an_ordinary_user():
-    with tempfile.TemporaryDirectory() as top:
-        os.chmod(top, 0o777)
-        output_of("scripts/install", "", f"{top}/prefix", cwd=ROOT)
-        shutil.copy(program("misc/files.c"), top)
-        output_of(*as_ordinary_user("mkdir", f"{top}/here"))
-        command = as_ordinary_user(f"{top}/prefix/bin/t390", "vm", "--", "../files", ".", "/tmp")
-        environment = {"PATH": "/usr/bin:/bin", "HOME": top}
-        result = subprocess.run(
-            command, cwd=f"{top}/here", env=environment, input=b"", capture_output=True
-        )
-        succeeded(result, b"")
-        equal(check_what_files_c_leaves(f"{top}/here"), os.stat(f"{top}/here").st_uid)
 
 
 @cases(["/tmp", "/var/tmp"])
@@ -183,11 +165,7 @@ def test_an_older_machine(machine):
     refused(machine.run("vm", "--cpu", "z900", "--", "true"), 125, "z196|zEC12")
 
 
-def test_another_kernel():
-    package = BUILD / "packages/kernel-6.12"
-    (image,) = package.glob("boot/vmlinuz-*")
-    result = NEW.run("vm", "--kernel", package, "--", "uname", "-r")
-    succeeded(result, image.name.removeprefix("vmlinuz-").encode() + b"\n")
+def test_mistakes_with_a_kernel():
     for path, phrase in (("absent", "No such file"), (T390, "no image"), (PROGRAMS, "vmlinuz")):
         refused(NEW.run("vm", "--kernel", path, "--", "true"), 125, phrase)
 
@@ -198,7 +176,9 @@ def test_mistakes_with_a_sysroot():
         result = NEW.run("sysroot", "path", env={"XDG_DATA_HOME": data})
         succeeded(result, f"{data}/t390/sysroot\n".encode())
         refused(NEW.run("sysroot", "list", env={"XDG_DATA_HOME": data}), 125, "nothing has been")
+        pathlib.Path(data, "precious").touch()
+        refused(NEW.run("sysroot", "add", "--sysroot", data, "zlib1g"), 125, "a new folder")
+        equal(names_in(data), ["precious"])
     refused(NEW.run("sysroot", "add"), 125, "name a package")
     refused(NEW.run("sysroot", "add", "zlib1g:s390x"), 125, "no version or architecture")
     refused(NEW.run("sysroot", "remove", "zlib1g"), 125, "sysroot add PACKAGE")
-    refused(NEW.run("sysroot", "add", "--sysroot", SYSROOT, "zlib1g"), 125, "a new folder")
