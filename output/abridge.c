@@ -61,8 +61,9 @@ static void put(struct buffer *out, const char *whole, bool has_parameters)
         length = piece_at(name);
         const char *rest = name + length;
         bool is_receiver = *name == '(' && name > whole && name[-1] == '.'; /* Go's main.(*T).M */
+        bool is_first = name == whole || (name > whole + 1 && name[-1] == ':' && name[-2] != ':');
         bool is_implementer =
-            *name == '<' && rest[-1] == '>' && (name == whole || strncmp(name, "<impl ", 6) == 0);
+            *name == '<' && rest[-1] == '>' && (is_first || strncmp(name, "<impl ", 6) == 0);
         if (!has_parameters && *name == '(' && rest[-1] == ')' && !strchr(rest, ':') &&
             !is_receiver)
             length += strncmp(rest, " const", 6) == 0 ? 6 : 0;
