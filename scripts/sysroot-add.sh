@@ -7,9 +7,8 @@
 set -euo pipefail
 root=$1 suite=$2
 shift 2
-architecture=s390x
-# shellcheck disable=SC2034 # for die
-failure_status=125
+# shellcheck disable=SC2034 # for the scripts in front of this
+architecture=s390x failure_status=125
 state=$root/.t390
 
 if ! command -v apt-get >/dev/null || ! command -v dpkg-deb >/dev/null; then

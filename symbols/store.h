@@ -33,7 +33,7 @@ struct store {
     bool is_recorded; /* there is nothing but `objects` */
     ARRAY(struct stored_object) objects;
     ARRAY(struct source *) sources;
-    struct table latest; /* of those, by the hash of the path */
+    struct table latest;              /* of those, by the hash of the path */
     struct generated_names generated; /* all so far, or all that a recording has */
 };
 

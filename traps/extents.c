@@ -129,7 +129,8 @@ static void place_generated(struct extents *extents, size_t number, const struct
                                   module->path))
         return;
     array_add(&extents->list,
-              (struct extent){module->pid, {module->start, module->end - 1}, number, true, module->start});
+              (struct extent){
+                  module->pid, {module->start, module->end - 1}, number, true, module->start});
     extents->searches[number].was_found = true;
 }
 

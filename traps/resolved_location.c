@@ -66,8 +66,10 @@ bool resolved_prepare(struct resolved_location *resolved, const struct scope *sc
     /* A breakpoint would be in the way of a program that writes its code again. */
     if (location_is_generated(resolved->location))
         return scope->modules->store->is_recorded ||
-               fail(error, "%s: only a recording can stop at the name of generated code; record "
-                    "the program, or use --range", resolved->location->text);
+               fail(error,
+                    "%s: only a recording can stop at the name of generated code; record "
+                    "the program, or use --range",
+                    resolved->location->text);
     for (size_t i = 0; i < files->count; i++) {
         struct numbers found = {0};
         enum location_result result =

@@ -157,7 +157,8 @@ static void read_unique(struct contents_reader *self)
 /* All the owners together count as one weak pointer. */
 static void read_shared(struct contents_reader *self)
 {
-    struct value counts = reader_target(self, reader_member(self, self->whole, "_M_refcount._M_pi"));
+    struct value counts =
+        reader_target(self, reader_member(self, self->whole, "_M_refcount._M_pi"));
     reader_point(self, reader_member(self, self->whole, "_M_ptr"));
     if (!counts.address) {
         reader_label(self, " (empty)");

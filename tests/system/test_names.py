@@ -96,15 +96,16 @@ def test_functions_of_a_stripped_program():
 
 def test_long_names_are_abridged():
     text = MACHINE.listing("--calls", "--from=main", "--range=names", "--", names()).text
-    assert re.search(r"-> names:measure\(0x\w+, 0x1, ", text), text
+    assert re.search(r"-> names:measure\(const wordy &text = @0x\w+, int more = 1\)", text), text
     assert "<- names:twice<int> = " in text.replace("int twice", "twice"), text
-    assert "several<...>::size(0x" in text and "unsigned long long" not in text, text
+    assert "several<...>::size(" in text and "unsigned long long" not in text, text
 
 
 def test_stack_overflow():
     result = MACHINE.listing("--from", "exit", "--", names(), "deep")
     assert "the stack may have overflowed" in result.text, result.text
-    assert re.search(r"\n    \(6\d more of the same\)\n", result.text), result.text
+    # Frames of 168 bytes fill 8 MiB.
+    assert re.search(r"\n    \(49\d{3} more of the same\)\n", result.text), result.text
 
 
 def test_values_agree_without_randomisation():

@@ -97,7 +97,8 @@ static void report_generated_unloads(struct tracer *tracer, const struct process
 {
     const struct module *module;
     for (uint64_t at = 0; (module = modules_next_generated(tracer->modules, process->pid, at));) {
-        const struct mapping *mapping = is_all ? NULL : space_mapping(process->space, module->start);
+        const struct mapping *mapping =
+            is_all ? NULL : space_mapping(process->space, module->start);
         if (mapping && !mapping->inode)
             at = mapping->end > module->end ? mapping->end : module->end;
         else
