@@ -1,5 +1,6 @@
 #include "cli/failures.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <sys/stat.h>
@@ -186,6 +187,7 @@ static bool put(struct sink *sink, const struct event *event)
         return member;
 
     struct run *run = member->run;
+    assert(run);
     struct sink *recorder = recorder_sink(run->recorder);
     bool is_open = recorder->put(recorder, event);
     last_fault_follow(&run->fault, failures->options->store, event);

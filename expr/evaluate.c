@@ -21,7 +21,7 @@ static bool run(struct eval_context *eval, const char *text, struct value *value
     interpreter_run(&interpreter, &code);
     if (value)
         *value = *interpreter_pop_value(&interpreter);
-    else
+    else if (word)
         *word = interpreter_pop(&interpreter);
     if (interpreter.fault_label)
         error_set(eval->error, STATUS_FAILED, "%s 0x%" PRIx64, interpreter.fault_label,

@@ -36,8 +36,8 @@ static void drop_trait(char *name)
         if (!end && (!depth || (depth == 1 && strncmp(at, " as ", 4) == 0)))
             end = at;
         if (!depth) {
-            memmove(end, at + 1, strlen(at));
-            memmove(name, name + 1, strlen(name));
+            memmove(end, at + 1, strlen(at + 1) + 1);
+            memmove(name, name + 1, strlen(name + 1) + 1);
             return;
         }
     }
