@@ -38,7 +38,8 @@ int main()
     std::unique_ptr<point> owner(new point{5, 6});
     std::unique_ptr<point> nobody;
     std::shared_ptr<point> shared = std::make_shared<point>(point{7, 8});
-    std::shared_ptr<point> again = shared;
+    std::shared_ptr<point> again = std::move(shared);
+    shared = again;
     std::weak_ptr<point> weak = shared;
     std::weak_ptr<point> expired = std::make_shared<point>();
     std::array<int, 2> fixed = {6, 7};
