@@ -7,8 +7,8 @@ static const struct model {
     const char *name, *level; /* as for gcc's -march */
     const char *base, *facilities;
 } models[] = {
-    {"z196", "arch9", "z196-base", ",aen=on,aefsi=on,esop=on,msa3-base=on,msa4-base=on"},
-    {"zEC12", "arch10", "zEC12-base", ""},
+    {"z196", "arch9", "z196-base", ",aefsi=on,esop=on,msa3-base=on,msa4-base=on"},
+    {"zEC12", "arch10", "zEC12-base", ",aen=on"},
     {"z13", "arch11", "z13-base", ",vx=on,msa5-base=on"},
     {"z14", "arch12", "z14-base", ",vxeh=on,sea_esop2=on,iep=on"},
     {"z15", "arch13", "gen15a-base", ",vxeh2=on"},
