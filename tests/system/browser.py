@@ -105,10 +105,20 @@ class Browser:
             })()"""
         )
 
-    def open(self, url):
+    def leave(self):
         self.call("Page.navigate", url="about:blank")
+        self.wait("location.href === 'about:blank'")
+
+    def open(self, url):
+        self.leave()
         self.call("Page.navigate", url=url)
         self.wait("document.querySelector('#when')?.textContent")
+        self.settle()
+
+    def back(self):
+        here = json.dumps(self.evaluate("location.href"))
+        self.evaluate("history.back()")
+        self.wait(f"location.href !== {here}")
         self.settle()
 
     def texts(self, selector):
