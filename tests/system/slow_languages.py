@@ -92,9 +92,9 @@ def test_rust(mangling):
 TOTAL = 300 * (sum(i * i for i in range(20000)) % 1000003)
 
 
-def check_hottest(name, root, command, method):
+def check_hottest(name, root, command, method, *options):
     hosted = ("--sysroot", root) if HOSTED else ()
-    path, printed = record(name, *hosted, "--", *command)
+    path, printed = record(name, *hosted, *options, "--", *command)
     equal(printed, f"{TOTAL}\n")
     counts = profile(path)
     named = {symbol: count for (module, symbol), count in counts.items() if module == "[jit]"}
@@ -108,7 +108,7 @@ def check_hottest(name, root, command, method):
 def test_node(option):
     root = (PACKAGES / "servers").resolve()
     command = (root / "usr/bin/node", f"--{option}", PROGRAMS / "languages/hot.js")
-    check_hottest(option, root, command, "hotSum")
+    check_hottest(option, root, command, "hotSum", "--from=uv_loadavg")
 
 
 def test_java():

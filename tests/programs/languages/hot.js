@@ -5,6 +5,7 @@ function hotSum(limit) {
     return sum;
 }
 
+require("os").loadavg(); // tracing begins at uv_loadavg, since node's own start is long
 let total = 0;
 for (let round = 0; round < 300; round++) total += hotSum(20000);
 console.log(total);
