@@ -81,6 +81,9 @@ static bool put_action(struct playback *playback, const struct event *event)
                                  thread->is_selected,
                                  &thread->regs,
                                  .ordinal = thread->ordinal};
+    /* A skimmed chunk's counts come under any one thread, which may have slept all the time. */
+    if (event->type == EVENT_INSN && event->insn.weight && !thread->is_selected)
+        return pass(policy, event);
     if (event->type == EVENT_INSN && !event->hidden && policy_point(policy, event->pid, event->pc))
         playback_call_before(policy, &ctx, event);
     bool is_open = playback_show(policy, thread, &ctx, event);
