@@ -39,7 +39,7 @@ def record(name, *arguments, machine=MACHINE):
     MADE.mkdir(parents=True, exist_ok=True)
     path = MADE / f"{name}.t390"
     quiet_go = {"GODEBUG": "asyncpreemptoff=1"}
-    result = machine.run("record", *machine.step, "-o", path, *arguments, env=quiet_go)
+    result = machine.run("record", *machine.step, "-o", path, *arguments, env=quiet_go, cwd=MADE)
     succeeded(result)
     return path, result.stdout.decode()
 
