@@ -83,7 +83,7 @@ def test_rust(mangling):
     text = session("break shapes::Square::grow; break shapes::Square::area; c; c; bt; finish", path)
     assert re.search(r"Square>?::grow \(self=0x\w+, by=1\)", text), text
     assert f"#0  {method} (self=0x" in text and "returned 9\n" in text, text
-    assert f"{mangling}:<Square as Area>::area(" in replay(path, "--calls", f"--range={method}")
+    assert f"{mangling}:{method}(" in replay(path, "--calls", f"--range={method}")
     calls = replay(path, "--calls")
     assert re.search(r":<Vec<[.\w]+> as Drop>::drop\(", calls)
     assert f"{mangling}:<...>" not in calls
