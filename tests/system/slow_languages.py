@@ -85,7 +85,7 @@ def test_rust(mangling):
     assert f"#0  {method} (self=0x" in text and "returned 9\n" in text, text
     assert f"{mangling}:{method}(" in replay(path, "--calls", f"--range={method}")
     calls = replay(path, "--calls")
-    assert re.search(r":<Vec<[.\w]+> as Drop>::drop\(", calls)
+    assert re.search(r":<Vec<[.,\w]+> as Drop>::drop\(", calls)
     assert f"{mangling}:<...>" not in calls
 
 
