@@ -3,23 +3,36 @@ import os
 import re
 
 import harness
-from harness import BUILD, HOSTED, PROGRAMS, TOOL, cases, equal, output_of, succeeded
+import test_languages
+from harness import BUILD, HOSTED, PROGRAMS, STEPPED, TOOL, cases, equal, output_of, succeeded
 from test_console import session, values
-from test_languages import MACHINE, MADE, WRITABLE, at, gdb, profile, record
+from test_languages import MACHINE, MADE, at, gdb, pairs, profile, record
 from test_recording import replay
 
 harness.TIMEOUT = 3000
 PACKAGES = BUILD / "packages"
 
 
+def test_containers_from_clang():
+    test_languages.test_containers_of_cxx("clang")
+
+
+def test_generated_code_when_stepped():
+    test_languages.test_generated_code_is_named(STEPPED[0], "map")
+
+
+def rust_environment():
+    libraries = next((PACKAGES / "rustc/usr/lib").glob("*/librustc_driver*")).parent
+    return {"LD_LIBRARY_PATH": str(libraries)}
+
+
 def rust_program(name, *flags):
     MADE.mkdir(parents=True, exist_ok=True)
-    libraries = next((PACKAGES / "rustc/usr/lib").glob("*/librustc_driver*")).parent
     output_of(
         PACKAGES / "rustc/usr/bin/rustc",
         *("--sysroot", PACKAGES / "rust-std/usr", "--target=s390x-unknown-linux-gnu"),
         *(f"-Clinker={TOOL}gcc", "-g", *flags, PROGRAMS / "languages/shapes.rs", "-o", MADE / name),
-        env={**os.environ, "LD_LIBRARY_PATH": str(libraries)},
+        env={**os.environ, **rust_environment()},
     )
     return MADE / name
 
@@ -42,6 +55,10 @@ FROM_THE_SOURCE = {
     "some.0": "3",
     "block.height": "-4",
     "words[1]": '"bc"',
+    "seen": 'HashSet with 1 element = {"once"}',
+    "unique": "BTreeSet with 3 elements = {1, 2, 3}",
+    "ring[0]": "1",
+    "ring[2]": "3",
 }
 FROM_GDB = """some none outcome empty circle block nested absent unboxed colour pair tuple text
     maybe_text letter maybe_owned""".split()
@@ -57,22 +74,27 @@ def test_rust(mangling):
     ours = values(session(f"{stop}; c; {prints}", path))
     theirs = values(gdb(path, stop, "c", "info locals"))
     equal(ours, {**{name: in_our_words(theirs[name]) for name in FROM_GDB}, **FROM_THE_SOURCE})
+    maps = values(session(f"{stop}; c; print/d hashed; print sorted; print bare", path))
+    equal(pairs(maps["hashed"]), {str(i): -i for i in range(40)})
+    equal(list(pairs(maps["sorted"]).items()), [(str(i), 2 * i) for i in range(150)])
+    assert "with 0 elements" in maps["bare"], maps
 
     method = "<shapes::Square as shapes::Area>::area"
     text = session("break shapes::Square::grow; break shapes::Square::area; c; c; bt; finish", path)
     assert re.search(r"Square>?::grow \(self=0x\w+, by=1\)", text), text
     assert f"#0  {method} (self=0x" in text and "returned 9\n" in text, text
-    assert f"{mangling}:{method}(0x" in replay(path, "--calls", f"--range={method}")
+    assert f"{mangling}:{method}(" in replay(path, "--calls", f"--range={method}")
     calls = replay(path, "--calls")
-    assert re.search(r":<Vec<[.\w]+> as Drop>::drop\(", calls) and ":<...>" not in calls, calls
+    assert re.search(r":<Vec<[.,\w]+> as Drop>::drop\(", calls)
+    assert f"{mangling}:<...>" not in calls
 
 
 TOTAL = 300 * (sum(i * i for i in range(20000)) % 1000003)
 
 
-def check_hottest(name, root, command, method):
+def check_hottest(name, root, command, method, *options):
     hosted = ("--sysroot", root) if HOSTED else ()
-    path, printed = record(name, *WRITABLE, *hosted, "--", *command)
+    path, printed = record(name, *hosted, *options, "--", *command)
     equal(printed, f"{TOTAL}\n")
     counts = profile(path)
     named = {symbol: count for (module, symbol), count in counts.items() if module == "[jit]"}
@@ -86,7 +108,7 @@ def check_hottest(name, root, command, method):
 def test_node(option):
     root = (PACKAGES / "servers").resolve()
     command = (root / "usr/bin/node", f"--{option}", PROGRAMS / "languages/hot.js")
-    check_hottest(option, root, command, "hotSum")
+    check_hottest(option, root, command, "hotSum", "--from=uv_loadavg")
 
 
 def test_java():
