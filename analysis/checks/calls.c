@@ -3,6 +3,7 @@
 #include "analysis/checks/extension.h"
 #include "analysis/checks/heap.h"
 #include "analysis/checks/saved.h"
+#include "analysis/checks/undefined.h"
 
 /* Calls that are never seen to end must not pile up without bound. */
 enum { MOST_CALLS = 1 << 18 };
@@ -29,7 +30,9 @@ static const struct callee *callee_at(struct walk *walk, uint64_t address)
         callee.name = symbol->name;
         callee.is_public = symbol->is_exported || symbol->is_plt;
         callee.is_resolver = symbol->is_indirect && !symbol->is_plt;
-        if (!symbol->is_plt)
+        if (symbol->is_plt)
+            callee.string = undefined_string_argument(symbol->name);
+        else
             extension_read_definition(at, &callee);
     }
     bool is_entry = callee.name || callee.allocator || walk->site->is_call;
@@ -144,6 +147,8 @@ void calls_follow_branch(struct walk *walk)
     /* A loop may go back to its function's first instruction. */
     if (!site->is_call && site->pc - callee->start < callee->size)
         return;
+    if (callee->string)
+        undefined_check_string(walk, callee);
     if (callee->allocator)
         heap_enter(walk, callee);
     if (callee->prototype.has_narrow_argument && site->amode == 64)

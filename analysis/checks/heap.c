@@ -104,6 +104,9 @@ static void check_second_free(struct walk *walk, const struct callee *callee, ui
     const struct heap_block *block = freed_block_around(thread->space, address);
     const struct checked_call *call = call_of(thread, thread->allocator.back);
     uint64_t place = call ? call->pc : walk->state.pc;
+    /* A thread that ends passes the blocks in its cache to free once more. */
+    if (address == thread->unlinked && interval_meets(thread->space->heap_code, place, 1))
+        return;
     if (!block || !walk_is_new(walk, CHECK_FREED, place))
         return;
     walk_report(walk, CHECK_FREED, place, "passed",
@@ -239,8 +242,12 @@ static bool is_allocators_link(struct walk *walk, uint64_t offset, uint64_t size
 void heap_check_access(struct walk *walk, uint64_t address, uint64_t size, bool is_store)
 {
     const struct heap_block *block = freed_block_around(walk->thread->space, address);
-    if (!block || is_allocators_link(walk, address - block->address, size))
+    if (!block)
         return;
+    if (is_allocators_link(walk, address - block->address, size)) {
+        walk->thread->unlinked = block->address;
+        return;
+    }
     uint64_t place = walk_own_place(walk);
     if (!walk_is_new(walk, CHECK_FREED, place))
         return;

@@ -73,7 +73,7 @@ static const struct s390_row *latest_row(const struct walk *walk)
 void machine_note_level(struct walk *walk)
 {
     const struct s390_row *row = latest_row(walk);
-    if (!row || is_chosen(walk->thread))
+    if (!row || is_chosen(walk->thread) || walk->site->flags & EVENT_FAULTED)
         return;
     walk->plan->level = row->level;
     note_level(walk, row);
@@ -95,7 +95,7 @@ void machine_check_level(struct walk *walk, enum s390_level level)
     report_level(walk, latest_row(walk), level);
 }
 
-/* The last finding has no number by which stacks.h could find its instruction. */
+/* In code that is skipped, the instruction has no step by which stacks.h could find it. */
 static void describe_refused(struct walk *walk, const struct s390_insn *insn)
 {
     const struct checked_thread *thread = walk->thread;
@@ -116,12 +116,11 @@ static size_t read_code(void *context, uint64_t address, void *buffer, size_t si
     return cursor_read(&walk->cursor, walk->thread->pid, address, buffer, size);
 }
 
-void machine_check_refused(struct walk *walk, const struct event *signal, enum s390_level level)
+static void check_refused(struct walk *walk, const struct event *signal, enum s390_level level)
 {
     struct s390_fetched_insn fetched;
     struct s390_regs regs;
     bool knows[S390_REG_COUNT + 1];
-    walk->state.pc = event_failing_pc(&signal->signal.info, signal->pc);
     recorded_registers(&walk->state, &regs, knows);
     if (!s390_fetch(&regs, &(struct s390_storage){read_code, walk}, &fetched) || !fetched.insn.row)
         return;
@@ -140,4 +139,24 @@ void machine_check_refused(struct walk *walk, const struct event *signal, enum s
     note_level(walk, insn->row);
     if (insn->row->level > level && report_level(walk, insn->row, level))
         describe_refused(walk, s390_insn_at_pc(&fetched));
+}
+
+/* As for a crash: the number of its own step if it has one, and else that of the next. */
+static uint64_t refused_number(struct walk *walk)
+{
+    struct cursor *cursor = &walk->other;
+    if (walk->number == 1 || !cursor_go_to_number(cursor, walk->number - 1))
+        return walk->number;
+    const struct site *last = cursor_site(cursor);
+    return walk->number - (last->flags & EVENT_FAULTED && last->pc == walk->state.pc &&
+                           segment_thread(cursor->segment, cursor->step)->tid == walk->thread->tid);
+}
+
+void machine_check_refused(struct walk *walk, const struct event *signal, enum s390_level level)
+{
+    uint64_t next = walk->number;
+    walk->state.pc = event_failing_pc(&signal->signal.info, signal->pc);
+    walk->number = refused_number(walk);
+    check_refused(walk, signal, level);
+    walk->number = next;
 }

@@ -16,7 +16,7 @@ void machine_note_level(struct walk *walk);
 /* For an instruction that is later than `level`. */
 void machine_check_level(struct walk *walk, enum s390_level level);
 
-/* At a SIGILL: both checks, for the instruction that was refused and so has no step of its own. */
+/* At a SIGILL: both checks, for the instruction that was refused and so has used no storage. */
 void machine_check_refused(struct walk *walk, const struct event *signal, enum s390_level level);
 
 #endif

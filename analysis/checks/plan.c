@@ -1,13 +1,6 @@
 #include "analysis/checks/plan.h"
 
-static bool is_among(const char *mnemonic, const char *list)
-{
-    size_t length = strlen(mnemonic);
-    for (const char *at = list; (at = strstr(at + 1, mnemonic));)
-        if (at[-1] == ' ' && at[length] == ' ')
-            return true;
-    return false;
-}
+#include "arch/s390x/requirements.h"
 
 static bool is_storage(const struct s390_role *role)
 {
@@ -17,16 +10,10 @@ static bool is_storage(const struct s390_role *role)
 
 unsigned plan_boundary(const struct s390_insn *insn)
 {
-    /* These need the size of their operand, as do all that address it relatively. */
-    static const char aligned[] = " cs csy csg cds cdsy cdsg lpq stpq lpd lpdg laa laag laal laalg "
-                                  "lan lang lao laog lax laxg lam lamy stam stamy ntstg ";
-    for (unsigned n = 0; n < insn->count; n++) {
-        const struct s390_role *role = &insn->row->roles[n];
-        if (is_storage(role) && role->size > 1 &&
-            (role->class == S390_CLASS_RELATIVE || is_among(insn->row->mnemonic, aligned)))
-            return role->size;
-    }
-    return insn->row && strcmp(insn->row->mnemonic, "stfle") == 0 ? 8 : 1;
+    unsigned boundary = 1;
+    for (unsigned n = 0; boundary == 1 && n < insn->count; n++)
+        boundary = s390_required_boundary(insn, n);
+    return boundary;
 }
 
 void plan_fetch(const struct site *site, struct s390_fetched_insn *fetched)
@@ -62,7 +49,7 @@ static void find_integers(struct plan *plan, const struct site *site)
     const struct site_span *spans = site_spans(site);
     if (!site->span_count || site->flags & EVENT_HAS_TARGET)
         return;
-    if (spans->length == 1 && is_among(plan->insn.row->mnemonic, " ni oi xi niy oiy xiy tm tmy ")) {
+    if (spans->length == 1 && s390_is_among(plan->insn.row, "ni oi xi niy oiy xiy tm tmy")) {
         plan->changes_bits = true;
     } else if (site->span_count == 1 ? has_integer(&plan->insn) : plan_is(plan, "mvc")) {
         plan->stored = width_of(spans, S390_W);

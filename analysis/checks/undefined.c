@@ -6,6 +6,8 @@
 #include "analysis/checks/heap.h"
 #include "analysis/checks/taint.h"
 
+enum { LONGEST_STRING = 256 }; /* of those that are checked at a call of the C library */
+
 static void report(struct walk *walk, const char *subject, uint64_t origin)
 {
     bool is_heap = origin & 1;
@@ -83,6 +85,36 @@ static void check_buffer(struct walk *walk, const char *name, uint64_t address, 
     SCOPED char *subject = alloc_printf("byte %" PRIu64 " of the %" PRIu64 " that are passed to %s",
                                         defined, size, name);
     report(walk, subject, marks_origin(marks, address + defined));
+}
+
+uint8_t undefined_string_argument(const char *function)
+{
+    static const struct {
+        const char *name;
+        uint8_t argument;
+    } functions[] = {{"strlen", 1}, {"strdup", 1}, {"strrchr", 1}, {"puts", 1},
+                     {"fputs", 1},  {"strcpy", 2}, {"stpcpy", 2},  {"strcat", 2}};
+    for (size_t i = 0; i < COUNT(functions); i++)
+        if (strcmp(function, functions[i].name) == 0)
+            return functions[i].argument;
+    return 0;
+}
+
+void undefined_check_string(struct walk *walk, const struct callee *callee)
+{
+    uint64_t address =
+        walk_register(walk, 1U + callee->string) & UINT64_MAX >> (64 - walk->site->amode);
+    struct marks *marks = &walk->thread->space->marks;
+    uint8_t bytes[LONGEST_STRING];
+    size_t size = marks_defined_length(marks, address, sizeof bytes);
+    /* A byte with a defined 1 is no terminator, whatever its other bits are. */
+    if (size < sizeof bytes &&
+        cursor_read(&walk->cursor, walk->thread->pid, address, bytes, size + 1) == size + 1 &&
+        !memchr(bytes, 0, size) && !(bytes[size] & ~marks_undefined(marks, address + size))) {
+        SCOPED char *subject =
+            alloc_printf("the end of the string that is passed to %s", callee->name);
+        report(walk, subject, marks_origin(marks, address + size));
+    }
 }
 
 void undefined_check_call(struct walk *walk)

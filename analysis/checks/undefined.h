@@ -15,6 +15,15 @@ void undefined_follow(struct walk *walk);
 /* For one that computes r15 from r15. */
 void undefined_follow_stack(struct walk *walk);
 
+/*
+ * The C library's string functions search 16 bytes at a time, so their instructions do not show
+ * which bytes matter. For those that must reach a terminator, this gives struct callee's `string`.
+ */
+uint8_t undefined_string_argument(const char *function);
+
+/* At a branch to one of those. */
+void undefined_check_string(struct walk *walk, const struct callee *callee);
+
 /* At an SVC, before the kernel has stored anything. */
 void undefined_check_call(struct walk *walk);
 

@@ -71,11 +71,24 @@ static uint64_t key_of(struct walk *walk, enum check check, uint64_t place)
     return table_mix(key, place - (module ? module->start : 0));
 }
 
+/* The instructions of one line are one place, also where a loop has been unrolled. */
+static uint64_t line_key_of(struct walk *walk, enum check check, uint64_t place)
+{
+    struct place found = modules_locate(cursor_modules(&walk->cursor), walk->thread->pid, place);
+    if (!found.file || !found.line || !found.symbol)
+        return key_of(walk, check, place);
+    uint64_t key = key_of(walk, check, place - found.offset);
+    return table_mix(table_mix_text(key, found.file), (uint64_t)found.line);
+}
+
 bool walk_is_new(struct walk *walk, enum check check, uint64_t place)
 {
     if (walk->omitted >> check & 1)
         return false;
-    uint64_t known = table_get(&walk->places, key_of(walk, check, place));
+    uint64_t key = key_of(walk, check, place);
+    uint64_t known = table_get(&walk->places, key);
+    if (!known && (known = table_get(&walk->places, line_key_of(walk, check, place))))
+        table_set(&walk->places, key, known);
     if (known)
         walk->report->findings.items[known - 1].count++;
     return !known;
@@ -102,7 +115,7 @@ void walk_report(struct walk *walk, enum check check, uint64_t place, const char
     finding.text = alloc_string(text);
     array_add(&finding.insns, (struct finding_insn){role, .number = finding.number});
     array_add(&walk->report->findings, finding);
-    table_set(&walk->places, key_of(walk, check, place), walk->report->findings.count);
+    table_set(&walk->places, line_key_of(walk, check, place), walk->report->findings.count);
 }
 
 void walk_relate(struct walk *walk, const char *role, uint64_t number)

@@ -34,6 +34,7 @@ struct callee {
     bool is_public;       /* a global symbol, or a stub that leads to one */
     bool is_resolver;     /* of an indirect function */
     uint8_t allocator;    /* see heap.c */
+    uint8_t string;       /* the argument, from 1, that it reads up to a terminator; or 0 */
     struct prototype prototype;
 };
 
@@ -93,6 +94,7 @@ struct checked_thread {
         uint64_t value, call;
     } blamed[SAVED_GENERAL + SAVED_FLOATING]; /* the last call that has left each register wrong */
     struct allocator_call allocator;
+    uint64_t unlinked; /* the free block whose links the C library has last read; see heap.c */
 
     uint64_t tainted;             /* the registers with undefined bits, as in halves_of */
     uint8_t undefined[FILE_SIZE]; /* as in struct marked_page */

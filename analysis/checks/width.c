@@ -128,7 +128,7 @@ static bool is_wrong_wide_fetch(struct candidate *self)
         return true;
     if (self->is_moved && !is_typed)
         return false;
-    bool is_foreign = !storer->has_dwarf && self->narrow > 1;
+    bool is_foreign = storer->is_foreign && self->narrow > 1;
     bool is_meant = is_wide ? is_foreign || is_narrow_in_source(self, storer)
                             : is_scalar_union(self) || has_both_pointers(self, storer);
     return is_meant && use_of(self) != USE_NONE;
@@ -140,7 +140,7 @@ static bool is_wrong_narrow_fetch(struct candidate *self)
     const struct declared *storer = &self->storer;
     if (fetcher->is_whole_variable && fetcher->widths == self->narrow)
         return look_at_store(self) && !self->is_moved && is_in_other_function(self) &&
-               (!storer->has_dwarf || storer->pointers == self->wide || storer->has_void_pointer);
+               (storer->is_foreign || storer->pointers == self->wide || storer->has_void_pointer);
     /* Bytes are fetched by whatever compares or hashes, and by tests of the byte order. */
     if (self->narrow == 1 && !fetcher->has_boolean_pointer &&
         (self->value == 1 || fetcher->pointers & 1 || fetcher->has_void_pointer))

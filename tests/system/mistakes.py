@@ -24,10 +24,10 @@ def compiled(source, build, *flags):
     )
 
 
-def built(name, build, wrong):
+def built(name, build, wrong, *flags):
     source, *assembler = files_of(name)
     quiet = ["-w"] if wrong else []
-    return compiled(source, build, *assembler, f"-DWRONG={int(wrong)}", *quiet)
+    return compiled(source, build, *assembler, f"-DWRONG={int(wrong)}", *quiet, *flags)
 
 
 def check(*arguments, machine=NEW, **options):
@@ -76,3 +76,20 @@ def expect_silence(result):
 def check_twins(name, build):
     expect_finding(name, check("--", built(name, build, True)).findings)
     expect_silence(check("--", built(name, build, False)))
+
+
+def together(build, wrong):
+    """A command that runs all the programs in one process."""
+    flags = ("-shared", "-fPIC", "-Wl,-Bsymbolic", "-D_exit=leave")
+    driver = program(FOLDER / "together.c", "-rdynamic", "-Wl,-z,now")
+    return [driver, *(built(name, build, wrong, *flags) for name in MISTAKES)]
+
+
+def by_program(findings):
+    """Those in none of the programs are under None."""
+    found = {name: [] for name in [None, *MISTAKES]}
+    for finding in findings:
+        files = [frame.get("file", "") for frame in finding["stack"]]
+        names = (name for name in MISTAKES if any(f"mistakes/{name}." in file for file in files))
+        found[next(names, None)].append(finding)
+    return found

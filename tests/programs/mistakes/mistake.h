@@ -26,7 +26,7 @@ APART void show(long value)
 }
 
 /* The compiler must assume that the bytes are read and written. */
-APART void escape(const void *pointer)
+APART void escape(void *pointer)
 {
     (void)pointer;
 }
