@@ -42,7 +42,7 @@ build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -lcheck_pic -lsubunit -lm -o $@
 endif
 
-.PHONY: test test-setup test-programs test-machines
+.PHONY: test test-setup test-programs test-answers test-machines
 test-setup: all
 	@scripts/install-packages test
 	@for set in $(TEST_PACKAGES); do scripts/fetch $$set build/packages/$$set || exit; done
@@ -54,6 +54,9 @@ test: test-setup
 test-programs: test-setup
 	@for set in java servers rustc rust-std; do scripts/fetch $$set build/packages/$$set || exit; done
 	@tests/run --slow $(or $(ONLY),debian. kills. languages.)
+
+test-answers: test-setup
+	@tests/run --slow $(or $(ONLY),findings. origins.)
 
 test-machines: test-setup
 	@$(MAKE) $(foreach kernel,5.10 6.12 unstable,build/machines/$(kernel)/t390)

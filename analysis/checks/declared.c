@@ -175,7 +175,7 @@ void declared_find(struct cursor *cursor, uint64_t address, uint64_t value,
     declared->has_dwarf = frame->subprogram.addr && dwarf_srclang(&unit) != DW_LANG_Mips_Assembler;
     declared->is_unoptimised = declared->has_dwarf && die_body(frame->object, frame->subprogram) !=
                                                           die_entry(frame->subprogram);
-    declared->is_foreign = !declared->has_dwarf || !object_has_own_dwarf(frame->object);
+    declared->is_own = declared->has_dwarf && object_has_own_dwarf(frame->object);
     take_global(&self, frames.modules, context.ctx.pid);
     bool is_own = true;
     for (size_t i = 0; i < MOST_FRAMES && (frame = frames_get(&frames, i)); i++) {

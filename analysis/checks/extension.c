@@ -29,6 +29,7 @@ static void read_prototype(Dwarf_Die function, struct prototype *prototype)
     struct type result = type_of(function);
     unsigned count = 0;
     prototype->result = narrow_type(result, die_name(function));
+    prototype->has_integer_result = type_is_integral(result);
     /* A larger result is stored through a first argument that is not declared. */
     if (type_kind(result) != TYPE_VOID &&
         (registers_for(result) < 0 || die_number(type_die(result), DW_AT_byte_size, 8) > 8))
@@ -94,8 +95,8 @@ static uint64_t extended(struct narrow_type type, uint64_t value)
     return (uint64_t)s390_sign_extend(value, bits);
 }
 
-/* A compiler that sees that an argument is not used need not pass it. */
-static bool is_read_next(struct walk *walk, unsigned reg)
+/* A compiler that sees that an argument is not used need not pass it. To return it is a use. */
+static bool is_read_next(struct walk *walk, unsigned reg, bool is_result)
 {
     enum { MOST_STEPS = 2000 };
     struct cursor *cursor = &walk->other;
@@ -110,9 +111,10 @@ static bool is_read_next(struct walk *walk, unsigned reg)
         bool is_saved = plan.insn.row && plan.insn.row->operation == S390_DOES_COPY_MULTIPLE;
         if (plan.reads & halves_of(reg, S390_LOW) && !is_saved)
             return true;
-        if (plan.writes & halves_of(reg, S390_LOW) ||
-            (site->computes_next && plan.reads & halves_of(14, S390_LOW)))
+        if (plan.writes & halves_of(reg, S390_LOW))
             return false;
+        if (site->computes_next && plan.reads & halves_of(14, S390_LOW))
+            return is_result;
     }
     return false;
 }
@@ -136,7 +138,7 @@ void extension_check_arguments(struct walk *walk, const struct callee *callee)
             is_direct ? NULL : &thread->calls.items[thread->calls.count - 1];
         uint64_t place = call ? call->pc : walk->state.pc;
         if (!walk_is_new(walk, CHECK_EXTENSION, place) || !walk_may_try(walk, CHECK_EXTENSION) ||
-            !is_read_next(walk, 2 + i))
+            !is_read_next(walk, 2 + i, !i && callee->prototype.has_integer_result))
             continue;
         walk_report(walk, CHECK_EXTENSION, place, "passed",
                     "the %u-byte argument %s of %s is not extended %s: r%u is 0x%016" PRIx64
@@ -156,7 +158,7 @@ void extension_check_result(struct walk *walk, const struct checked_call *call)
         !walk_may_try(walk, CHECK_EXTENSION))
         return;
     /* A function may end without a result if its caller does not use one. */
-    if (!is_read_next(walk, 2))
+    if (!is_read_next(walk, 2, false))
         return;
     walk_report(walk, CHECK_EXTENSION, walk->state.pc, "returned",
                 "the %u-byte result of %s is not extended %s: r2 is 0x%016" PRIx64

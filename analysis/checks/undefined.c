@@ -34,6 +34,18 @@ static bool has_undefined_decision(struct walk *walk)
     return bits_decide(is_count ? S390_CC0 : (unsigned)insn->operands[2].value, undefined);
 }
 
+/* SEARCH STRING is a compiler's strlen or memchr. Its span ends at the byte that it has found. */
+static void check_search(struct walk *walk)
+{
+    struct marks *marks = &walk->thread->space->marks;
+    uint64_t length = site_spans(walk->site)->length;
+    uint64_t last = walk_address(walk, 0) + length - 1;
+    if (!length || marks_undefined(marks, last) != UINT8_MAX)
+        return;
+    report(walk, "the end of a search in a string", marks_origin(marks, last));
+    marks_set(marks, walk_address(walk, 0), length, (struct mark){0, MARK_KEPT, 0});
+}
+
 /* What has been reported counts as defined, or each of its further uses would be reported too. */
 void undefined_follow(struct walk *walk)
 {
@@ -45,6 +57,8 @@ void undefined_follow(struct walk *walk)
                thread->origins[__builtin_ctzll(addresses)]);
         taint_define(thread, addresses);
     }
+    if (walk->site->span_count && plan_is(plan, "srst"))
+        check_search(walk);
     if (plan->is_branch && has_undefined_decision(walk)) {
         report(walk, "a branch", taint_origin(walk));
         taint_define(thread, plan->reads);

@@ -24,7 +24,7 @@ struct narrow_type {
 
 struct prototype {
     struct narrow_type arguments[ARGUMENT_REGISTERS], result;
-    bool has_narrow_argument;
+    bool has_narrow_argument, has_integer_result;
 };
 
 /* The target of a branch. */

@@ -128,7 +128,7 @@ static bool is_wrong_wide_fetch(struct candidate *self)
         return true;
     if (self->is_moved && !is_typed)
         return false;
-    bool is_foreign = storer->is_foreign && self->narrow > 1;
+    bool is_foreign = !storer->is_own && self->narrow > 1;
     bool is_meant = is_wide ? is_foreign || is_narrow_in_source(self, storer)
                             : is_scalar_union(self) || has_both_pointers(self, storer);
     return is_meant && use_of(self) != USE_NONE;
@@ -140,7 +140,7 @@ static bool is_wrong_narrow_fetch(struct candidate *self)
     const struct declared *storer = &self->storer;
     if (fetcher->is_whole_variable && fetcher->widths == self->narrow)
         return look_at_store(self) && !self->is_moved && is_in_other_function(self) &&
-               (storer->is_foreign || storer->pointers == self->wide || storer->has_void_pointer);
+               (!storer->is_own || storer->pointers == self->wide || storer->has_void_pointer);
     /* Bytes are fetched by whatever compares or hashes, and by tests of the byte order. */
     if (self->narrow == 1 && !fetcher->has_boolean_pointer &&
         (self->value == 1 || fetcher->pointers & 1 || fetcher->has_void_pointer))
@@ -189,6 +189,25 @@ static bool has_types(struct walk *walk)
             walk_has_dwarf(walk, thread->calls.items[thread->calls.count - 1].pc));
 }
 
+/* clang ends a variable's location just before the instruction that fetches it for the last time. */
+static void find_ended_variable(struct candidate *self)
+{
+    struct cursor *cursor = &self->walk->other;
+    struct declared *fetcher = &self->fetcher;
+    struct declared before;
+    if (fetcher->is_found || !fetcher->is_own || fetcher->is_unoptimised ||
+        !cursor_go(cursor, cursor_position(&self->walk->cursor)) || !cursor_retreat(cursor) ||
+        !cursor_site(cursor) || !position_compare(cursor_position(cursor), self->store.position) ||
+        segment_thread(cursor->segment, cursor->step)->tid != self->walk->thread->tid)
+        return;
+    declared_find(cursor, self->address, self->value, &before);
+    if (!before.is_whole_variable)
+        return;
+    fetcher->is_found = fetcher->is_whole_variable = true;
+    fetcher->widths = before.widths;
+    memcpy(fetcher->name, before.name, sizeof fetcher->name);
+}
+
 void width_check(struct walk *walk, uint64_t address, unsigned stored)
 {
     struct marks *marks = &walk->thread->space->marks;
@@ -213,6 +232,7 @@ void width_check(struct walk *walk, uint64_t address, unsigned stored)
         return;
     declared_find(&walk->cursor, address, self.value, &self.fetcher);
     self.store = cursor_last_store(&walk->cursor, walk->thread->pid, address, self.narrow);
+    find_ended_variable(&self);
     if (!(is_wide_fetch ? is_wrong_wide_fetch(&self) : is_wrong_narrow_fetch(&self)))
         return;
     table_set(&walk->wrong_widths, walk->state.pc, 1);

@@ -1,14 +1,31 @@
 """What the tests of `t390 check` share. tests/programs/mistakes/mistake.h describes the programs."""
 import pathlib
 import re
+import tempfile
+import threading
 
-from harness import HOSTED, NEW, PROGRAMS, REAL, equal, of_type, parse, program
+from harness import NEW, PROGRAMS, equal, of_type, parse, program
 
 FOLDER = PROGRAMS / "mistakes"
 CHECKS = ("width", "saved-register", "extension", "alignment", "uninitialised", "freed")
 MISTAKES = [f"{check}/{path.stem}" for check in CHECKS for path in sorted(FOLDER.glob(f"{check}/*.c"))]
 INNOCENT = [path.name for path in sorted(FOLDER.glob("innocent/*.c*"))]
 BUILDS = ["gcc -O0", "clang -O2", "gcc -O2", "clang -O0"]
+
+_folder = tempfile.TemporaryDirectory()
+_recordings = {}
+_recording = threading.Lock()
+
+
+def recorded(*arguments):
+    """Records a command, once in a run."""
+    with _recording:
+        if arguments not in _recordings:
+            path = pathlib.Path(_folder.name, f"{len(_recordings)}.t390")
+            result = NEW.run("record", "-o", path, *arguments)
+            assert path.exists() and result.returncode != 125, result.stderr
+            _recordings[arguments] = path
+        return _recordings[arguments]
 
 
 def files_of(name):

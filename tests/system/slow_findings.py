@@ -1,8 +1,85 @@
-"""All the mistakes with both compilers, and longer runs of Debian's programs."""
-from harness import cases
-from mistakes import BUILDS, MISTAKES, check_twins
+"""t390 check on every build of every mistake, beside memcheck, and on programs without mistakes."""
+import pathlib
+import tempfile
+from xml.etree import ElementTree
+
+from harness import NEW, REAL, cases, equal, hosted_only
+from mistakes import (
+    BUILDS,
+    FOLDER,
+    INNOCENT,
+    MISTAKES,
+    built,
+    by_program,
+    check,
+    check_twins,
+    compiled,
+    expect_finding,
+    expect_silence,
+    own_line,
+    together,
+)
+from test_engines import COMMANDS, TEXT
+
+# Without optimisation, clang does not describe the functions that a file only declares.
+WITHOUT_TYPES = ("extension/result", "clang -O0")
 
 
-@cases(MISTAKES, BUILDS)
-def test_mistake_is_found_and_its_twin_is_silent(name, build):
-    check_twins(name, build)
+@cases([(name, build) for name in MISTAKES for build in BUILDS if (name, build) != WITHOUT_TYPES])
+def test_program_and_its_twin(case):
+    check_twins(*case)
+
+
+@cases(BUILDS)
+def test_libraries_and_their_twins(build):
+    found = by_program(check("--", *together(build, True)).findings)
+    equal(found.pop(None), [])
+    for name in found:
+        if (name, build) != WITHOUT_TYPES:
+            expect_finding(name, found[name])
+    expect_silence(check("--", *together(build, False)))
+
+
+@cases(INNOCENT, BUILDS)
+def test_idioms_are_silent(name, build):
+    expect_silence(check("--", compiled(FOLDER / "innocent" / name, build)))
+
+
+@cases(COMMANDS)
+def test_real_program_is_silent(name):
+    program, *arguments = COMMANDS[name]
+    result = check("--sysroot", REAL, "--", REAL / program, *arguments, input=TEXT)
+    expect_silence(result)
+    assert result.objects[-1]["instructions"] > 10**6 and not result.objects[-1]["gaps"]
+
+
+def memcheck(path):
+    """For each error: the check that it belongs to, and its line."""
+    settings = {"VALGRIND_LIB": str(REAL.resolve() / "usr/libexec/valgrind"), "TMPDIR": "/dev/shm"}
+    with tempfile.TemporaryDirectory() as folder:
+        log = pathlib.Path(folder, "log")
+        command = (REAL / "usr/bin/valgrind.bin", "--xml=yes", f"--xml-file={log}", path)
+        NEW.run("vm", "--sysroot", REAL, "--writable", folder, "--", *command, env=settings)
+        errors = ElementTree.parse(log).findall("error")
+    found = set()
+    for error in errors:
+        frames = [
+            {"file": f"{each.findtext('dir')}/{each.findtext('file')}", "line": int(line)}
+            for each in error.find("stack")
+            if (line := each.findtext("line"))
+        ]
+        kind = error.findtext("kind")
+        if not kind.startswith("Leak"):
+            found.add(("freed" if kind.startswith("Invalid") else "uninitialised", own_line(frames)))
+    return found
+
+
+@hosted_only
+@cases([name for name in MISTAKES if name.startswith(("uninitialised", "freed"))])
+def test_memcheck_agrees(name):
+    """memcheck goes on to report each use of a value, where t390 reports only the first."""
+    path = built(name, "gcc -O0", True)
+    (finding,) = check("--", path).findings
+    theirs = memcheck(path)
+    assert (finding["check"], own_line(finding["stack"])) in theirs, (finding, theirs)
+    equal(memcheck(built(name, "gcc -O0", False)), set())

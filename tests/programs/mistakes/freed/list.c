@@ -15,15 +15,14 @@ APART void drop(struct node *node)
 int main(void)
 {
     struct node *node = calloc(1, sizeof *node); /* <- allocated */
-    while (node) {
 #if WRONG
+    for (; node; node = node->next) /* <- read */
         drop(node);
-        node = node->next; /* <- read */
 #else
-        struct node *next = node->next;
+    for (struct node *next; node; node = next) {
+        next = node->next;
         drop(node);
-        node = next;
-#endif
     }
+#endif
     return 0;
 }

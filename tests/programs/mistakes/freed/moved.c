@@ -5,7 +5,7 @@ int main(void)
 {
     long *numbers = calloc(8, sizeof *numbers); /* <- allocated */
     long *volatile last = &numbers[7];
-    void *neighbour = malloc(64);
+    void *neighbour = calloc(8, sizeof *numbers);
     escape(neighbour);
     numbers = realloc(numbers, 4096); /* <- freed */
     if (!WRONG)
