@@ -62,7 +62,7 @@ static const struct row {
     {"goto", "N|start|end", "to just before instruction N", run_goto, NEEDS_RECORDING, 0, 0},
     {"when", "", "the number of the next instruction", past_when, NEEDS_RECORDING, 0, 0},
     {"last", "EXPR|RANGE", "the last store into it", past_last, NEEDS_RECORDING, 0, 0},
-    {"why", "[EXPR]", "where its value came from", why_explain, NEEDS_RECORDING, 0, 0},
+    {"why", "[/DEPTH] [EXPR]", "where its value came from", why_explain, NEEDS_RECORDING, 0, TAKES_MODIFIER},
     {.names = "Stopping"},
     {"break,b,br", "[LOC] [if EXPR]", "stop at LOC, or at a line of this file", stops_break, NEEDS_PROGRAM, 0, 0},
     {"tbreak,tb", "[LOC] [if EXPR]", "the same, once", stops_break, NEEDS_PROGRAM, true, 0},

@@ -4,12 +4,6 @@
 #include "replay/context.h"
 #include "symbols/data/frames.h"
 
-static bool site_returns(const struct site *site)
-{
-    enum { BCR = 0x07 };
-    return site->bytes[0] == BCR && (site->bytes[1] & 15) == 14 && site->flags & EVENT_TAKEN;
-}
-
 bool calls_go_to(struct cursor *cursor, int32_t tid, uint64_t address)
 {
     enum { LONGEST_CALL = 1 << 22 };

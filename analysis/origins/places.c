@@ -59,6 +59,24 @@ static struct origin_place place_at(struct modules *modules, int32_t pid, uint64
                                  copy_of(function)};
 }
 
+/* The address of the call that the thread is in, if that was made a short while ago; else 0. */
+static uint64_t recent_call(const struct cursor *cursor, int32_t tid)
+{
+    enum { FURTHEST_CALL = 4096 };
+    unsigned depth = 0;
+    for (uint32_t step = cursor->step; step-- > 0 && cursor->step - step < FURTHEST_CALL;) {
+        const struct site *site = segment_site(cursor->segment, step);
+        if (!site) /* a signal's handler begins without a call */
+            return 0;
+        if (segment_thread(cursor->segment, step)->tid != tid)
+            continue;
+        if (site->is_call && !depth--)
+            return site->pc;
+        depth += site_returns(site);
+    }
+    return 0;
+}
+
 void places_fill(struct cursor *cursor, uint64_t pc, struct origin_step *step)
 {
     enum { MOST_FRAMES = 64 };
@@ -76,6 +94,12 @@ void places_fill(struct cursor *cursor, uint64_t pc, struct origin_step *step)
             step->caller = place_at(frames.modules, step->pid, frame->at, frame);
             step->callee = copy_of(function_of(frames.modules, step->pid, callee->at, callee));
         }
+    }
+    /* Assembler often lacks call frame information. */
+    uint64_t call = needs_caller ? recent_call(cursor, step->tid) : 0;
+    if (call && places_is_own(cursor, step->pid, call)) {
+        step->caller = place_at(frames.modules, step->pid, call, NULL);
+        step->callee = copy_of(step->place.function);
     }
     frames_free(&frames);
 }

@@ -15,4 +15,10 @@ void places_fill(struct cursor *cursor, uint64_t pc, struct origin_step *step);
 
 void places_free(struct origin_step *step);
 
+static inline bool site_returns(const struct site *site)
+{
+    enum { BCR = 0x07 };
+    return site->bytes[0] == BCR && (site->bytes[1] & 15) == 14 && site->flags & EVENT_TAKEN;
+}
+
 #endif

@@ -133,7 +133,7 @@ int main(int argc, char **argv)
     arrive(untouched[2000]);
     arrive(getppid()); /* result */
     arrive(argv[0][0]);
-    through_calls(600000, 3000000, -1);
-    through_calls(600000, 0, 300000);
+    through_calls(300000, 3000000, -1);
+    through_calls(300000, 0, 100000);
     return 0;
 }

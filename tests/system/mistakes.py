@@ -95,11 +95,11 @@ def check_twins(name, build):
     expect_silence(check("--", built(name, build, False)))
 
 
-def together(build, wrong):
-    """A command that runs all the programs in one process."""
+def together(build, wrong, names=MISTAKES):
+    """A command that runs the programs in one process."""
     flags = ("-shared", "-fPIC", "-Wl,-Bsymbolic", "-D_exit=leave")
     driver = program(FOLDER / "together.c", "-rdynamic", "-Wl,-z,now")
-    return [driver, *(built(name, build, wrong, *flags) for name in MISTAKES)]
+    return [driver, *(built(name, build, wrong, *flags) for name in names)]
 
 
 def by_program(findings):

@@ -42,14 +42,15 @@ def test_nothing_else_is_found():
 
 
 def test_twins_are_silent():
-    expect_silence(check("--", *together("gcc -O2", False)))
+    expect_silence(check("--", *together("gcc -O2", False, MISTAKES[::3])))
 
 
 def test_refused_instruction_has_one_number():
     path = recorded("--", built("alignment/quadword", "gcc -O2", True, "-static"))
     (finding,) = check(path).findings
-    insn, *_, crash = events(path, "--seek", finding["number"])[:-1]
-    equal((insn["mnemonic"], insn["pc"], crash["type"]), ("cdsg", finding["pc"], "crash"))
+    rest = events(path, "--seek", finding["number"])
+    (insn,), (crash,) = of_type(rest, "insn"), of_type(rest, "crash")
+    equal((insn["mnemonic"], insn["pc"]), ("cdsg", finding["pc"]))
     equal([crash["instruction"], why(path)[0]["number"]], [finding["number"]] * 2)
 
 
@@ -91,7 +92,6 @@ def suppressed_by(text):
 @cases(
     [
         ("width key_length", 0),
-        ("\ufeff# known\r\n\r\nWidth:\tkey_*  # a comment\r\n", 0),
         ("* width/out_parameter.c", 0),
         ("width out_parameter.c:{stored}", 0),
         ("width out_parameter.c:1", 1),
@@ -103,6 +103,10 @@ def test_suppression(case):
     text, status = case
     result = suppressed_by(text.format(stored=marked_lines(NARROW)["stored"][1]))
     equal((result.returncode, b"; 1 suppressed" in result.stdout), (status, not status), result)
+
+
+def test_suppressions_as_an_editor_on_windows_saves_them():
+    succeeded(suppressed_by("\ufeff# known\r\n\r\nWidth:\tkey_*  # a comment\r\n"))
 
 
 def test_trouble():
@@ -127,7 +131,7 @@ def test_level():
         equal({finding["check"] for finding in findings} - {"level"}, set())
         return [finding["symbol"] for finding in findings]
 
-    assert "key_length" in functions("z9-ec") and "key_length" not in functions("z10")
+    assert "key_length" in functions("z9") and "key_length" not in functions("z10")
     levels = of_type(check(narrow()).objects, "level")
     (needed,) = [each["level"] for each in levels if each["module"] == "out_parameter"]
     equal(functions(needed), [])

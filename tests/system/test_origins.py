@@ -37,7 +37,7 @@ def test_bytes_with_different_origins():
     branches = [step["text"] for step in story if step["kind"] == "branch"]
     equal(branches, ["bytes 0-3 of n = 32", "bytes 4-7 of n = 0"])
     assert f"{(32 << 32) * 4096 + 1:#x}" in next(s["text"] for s in story if s["kind"] == "argument")
-    equal(lines_of(story)[-1], line_of(SOURCE, "size_t n = 0;"))
+    equal(lines_of(story)[-1], line_of(SOURCE, "    size_t n = 0;"))
 
 
 @cases([("byte_order", "syscall"), ("uninitialised", "unwritten"), ("overflow", "file")])
@@ -77,7 +77,7 @@ def test_depth_and_copies():
     equal(len(unfolded), len(folded) + sum(step["folded"] for step in folded))
 
 
-def test_expression_in_an_outer_frame():
+def test_expressions():
     story = story_of("narrow_load", "--frame", 0, "parts")
     assert line_of(SOURCE, "/* narrow_load */") in lines_of(story), story
     path, numbers = crash_numbers()
@@ -125,7 +125,7 @@ ARRIVALS = {
     "result": (None, "result", "syscall"),
     "argument": (ord("/"), None, "start"),
     "calls": (SEED * 19, "calls", "file"),
-    "clobber": (300000, "clobber", None),
+    "clobber": (100000, "clobber", None),
 }
 
 
