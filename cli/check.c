@@ -86,12 +86,25 @@ static void add_record_command(struct strings *argv, const struct options *optio
         strings_add(argv, *word);
 }
 
-static void ignore(int signal)
+/* Ctrl-C reaches the recorder by itself; a request to end is passed on to it. */
+static int wait_for_recorder(pid_t child)
 {
-    (void)signal;
+    sigset_t wanted;
+    sigset_t usual;
+    int status = 0;
+    sigemptyset(&wanted);
+    sigaddset(&wanted, SIGCHLD);
+    sigaddset(&wanted, SIGINT);
+    sigaddset(&wanted, SIGTERM);
+    sigprocmask(SIG_BLOCK, &wanted, &usual);
+    while (waitpid(child, &status, WNOHANG) == 0)
+        if (sigtimedwait(&wanted, NULL, &(struct timespec){.tv_sec = 1}) == SIGTERM)
+            kill(child, SIGTERM);
+    sigprocmask(SIG_SETMASK, &usual, NULL);
+    return run_exit_status(status);
 }
 
-/* Ctrl-C ends the program, and what it has done until then is checked. */
+/* A signal ends the program, and what it has done until then is checked. */
 static bool record(const struct options *options, const char *path, int *status,
                    struct error *error)
 {
@@ -110,11 +123,7 @@ static bool record(const struct options *options, const char *path, int *status,
     strings_free(&argv);
     if (!self || failure)
         return fail(error, "cannot start 't390 record': %s", strerror(failure));
-    sighandler_t usual = signal(SIGINT, ignore);
-    while (waitpid(child, status, 0) < 0 && errno == EINTR)
-        continue;
-    signal(SIGINT, usual);
-    *status = run_exit_status(*status);
+    *status = wait_for_recorder(child);
     return true;
 }
 

@@ -175,6 +175,10 @@ void declared_find(struct cursor *cursor, uint64_t address, uint64_t value,
     declared->has_dwarf = frame->subprogram.addr && dwarf_srclang(&unit) != DW_LANG_Mips_Assembler;
     declared->is_unoptimised = declared->has_dwarf && die_body(frame->object, frame->subprogram) !=
                                                           die_entry(frame->subprogram);
+    Dwarf_Attribute producer;
+    declared->is_from_clang =
+        declared->has_dwarf &&
+        strstr(dwarf_formstring(dwarf_attr(&unit, DW_AT_producer, &producer)) ?: "", "clang");
     declared->is_own = declared->has_dwarf && object_has_own_dwarf(frame->object);
     take_global(&self, frames.modules, context.ctx.pid);
     bool is_own = true;

@@ -212,6 +212,13 @@ static void combine(struct walk *walk, const struct s390_transfer *transfer, str
     }
 }
 
+/* gcc computes x & ~mask as (x & mask) ^ x, in which the bits that come twice cancel out. */
+static void cancel(const uint8_t *input, uint8_t *bits, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        bits[i] ^= input[i];
+}
+
 /* Works out the undefined bits of one output, which start as zeros. Returns their origin. */
 static uint64_t follow_transfer(struct walk *walk, const struct s390_flow *flow,
                                 const struct s390_transfer *transfer, uint8_t *bits)
@@ -223,7 +230,10 @@ static uint64_t follow_transfer(struct walk *walk, const struct s390_flow *flow,
         walk->input.size = 0;
         uint8_t *input = (uint8_t *)buffer_extend(&walk->input, inputs[n].size);
         uint64_t own = inputs[n].size ? get(walk, inputs[n], input) : 0;
-        if (own)
+        if (own && own == origin && insn->row->operation == S390_DOES_XOR &&
+            transfer->kind == S390_TRANSFER_BYTEWISE && inputs[n].size == transfer->to.size)
+            cancel(input, bits, inputs[n].size);
+        else if (own)
             combine(walk, transfer, inputs[n], input, bits);
         origin = origin ?: own;
     }

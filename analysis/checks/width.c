@@ -72,6 +72,8 @@ static bool is_narrow_in_source(const struct candidate *self, const struct decla
 {
     if (side->pointers & self->narrow)
         return true;
+    if (side->is_from_clang && side->pointers == self->wide)
+        return false;
     return side->is_unoptimised || (side->has_void_pointer && !side->pointers);
 }
 

@@ -36,6 +36,7 @@ def compiled(source, build, *flags):
     compiler, *options = build.split()
     driver = "clang++" if source.suffix == ".cc" else "clang"
     clang = [driver, "--target=s390x-linux-gnu", "-Wno-unused-command-line-argument", "-gdwarf-4"]
+    options += ["-std=gnu++17"] if source.suffix == ".cc" else []
     return program(
         source, *options, "-pthread", *flags, compiler=clang if compiler == "clang" else None
     )

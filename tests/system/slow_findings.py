@@ -1,9 +1,11 @@
 """t390 check on every build of every mistake, beside memcheck, and on programs without mistakes."""
+import os
 import pathlib
 import tempfile
+from subprocess import PIPE
 from xml.etree import ElementTree
 
-from harness import NEW, REAL, cases, equal, hosted_only
+from harness import NEW, REAL, TIMEOUT, cases, equal, hosted_only
 from mistakes import (
     BUILDS,
     FOLDER,
@@ -51,6 +53,16 @@ def test_real_program_is_silent(name):
     result = check("--sysroot", REAL, "--", REAL / program, *arguments, input=TEXT)
     expect_silence(result)
     assert result.objects[-1]["instructions"] > 10**6 and not result.objects[-1]["gaps"]
+
+
+def test_program_that_is_told_to_end_is_still_checked():
+    with tempfile.TemporaryDirectory() as folder:
+        script = "echo ready; while :; do sleep 1; done"
+        child = NEW.start("check", "--", "sh", "-c", script, env={"TMPDIR": folder}, stdout=PIPE)
+        equal(child.stdout.readline(), b"ready\n")
+        child.terminate()
+        report = child.communicate(timeout=TIMEOUT)[0]
+        equal((child.returncode, report[:11], os.listdir(folder)), (0, b"No findings", []))
 
 
 def memcheck(path):

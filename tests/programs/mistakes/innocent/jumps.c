@@ -13,6 +13,8 @@ static ucontext_t contexts[2];
 
 APART long descend(long depth, double scale) // NOLINT(misc-no-recursion)
 {
+    if (depth < 0)
+        return 0;
     if (!depth)
         longjmp(back, 1);
     return (long)((double)descend(depth - 1, scale * 2) * scale) + depth;
@@ -59,7 +61,7 @@ static void *leave(void *block)
 
 static void threads_and_children(void)
 {
-    for (int i = 0; i < 3; i++) {
+    for (volatile int i = 0; i < 3; i++) {
         pthread_t thread;
         int status;
         pthread_create(&thread, NULL, leave, malloc(24));
