@@ -1,6 +1,7 @@
 # make          build/t390 for this host; off s390x also the guest that it runs programs in
 # make demo     installs what is missing, builds, and traces an example
 # make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
+# make test-answers   tries why and check on every build of their mistakes; it is not in CI
 # make test-programs  records Debian's OpenJDK, node, redis, nginx and postgres; it is not in CI
 # make test-machines  runs tests on Linux 5.10, 6.1, 6.12 and Debian unstable's; nor is this
 # make bench    the same, and runs the benchmarks
