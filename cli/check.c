@@ -11,6 +11,7 @@
 #include "base/io.h"
 #include "base/run.h"
 #include "cli/cli.h"
+#include "cli/failures.h"
 #include "cli/recordings.h"
 
 static bool parse_level(const char *text, struct check_request *request, struct error *error)
@@ -130,7 +131,8 @@ static bool record(const struct options *options, const char *path, int *status,
 static bool check_program(const struct options *options, const struct check_request *request,
                           int *status, struct error *error)
 {
-    SCOPED char *path = alloc_printf("%s/t390-check-XXXXXX", getenv("TMPDIR") ?: "/tmp");
+    SCOPED char *path =
+        alloc_printf("%s" FAILURES_TEMPORARY_NAME "XXXXXX", getenv("TMPDIR") ?: "/tmp");
     SCOPED_FD int file = mkostemp(path, O_CLOEXEC);
     int ending = 0;
     if (file < 0)

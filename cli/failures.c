@@ -41,6 +41,10 @@ struct failures {
 
 void failures_advise(struct buffer *message, const char *path, uint64_t number)
 {
+    if (strstr(path, FAILURES_TEMPORARY_NAME)) {
+        buffer_puts(message, "to go back from there, keep a recording with 't390 record'");
+        return;
+    }
     bool is_plain =
         !path[strspn(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./+-")];
     buffer_puts(message, "to go back from there, type: t390 debug ");

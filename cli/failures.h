@@ -26,4 +26,7 @@ bool failures_finish(struct failures *failures, int status, bool has_worked, str
 /* Adds the advice to open a recording: at an instruction, unless `number` is 0. */
 void failures_advise(struct buffer *message, const char *path, uint64_t number);
 
+/* In the path of a recording that is removed once it has been checked. */
+#define FAILURES_TEMPORARY_NAME "/t390-check-"
+
 #endif

@@ -10,7 +10,7 @@ enum { LONGEST_STRING = 200 };
 struct arguments {
     struct witness *witness;
     ARRAY(struct signature *) signatures;
-    struct table by_code;    /* by object and address: a number in `signatures` + 2, or 1 for none */
+    struct table by_code; /* by object and address: a number in `signatures` + 2, or 1 for none */
     struct table by_address; /* the same by process and address, for one version of the modules */
     unsigned version;
     struct buffer text;

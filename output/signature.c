@@ -71,7 +71,8 @@ static bool obeys_abi(struct object *object, Dwarf_Die function, const struct di
     size_t count = 0;
     list_parameters(die_link(function, DW_AT_abstract_origin), &declared);
     array_each(parameter, &declared)
-        count += !die_has(*parameter, DW_AT_artificial) || strcmp(die_name(*parameter), "this") == 0;
+        count +=
+            !die_has(*parameter, DW_AT_artificial) || strcmp(die_name(*parameter), "this") == 0;
     free(declared.items);
     return (is_c(unit_of(function)) || is_c_plus_plus(unit_of(function))) &&
            (!suffix || strcmp(suffix, ".localalias") == 0) && count <= parameters->count &&
@@ -114,7 +115,8 @@ static struct type sole_member(struct type type)
 static bool refers_to(Dwarf_Die function, Dwarf_Die record)
 {
     die_each(child, function)
-        if (die_tag(child) == DW_TAG_formal_parameter && type_kind(type_of(child)) == TYPE_REFERENCE &&
+        if (die_tag(child) == DW_TAG_formal_parameter &&
+            type_kind(type_of(child)) == TYPE_REFERENCE &&
             type_die(type_target(type_of(child))).addr == record.addr)
             return true;
     return false;
@@ -135,8 +137,8 @@ static bool needs_code_to_copy(struct type type, unsigned depth)
         const char *name = die_name(child);
         bool is_part = die_tag(child) == DW_TAG_inheritance ||
                        (die_tag(child) == DW_TAG_member && !die_has(child, DW_AT_declaration));
-        bool is_written = die_tag(child) == DW_TAG_subprogram && !die_has(child, DW_AT_artificial) &&
-                          !die_has(child, DW_AT_deleted) &&
+        bool is_written = die_tag(child) == DW_TAG_subprogram &&
+                          !die_has(child, DW_AT_artificial) && !die_has(child, DW_AT_deleted) &&
                           die_number(child, DW_AT_defaulted, 0) != DW_DEFAULTED_in_class;
         bool constructs = strlen(name) == length && strncmp(name, die_name(record), length) == 0;
         if (die_number(child, DW_AT_virtuality, 0) ||
@@ -255,8 +257,8 @@ static bool fill(struct signature *signature, struct object *object, Dwarf_Die f
     bool is_standard = obeys_abi(object, function, &list);
     bool is_old_c = is_c(unit_of(function)) && !die_has(function, DW_AT_prototyped);
     bool is_optimised = die_body(object, function) == signature->entry;
-    bool is_known = is_standard && (list.count || die_has(function, DW_AT_type) ||
-                                    has_types(unit_of(function)));
+    bool is_known = is_standard &&
+                    (list.count || die_has(function, DW_AT_type) || has_types(unit_of(function)));
     struct places places = {word, FIRST_GENERAL, 0, 16 * word + 32, !is_standard};
     signature->result = describe(function, "", eval);
     if (is_standard)

@@ -40,8 +40,7 @@ struct signature {
 };
 
 /* Of the function with code at this address of the object. NULL if DWARF does not describe it. */
-struct signature *signature_new(struct object *object, uint64_t address,
-                                struct eval_context *eval);
+struct signature *signature_new(struct object *object, uint64_t address, struct eval_context *eval);
 void signature_free(struct signature *signature);
 
 #endif

@@ -78,10 +78,11 @@ void witness_follow(struct witness *witness, const struct event *event)
         return;
     }
     struct seen *thread = find(witness, event->tid);
-    bool keeps_registers = event->type == EVENT_MAP || event->type == EVENT_TRAP ||
-                           (event->type == EVENT_SYSCALL &&
-                            !(s390_syscall(event->syscall.number, event->syscall.is_31_bit)->traits &
-                              S390_CALL_RESTORES));
+    bool keeps_registers =
+        event->type == EVENT_MAP || event->type == EVENT_TRAP ||
+        (event->type == EVENT_SYSCALL &&
+         !(s390_syscall(event->syscall.number, event->syscall.is_31_bit)->traits &
+           S390_CALL_RESTORES));
     witness->epoch++;
     if (thread && !keeps_registers)
         *thread = witness->threads.items[--witness->threads.count];

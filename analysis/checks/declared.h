@@ -19,8 +19,8 @@ struct declared {
     /* The instruction's own function. */
     bool has_dwarf, is_unoptimised;
     bool is_from_clang; /* which narrows an access even without optimisation */
-    bool is_own; /* it has DWARF, and not from a distribution's debug package */
-    uint8_t pointers; /* the widths that its pointers expect there */
+    bool is_own;        /* it has DWARF, and not from a distribution's debug package */
+    uint8_t pointers;   /* the widths that its pointers expect there */
     bool has_void_pointer, has_boolean_pointer;
     bool has_value; /* one of its integer variables has the value that was asked about */
 

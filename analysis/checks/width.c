@@ -191,7 +191,8 @@ static bool has_types(struct walk *walk)
             walk_has_dwarf(walk, thread->calls.items[thread->calls.count - 1].pc));
 }
 
-/* clang ends a variable's location just before the instruction that fetches it for the last time. */
+/* clang ends a variable's location just before the instruction that fetches it for the last time.
+ */
 static void find_ended_variable(struct candidate *self)
 {
     struct cursor *cursor = &self->walk->other;

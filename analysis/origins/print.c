@@ -53,12 +53,10 @@ static void put_text(struct buffer *out, const struct origin_step *step)
 {
     put_callee(out, step);
     escape_text(out, step->text);
-    if (step->kind == ORIGIN_STEP_BRANCH)
-        buffer_putc(out, ':');
     if (step->folded)
         buffer_printf(out, " (after %s%" PRIu64 " cop%s)", step->has_skipped ? "more than " : "",
                       step->folded, step->folded == 1 ? "y" : "ies");
-    buffer_putc(out, '\n');
+    buffer_puts(out, step->kind == ORIGIN_STEP_BRANCH ? ":\n" : "\n");
 }
 
 /* The line of the user's own code, with the thread if that is not `tid`. */

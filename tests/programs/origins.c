@@ -170,7 +170,7 @@ static void use_after_free(void)
     node->value = table;
     hide(node);
     if (!is_fixed)
-        free(node); /* use_after_free */
+        free(node);      /* use_after_free */
     sink = *node->value; // NOLINT(clang-analyzer-unix.Malloc)
 }
 

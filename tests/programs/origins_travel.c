@@ -77,7 +77,7 @@ static void *in_thread(void *value)
 static void through_thread(void)
 {
     pthread_t thread;
-    long value = seed * 13; /* thread */
+    long value = seed * 13;                                  /* thread */
     pthread_create(&thread, NULL, in_thread, (void *)value); // NOLINT(performance-no-int-to-ptr)
     pthread_join(thread, NULL);
 }

@@ -142,7 +142,9 @@ static const char *check_sources(const struct trial *trial, const struct state *
         if (flow.transfers[i].to.holder == S390_HOLDER_CC)
             restore_inputs(trial, &flow.transfers[i], 0);
     if (cpu_execute(&trial->fetched.insn, &scrambled, &again) != COMPLETED)
-        return (row->flow && row->traps) || row->conditional ? NULL : "it faults when what does not steer it is changed";
+        return (row->flow && row->traps) || row->conditional
+                   ? NULL
+                   : "it faults when what does not steer it is changed";
     if (s390_wrap(&after->regs, again.regs.pc) != s390_wrap(&after->regs, after->regs.pc))
         return "where it goes does not follow from its flow";
     if (holder < S390_HOLDER_ADDRESS &&

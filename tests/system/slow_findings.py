@@ -1,6 +1,7 @@
 """t390 check on every build of every mistake, beside memcheck, and on programs without mistakes."""
 import os
 import pathlib
+import re
 import tempfile
 from subprocess import PIPE
 from xml.etree import ElementTree
@@ -11,7 +12,6 @@ from mistakes import (
     FOLDER,
     INNOCENT,
     MISTAKES,
-    built,
     by_program,
     check,
     check_twins,
@@ -65,33 +65,53 @@ def test_program_that_is_told_to_end_is_still_checked():
         equal((child.returncode, report[:11], os.listdir(folder)), (0, b"No findings", []))
 
 
-def memcheck(path):
-    """For each error: the check that it belongs to, and its line."""
+def link_loader_symbols(folder):
+    """memcheck needs the loader's debug file, and would take a minute to read the C library's."""
+    loader = (REAL / "lib/ld64.so.1").resolve()
+    name = re.search(rb"[0-9a-f]{38}\.debug", loader.read_bytes())[0].decode()
+    link = folder / loader.parent.relative_to("/") / name
+    link.parent.mkdir(parents=True)
+    link.symlink_to(next(REAL.resolve().glob(f"usr/lib/debug/.build-id/*/{name}")))
+
+
+def memcheck(command):
+    """Its errors, in the form of findings."""
     settings = {"VALGRIND_LIB": str(REAL.resolve() / "usr/libexec/valgrind"), "TMPDIR": "/dev/shm"}
     with tempfile.TemporaryDirectory() as folder:
         log = pathlib.Path(folder, "log")
-        command = (REAL / "usr/bin/valgrind.bin", "--xml=yes", f"--xml-file={log}", path)
-        NEW.run("vm", "--sysroot", REAL, "--writable", folder, "--", *command, env=settings)
+        link_loader_symbols(log.parent)
+        options = ("--xml=yes", f"--xml-file={log}", f"--extra-debuginfo-path={folder}")
+        guest = ("vm", "--sysroot", REAL, "--writable", folder)
+        NEW.run(*guest, "--", REAL / "usr/bin/valgrind.bin", *options, *command, env=settings)
         errors = ElementTree.parse(log).findall("error")
-    found = set()
-    for error in errors:
-        frames = [
-            {"file": f"{each.findtext('dir')}/{each.findtext('file')}", "line": int(line)}
-            for each in error.find("stack")
-            if (line := each.findtext("line"))
-        ]
-        kind = error.findtext("kind")
-        if not kind.startswith("Leak"):
-            found.add(("freed" if kind.startswith("Invalid") else "uninitialised", own_line(frames)))
-    return found
+    return [
+        {
+            "check": "freed" if kind.startswith("Invalid") else "uninitialised",
+            "stack": [
+                {"file": f"{each.findtext('dir')}/{each.findtext('file')}", "line": int(line)}
+                for each in error.find("stack")
+                if (line := each.findtext("line"))
+            ],
+        }
+        for error in errors
+        if not (kind := error.findtext("kind")).startswith("Leak")
+    ]
+
+
+def first_of_each(findings):
+    """memcheck goes on to report each use of a value, where t390 reports only the first."""
+    return {
+        name: (found[0]["check"], own_line(found[0]["stack"]))
+        for name, found in by_program(findings).items()
+        if name and found
+    }
 
 
 @hosted_only
-@cases([name for name in MISTAKES if name.startswith(("uninitialised", "freed"))])
-def test_memcheck_agrees(name):
-    """memcheck goes on to report each use of a value, where t390 reports only the first."""
-    path = built(name, "gcc -O0", True)
-    (finding,) = check("--", path).findings
-    theirs = memcheck(path)
-    assert (finding["check"], own_line(finding["stack"])) in theirs, (finding, theirs)
-    equal(memcheck(built(name, "gcc -O0", False)), set())
+@cases([True, False])
+def test_memcheck_agrees(wrong):
+    names = [name for name in MISTAKES if name.startswith(("uninitialised", "freed"))]
+    command = together("gcc -O0", wrong, names)
+    theirs = first_of_each(memcheck(command))
+    equal(list(theirs), names if wrong else [])
+    equal(first_of_each(check("--", *command).findings), theirs)

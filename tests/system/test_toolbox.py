@@ -163,7 +163,8 @@ def test_examples_in(page):
     """The output that a page shows is real, but for addresses, counts and thread ids."""
     text = (ROOT / f"docs/{page}.md").read_text()
     with tempfile.TemporaryDirectory(dir=BUILD) as folder:
-        shutil.copy(ROOT / "examples/endian.c", folder)
+        for name in ("endian.c", "name.c"):
+            shutil.copy(ROOT / "examples" / name, folder)
         environment = MACHINE.environment({"PATH": f"{BUILD}:{os.environ['PATH']}"})
         blocks = re.findall(r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?", text, re.S)
         assert blocks
@@ -178,10 +179,11 @@ def test_examples_in(page):
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
             )
-            equal(result.returncode, int("t390 diff" in script), result.stdout)
+            equal(result.returncode, int("t390 diff" in script or "t390 check" in script), result.stdout)
             for line in shown.splitlines():
                 pattern = re.sub(
-                    r"0x[0-9a-f]{9,}|00000[23][0-9A-F]{10}|(?<=thread\\ )\d+|(?<=instruction\\ )\d+|(?<=after\\ )\d+",
+                    r"0x[0-9a-f]{9,}|00000[23][0-9A-F]{10}|(?<=thread\\ )\d+|(?<=instruction\\ )\d+|(?<=after\\ )\d+"
+                    r"|^\d{6}|(?<=in\\ )\d+(?=\\ instructions)",
                     r"\\w+",
                     re.escape(line),
                 )
