@@ -8,17 +8,16 @@
 struct arguments;
 
 struct arguments *arguments_new(struct modules *modules);
-void arguments_free(struct arguments *arguments);
+void arguments_free(struct arguments *self);
 
 /* For every event, before the calls that it makes are shown. */
-void arguments_follow(struct arguments *arguments, const struct event *event);
+void arguments_follow(struct arguments *self, const struct event *event);
 
 /* NULL if the function's types are not known. */
-const struct signature *arguments_signature(struct arguments *arguments,
-                                            const struct call_note *note);
+const struct signature *arguments_signature(struct arguments *self, const struct call_note *note);
 
 /* Safe for a terminal, and valid until the next call. NULL if the trace has not shown it. */
-const char *arguments_value(struct arguments *arguments, const struct call_note *note,
+const char *arguments_value(struct arguments *self, const struct call_note *note,
                             const struct parameter *parameter);
 
 #endif

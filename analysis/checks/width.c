@@ -19,7 +19,7 @@ struct candidate {
 
 static uint64_t mask_of(unsigned size)
 {
-    return UINT64_MAX >> (64 - 8 * size);
+    return size < 8 ? (UINT64_C(1) << 8 * size) - 1 : UINT64_MAX;
 }
 
 static uint64_t high_part(const struct candidate *self)

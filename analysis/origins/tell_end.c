@@ -155,17 +155,19 @@ void tell_end(struct teller *teller, const struct writer *writer)
 {
     struct wire_event room;
     struct trail bytes = writer->bytes;
+    bool is_step = writer->kind != WRITTEN_BEFORE_FRAME && writer->kind != WRITTEN_BY_NOTHING &&
+                   writer->kind != WRITTEN_BY_UNKNOWN &&
+                   cursor_go(teller->cursor, writer->position);
     if (writer->kind == WRITTEN_BEFORE_FRAME) {
         tell_frame(teller, writer);
-    } else if (writer->kind == WRITTEN_BY_NOTHING) {
+    } else if (writer->kind == WRITTEN_BY_NOTHING ||
+               (is_step && cursor_event(teller->cursor, &room)->type == EVENT_MEMORY &&
+                !room.event.memory.writer)) {
         tell_unwritten(teller, writer);
-    } else if (writer->kind == WRITTEN_BY_UNKNOWN || !cursor_go(teller->cursor, writer->position)) {
+    } else if (!is_step) {
         tell_name(teller, &bytes);
         buffer_puts(&teller->text, ": code has run untraced, and may have written it");
         tell_aside(teller, ORIGIN_STEP_UNKNOWN, &bytes);
-    } else if (cursor_event(teller->cursor, &room)->type == EVENT_MEMORY &&
-               !room.event.memory.writer) {
-        tell_unwritten(teller, writer);
     } else {
         if (room.event.tid == bytes.tid)
             bytes.position = (struct position){writer->position.chunk, writer->position.step + 1};

@@ -41,7 +41,7 @@ bool trail_read(struct cursor *cursor, const struct trail *trail, uint8_t *bytes
 
 bool trail_number(struct cursor *cursor, const struct trail *trail, uint64_t *number)
 {
-    uint8_t bytes[8];
+    uint8_t bytes[8] = {0};
     if (trail->size > sizeof bytes || !trail_read(cursor, trail, bytes))
         return false;
     *number = s390_load(bytes, trail->size);

@@ -7,6 +7,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __clang__
+#define APART __attribute__((noinline))
+#else
+#define APART __attribute__((noipa))
+#endif
+
 volatile long seed = 7;
 volatile long sink;
 long initial = 0x1122334455667788;
@@ -20,7 +26,7 @@ struct record {
     unsigned flag : 3;
 } records[2];
 
-__attribute__((noipa)) static void arrive(long value)
+APART static void arrive(long value)
 {
     sink = value;
 }
@@ -82,7 +88,7 @@ static void through_thread(void)
     pthread_join(thread, NULL);
 }
 
-__attribute__((noipa)) static void through_structure(void)
+APART static void through_structure(void)
 {
     records[0].pair[2].high = (short)(seed * 17); /* structure */
     records[0].flag = (unsigned)seed & 7;         /* bit-field */
@@ -92,7 +98,7 @@ __attribute__((noipa)) static void through_structure(void)
     arrive(records[1].pair[2].high);
 }
 
-__attribute__((noipa)) static void saves(void)
+APART static void saves(void)
 {
     __asm__ volatile("lghi %%r9,0" : : : "r9", "r10");
 }
@@ -101,7 +107,7 @@ __attribute__((noipa)) static void saves(void)
 void sets_r9(long value);
 __asm__(".text\n.type sets_r9,@function\nsets_r9: lgr %r9,%r2\nbr %r14\n.size sets_r9,.-sets_r9\n");
 
-__attribute__((noipa)) static void through_calls(long calls, long spins, long clobber_at)
+APART static void through_calls(long calls, long spins, long clobber_at)
 {
     register long value __asm__("r9") = seed * 19; /* calls */
     __asm__ volatile("" : "+r"(value));

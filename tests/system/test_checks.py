@@ -45,7 +45,10 @@ def test_clang_tidy(folder):
     target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
     flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
-    check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
+    check("clang-tidy", "--quiet", *sources("*.c", folders=[folder]), "--", *flags)
+    if others := sources("*.cc", folders=[folder]):  # only the cross compiler has C++ headers
+        flags = [flag for flag in flags if not flag.startswith("--sysroot")]
+        check("clang-tidy", "--quiet", *others, "--", "-std=gnu++17", *flags)
 
 
 def test_shellcheck():

@@ -33,7 +33,7 @@ APART double scale(double x, int n, float y)
 APART float many(int a, long b, unsigned char c, short d, unsigned e, int f, long long g, double p,
                  double q, double r, double s, float t)
 {
-    return (float)(a + b + c + d + e + f + g + p + q + r + s + t);
+    return (float)((double)(a + b + c + d + e + f + g) + p + q + r + s + t);
 }
 
 APART long double widen(long double x, long long by)

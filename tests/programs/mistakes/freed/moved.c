@@ -4,7 +4,7 @@
 int main(void)
 {
     long *numbers = calloc(8, sizeof *numbers); /* <- allocated */
-    long *volatile last = &numbers[7];
+    long *volatile last = &numbers[7];          // NOLINT(clang-analyzer-deadcode.DeadStores)
     void *neighbour = calloc(8, sizeof *numbers);
     escape(neighbour);
     numbers = realloc(numbers, 4096); /* <- freed */

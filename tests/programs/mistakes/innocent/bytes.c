@@ -106,7 +106,7 @@ static void widths(void)
     put_big_endian((unsigned char *)&wire, 513);
     show(ntohl(wire) + 1);
     swap(&number, &other, sizeof number);
-    show(number + other + memcmp(&number, &other, sizeof number));
+    show(number + other + (memcmp(&number, &other, sizeof number) > 0));
 }
 
 static void unset_bytes(size_t length)
