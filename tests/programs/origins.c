@@ -131,9 +131,9 @@ APART void choose(long *choice)
 
 APART void use_choice(void)
 {
-    long choice;
-    choose(&choice);
-    sink = look_up(choice); /* uninitialised */ // NOLINT(clang-analyzer-core.CallAndMessage)
+    long choices[4];
+    choose(choices);
+    sink = look_up(*choices); /* uninitialised */ // NOLINT(clang-analyzer-core.CallAndMessage)
 }
 
 static void uninitialised(void)
@@ -217,28 +217,29 @@ char end_mark = (char)-1;
 
 APART int next_character(void)
 {
-    if (is_fixed)
-        return (signed char)end_mark;
     return end_mark; /* unsigned_char */
+}
+
+APART int next_signed_character(void)
+{
+    return (signed char)end_mark; // NOLINT(bugprone-signed-char-misuse,cert-str34-c)
 }
 
 static void unsigned_char(void)
 {
-    int (*volatile next)(void) = next_character;
+    int (*volatile next)(void) = is_fixed ? next_signed_character : next_character;
     int character = next();
     assert(character == EOF);
 }
 
 APART long remaining(unsigned size, unsigned used)
 {
-    if (is_fixed && used > size)
-        return 0;
     return size - used; /* wrapped_difference */
 }
 
 static void wrapped_difference(void)
 {
-    sink = look_up(remaining((unsigned)thirty_two, (unsigned)thirty_two + 1));
+    sink = look_up(remaining((unsigned)thirty_two, (unsigned)thirty_two + !is_fixed));
 }
 
 /* It uses r6 to r13 for its own ends. */

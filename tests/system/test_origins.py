@@ -66,12 +66,10 @@ def test_numbers_are_those_of_the_listing():
 
 
 def test_depth_and_copies():
-    def computations(*options):
-        story = story_of("wrapped_difference", *options)
-        return sum(step["kind"] == "branch" for step in story), story[-1]["kind"]
-
-    equal(computations("--depth", 1), (0, "limit"))
-    equal(computations("--depth", 9), (2, "file"))  # both sides of size - used
+    equal(story_of("wrapped_difference", "--depth", 1)[-1]["kind"], "limit")
+    story = story_of("wrapped_difference", "--depth", 9)
+    branches = [step["text"] for step in story if step["kind"] == "branch" and step["level"] == 1]
+    equal(branches, ["size (r2) = 32", "used (r3) = 33"])
     folded, unfolded = story_of("narrow_load"), story_of("narrow_load", "--all-copies")
     assert len(unfolded) > len(folded)
     equal(len(unfolded), len(folded) + sum(step["folded"] for step in folded))
