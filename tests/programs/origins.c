@@ -213,7 +213,7 @@ static void before_fork(void)
     sink = look_up(inherited);
 }
 
-char end_mark = (char)-1;
+volatile char end_mark = (char)-1;
 
 APART int next_character(void)
 {

@@ -32,7 +32,9 @@ def crashing(build):
 
 def crashes(build):
     """The recording, and the number of each mistake's crash."""
-    path = recorded("-f", "--", crashing(build), *CRASHES)
+    # Without optimisation, clang keeps nothing in a register across a call.
+    names = [name for name in CRASHES if (name, build) != ("saved_register", "clang -O0")]
+    path = recorded("-f", "--", crashing(build), *names)
     numbers = [crash["instruction"] for crash in of_type(events(path, "-q"), "crash")]
-    equal(len(numbers), len(CRASHES))
-    return path, dict(zip(CRASHES, numbers))
+    equal(len(numbers), len(names))
+    return path, dict(zip(names, numbers))

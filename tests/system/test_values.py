@@ -57,7 +57,10 @@ def check_calls(compiler, *flags):
     equal({name: value.split()[0] for name, value in found["many"].items()}, passed)
     if "-m31" not in flags:  # there the sum of an unsigned and a long wraps round
         equal(single(total), single(sum(map(float, passed.values()))))
-    equal(found["widen"], {"x": "1.25", "by": "-8", "returns": "-10"})
+    # Once gcc optimises, its DWARF may give `x` no location.
+    may_lack = [None] if compiler != "clang" and "-O0" not in flags else []
+    assert found["widen"].pop("x") in ["1.25", *may_lack]
+    equal(found["widen"], {"by": "-8", "returns": "-10"})
     equal(
         found["gather"],
         {
