@@ -62,7 +62,17 @@ static bool list_parameters(Dwarf_Die function, struct dies *list)
     return is_variadic;
 }
 
-/* GCC names its altered copies f.isra.0 and the like; clang marks them. */
+/* clang drops the unused parameters and results of these, and does not always say so. */
+static bool is_optimised_local_of_clang(struct object *object, Dwarf_Die function)
+{
+    Dwarf_Attribute attribute;
+    Dwarf_Die unit = unit_of(function);
+    const char *producer = dwarf_formstring(dwarf_attr(&unit, DW_AT_producer, &attribute));
+    return producer && strstr(producer, "clang") && !die_has(function, DW_AT_external) &&
+           die_body(object, function) == die_entry(function);
+}
+
+/* GCC names its altered copies f.isra.0 and the like. */
 static bool obeys_abi(struct object *object, Dwarf_Die function, const struct dies *parameters)
 {
     const struct symbol *symbol = object_symbol_at(object, die_entry(function));
@@ -76,6 +86,7 @@ static bool obeys_abi(struct object *object, Dwarf_Die function, const struct di
     free(declared.items);
     return (is_c(unit_of(function)) || is_c_plus_plus(unit_of(function))) &&
            (!suffix || strcmp(suffix, ".localalias") == 0) && count <= parameters->count &&
+           !is_optimised_local_of_clang(object, function) &&
            die_number(function, DW_AT_calling_convention, DW_CC_normal) == DW_CC_normal;
 }
 

@@ -54,7 +54,11 @@ def check_calls(compiler, *flags):
     equal(found["scale"], {"x": "0.1", "n": "-3", "y": "2.5", "returns": repr(0.1 * -3 + 2.5)})
     passed = dict(pair.split("=") for pair in MANY.split())
     total = found["many"].pop("returns")
-    equal({name: value.split()[0] for name, value in found["many"].items()}, passed)
+    # Once clang optimises, its DWARF gives `f` and `t` no location.
+    lacking = {"f", "t"} if compiler == "clang" and "-O0" not in flags else set()
+    equal(list(found["many"]), list(passed))
+    for name, value in found["many"].items():
+        assert value.split()[0] == passed[name] if value else name in lacking, found["many"]
     if "-m31" not in flags:  # there the sum of an unsigned and a long wraps round
         equal(single(total), single(sum(map(float, passed.values()))))
     # Once gcc optimises, its DWARF may give `x` no location.
