@@ -62,7 +62,17 @@ static bool list_parameters(Dwarf_Die function, struct dies *list)
     return is_variadic;
 }
 
-/* GCC names its altered copies f.isra.0 and the like; clang marks them. */
+/* clang drops the unused parameters and results of these, and does not always say so. */
+static bool is_optimised_local_of_clang(struct object *object, Dwarf_Die function)
+{
+    Dwarf_Attribute attribute;
+    Dwarf_Die unit = unit_of(function);
+    const char *producer = dwarf_formstring(dwarf_attr(&unit, DW_AT_producer, &attribute));
+    return producer && strstr(producer, "clang") && !die_has(function, DW_AT_external) &&
+           die_body(object, function) == die_entry(function);
+}
+
+/* GCC names its altered copies f.isra.0 and the like. */
 static bool obeys_abi(struct object *object, Dwarf_Die function, const struct dies *parameters)
 {
     const struct symbol *symbol = object_symbol_at(object, die_entry(function));
@@ -71,10 +81,12 @@ static bool obeys_abi(struct object *object, Dwarf_Die function, const struct di
     size_t count = 0;
     list_parameters(die_link(function, DW_AT_abstract_origin), &declared);
     array_each(parameter, &declared)
-        count += !die_has(*parameter, DW_AT_artificial) || strcmp(die_name(*parameter), "this") == 0;
+        count +=
+            !die_has(*parameter, DW_AT_artificial) || strcmp(die_name(*parameter), "this") == 0;
     free(declared.items);
     return (is_c(unit_of(function)) || is_c_plus_plus(unit_of(function))) &&
            (!suffix || strcmp(suffix, ".localalias") == 0) && count <= parameters->count &&
+           !is_optimised_local_of_clang(object, function) &&
            die_number(function, DW_AT_calling_convention, DW_CC_normal) == DW_CC_normal;
 }
 
@@ -114,7 +126,8 @@ static struct type sole_member(struct type type)
 static bool refers_to(Dwarf_Die function, Dwarf_Die record)
 {
     die_each(child, function)
-        if (die_tag(child) == DW_TAG_formal_parameter && type_kind(type_of(child)) == TYPE_REFERENCE &&
+        if (die_tag(child) == DW_TAG_formal_parameter &&
+            type_kind(type_of(child)) == TYPE_REFERENCE &&
             type_die(type_target(type_of(child))).addr == record.addr)
             return true;
     return false;
@@ -135,8 +148,8 @@ static bool needs_code_to_copy(struct type type, unsigned depth)
         const char *name = die_name(child);
         bool is_part = die_tag(child) == DW_TAG_inheritance ||
                        (die_tag(child) == DW_TAG_member && !die_has(child, DW_AT_declaration));
-        bool is_written = die_tag(child) == DW_TAG_subprogram && !die_has(child, DW_AT_artificial) &&
-                          !die_has(child, DW_AT_deleted) &&
+        bool is_written = die_tag(child) == DW_TAG_subprogram &&
+                          !die_has(child, DW_AT_artificial) && !die_has(child, DW_AT_deleted) &&
                           die_number(child, DW_AT_defaulted, 0) != DW_DEFAULTED_in_class;
         bool constructs = strlen(name) == length && strncmp(name, die_name(record), length) == 0;
         if (die_number(child, DW_AT_virtuality, 0) ||
@@ -255,8 +268,8 @@ static bool fill(struct signature *signature, struct object *object, Dwarf_Die f
     bool is_standard = obeys_abi(object, function, &list);
     bool is_old_c = is_c(unit_of(function)) && !die_has(function, DW_AT_prototyped);
     bool is_optimised = die_body(object, function) == signature->entry;
-    bool is_known = is_standard && (list.count || die_has(function, DW_AT_type) ||
-                                    has_types(unit_of(function)));
+    bool is_known = is_standard &&
+                    (list.count || die_has(function, DW_AT_type) || has_types(unit_of(function)));
     struct places places = {word, FIRST_GENERAL, 0, 16 * word + 32, !is_standard};
     signature->result = describe(function, "", eval);
     if (is_standard)

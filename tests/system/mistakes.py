@@ -1,14 +1,31 @@
 """What the tests of `t390 check` share. tests/programs/mistakes/mistake.h describes the programs."""
 import pathlib
 import re
+import tempfile
+import threading
 
-from harness import HOSTED, NEW, PROGRAMS, REAL, equal, of_type, parse, program
+from harness import NEW, PROGRAMS, equal, of_type, parse, program
 
 FOLDER = PROGRAMS / "mistakes"
 CHECKS = ("width", "saved-register", "extension", "alignment", "uninitialised", "freed")
 MISTAKES = [f"{check}/{path.stem}" for check in CHECKS for path in sorted(FOLDER.glob(f"{check}/*.c"))]
 INNOCENT = [path.name for path in sorted(FOLDER.glob("innocent/*.c*"))]
 BUILDS = ["gcc -O0", "clang -O2", "gcc -O2", "clang -O0"]
+
+_folder = tempfile.TemporaryDirectory()
+_recordings = {}
+_recording = threading.Lock()
+
+
+def recorded(*arguments):
+    """Records a command, once in a run."""
+    with _recording:
+        if arguments not in _recordings:
+            path = pathlib.Path(_folder.name, f"{len(_recordings)}.t390")
+            result = NEW.run("record", "-o", path, *arguments)
+            assert path.exists() and result.returncode != 125, result.stderr
+            _recordings[arguments] = path
+        return _recordings[arguments]
 
 
 def files_of(name):
@@ -19,15 +36,16 @@ def compiled(source, build, *flags):
     compiler, *options = build.split()
     driver = "clang++" if source.suffix == ".cc" else "clang"
     clang = [driver, "--target=s390x-linux-gnu", "-Wno-unused-command-line-argument", "-gdwarf-4"]
+    options += ["-std=gnu++17"] if source.suffix == ".cc" else []
     return program(
         source, *options, "-pthread", *flags, compiler=clang if compiler == "clang" else None
     )
 
 
-def built(name, build, wrong):
+def built(name, build, wrong, *flags):
     source, *assembler = files_of(name)
     quiet = ["-w"] if wrong else []
-    return compiled(source, build, *assembler, f"-DWRONG={int(wrong)}", *quiet)
+    return compiled(source, build, *assembler, f"-DWRONG={int(wrong)}", *quiet, *flags)
 
 
 def check(*arguments, machine=NEW, **options):
@@ -76,3 +94,20 @@ def expect_silence(result):
 def check_twins(name, build):
     expect_finding(name, check("--", built(name, build, True)).findings)
     expect_silence(check("--", built(name, build, False)))
+
+
+def together(build, wrong, names=MISTAKES):
+    """A command that runs the programs in one process."""
+    flags = ("-shared", "-fPIC", "-Wl,-Bsymbolic", "-D_exit=leave")
+    driver = program(FOLDER / "together.c", "-rdynamic", "-Wl,-z,now")
+    return [driver, *(built(name, build, wrong, *flags) for name in names)]
+
+
+def by_program(findings):
+    """Those in none of the programs are under None."""
+    found = {name: [] for name in [None, *MISTAKES]}
+    for finding in findings:
+        files = [frame.get("file", "") for frame in finding["stack"]]
+        names = (name for name in MISTAKES if any(f"mistakes/{name}." in file for file in files))
+        found[next(names, None)].append(finding)
+    return found

@@ -46,7 +46,10 @@ def test_clang_tidy(folder):
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
     flags += ["-idirafter", "/usr/include"] if folder == "view" else []  # the guest has no microhttpd.h
     flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
-    check("clang-tidy", "--quiet", *sources("*.c", "*.cc", folders=[folder]), "--", *flags)
+    check("clang-tidy", "--quiet", *sources("*.c", folders=[folder]), "--", *flags)
+    if others := sources("*.cc", folders=[folder]):  # only the cross compiler has C++ headers
+        flags = [flag for flag in flags if not flag.startswith("--sysroot")]
+        check("clang-tidy", "--quiet", *others, "--", "-std=gnu++17", *flags)
 
 
 def test_shellcheck():
