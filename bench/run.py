@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 
+import answers
 import bursting
 import services
 import speed
@@ -103,6 +104,7 @@ def main() -> None:
                 "inside": speed.inside,
                 "condition": speed.false_condition,
                 "travel": travel.travel,
+                "answers": answers.answers,
                 "viewer": viewing.viewing,
                 "listing": bursting.listing,
                 "true": bursting.whole_true,

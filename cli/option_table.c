@@ -11,9 +11,7 @@
 #include "base/io.h"
 #include "base/number.h"
 #include "cli/cli.h"
-#include "cli/default_sysroot.h"
 #include "cli/message.h"
-#include "console/input.h"
 #include "recording/format.h"
 #include "traps/parse/parse.h"
 
@@ -296,7 +294,13 @@ const struct option_row option_rows[] = {
     {"no-snapshot", 0, FOR_RECORD, NULL, "leave out the memory that the program does not use", flag, SETS(tracer.omits_snapshots)},
     {"format", 0, FOR_REPORT, "listing|jsonl|classic|callgrind|lcov|folded|perfetto|svg", "tables, or a file for another tool", choice, SETS(printer.format)},
     {"format", 0, FOR_LISTING, "listing|jsonl|classic", "for people, JSON Lines, or 133-column pages", choice, SETS(printer.format)},
-#include "cli/options/listing.def"
+    {"syntax", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE | FOR_VIEW, "gnu|hlasm|capstone", "how instructions are written", choice, SETS(printer.view.syntax)},
+    {"no-aliases", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG | FOR_DECODE, NULL, "write brc 8 for je, and so on", flag, SETS(printer.view.avoids_aliases)},
+    {"source", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show the text of each source line", flag, SETS(printer.view.shows_source)},
+    {"numbers", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show each instruction's number", flag, SETS(printer.view.shows_numbers)},
+    {"interpret", 0, FOR_LISTING | FOR_DIFF | FOR_DEBUG, NULL, "show floating-point, decimal and vector operands as numbers", flag, SETS(printer.view.shows_values)},
+    {"regs", 0, FOR_LISTING, NULL, "show all registers after each system call", flag, SETS(printer.view.shows_registers)},
+    {"color", 0, FOR_TEXT | FOR_DIFF | FOR_DEBUG, "auto|always|never", "auto is on a terminal, without NO_COLOR", choice, SETS(colour)},
     {"last", 0, FOR_LISTING, "N", "show only the final N instructions", number, SETS(last), 1, INT64_MAX},
     {"quiet", 'q', FOR_ACTING & ~FOR_DEBUG, NULL, "show no instructions; with traps, nothing else", flag, SETS(printer.quiet)},
     {"calls", 0, FOR_LISTING, "[=calls|returns|svcs,...]", "show a call tree, not instructions", choices, SETS(printer.calls), 0, SHOW_CALLS | SHOW_RETURNS | SHOW_SVCS},
@@ -315,93 +319,39 @@ const struct option_row option_rows[] = {
     {"debuginfod", 0, FOR_LIVE, NULL, "download debug files from DEBUGINFOD_URLS", flag, SETS(uses_debuginfod)},
     {"self-test", 0, FOR_DOCTOR, NULL, "check the ways of tracing against each other", flag, SETS(tests_itself)},
     {"address", 0, FOR_DECODE, "0xADDR", "the first instruction's; the rest follow it", number, SETS(address), 0, UINT64_MAX},
-#include "cli/options/check.def"
-#include "cli/options/guest.def"
-#include "cli/options/view.def"
-#include "cli/options/why.def"
+    {"format", 0, FOR_CHECK, "listing|jsonl|sarif", "for people, JSON Lines, or SARIF for CI", choice, SETS(check.format)},
+    {"output", 'o', FOR_CHECK, "FILE", "write the findings to FILE", text, SETS(output)},
+    {"checks", 0, FOR_CHECK, "width|saved-register|extension|alignment|uninitialised|freed,...", "report only these checks", choices, SETS(check.chosen)},
+    {"level", 0, FOR_CHECK, "MACHINE", "report instructions that MACHINE lacks, as in z13", text, SETS(check.level)},
+    {"suppressions", 0, FOR_CHECK, "FILE", "leave out the findings that FILE lists", text, SETS(check.suppressions)},
+    {"follow", 'f', FOR_CHECK, NULL, "check a program's child processes too", flag, SETS(tracer.follow_children)},
+    {"sysroot", 0, FOR_CHECK, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
+    {"writable", 0, FOR_CHECK, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},
+    {"memory", 0, FOR_CHECK, "MIB", "the guest's memory (2048)", number, SETS(memory_mib), 256, 1 << 20},
+    {"only", 0, FOR_LIVE & ~FOR_DEBUG, "NAME,...", "as -f, but trace only the programs of these names", text, SETS(session.programs)},
+    {"failed", 0, FOR_RECORD, NULL, "keep only what fails, a file for each program", flag, SETS(machine.keeps_only_failures)},
+    {"sysroot", 0, FOR_GUEST, "DIR", "s390x libraries and debug files are under DIR", .take = sysroot},
+    {"sysroot", 0, FOR_SYSROOT, "DIR", "the sysroot, if it is not your usual one", text, SETS(machine.sysroot)},
+    {"suite", 0, FOR_SYSROOT, "NAME", "Debian's release, such as trixie", text, SETS(machine.suite)},
+    {"writable", 0, FOR_GUEST, "DIR", "the guest may write in DIR too; repeatable", texts, SETS(writable)},
+    {"cpu", 0, FOR_GUEST, "MODEL", "the guest is a z196, zEC12, z13, z14 or z15", text, SETS(machine.cpu)},
+    {"cpus", 0, FOR_GUEST, "N", "the guest's CPUs (1)", number, SETS(cpus), 1, 64},
+    {"kernel", 0, FOR_GUEST, "PATH", "the guest boots this image, or unpacked package", text, SETS(machine.kernel)},
+    {"memory", 0, FOR_GUEST, "MIB", "the guest's memory (2048)", number, SETS(memory_mib), 256, 1 << 20},
+    {"root", 0, FOR_VM, NULL, "be root in the guest", flag, SETS(as_root)},
+    {"no-open", 0, FOR_VIEW, NULL, "only print the URL; do not start a browser", flag, SETS(viewer.stays_closed)},
+    {"source-dir", 0, FOR_VIEW, "DIR", "show source files under DIR too; repeatable", texts, SETS(viewer.source_folders)},
+    {"from", 0, FOR_VIEW, "LOC", "compare two runs only from LOC on", location, SETS(session.from)},
+    {"range", 0, FOR_VIEW, "RANGE", "compare only this code; repeatable", range, SETS(session.ranges)},
+    {"skip", 0, FOR_VIEW, "RANGE", "do not compare this code; repeatable", range, SETS(session.skips)},
+    {"thread", 0, FOR_VIEW, "N,...", "compare only these threads; the first is 1", numbers, SETS(session.ordinals), 1, INT32_MAX},
+    {"values", 0, FOR_VIEW, NULL, "compare results too, not only control flow", flag, SETS(by_values)},
+    {"format", 0, FOR_WHY, "listing|jsonl", "for people, or JSON Lines", choice, SETS(printer.format)},
+    {"depth", 0, FOR_WHY, "N", "follow all inputs through N computations, not just the likeliest", number, SETS(why.depth), 1, 1000},
+    {"frame", 0, FOR_WHY, "N", "look up names in frame N of the stack; 0 is the innermost", number, SETS(why.frame), 0, 100000},
+    {"all-copies", 0, FOR_WHY, NULL, "list every copy, and fold none", flag, SETS(why.all_copies)},
     {"events-fd", 0, FOR_TRACE | FOR_RECORD, "FD", NULL, number, SETS(events_fd), 0, INT32_MAX},
 };
 // clang-format on
 
 const size_t option_row_count = COUNT(option_rows);
-
-static bool check_conflicts(const struct options *options, struct error *error)
-{
-    const struct profile_options *profile = &options->profile;
-    const struct tracepoint_choice *chosen = &options->trap_sources.choice;
-    bool has_file = false;
-    array_each(source, &options->trap_sources.list)
-        has_file |= source->is_file;
-    if (options->rotation && (!options->output || strcmp(options->output, "-") == 0))
-        return fail(error, "--rotate needs -o FILE");
-    if (!has_file && (chosen->minors.count || chosen->groups.count || chosen->types.count))
-        return fail(error,
-                    "--minor, --group and --type choose among the tracepoints of a --program");
-    if (options->printer.format >= FORMAT_CALLGRIND && profile->parts)
-        return fail(error, "--profile and --count make tables; leave them out with this --format");
-    if (!profile->parts && options->command->set != FOR_REPORT &&
-        (profile->interval || options->has_top || profile->shows_zeros || profile->omits_float))
-        return fail(error,
-                    "--interval, --top, --zeros and --no-float go with --profile or --count");
-    return true;
-}
-
-static bool is_stop(unsigned op)
-{
-    return op == CODE_STOP;
-}
-
-/* Whether a trap may stop, with someone at a terminal to take over. */
-static bool is_on_call(const struct options *options)
-{
-    bool may_stop = false;
-    array_each(trap, &options->traps->list)
-        may_stop |=
-            (*trap)->spec->stop || (*trap)->spec->step || trap_spec_does((*trap)->spec, is_stop);
-    return may_stop && options->command->set == FOR_TRACE && options->events_fd < 0 &&
-           isatty(STDOUT_FILENO) && tcgetpgrp(STDIN_FILENO) == getpgrp();
-}
-
-bool options_settle(struct options *options, struct error *error)
-{
-    enum { USUAL_TOP = 20 };
-    struct printer_options *printer = &options->printer;
-    if (!check_conflicts(options, error) ||
-        !trap_sources_parse(&options->trap_sources, options->traps, error))
-        return false;
-    if (!options->has_syntax && printer->format == FORMAT_CLASSIC)
-        printer->view.syntax = S390_SYNTAX_HLASM;
-    if (!options->has_top && printer->format != FORMAT_JSONL)
-        options->profile.top = USUAL_TOP;
-    /* Then nothing else is traced, until a trap or an exit turns the listing on. */
-    bool acts = options->traps->list.count || options->session.exits.count;
-    if (printer->quiet && !printer->calls && !options->profile.parts && acts) {
-        options->session.starts_unlisted = true;
-        printer->quiet = false;
-    }
-    options->session.starts_unlisted |= options->command->set == FOR_DEBUG;
-    options->has_console = options->command->set == FOR_DEBUG || is_on_call(options);
-    options->tracer.only_counts = options->profile.parts && !acts && !options->last &&
-                                  !printer->calls && printer->format < FORMAT_CALLGRIND;
-    if (options->has_console && options->output && strchr(options->output, '/'))
-        strings_take(&options->writable,
-                     alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),
-                                  options->output));
-    /* In the guest, the console keeps its history where it would on the host. */
-    char *history = options->has_console && !options->script && isatty(STDIN_FILENO)
-                        ? input_history_folder()
-                        : NULL;
-    if (history)
-        strings_take(&options->writable, history);
-    if (printer->quiet && options->command->set == FOR_RECORD)
-        return fail(error, "with -q only traps and exits are recorded; give one, or leave out -q");
-    if (!options->sysroot)
-        options->sysroot = default_sysroot();
-    if (options->uses_debuginfod && !*(getenv("DEBUGINFOD_URLS") ?: ""))
-        return fail(error, "--debuginfod needs a server; set DEBUGINFOD_URLS to its address");
-    /* The guest has no network. */
-    options->store->search = (struct debug_search){
-        options->sysroot, options->uses_debuginfod && options->events_fd < 0 ? cli_notice : NULL};
-    options->session.store = options->tracer.store = options->store;
-    return true;
-}

@@ -88,14 +88,17 @@ static void choose_scratch(struct job *job)
     }
 }
 
-/* The host has this busybox too, and so can read the code of a shell that is traced. */
+/*
+ * The host has this busybox too, and so can read the code of a shell that is traced. But root may
+ * become another user, who could not reach it.
+ */
 static void choose_grafts(const struct guest_options *options, struct prepared *prepared)
 {
     struct strings *grafts = &prepared->job.grafts;
     SCOPED char *tracer = alloc_printf("%s/t390", options->files);
     SCOPED char *busybox = alloc_printf("%s/sysroot/bin/busybox", options->files);
     SCOPED char *usual = alloc_printf("%s/sysroot", options->files);
-    bool is_shared = access(busybox, X_OK) == 0;
+    bool is_shared = !options->as_root && access(busybox, X_OK) == 0;
     libraries_add_graft(grafts, JOB_TOOLS, "t390", tracer);
     libraries_add_graft(grafts, "/bin", "sh", is_shared ? busybox : JOB_TOOLS "/sh");
     libraries_add_graft(grafts, "/usr/bin", "env", is_shared ? busybox : JOB_TOOLS "/env");

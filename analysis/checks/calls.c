@@ -124,7 +124,7 @@ static void drop_abandoned(struct checked_thread *thread, uint64_t target, uint6
 void calls_follow_branch(struct walk *walk)
 {
     struct checked_thread *thread = walk->thread;
-    struct plan *plan = walk->plan;
+    struct site_plan *plan = walk->plan;
     const struct site *site = walk->site;
     uint64_t target = walk_next(walk);
     if (site->computes_next && !site->is_call) {

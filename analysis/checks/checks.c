@@ -14,7 +14,7 @@ struct pass {
     struct walk walk;
     struct spaces spaces;
     enum s390_level level;
-    ARRAY(struct plan) plans; /* for each site of the chunk */
+    ARRAY(struct site_plan) plans; /* for each site of the chunk */
 };
 
 /* False if the recording does not have its registers. */
@@ -129,7 +129,7 @@ static inline void check_insn(struct pass *self)
     struct walk *walk = &self->walk;
     struct checked_thread *thread = walk->thread;
     const struct site *site = walk->site;
-    struct plan *plan = walk->plan;
+    struct site_plan *plan = walk->plan;
     walk->state.pc = site->pc;
     walk->state.amode = site->amode;
     if (!plan->is_ready) {

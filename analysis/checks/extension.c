@@ -104,7 +104,7 @@ static bool is_read_next(struct walk *walk, unsigned reg, bool is_result)
     cursor->step++;
     for (unsigned i = 0; i < MOST_STEPS && cursor_has_step(cursor); i++, cursor->step++) {
         const struct site *site = cursor_site(cursor);
-        struct plan plan;
+        struct site_plan plan;
         if (!site || segment_thread(cursor->segment, cursor->step)->tid != walk->thread->tid)
             continue;
         plan_make(&plan, site, &walk->state);

@@ -44,7 +44,7 @@ static uint8_t width_of(const struct site_span *span, unsigned access)
                                                                             : 0;
 }
 
-static void find_integers(struct plan *plan, const struct site *site)
+static void find_integers(struct site_plan *plan, const struct site *site)
 {
     const struct site_span *spans = site_spans(site);
     if (!site->span_count || site->flags & EVENT_HAS_TARGET)
@@ -57,7 +57,7 @@ static void find_integers(struct plan *plan, const struct site *site)
     }
 }
 
-static void find_addresses(struct plan *plan, const struct site *site)
+static void find_addresses(struct site_plan *plan, const struct site *site)
 {
     const struct s390_insn *insn = &plan->insn;
     unsigned part = site->amode == 64 ? S390_WHOLE : S390_LOW;
@@ -76,7 +76,7 @@ static void find_addresses(struct plan *plan, const struct site *site)
     }
 }
 
-static void find_registers(struct plan *plan, const struct site *site,
+static void find_registers(struct site_plan *plan, const struct site *site,
                            const struct s390_effects *effects)
 {
     uint64_t written = 0;
@@ -91,7 +91,8 @@ static void find_registers(struct plan *plan, const struct site *site,
     }
 }
 
-void plan_make(struct plan *plan, const struct site *site, const struct recorded_thread *thread)
+void plan_make(struct site_plan *plan, const struct site *site,
+               const struct recorded_thread *thread)
 {
     struct s390_fetched_insn fetched;
     struct s390_effects effects;
@@ -101,13 +102,13 @@ void plan_make(struct plan *plan, const struct site *site, const struct recorded
     recorded_registers(thread, &regs, knows);
     s390_set_amode(&regs, site->amode);
     s390_predict(&fetched, &regs, &s390_no_storage, &effects);
-    *plan = (struct plan){true,
-                          effects.sets_cc,
-                          effects.uses_cc,
-                          s390_kind(&fetched.insn) == S390_KIND_BRANCH,
-                          s390_kind(&fetched.insn) == S390_KIND_SUPERVISOR_CALL,
-                          .data = 8U * (site->span_count + site->computes_next),
-                          .insn = fetched.insn};
+    *plan = (struct site_plan){true,
+                               effects.sets_cc,
+                               effects.uses_cc,
+                               s390_kind(&fetched.insn) == S390_KIND_BRANCH,
+                               s390_kind(&fetched.insn) == S390_KIND_SUPERVISOR_CALL,
+                               .data = 8U * (site->span_count + site->computes_next),
+                               .insn = fetched.insn};
     for (unsigned i = 0; i < site->reg_count; i++)
         plan->data += site->regs[i].size;
     for (unsigned i = 0; i < site->span_count; i++)

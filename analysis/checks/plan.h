@@ -14,7 +14,7 @@ static inline uint64_t halves_of(unsigned reg, unsigned part)
     return UINT64_C(1) << (32 + reg - (reg < S390_VR ? S390_FR : S390_VR));
 }
 
-struct plan {
+struct site_plan {
     bool is_ready;
     bool sets_cc, uses_cc;
     bool is_branch, is_system_call;
@@ -38,7 +38,8 @@ struct plan {
 };
 
 /* `thread` is about to execute it. */
-void plan_make(struct plan *plan, const struct site *site, const struct recorded_thread *thread);
+void plan_make(struct site_plan *plan, const struct site *site,
+               const struct recorded_thread *thread);
 
 /* The boundary that the architecture demands of an instruction's storage operands; often 1. */
 unsigned plan_boundary(const struct s390_insn *insn);
@@ -46,7 +47,7 @@ unsigned plan_boundary(const struct s390_insn *insn);
 /* The instruction that takes effect at a site. */
 void plan_fetch(const struct site *site, struct s390_fetched_insn *fetched);
 
-static inline bool plan_is(const struct plan *plan, const char *mnemonic)
+static inline bool plan_is(const struct site_plan *plan, const char *mnemonic)
 {
     return plan->insn.row && strcmp(plan->insn.row->mnemonic, mnemonic) == 0;
 }

@@ -50,7 +50,7 @@ static void check_search(struct walk *walk)
 void undefined_follow(struct walk *walk)
 {
     struct checked_thread *thread = walk->thread;
-    const struct plan *plan = walk->plan;
+    const struct site_plan *plan = walk->plan;
     uint64_t addresses = plan->addresses & thread->tainted;
     if (addresses) {
         report(walk, plan->is_branch ? "the target of a branch" : "an address",

@@ -113,7 +113,7 @@ struct walk {
     struct checked_thread *thread;
     struct recorded_thread state; /* that thread's */
     const struct site *site;
-    struct plan *plan;
+    struct site_plan *plan;
     const uint8_t *values; /* see struct segment_step */
 
     struct table places;       /* of findings: their places in the report, plus 1 */

@@ -188,7 +188,8 @@ def test_call_tree(binding):
         "tail qsort _setjmp jumper thrower __cxa_begin_catch leaf __cxa_end_catch signal raise leaf _exit".split(),
     )
     assert re.search(
-        r"\n    -> flow:leaf\(0x3, 0x20, .*\)  tail call  flow.cc:\d+\n    <- flow:leaf = 0x23\n",
+        r"\n    -> flow:leaf\(int a = 3, int b = 32\)  tail call  flow.cc:\d+\n"
+        r"    <- flow:leaf = \(int\) 35\n",
         text,
     ), text
     live = MACHINE.trace("--calls", "--from", "main", "--range", "flow", "--", flow(binding))
