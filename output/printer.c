@@ -26,7 +26,8 @@ static void show_call(void *context, const struct call_note *note)
     struct printer *printer = context;
     if (!note->event->hidden &&
         printer->options.calls & (note->kind < CALL_RETURN ? SHOW_CALLS : SHOW_RETURNS))
-        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(&printer->view, printer->arguments, note);
+        (printer->options.format == FORMAT_JSONL ? jsonl_call : listing_call)(
+            &printer->view, printer->arguments, note);
 }
 
 static bool is_printed(const struct printer_options *options, const struct event *event)

@@ -17,7 +17,7 @@
  * These hold, and are asserted:
  *
  * - All that the model learns is forgotten at the start of each chunk, so a reader can begin at
- * any.
+ *   any.
  * - The writer codes an instruction only for the model's present thread, and with a site of the
  * model's.
  */

@@ -31,8 +31,11 @@ static size_t read_earlier(struct thread_context *ctx, uint64_t address, void *b
 static bool is_mapped(struct thread_context *ctx, uint64_t address)
 {
     struct cursor *cursor = ctx->owner;
-    return cursor->timeline->upgraded ||
-           layout_region(layout_space(cursor_layout(cursor), ctx->pid), address);
+    const struct address_space *space = layout_space(cursor_layout(cursor), ctx->pid);
+    /* The mappings come with the first snapshot, as does the auxiliary vector. Until then, any may
+     * exist. */
+    return cursor->timeline->upgraded || !space || !space->auxiliary_vector.size ||
+           layout_region(space, address);
 }
 
 bool cursor_context(struct cursor *cursor, int32_t tid, struct cursor_context *context)

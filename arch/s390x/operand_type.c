@@ -61,7 +61,8 @@ static struct s390_operand_type float_type(const struct s390_insn *insn, unsigne
     const struct s390_role *role = &row->roles[n];
     bool is_move = s390_is_among(row, "le ley ler ld ldy ldr lxr ste stey std stdy lde lder lzer "
                                       "lzdr lzxr lpdfr lndfr lcdfr cpsdr");
-    bool is_signed_packed = s390_is_among(row, "cdpt cxpt cpdt cpxt") && insn->operands[2].value & 8;
+    bool is_signed_packed =
+        s390_is_among(row, "cdpt cxpt cpdt cpxt") && insn->operands[2].value & 8;
     unsigned size = role->extent == S390_PAIR ? 16 : (role->size == S390_HIGH ? 4 : 8);
     if (role->class == S390_CLASS_ADDRESS && role->extent == S390_BY_L)
         return is_signed_packed ? packed_storage(insn, n) : none;

@@ -20,7 +20,7 @@ from harness import (
     succeeded,
 )
 
-LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |stack of |    #|\S+(  \S+:\d+)?$)")
+LINE = re.compile(rb"(\[\d+\] +)?([0-9A-F]{16} P |syscall |thread |signal |stack of |    |\S+(  \S+:\d+)?$)")
 
 
 def attach(machine, name, script, *options, arguments="", flags=()):

@@ -381,7 +381,7 @@ def test_replay_does_not_guess_across_a_gap():
     traps = options_for(f"at look do log {name}" for name in ("f0", "cc", "value"))
     with recording("--range", "look", "--", gaps()) as path:
         hits = of_type(events_of(path, *traps), "trap")
-    equal([(hit["log"], "does not have" in hit["fault"]) for hit in hits], [([], True)] * 6)
+    equal([(hit["log"], "the recording" in hit["fault"]) for hit in hits], [([], True)] * 6)
 
 
 def test_a_call_fills_no_more_than_its_buffer():

@@ -16,8 +16,8 @@
  *
  * These hold, and are asserted:
  *
- * - One thread at a time runs an address space's translations, so one log and one set of spill slots
- *   serve all. That thread is the cache's `occupant` for as long as its burst lasts.
+ * - One thread at a time runs an address space's translations, so one log and one set of spill
+ *   slots serve all. That thread is the cache's `occupant` for as long as its burst lasts.
  * - A burst begins only with translations that were made under the policy's present rules.
  */
 #ifndef T390_TRACER_BURST_BURST_H

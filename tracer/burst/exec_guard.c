@@ -176,7 +176,8 @@ bool guard_intercept(struct thread *thread, const siginfo_t *info)
 bool guard_take_back(struct tracer *tracer, struct thread *thread)
 {
     const struct exec_guard *guard = &thread->process->space->guard;
-    /* The interrupt for taking the guard down may still be pending, and would cut a long transfer short. */
+    /* The interrupt for taking the guard down may still be pending, and would cut a long transfer
+     * short. */
     if (!guard->is_up || (!guard->is_falling && guard_allows_call(thread)))
         return false;
     thread->call.is_open = false;

@@ -15,7 +15,8 @@
  * These hold, and are asserted:
  *
  * - No burst begins while the guard is up: all threads of the address space run free.
- * - The guard goes up only between bursts, and only when every page of the last one is executable again.
+ * - The guard goes up only between bursts, and only when every page of the last one is executable
+ *   again.
  */
 #ifndef T390_TRACER_BURST_EXEC_GUARD_H
 #define T390_TRACER_BURST_EXEC_GUARD_H

@@ -1,4 +1,5 @@
-/* Between bursts: making an address space's area and cache, keeping them valid, and removing them. */
+/* Between bursts: making an address space's area and cache, keeping them valid, and removing them.
+ */
 #ifndef T390_TRACER_BURST_LIFECYCLE_H
 #define T390_TRACER_BURST_LIFECYCLE_H
 

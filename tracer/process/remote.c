@@ -9,8 +9,8 @@
 #include "tracer/ptrace/procfs.h"
 
 /*
- * A thread that is killed while it is stopped goes on to its last stop unnoticed. Resumed from that, a
- * leader has no status to give until all other threads have been waited for.
+ * A thread that is killed while it is stopped goes on to its last stop unnoticed. Resumed from
+ * that, a leader has no status to give until all other threads have been waited for.
  */
 static bool await_status(int32_t tid, int *status)
 {

@@ -72,7 +72,8 @@ void signals_note_trap(struct thread *thread)
 }
 
 /*
- * The trap has unblocked SIGTRAP, and nothing shows whether it was blocked. A thread that blocks all fault signals is taken to have blocked it too.
+ * The trap has unblocked SIGTRAP, and nothing shows whether it was blocked. A thread that blocks
+ * all fault signals is taken to have blocked it too.
  */
 void signals_note_unprepared_trap(struct thread *thread)
 {

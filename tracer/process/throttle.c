@@ -13,7 +13,8 @@ static bool is_from_outside(const struct thread *thread, const struct event_sigi
             info->sender != thread->process->pid && info->number != SIGCHLD);
 }
 
-/* Only instructions outside the handlers count. The thread is given as many as the handlers took. */
+/* Only instructions outside the handlers count. The thread is given as many as the handlers took.
+ */
 void throttle_count_progress(struct thread *thread, uint64_t count)
 {
     struct signals *signals = &thread->signals;
@@ -43,7 +44,8 @@ static uint64_t recent_signals(const struct signals *signals)
     return bits;
 }
 
-/* Timers are throttled together, since each alone could starve the thread. A count of 0 is for a tick. */
+/* Timers are throttled together, since each alone could starve the thread. A count of 0 is for a
+ * tick. */
 static void throttle_all(struct signals *signals, uint64_t count)
 {
     signals->throttled |= recent_signals(signals);

@@ -44,8 +44,7 @@ static bool is_fatal(const struct thread *thread, int signal)
 bool all_stop_intercept(struct tracer *tracer, struct thread *thread, const siginfo_t *info)
 {
     bool has_debugger = tracer->policy->has_debugger;
-    if (!(has_debugger || report_wants_all_stacks(thread, info)) ||
-        tracer->mode == MODE_RELEASE)
+    if (!(has_debugger || report_wants_all_stacks(thread, info)) || tracer->mode == MODE_RELEASE)
         return false;
     /* The terminal has sent it to t390 too, for which it was meant. */
     if (has_debugger && info->si_signo == SIGINT && info->si_code == SI_KERNEL &&

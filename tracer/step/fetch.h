@@ -4,7 +4,8 @@
 
 #include "tracer/process/state.h"
 
-/* Sets the step's instruction, if the bytes can be read. Returns whether the thread may execute them. */
+/* Sets the step's instruction, if the bytes can be read. Returns whether the thread may execute
+ * them. */
 bool fetch_next(struct tracer *tracer, struct thread *thread);
 
 #endif

@@ -42,8 +42,8 @@ int main(int argc, char **)
     int &alias = minus;
     table[47] = 47;
     probe();
-    recover();                     // over the catch
-    half = scale(half, scale(3));  // behind the catch
+    recover();                    // over the catch
+    half = scale(half, scale(3)); // behind the catch
     if (argc > 1)
         asm volatile(".insn e,0"); // illegal
     return alias + origin.x;
