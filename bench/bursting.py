@@ -61,7 +61,7 @@ def listing(scratch: str) -> None:
     count = 30_000_000
     file = f"{scratch}/listing"
     for name, command in list(workloads(scratch).items())[:3]:
-        start = seconds([T390, "vm", *REAL, "--", PROGRAMS / "bin/true"])
+        start = seconds([T390, "vm", *REAL, "--", "true"])
         ours = count / (seconds([T390, *REAL, "-o", file, "--max", count, "--", *command]) - start)
         os.unlink(file)
         theirs = emulator_rate(command, file)

@@ -6,7 +6,6 @@ import subprocess
 from bursting import REAL, workloads
 from measure import BUILD, HOSTED, PROGRAMS, T390, Command, seconds, verdict
 
-TRUE = [PROGRAMS / "bin/true"]
 SHORT = "python3, short"
 
 
@@ -18,7 +17,7 @@ def programs(scratch: str, size: int) -> dict[str, Command]:
         **workloads(scratch, size),
         "bench/sort.c": [BUILD / "bench/sort", "long"],
         "Go": [f"{scratch}/loop"],
-        SHORT: [PROGRAMS / "usr/bin/python3", "-S", "-c", "import collections, json, os, re"],
+        SHORT: [PROGRAMS / "usr/bin/python3", "-S", "-c", "import collections, functools, os, re"],
     }
 
 
@@ -34,7 +33,7 @@ def table(scratch: str, machine: Command, t390: Command, size: int, names: list[
         "--profile": (["--profile", "-o", f"{scratch}/text"], 3),
         "--last 100": (["--last", 100, "-o", f"{scratch}/text"], 5),
     }
-    start = least([*machine, "--", *TRUE])
+    start = least([*machine, "--", BUILD / "bench/hits"])
     print(f"  the guest's start: {start:.2f} s")
     for name, command in programs(scratch, size).items():
         if names and name not in names:

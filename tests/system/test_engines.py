@@ -1,6 +1,7 @@
 """The burst engine against the step engine, and what only the burst engine has to get right."""
 import dataclasses
 import hashlib
+import re
 import subprocess
 import tempfile
 from itertools import dropwhile
@@ -239,8 +240,8 @@ def test_a_second_thread_writes_the_same_trace(machine):
         succeeded(machine.shell(f"$T390 record -o {folder}/inside {run}", "--writable", folder))
         succeeded(machine.run("record", "-o", f"{folder}/outside", *run.split()))
         inside, outside = (
-            [line[:60] for line in output_of(T390, "replay", f"{folder}/{name}").splitlines()]
+            re.findall(r"^0000.{38}", output_of(T390, "replay", f"{folder}/{name}"), re.M)
             for name in ("inside", "outside")
         )
-    assert len(outside) > 200_000
+    equal(len(outside), 200_000)
     equal(inside, outside)
