@@ -11,8 +11,8 @@
  * - Fetched data is predicted to be what was last seen at that address, in a table of 4 MiB.
  *
  * The same functions code a value in both directions, so writer and reader cannot disagree. The
- * writer has a short cut for the burst engine's logs, in recorder_plans.c, which gives the same
- * bytes.
+ * writer has a short cut for the burst engine's logs, in recorder_plans.c, which codes the same
+ * values.
  *
  * These hold, and are asserted:
  *

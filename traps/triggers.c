@@ -111,7 +111,7 @@ static uint16_t changed_by(const struct s390_fetched_insn *fetched)
     if (branch == S390_BRANCH_ON_CONDITION || branch == S390_BRANCH_COMPARE ||
         branch == S390_BRANCH_COMPARE_LOGICAL)
         return 0;
-    return branch ? (uint16_t)(1U << insn->operands[0].value) : UINT16_MAX;
+    return (uint16_t)(branch ? 1U << insn->operands[0].value : UINT16_MAX);
 }
 
 bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,

@@ -52,7 +52,7 @@ static char *put_integer(char *out, wide value)
  */
 static void put_real(char *out, _Float128 value, _Float128 below, _Float128 above, size_t size)
 {
-    char format[8];
+    char format[16];
     bool is_tiny = value < above * (size == 4 ? 0x1p20 : (size == 8 ? 0x1p50 : 0x1p104));
     int digits = is_tiny ? 1 : (size == 4 ? 6 : (size == 8 ? 15 : 31));
     for (; digits < MOST_DIGITS; digits++) {
