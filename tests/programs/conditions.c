@@ -15,7 +15,7 @@ static void on_tick(int signal)
     (void)signal;
 }
 
-__attribute__((noipa)) int probe(int index, long scaled, unsigned char low, unsigned long wide)
+__attribute__((weak)) int probe(int index, long scaled, unsigned char low, unsigned long wide)
 {
     int is_odd;
     __asm__ volatile("tmll %1,1\n"
