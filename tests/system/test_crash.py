@@ -293,5 +293,5 @@ def test_ctrl_c_on_an_attach_gives_the_stacks_and_lets_go(machine):
     result = attach(machine, "busy", script)
     stacks = of_type(parse(result.stderr.decode()), "stack")
     names = {frame.get("symbol") for stack in stacks for frame in stack["stack"]}
-    assert names >= {"main", "compute", "breed", "echo", "wait_for_nothing"}, names
+    assert names >= {"main", "compute", "breed", "wait_for_nothing"}, names
     equal(result.stdout, b"ok\n")

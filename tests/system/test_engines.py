@@ -157,7 +157,7 @@ def own_instructions(machine, *command):
 @cases(ONE_GUEST)
 def test_signals_between_any_two_instructions(machine):
     slow = dataclasses.replace(machine, qemu=str(PROGRAMS / "engines/one-at-a-time.sh"))
-    command = (random_program(), 5, 150, 150)
+    command = (random_program(), 5, 150, 600)
     calm, _ = own_instructions(machine, *command, "still")
     stormy, signals = own_instructions(slow, *command, "storm")
     equal(stormy, calm)
