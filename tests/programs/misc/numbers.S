@@ -14,7 +14,7 @@ _start:	larl	%r1,data
 	ldgr	%f3,%r2
 	lghi	%r2,-1234
 	cvd	%r2,160(%r15)		/* shows -1234 */
-	unpk	176(5,%r15),165(3,%r15)	/* shows -1234 */
+	unpk	176(5,%r15),164(4,%r15)	/* shows -1234 */
 	pack	168(4,%r15),176(5,%r15)	/* shows -1234 */
 	tp	8(2,%r1)		/* shows invalid */
 #ifdef VECTORS
