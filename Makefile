@@ -1,7 +1,7 @@
 # make          build/t390 for this host; off s390x also the guest that it runs programs in
 # make demo     installs what is missing, builds, and traces an example
 # make test     the same, and runs all checks and tests; ONLY=WORD runs the tests with WORD in their names
-# make test ONLY=--all  runs on both versions of QEMU what CI runs on one of them
+# make test ONLY=--all  adds the cases that CI leaves out to save time
 # make test-answers   tries why and check on every build of their mistakes; it is not in CI
 # make test-programs  records Debian's OpenJDK, node, redis, nginx and postgres; it is not in CI
 # make test-projects  runs an example under CMake, Meson, Cargo and Go, and fills sysroots; nor is this
