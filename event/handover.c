@@ -66,20 +66,26 @@ static bool start_thread(struct handover *self)
     return self->has_thread;
 }
 
-/* Returns whether the thread is idle; it then stays so until it is given more. */
-static bool is_idle(struct handover *self, bool waits)
+/* It then stays idle until it is given more. */
+static void await_thread(struct handover *self)
 {
     pthread_mutex_lock(&self->lock);
-    while (waits && self->is_busy)
+    while (self->is_busy)
         pthread_cond_wait(&self->change, &self->lock);
-    bool is_busy = self->is_busy;
     pthread_mutex_unlock(&self->lock);
-    return !is_busy;
+}
+
+static bool is_busy(struct handover *self)
+{
+    pthread_mutex_lock(&self->lock);
+    bool answer = self->is_busy;
+    pthread_mutex_unlock(&self->lock);
+    return answer;
 }
 
 static bool drain(struct handover *self)
 {
-    is_idle(self, true);
+    await_thread(self);
     self->is_closed = self->is_closed || !pass_on(self->next, &self->filling);
     self->filling.size = 0;
     return !self->is_closed;
@@ -87,7 +93,8 @@ static bool drain(struct handover *self)
 
 static bool hand_over(struct handover *self)
 {
-    if (!is_idle(self, true) || self->is_closed || (!self->has_thread && !start_thread(self)))
+    await_thread(self);
+    if (self->is_closed || (!self->has_thread && !start_thread(self)))
         return drain(self);
     struct buffer empty = self->handed;
     pthread_mutex_lock(&self->lock);
@@ -116,7 +123,7 @@ static bool flush(struct sink *sink)
 {
     struct handover *self = (struct handover *)sink;
     /* While the thread is busy the last events must not be left behind, and it flushes anyway. */
-    if (!is_idle(self, false))
+    if (is_busy(self))
         return !self->filling.size || hand_over(self);
     return drain(self) && self->next->flush(self->next);
 }

@@ -90,12 +90,6 @@ static void make_branch(struct planner *planner, const struct s390_fetched_insn 
     }
 }
 
-/* A condition code among those of a mask, which has one. */
-static unsigned cc_among(unsigned mask)
-{
-    return 3U - (unsigned)__builtin_ctz(mask);
-}
-
 void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
                   struct plan *plan)
 {
@@ -118,12 +112,12 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
         make_branch(planner, &block_insn->fetched, amode, plan);
     if (is_conditional) {
         struct plan *unmet = alloc_copy(plan, sizeof *plan);
-        make_effects(block_insn, amode, cc_among(capture->condition ^ S390_ANY_CC), unmet);
+        make_effects(block_insn, amode, s390_cc_among(capture->condition ^ S390_ANY_CC), unmet);
         plan->kind = PLAN_CONDITIONAL;
         plan->condition = capture->condition;
         plan->unmet = unmet;
     }
-    make_effects(block_insn, amode, cc_among(capture->condition), plan);
+    make_effects(block_insn, amode, s390_cc_among(capture->condition), plan);
 }
 
 void plan_free(struct plan *plan)

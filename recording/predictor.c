@@ -141,9 +141,7 @@ static void predict_field(const struct predictor *self, struct formula *formula)
 static void predict_selected(const struct predictor *self, struct formula *formula)
 {
     const struct s390_operand *operands = self->insn.operands;
-    uint64_t from = UINT64_MAX >> (operands[2].value & 63);
-    uint64_t to = UINT64_MAX << (63 - (operands[3].value & 63));
-    formula->mask = (operands[2].value & 63) <= (operands[3].value & 63) ? from & to : from | to;
+    formula->mask = s390_bit_range(operands[2].value & 63, operands[3].value & 63);
     formula->keeps = formula->operation != FORMULA_SUM || !(operands[3].value & 0x80);
     formula->rotation = operands[4].value & 63;
     formula->b = input(self, 1, 8);

@@ -79,9 +79,9 @@ static bool push_local(struct compiler *self, struct eval_context *eval, const c
     enum { FRAME_POINTER = 11, REACH = 1 << 19 };
     struct value value;
     Dwarf_Die variable = lookup_local(eval->frame, name);
-    int reg = variable.addr ? register_of(eval->frame, variable) : -1;
     if (!variable.addr)
         return false;
+    int reg = register_of(eval->frame, variable);
     locate_variable(eval, variable, NULL, &value);
     if (reg >= 0)
         return !value.missing[0] && push(self, S390_TAKE_REGISTER, (uint64_t)reg) &&

@@ -138,9 +138,7 @@ static uint64_t select_bits(const struct walk *walk)
     uint64_t all = part == S390_WHOLE ? UINT64_MAX : (uint64_t)UINT32_MAX << (32 - base);
     unsigned first = base + ((unsigned)operands[2].value & field);
     unsigned last = base + ((unsigned)operands[3].value & field);
-    uint64_t from = UINT64_MAX >> first;
-    uint64_t to = UINT64_MAX << (63 - last);
-    uint64_t mask = (first <= last ? from & to : from | to) & all;
+    uint64_t mask = s390_bit_range(first, last) & all;
     struct operand a = {walk_register(walk, (unsigned)operands[0].value),
                         undefined_in(walk, operands[0].value)};
     struct operand b = {

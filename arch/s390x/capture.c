@@ -222,7 +222,7 @@ bool s390_plan_capture(const struct s390_fetched_insn *fetched, unsigned amode,
     memset(&regs, 0, offsetof(struct s390_regs, ar));
     s390_set_amode(&regs, amode);
     if (capture->condition) /* a condition code that meets it */
-        s390_set_cc(&regs, 3U - (unsigned)__builtin_ctz(capture->condition));
+        s390_set_cc(&regs, s390_cc_among(capture->condition));
     s390_predict(fetched, &regs, &s390_no_storage, &effects);
     if (effects.reg_count > S390_CAPTURE_REGS || s390_is_misaligned(fetched, &regs))
         return false;

@@ -4,13 +4,8 @@
 static uint64_t worked_bits(const struct s390_insn *insn)
 {
     const struct s390_row *row = insn->row;
-    if (row->selects_bits) {
-        unsigned start = insn->operands[2].value & 63;
-        unsigned end = insn->operands[3].value & 63;
-        uint64_t from = UINT64_MAX >> start;
-        uint64_t to = UINT64_MAX << (63 - end);
-        return start <= end ? from & to : from | to;
-    }
+    if (row->selects_bits)
+        return s390_bit_range(insn->operands[2].value & 63, insn->operands[3].value & 63);
     return row->bit_count ? UINT64_MAX << (64 - row->bit_count) >> row->first_bit : UINT64_MAX;
 }
 

@@ -46,6 +46,20 @@ static inline unsigned s390_cc_bit(unsigned cc)
     return 8U >> cc;
 }
 
+/* One of the condition codes that a mask selects, which must not be 0. */
+static inline unsigned s390_cc_among(unsigned mask)
+{
+    return 3U - (unsigned)__builtin_ctz(mask);
+}
+
+/* Bits `start` to `end` of a doubleword, counted from the left, and wrapping round. */
+static inline uint64_t s390_bit_range(unsigned start, unsigned end)
+{
+    uint64_t from = UINT64_MAX >> start;
+    uint64_t to = UINT64_MAX << (63 - end);
+    return start <= end ? from & to : from | to;
+}
+
 /* 24, 31 or 64. */
 static inline unsigned s390_amode(const struct s390_regs *regs)
 {
