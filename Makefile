@@ -65,12 +65,13 @@ build/t390: $(call objects,host,$(PORTABLE) $(NATIVE) $(CLI) $(VIEWER))
 	@$(CC) $(LDFLAGS) $^ $(LIBS) $(VIEWER_LIBS) -o $@
 else
 TARGET := s390x
-TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/guest/sysroot
+TARGET_CC := s390x-linux-gnu-gcc --sysroot=build/packages/libraries
 STATIC_LIBS := $(UNWIND_LIBS) $(LIBS) -llzma -lbz2 -ltinfo -lbsd -lmd
 
 setup:
 	@scripts/install-packages build
 	@scripts/fetch sysroot build/guest/sysroot
+	@scripts/fetch libraries build/packages/libraries
 	@scripts/fetch system build/packages/system
 
 products: build/t390 build/t390-exit build/guest/t390 build/guest/t390-exit build/guest/initramfs \

@@ -2,7 +2,7 @@
 import re
 import subprocess
 
-from harness import BUILD, HOSTED, ROOT, SYSROOT, cases, equal
+from harness import BUILD, HOSTED, ROOT, cases, equal
 
 FOLDERS = sorted(
     path.name for path in ROOT.iterdir() if path.name != "build" and any(path.rglob("*.[ch]"))
@@ -42,7 +42,7 @@ def test_clang_format():
 
 @cases([folder for folder in FOLDERS if sources("*.c", folders=[folder])])
 def test_clang_tidy(folder):
-    target = ["--target=s390x-linux-gnu", f"--sysroot={SYSROOT}"] if HOSTED else []
+    target = ["--target=s390x-linux-gnu", f"--sysroot={BUILD}/packages/libraries"] if HOSTED else []
     flags = [*target, "-march=z13", "-D_GNU_SOURCE", "-I.", "-Iinclude"]
     flags += ["-idirafter", "/usr/include"] if folder == "view" else []  # the guest has no microhttpd.h
     flags += ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
