@@ -16,7 +16,9 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 CFLAGS ?= -O2 -g
 GUEST_CFLAGS ?= -O2 -g
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
+# The older compilers of RHEL 8 and SLES 15 warn about much that is correct.
+IS_OLD_COMPILER := $(filter 7 8 9,$(firstword $(subst ., ,$(shell $(CC) -dumpversion 2>/dev/null))))
+WARNINGS := $(if $(IS_OLD_COMPILER),,-Wall -Wextra -Wconversion -Wshadow -Werror)
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -I.
 COMPILE = $(LANGUAGE) $(WARNINGS) -MMD -MP -c $< -o $@
 

@@ -58,8 +58,8 @@ static inline void alloc_release(void *variable)
 
 /* `item` points at each in turn. */
 #define array_each(item, array)                                                                    \
-    for (__auto_type item = (array)->items; (item) && (item) < (array)->items + (array)->count;    \
-         (item)++)
+    for (__typeof__(*(array)->items) *item = (array)->items;                                       \
+         (item) && (item) < (array)->items + (array)->count; (item)++)
 
 /* An ARRAY(uint64_t) with a name, so that it can be passed. */
 struct numbers {

@@ -4,11 +4,13 @@
 
 #include "base/alloc.h"
 
+struct table_entry {
+    uint64_t key;
+    uint64_t value; /* 0 in a free entry */
+};
+
 struct table {
-    struct table_entry {
-        uint64_t key;
-        uint64_t value; /* 0 in a free entry */
-    } * entries;
+    struct table_entry *entries;
     size_t count, capacity;
 };
 

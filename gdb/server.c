@@ -170,9 +170,10 @@ static void switch_point(struct server *server, const char *text)
     bool is_valid = packet_take_number(&text, &kind) && kind <= POINT_ACCESS &&
                     packet_take_word(&text, ",") && take_pair(&text, &point.address, &point.size) &&
                     point.size && point.address + point.size - 1 >= point.address;
-    point.kind = (enum point_kind)kind;
-    if (is_valid)
+    if (is_valid) {
+        point.kind = (enum point_kind)kind;
         inferior_set_point(&server->inferior, point, server->packet.data[0] == 'Z');
+    }
     buffer_puts(&server->reply, is_valid ? "OK" : REFUSAL);
 }
 

@@ -27,6 +27,11 @@ static inline int position_compare(struct position a, struct position b)
     return (a.step > b.step) - (a.step < b.step);
 }
 
+struct kept_index {
+    struct index index;
+    bool is_read;
+};
+
 struct timeline {
     struct reader *reader;   /* the caller's */
     struct reader *upgraded; /* its copy in the present format, or NULL */
@@ -43,10 +48,7 @@ struct timeline {
     uint64_t uses;
 
     /* One for each chunk. */
-    struct kept_index {
-        struct index index;
-        bool is_read;
-    } * indexes;
+    struct kept_index *indexes;
     struct page_table *
         *outcomes; /* of struct page_outcome; NULL if they have not been worked out */
     size_t index_bytes, outcome_bytes;

@@ -70,6 +70,8 @@ unpack_into() {
     find "$1" -type l -lname '/*' -print0 | while IFS= read -r -d '' each; do
         ln -sfn "$(realpath -ms --relative-to="$(dirname "$each")" "$1$(readlink "$each")")" "$each"
     done
+    # Since Debian 13 the packages leave this link, for 31-bit programs, to an installation script.
+    [[ ! -e $1/usr/lib32/ld.so.1 || -e $1/lib/ld.so.1 ]] || ln -sfr "$1/usr/lib32/ld.so.1" "$1/lib/"
 }
 
 # make_root ROOT SUITE: since Debian 13 packages have all their files under usr, and count on links.

@@ -13,14 +13,16 @@ struct extent {
     uint64_t owner; /* the start of its module */
 };
 
+struct range_search {
+    char *home; /* the start-up file that has the range, if one does */
+    size_t reading;
+    bool was_found;
+};
+
 struct extents {
     const struct ranges *ranges;
     ARRAY(struct extent) list;
-    struct range_search {
-        char *home; /* the start-up file that has the range, if one does */
-        size_t reading;
-        bool was_found;
-    } * searches;
+    struct range_search *searches;
     bool is_invalid;
     struct error why;
 };

@@ -7,6 +7,12 @@
 
 #include "base/loopback.h"
 
+#if MHD_VERSION >= 0x00097002
+typedef enum MHD_Result http_result;
+#else /* RHEL 8 and SLES 15 */
+typedef int http_result;
+#endif
+
 enum {
     TOKEN_BYTES = 16,
     TOKEN_LENGTH = 2 * TOKEN_BYTES,
@@ -46,8 +52,8 @@ static bool has_token(const struct http *http, const char *url)
     return !difference;
 }
 
-static enum MHD_Result reply(struct MHD_Connection *connection, unsigned status, const char *type,
-                             struct bytes body)
+static http_result reply(struct MHD_Connection *connection, unsigned status, const char *type,
+                         struct bytes body)
 {
     static const char *const headers[][2] = {
         {"Content-Security-Policy",
@@ -64,20 +70,20 @@ static enum MHD_Result reply(struct MHD_Connection *connection, unsigned status,
     MHD_add_response_header(response, "Content-Type", type);
     for (size_t i = 0; i < COUNT(headers); i++)
         MHD_add_response_header(response, headers[i][0], headers[i][1]);
-    enum MHD_Result result = MHD_queue_response(connection, status, response);
+    http_result result = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
     return result;
 }
 
-static enum MHD_Result refuse(struct MHD_Connection *connection, unsigned status, const char *why)
+static http_result refuse(struct MHD_Connection *connection, unsigned status, const char *why)
 {
     return reply(connection, status, "text/plain",
                  (struct bytes){(const uint8_t *)why, strlen(why)});
 }
 
-static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *url,
-                                  const char *method, const char *version, const char *upload,
-                                  size_t *upload_size, void **progress)
+static http_result on_request(void *context, struct MHD_Connection *connection, const char *url,
+                              const char *method, const char *version, const char *upload,
+                              size_t *upload_size, void **progress)
 {
     struct http *http = context;
     (void)version, (void)upload;
@@ -95,7 +101,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     }
     struct http_exchange exchange = {connection, .path = url + TOKEN_LENGTH + 2};
     http->handler(http->context, &exchange);
-    enum MHD_Result result =
+    http_result result =
         exchange.type ? reply(connection, MHD_HTTP_OK, exchange.type, buffer_bytes(&exchange.body))
                       : refuse(connection, MHD_HTTP_NOT_FOUND, "there is no such page\n");
     buffer_free(&exchange.body);

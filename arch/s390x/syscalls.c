@@ -15,8 +15,8 @@
 #define RESTRICTS S390_CALL_RESTRICTS
 #define WAITS S390_CALL_WAITS
 #define CLOSES S390_CALL_CLOSES
-#define CALL(wide, narrow, called, letters, ...)                                                   \
-    {wide, narrow, 0 __VA_OPT__(| __VA_ARGS__), called, letters},
+#define ROW(wide, narrow, called, letters, traits, ...) {wide, narrow, traits, called, letters},
+#define CALL(...) ROW(__VA_ARGS__, 0, 0)
 
 static const struct s390_syscall calls[] = {
 #include "arch/s390x/syscalls.def"

@@ -19,10 +19,9 @@ struct refusal {
     char texts[2][PATH_ROOM]; /* what the first two arguments point to */
 };
 
-#define INSN(operation, to, from, offset, value)                                                   \
-    {                                                                                              \
-        operation, to, from, offset, value                                                         \
-    }
+// clang-format off
+#define INSN(operation, to, from, offset, value) {operation, to, from, offset, value}
+// clang-format on
 #define MOVE(to, from) INSN(BPF_ALU64 | BPF_MOV | BPF_X, to, from, 0, 0)
 #define SET(to, value) INSN(BPF_ALU64 | BPF_MOV | BPF_K, to, 0, 0, value)
 #define POINT(to, base, offset) MOVE(to, base), INSN(BPF_ALU64 | BPF_ADD, to, 0, 0, offset)
@@ -67,7 +66,7 @@ static int load_program(int map)
     request.prog_type = BPF_PROG_TYPE_RAW_TRACEPOINT;
     request.insn_cnt = COUNT(code);
     request.insns = (uintptr_t)code;
-    request.license = (uintptr_t) "Dual MIT/GPL";
+    request.license = (uintptr_t)("Dual MIT/GPL");
     return bpf(BPF_PROG_LOAD, &request);
 }
 
@@ -80,7 +79,7 @@ int refusals_watch(void)
                                     .max_entries = 1};
     static union bpf_attr attach;
     int map = bpf(BPF_MAP_CREATE, &create);
-    attach.raw_tracepoint.name = (uintptr_t) "sys_exit";
+    attach.raw_tracepoint.name = (uintptr_t)("sys_exit");
     attach.raw_tracepoint.prog_fd = (uint32_t)load_program(map);
     if (bpf(BPF_RAW_TRACEPOINT_OPEN, &attach) < 0)
         io_close(&map);

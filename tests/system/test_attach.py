@@ -154,7 +154,7 @@ def test_letting_go_in_a_system_call(machine):
         echo >$work/in; wait $pid; echo $?""",
     )
     equal(result.stdout, b"5\n")
-    stack = rb"stack of thread .*\n    #0 .*:read\+.*\n    #1 .*:read_one\+.*\n(    #.*\n)+"
+    stack = rb"stack of thread .*\n(.*syscall_cancel\+.*\n)*.*:read\+.*\n.*:read_one\+.*\n(    #.*\n)+"
     call = rb"syscall read\(0, 0x\w+, 1\) unfinished\n"
     assert re.fullmatch(stack + call, result.stderr), result.stderr
 

@@ -172,6 +172,7 @@ def test_each_row_has_the_machine_that_the_assembler_asks_for():
 
 
 def test_capstone_names_the_same_registers():
+    wrong_in_capstone_5 = ("eedtr", "esdtr", "iedtr", "rrdtr")  # objdump has a general register
     encodings = [
         fill(template, {i: 2 * (i % 4) + 2 if i < 9 else 0 for i in free})
         for template, free in known_opcodes().items()
@@ -180,7 +181,7 @@ def test_capstone_names_the_same_registers():
     pairs = [
         (a, b)
         for a, b in zip(decode(encodings), decode(encodings, "--syntax=capstone"))
-        if ", " in b
+        if ", " in b and not b.startswith(wrong_in_capstone_5)
     ]
     assert len(pairs) > 300, len(pairs)
     equal([(a, b) for a, b in pairs if re.findall(r"%\w+", a) != re.findall(r"%\w+", b)], [])

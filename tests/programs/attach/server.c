@@ -12,10 +12,11 @@ enum { POOL = 4, CLIENTS = 3, REQUESTS = 5 };
 static struct sockaddr_in address = {.sin_family = AF_INET};
 static int listener;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static struct {
+struct shared {
     volatile int must_end;
     long served, answered;
-} * shared;
+};
+static struct shared *shared;
 
 __attribute__((noinline)) static uint64_t sum_of_squares(uint64_t last)
 {
