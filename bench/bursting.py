@@ -47,9 +47,10 @@ def recording(scratch: str) -> None:
 
 def emulator_rate(command: Command, log: str) -> float:
     """Of qemu-s390x, which is ended after a few seconds."""
-    options = ["-L", PROGRAMS, "-cpu", "max", "-singlestep", "-d", "cpu,nochain", "-D", log]
+    options = ["-L", PROGRAMS, "-cpu", "max", "-d", "cpu,nochain", "-D", log]
     words = [str(word) for word in ["qemu-s390x", *options, *command]]
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as emulator:
+    stepping = {**os.environ, "QEMU_SINGLESTEP": "1", "QEMU_ONE_INSN_PER_TB": "1"}
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, env=stepping) as emulator:
         start = time.monotonic()
         time.sleep(5)
         emulator.kill()

@@ -1,5 +1,6 @@
 """What the system tests share: machines, building programs, and running t390."""
 import dataclasses
+import functools
 import hashlib
 import itertools
 import json
@@ -91,7 +92,7 @@ STEP = ("--engine", "step")
 BREAKPOINTS = (*STEP, "--step", "breakpoint")
 if HOSTED:
     NEW_QEMU = str(BUILD / "packages/qemu10/qemu-system-s390x")
-    OLD = Machine("qemu7", "/usr/bin/qemu-system-s390x")
+    OLD = Machine("qemu7", str(BUILD / "packages/qemu7/qemu-system-s390x"))
     NEW = Machine("qemu10", NEW_QEMU)
     GUESTS = [OLD, NEW]
     MACHINES = GUESTS  # one for each way of stepping
@@ -172,6 +173,13 @@ _built = {}
 building = threading.Lock()
 
 
+@functools.cache
+def against_copies(driver):
+    """Since version 16 clang calls a copy of a function that is made for its constant arguments."""
+    is_new = "clang" in driver and int(output_of(driver, "-dumpversion").split(".")[0]) >= 16
+    return ("-Xclang", "-mllvm", "-Xclang", "-funcspec-max-clones=0") if is_new else ()
+
+
 def program(source, *flags, compiler=None):
     """Builds a file of tests/programs, once in a run."""
     path = PROGRAMS / source
@@ -193,6 +201,7 @@ def program(source, *flags, compiler=None):
                 "-D_GNU_SOURCE",
                 f"-I{ROOT}",
                 *warnings,
+                *against_copies(driver[0]),
                 path,
                 *flags,
                 "-o",

@@ -74,6 +74,8 @@ def facts(text):
     text = re.sub(
         r"^result = .*", "", text.replace(" <of a length that is not known>", ""), flags=re.M
     )
+    # gcc 14 gives this array a length of millions at the second stop.
+    text = re.sub(r"series = (\{1, 2, 5, 10, |<error.*max-value-size).*", "series = too long", text)
     # gdb 13 loses a floating-point register in a caller. The source says what it holds.
     text = re.sub(r"scale( ?= ?)<optimised out>", r"scale\g<1>0.25", text)
     text = re.sub(r"(?<= \().*(?=\) at)", lambda m: ", ".join(sorted(m[0].split(", "))), text)

@@ -1,4 +1,5 @@
 """Traces of freestanding programs, against qemu-s390x's log and the program's own storage."""
+import os
 import re
 import subprocess
 import tempfile
@@ -25,7 +26,8 @@ def emulator_states(path):
     """The address, condition code (if shown) and general registers before each instruction."""
     with tempfile.NamedTemporaryFile() as log:
         result = subprocess.run(
-            ["qemu-s390x", "-cpu", "max", "-singlestep", "-d", "cpu,nochain", "-D", log.name, path],
+            ["qemu-s390x", "-cpu", "max", "-d", "cpu,nochain", "-D", log.name, path],
+            env={**os.environ, "QEMU_SINGLESTEP": "1", "QEMU_ONE_INSN_PER_TB": "1"},  # before 8.1, and since
             stdout=subprocess.PIPE,
         )
         records = log.read().decode().split("PSW=")[1:]

@@ -32,14 +32,14 @@ def places(insns):
 @cases([(MACHINES[0], "burst"), (MACHINES[-1], "burst"), (MACHINES[-1], "step")])
 def test_skipping_leaves_out_just_that_code(case):
     machine, engine = case
-    skipped = ("libc.so.6", "libstdc++.so.6.0.30", "libgcc_s.so.1", "ld64.so.1")
+    skipped = ("libc.so.6", "libstdc++.so.6", "libgcc_s.so.1", "ld64.so.1")
     options = [f"--skip={name}" for name in ("libc", "libstdc++", "libgcc_s", "ld64.so.1")]
     with recording("--from", "main", "--", flow(), machine=machine) as path:
         whole = of_type(events_of(path), "insn")
         replayed = of_type(events_of(path, *options), "insn")
     result = machine.trace("--engine", engine, "--from", "main", *options, "--", flow())
     succeeded(result)
-    expected = places(insn for insn in whole if insn["module"] not in skipped)
+    expected = places(insn for insn in whole if not insn["module"].startswith(skipped))
     equal((places(result.insns), places(replayed)), (expected, expected))
     equal([insn["seq"] for insn in result.insns], list(range(1, len(expected) + 1)))
     assert entries(result.insns, "compare") and entries(result.insns, "handler")

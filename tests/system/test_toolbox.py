@@ -183,10 +183,11 @@ def test_examples_in(page):
             for line in shown.splitlines():
                 pattern = re.sub(
                     r"0x[0-9a-f]{9,}|00000[23][0-9A-F]{10}|(?<=thread\\ )\d+|(?<=instruction\\ )\d+|(?<=after\\ )\d+"
-                    r"|^\d{6}|(?<=in\\ )\d+(?=\\ instructions)",
+                    r"|(?<=in\\ )\d+(?=\\ instructions)",
                     r"\\w+",
                     re.escape(line),
                 )
+                pattern = re.sub(r"^(\d{6})?(\\ )+", r"\\d* +", pattern)  # the numbers' width varies
                 assert re.search(f"^{pattern}", result.stdout, re.M), f"{line}\n{result.stdout}"
 
 

@@ -365,11 +365,12 @@ def test_every_recipe_of_the_cookbook_is_run():
 
 @cases(range(len(RECIPES)))
 def test_cookbook(number):
-    """Its output is real, but for addresses and thread ids."""
+    """Its output is real, but for addresses, thread ids and places in the C library."""
     command, shown = RECIPES[number]
     text = MACHINE.listing(*shlex.split(command)[1:-1], heap()).text
     for line in shown.splitlines():
         pattern = re.sub(r"0x[0-9a-f]{6,}|[0-9A-F]{16}|(?<=thread\\ )\d+", r"\\w+", re.escape(line))
+        pattern = re.sub(r"(?<=libc\\.so\\.6:)\S+ \\ \S+:\d+", r"\\S+  \\S+", pattern)
         assert re.search(f"^{pattern}$", text, re.M), f"{line}\n{text}"
 
 

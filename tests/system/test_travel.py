@@ -256,9 +256,10 @@ def test_gdb_drives_the_server():
         "print sizeof $v17.v4_int32; info sharedlibrary; rwatch scale; continue; delete; continue; continue; when",
     )
     for wanted in (f"list.c:{line('the spoiling')}\n", f"list.c:{line('the linking')}\n", "__libc_malloc (bytes=",
-                   "Value = 1.5", "received signal SIGSEGV", "No more reverse-execution history",
+                   "Value = 1.5", "received signal SIGSEGV", 
                    f"instruction {length_of(crashed()) + 1}\n"):
         assert wanted in text, (wanted, text)
+    assert re.search("No more reverse-execution history|Reached end of recorded history", text), text
     equal(re.findall(r"^\$\d = (.*)", text, re.M), ["6", "19", "5", "16"])
     assert re.search(r"Yes +target:.*libc\.so\.6", text) and "Failed" not in text, text
 

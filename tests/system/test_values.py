@@ -65,15 +65,10 @@ def check_calls(compiler, *flags):
     may_lack = [None] if compiler != "clang" and "-O0" not in flags else []
     assert found["widen"].pop("x") in ["1.25", *may_lack]
     equal(found["widen"], {"by": "-8", "returns": "-10"})
-    equal(
-        found["gather"],
-        {
-            "pair": "{left = -3, right = 4}",
-            "wrapped": "{inner = 6.5}",
-            "big": "{first = 1, second = 2, third = 3}",
-            "returns": "{first = 1, second = 6, third = 3}",
-        },
-    )
+    equal(found["gather"].pop("returns"), "{first = 1, second = 6, third = 3}")
+    structures = {"pair": "{left = -3, right = 4}", "wrapped": "{inner = 6.5}", "big": "{first = 1, second = 2, third = 3}"}
+    if not lacking or any(found["gather"].values()):  # clang 19 gives none of them a location
+        equal(found["gather"], structures)
     equal((found["judge"]["colour"], found["judge"]["returns"]), ("GREEN", "true"))
     assert found["judge"]["text"].endswith(' "a\\tb"') and "<scale" in found["judge"]["then"], found
     equal(found["note"], {"count": "2", "returns": None})

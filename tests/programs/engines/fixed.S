@@ -10,6 +10,16 @@ launch: larl    %r1,zeros
         .irp    n,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15
         lzdr    \n
         .endr
+        larl    %r1,facilities
+        lghi    %r0,2
+        stfle   0(%r1)
+        tm      16(%r1),0x40            /* vectors */
+        jz      2f
+        larl    %r1,zeros
+        .machine z13
+        vlm     %v0,%v15,0(%r1)
+        vlm     %v16,%v31,0(%r1)
+2:      lghi    %r0,0
         llilf   %r2,0x40000             /* ADDR_NO_RANDOMIZE */
         svc     136
         lg      %r1,0(%r15)
@@ -23,4 +33,9 @@ launch: larl    %r1,zeros
         svc     1
 
         .balign 8
-zeros:  .space  128
+zeros:  .space  256
+
+        .data
+        .balign 8
+facilities:
+        .space  24

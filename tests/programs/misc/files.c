@@ -125,7 +125,8 @@ static void names(void)
 
 int main(int argc, char **argv)
 {
-    CHECK(tmpfile() != NULL);
+    FILE *temporary = tmpfile();
+    CHECK(temporary && fclose(temporary) == 0);
     CHECK(setlocale(LC_ALL, "C.UTF-8") && mblen("\xe2\x82\xac", 3) == 3);
     for (int i = 1; i < argc; i++) {
         char own[] = "files-XXXXXX";

@@ -3,7 +3,7 @@
 
 int main(void)
 {
-    _Alignas(16) int port = 0;
+    _Alignas(8) int port = 0;
     sscanf("8080", WRONG ? "%ld" : "%d", &port); /* <- stored */
     show(port + 1);                              /* <- fetched */
     return 0;
