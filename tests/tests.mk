@@ -42,7 +42,7 @@ build/tests/unit-s390x: $(call objects,s390x,$(UNIT) guest/no_dlopen.c)
 	@$(TARGET_CC) -static -Wl,--wrap=dlopen $^ $(STATIC_LIBS) -lcheck_pic -lsubunit -lm -o $@
 endif
 
-.PHONY: test test-setup test-programs test-projects test-answers test-machines
+.PHONY: test test-setup test-programs test-projects test-answers test-machines test-native
 test-setup: all
 	@scripts/install-packages test
 	@for set in $(TEST_PACKAGES); do scripts/fetch $$set build/packages/$$set || exit; done
@@ -66,3 +66,13 @@ test-answers: test-setup
 test-machines: test-setup
 	@$(MAKE) $(foreach kernel,5.10 6.12 unstable,build/machines/$(kernel)/t390)
 	@tests/run --slow $(or $(ONLY),machines.)
+
+# An emulated compiler and Python are slow, so this takes one case of most tests.
+NATIVE_TESTS := --one-case attach. conditions. console. crash. decode.syntax engines. errors. exact. \
+	exits. expressions. harm. hazards. machines. names. origins. recording. reports. restrictions. \
+	roles. selection. skipped. terminal. traps. travel. values. watch. window.
+
+test-native: test-setup
+	@$(MAKE) $(JOBS) $(TEST_PRODUCTS)
+	@scripts/fetch native build/packages/native
+	@scripts/test-native build/packages/native $(or $(ONLY),$(NATIVE_TESTS))

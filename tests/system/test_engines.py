@@ -232,7 +232,7 @@ def test_debian_programs_from_first_to_last(case):
     assert last.endswith(b"syscall exit_group(0)\nexit 0\n"), last
 
 
-@cases(TWO_CPUS[-1:])
+@cases(TWO_CPUS[-1:] or MACHINES[:1])
 def test_a_second_thread_writes_the_same_trace(machine):
     """With two CPUs and a file, the t390 in the guest hands its events to another thread."""
     run = f"--no-aslr --from work --max 200000 -- {program(ROOT / 'bench/sort.c', '-O2', '-static')}"
