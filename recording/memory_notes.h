@@ -17,41 +17,42 @@ void memory_notes_check(struct memory_notes *notes, const struct event *event,
 void memory_notes_store(struct memory_notes *notes, const struct event *event,
                         const struct event_span *span);
 
-static inline bool memory_notes_agree(const struct image_page *page, const struct event_span *span)
+/*
+ * These two are for a span with data, with its process selected. They return false if that needs
+ * the slower function above: `check` for a fetch, and `store` for a store.
+ */
+static inline __attribute__((always_inline)) bool memory_notes_agree(struct memory_notes *notes,
+                                                                     const struct event_span *span)
 {
-    const uint8_t *known = page->image.bytes + span->address % S390_PAGE_SIZE;
-    if (span->data.size == 8)
-        return memcmp(known, span->data.data, 8) == 0;
-    if (span->data.size == 4)
-        return memcmp(known, span->data.data, 4) == 0;
-    return span->data.size == 1 ? *known == *span->data.data
-                                : memcmp(known, span->data.data, span->data.size) == 0;
+    const struct image_page *page =
+        image_recent_page(&notes->image, span->address, span->data.size);
+    return page && page->is_whole &&
+           memcmp(page->image.bytes + span->address % S390_PAGE_SIZE, span->data.data,
+                  span->data.size) == 0;
+}
+
+static inline __attribute__((always_inline)) bool memory_notes_take(struct memory_notes *notes,
+                                                                    const struct event_span *span)
+{
+    struct image_page *page = image_recent_page(&notes->image, span->address, span->data.size);
+    if (page)
+        image_store(&notes->image, page, span->address, span->data.data, span->data.size);
+    return page;
 }
 
 /*
  * Before an instruction is written, with its process selected. A fetch that contradicts the image
- * gets a note of a store by an unknown writer. The two functions above do whatever is not quick.
+ * gets a note of a store by an unknown writer.
  */
 static inline void memory_notes_follow_insn(struct memory_notes *notes, const struct event *event)
 {
     const struct event_span *end = event->spans + event->span_count;
-    for (const struct event_span *span = event->spans; span < end; span++) {
-        if (span->access != S390_R || !span->data.size)
-            continue;
-        const struct image_page *page =
-            image_recent_page(&notes->image, span->address, span->data.size);
-        if (!page || !page->is_whole || !memory_notes_agree(page, span))
+    for (const struct event_span *span = event->spans; span < end; span++)
+        if (span->access == S390_R && span->data.size && !memory_notes_agree(notes, span))
             memory_notes_check(notes, event, span);
-    }
-    for (const struct event_span *span = event->spans; span < end; span++) {
-        if (span->access == S390_R || !span->data.size)
-            continue;
-        struct image_page *page = image_recent_page(&notes->image, span->address, span->data.size);
-        if (page)
-            image_store(&notes->image, page, span->address, span->data.data, span->data.size);
-        else
+    for (const struct event_span *span = event->spans; span < end; span++)
+        if (span->access != S390_R && span->data.size && !memory_notes_take(notes, span))
             memory_notes_store(notes, event, span);
-    }
 }
 
 #endif

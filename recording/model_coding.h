@@ -51,7 +51,7 @@ HOT uint64_t load_exactly(const uint8_t *bytes, unsigned size)
 {
     if (size == 8)
         return s390_load8(bytes);
-    return size == 4 ? s390_load4(bytes) : s390_load(bytes, size);
+    return size == 4 ? s390_load4(bytes) : (size == 1 ? *bytes : s390_load(bytes, size));
 }
 
 HOT void store_exactly(uint8_t *bytes, unsigned size, uint64_t value)
@@ -116,21 +116,30 @@ HOT uint64_t operate(const struct formula *formula, uint64_t a, uint64_t b)
     // clang-format on
 }
 
+HOT uint64_t combine(const struct formula *formula, uint64_t a, uint64_t b, uint64_t old)
+{
+    uint64_t result = operate(formula, a, rotate(b, formula->rotation) + formula->constant);
+    return (result & formula->mask) | (old & ~formula->mask & -(uint64_t)formula->keeps);
+}
+
 HOT uint64_t evaluate(const struct pass *pass, const struct formula *formula, uint64_t old,
                       unsigned at, unsigned piece)
 {
-    uint64_t b = rotate(evaluate_term(pass, formula->b, at, piece), formula->rotation);
-    uint64_t result =
-        operate(formula, evaluate_term(pass, formula->a, at, piece), b + formula->constant);
-    return (result & formula->mask) | (formula->keeps ? old & ~formula->mask : 0);
+    return combine(formula, evaluate_term(pass, formula->a, at, piece),
+                   evaluate_term(pass, formula->b, at, piece), old);
+}
+
+HOT void learn(struct formula *formula, uint64_t value)
+{
+    if (formula->operation == FORMULA_REPEAT)
+        formula->constant = value;
 }
 
 HOT uint64_t code_guessed(const struct pass *pass, bool writes, struct formula *formula,
                           uint64_t value, uint64_t old)
 {
     value = code_number(pass->model, writes, value, evaluate(pass, formula, old, 0, 8));
-    if (formula->operation == FORMULA_REPEAT)
-        formula->constant = value;
+    learn(formula, value);
     return value;
 }
 
@@ -144,8 +153,8 @@ HOT void code_bytes(const struct pass *pass, bool writes, struct formula *formul
         if (formula)
             guess = evaluate(pass, formula, guess, at, piece);
         uint64_t value = code_piece(pass->model, writes, bytes + at, piece, guess);
-        if (formula && formula->operation == FORMULA_REPEAT)
-            formula->constant = value;
+        if (formula)
+            learn(formula, value);
     }
 }
 
@@ -191,14 +200,12 @@ HOT void code_stores(const struct pass *pass, bool writes, struct site *site,
     }
 }
 
-/* Codes where the instruction leads and its condition code, and moves the thread there. */
-HOT void code_outcome(const struct pass *pass, bool writes, struct site *site, uint64_t next,
-                      unsigned cc)
+/* Codes the condition code, and moves the thread on. */
+HOT void code_ending(struct model *model, struct model_thread *thread, bool writes,
+                     struct site *site, uint64_t next, unsigned cc)
 {
-    struct model_thread *thread = pass->model->thread;
-    next = site->computes_next ? code_guessed(pass, writes, site_next(site), next, 0) : site->next;
     site->cc = thread->state.cc =
-        code_number(pass->model, writes, cc, site->sets_cc ? site->cc : thread->state.cc) & 3;
+        code_number(model, writes, cc, site->sets_cc ? site->cc : thread->state.cc) & 3;
     thread->last = site;
     thread->state.pc = next;
 }

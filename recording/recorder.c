@@ -204,8 +204,10 @@ static struct site *find_site(struct recorder *recorder, const struct event *eve
 static void put_insn(struct recorder *recorder, const struct event *event)
 {
     struct model *model = &recorder->model;
-    if (event->span_count)
-        recorder_follow_storage(recorder, event);
+    if (event->span_count) {
+        image_select(&recorder->memory.image, event->pid);
+        memory_notes_follow_insn(&recorder->memory, event);
+    }
     if (!model->thread || model->thread->state.tid != event->tid)
         switch_thread(recorder, event);
     struct model_thread *thread = model->thread;

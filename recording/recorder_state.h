@@ -41,15 +41,6 @@ struct recorder {
 /* Ends the chunk. False if the file can take no more. */
 bool recorder_end_chunk(struct recorder *recorder);
 
-/* Before an instruction that has storage operands. */
-static inline void recorder_follow_storage(struct recorder *recorder, const struct event *event)
-{
-    struct image *image = &recorder->memory.image;
-    if (image->pid != event->pid || image->version != image->layout.version)
-        image_select(image, event->pid);
-    memory_notes_follow_insn(&recorder->memory, event);
-}
-
 /* After an instruction has been written. */
 static inline void recorder_count(struct recorder *recorder, struct site *site)
 {

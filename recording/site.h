@@ -83,6 +83,21 @@ struct site_span {
     uint8_t access;
 };
 
+/* A term as shifts of a doubleword, which is a general register or the site's data. */
+struct shape_term {
+    uint64_t mask;
+    uint8_t offset, left, right;
+    bool is_data;
+};
+
+/* For the writer: see site_shape.h. */
+struct site_shape {
+    struct shape_term a, b; /* of the site's only formula but for the address */
+    uint8_t kind;
+    uint8_t inputs_before, inputs_after; /* the result, among the registers */
+    bool has_result;
+};
+
 struct site {
     uint64_t pc;
     uint64_t target_address;
@@ -101,7 +116,8 @@ struct site {
     struct site *successors[4]; /* by condition code */
 
     uint32_t number;
-    uint32_t count;         /* for the writer: its executions in the present chunk */
+    uint32_t count; /* for the writer: its executions in the present chunk */
+    struct site_shape shape;
     struct site_reg regs[]; /* then the spans, then the formula for `next` */
 };
 
@@ -113,6 +129,12 @@ static inline struct site_span *site_spans(const struct site *site)
 static inline struct formula *site_next(const struct site *site)
 {
     return (struct formula *)(site_spans(site) + site->span_count);
+}
+
+static inline bool site_sets_program_mask(const struct site *site)
+{
+    enum { SPM = 0x04 };
+    return site->bytes[0] == SPM;
 }
 
 struct sites {

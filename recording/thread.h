@@ -45,11 +45,11 @@ void recorded_follow_note(struct recorded_thread *thread, const struct event *ev
 static inline void recorded_follow_site(struct recorded_thread *thread, const struct site *site,
                                         uint64_t next)
 {
-    enum { SPM = 0x04, PROGRAM_MASK_SHIFT = 40 };
+    enum { PROGRAM_MASK_SHIFT = 40 };
     thread->pc = next;
     thread->amode = site->amode;
     thread->knows |= site->reveals;
-    if (site->bytes[0] == SPM)
+    if (site_sets_program_mask(site))
         thread->psw_mask = (thread->psw_mask & ~(UINT64_C(15) << PROGRAM_MASK_SHIFT)) |
                            (uint64_t)(thread->file[file_offset(site->bytes[1] >> 4) + 4] & 15)
                                << PROGRAM_MASK_SHIFT;

@@ -1,0 +1,124 @@
+#include "recording/site_shape.h"
+
+static bool is_register(struct term term, unsigned reg)
+{
+    return term.source == TERM_FILE && term.size == 8 && term.offset == file_offset(reg);
+}
+
+static bool is_address_part(struct term term, unsigned reg)
+{
+    return reg ? is_register(term, reg) : !term.size;
+}
+
+static bool is_plain_sum(const struct formula *formula, uint64_t constant, uint64_t mask)
+{
+    return formula->operation == FORMULA_SUM && formula->constant == constant &&
+           formula->mask == mask && !formula->rotation && !formula->keeps;
+}
+
+static bool is_copy(const struct formula *formula)
+{
+    return is_plain_sum(formula, 0, UINT64_MAX) && !formula->b.size && formula->a.size == 8;
+}
+
+/* False unless it lies within one general register, or within the `size` bytes of the storage. */
+static bool take_term(struct term term, unsigned size, struct shape_term *taken)
+{
+    bool is_data = term.source == TERM_SPAN_0;
+    unsigned start = term.offset % 8U;
+    if (!term.size)
+        return true;
+    uint8_t unused = (uint8_t)(64 - 8 * term.size);
+    *taken =
+        (struct shape_term){term.is_signed ? UINT64_MAX : UINT64_MAX >> unused,
+                            (uint8_t)(term.offset - start), (uint8_t)(8 * start), unused, is_data};
+    return is_data ? term.offset + term.size <= (int)size
+                   : term.source == TERM_FILE && term.offset < FILE_AR && start + term.size <= 8;
+}
+
+static enum shape_kind with_formula(struct site *site, const struct formula *formula, unsigned kind)
+{
+    bool is_taken = take_term(formula->a, site->data_size, &site->shape.a) &&
+                    take_term(formula->b, site->data_size, &site->shape.b);
+    return is_taken ? (enum shape_kind)kind : SHAPE_OTHER;
+}
+
+/* Whether the log has the data as the new values of the registers from `first` on. */
+static bool loads_multiple(const struct site *site, const struct plan *plan, unsigned first)
+{
+    unsigned loaded = 0;
+    for (unsigned i = 0; i < site->reg_count; i++) {
+        const struct site_reg *reg = &site->regs[i];
+        const struct plan_reg *logged = &plan_regs(plan)[i];
+        unsigned at = reg->offset - file_offset(first);
+        if (reg->written && (!is_copy(&reg->value) || reg->value.a.source != TERM_SPAN_0 ||
+                             reg->value.a.offset != at || at >= site->data_size ||
+                             logged->size != 8 || logged->offset != plan->spans->offset + at))
+            return false;
+        loaded += reg->written;
+    }
+    return 8 * loaded == site->data_size && plan->spans->source == S390_DATA_SHARED;
+}
+
+static enum shape_kind shape_of_multiple(struct site *site, const struct plan *plan)
+{
+    const struct site_span *span = site_spans(site);
+    unsigned first = site->bytes[1] >> 4;
+    site->shape.a.offset = (uint8_t)file_offset(first);
+    if (file_offset(first) + span->size > FILE_AR)
+        return SHAPE_OTHER;
+    if (span->access == S390_R)
+        return loads_multiple(site, plan, first) ? SHAPE_LOAD_MULTIPLE : SHAPE_OTHER;
+    return !site->shape.has_result && is_copy(&span->data) && is_register(span->data.a, first) &&
+                   plan->spans->source == S390_DATA_IN_REGISTERS && plan->spans->each == 8 &&
+                   plan->spans->offset == first
+               ? SHAPE_STORE_MULTIPLE
+               : SHAPE_OTHER;
+}
+
+static enum shape_kind shape_with_storage(struct site *site, const struct plan *plan,
+                                          uint64_t address_mask, unsigned results)
+{
+    const struct site_span *span = site_spans(site);
+    if (site->span_count > 1 || site->computes_next || !span->size ||
+        !is_plain_sum(&span->address, plan->spans->displacement, address_mask) ||
+        !is_address_part(span->address.a, plan->spans->index) ||
+        !is_address_part(span->address.b, plan->spans->base))
+        return SHAPE_OTHER;
+    if (span->size > 8)
+        return shape_of_multiple(site, plan);
+    unsigned width = (unsigned)__builtin_ctz(span->size);
+    if (span->size != 1U << width || results > (span->access == S390_R))
+        return SHAPE_OTHER;
+    if (span->access != S390_R)
+        return with_formula(site, &span->data, SHAPE_STORE + width);
+    return results ? with_formula(site, &site->regs[site->shape.inputs_before].value,
+                                  SHAPE_FETCH + width)
+                   : (enum shape_kind)(SHAPE_FETCH + width);
+}
+
+void site_find_shape(struct site *site, const struct plan *plan, uint64_t address_mask)
+{
+    struct site_shape *shape = &site->shape;
+    unsigned results = 0;
+    *shape = (struct site_shape){.kind = SHAPE_OTHER};
+    for (uint8_t i = 0; i < site->reg_count; i++) {
+        if (site->regs[i].reg >= S390_AR)
+            return;
+        if (site->regs[i].written && !results++)
+            shape->inputs_before = i;
+    }
+    shape->has_result = results;
+    shape->inputs_after = (uint8_t)(site->reg_count - shape->inputs_before - results);
+    if (site_sets_program_mask(site))
+        return;
+    if (site->span_count)
+        shape->kind = (uint8_t)shape_with_storage(site, plan, address_mask, results);
+    else if (site->computes_next && !results)
+        shape->kind = (uint8_t)with_formula(site, site_next(site), SHAPE_COMPUTED_BRANCH);
+    else if (!site->computes_next && results == 1)
+        shape->kind =
+            (uint8_t)with_formula(site, &site->regs[shape->inputs_before].value, SHAPE_RESULT);
+    else if (!site->computes_next && !results)
+        shape->kind = SHAPE_INPUTS;
+}

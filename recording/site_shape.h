@@ -1,0 +1,23 @@
+/* Sorts the sites of regular instructions into the shapes that recorder_plans.c writes quickly. */
+#ifndef T390_RECORDING_SITE_SHAPE_H
+#define T390_RECORDING_SITE_SHAPE_H
+
+#include "event/plan.h"
+#include "recording/site.h"
+
+/* All but the first have only general registers, and at most one value that needs a formula. */
+enum shape_kind {
+    SHAPE_OTHER,
+    SHAPE_INPUTS,
+    SHAPE_RESULT,
+    SHAPE_COMPUTED_BRANCH,
+    SHAPE_FETCH,                           /* of 1 byte; the next three are for 2, 4 and 8 */
+    SHAPE_STORE = SHAPE_FETCH + 4,         /* likewise */
+    SHAPE_LOAD_MULTIPLE = SHAPE_STORE + 4, /* the shape's `a` is the first register of these two */
+    SHAPE_STORE_MULTIPLE,
+};
+
+/* Fills in the site's `shape`. The plan is that of its instruction. */
+void site_find_shape(struct site *site, const struct plan *plan, uint64_t address_mask);
+
+#endif
