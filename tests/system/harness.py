@@ -54,7 +54,10 @@ class Machine:
         return subprocess.Popen(command, env=self.environment(env), **options)
 
     def untraced(self, *command, **options):
-        return self.run("vm", *self.options, "--", *command, **options)
+        result = self.run("vm", *self.options, "--", *command, **options)
+        if result.returncode < 0:  # on s390x the command takes t390's place
+            result.returncode = 128 - result.returncode
+        return result
 
     def shell(self, script, *flags, **options):
         """In the script, $T390 is t390 with this machine's way of stepping."""

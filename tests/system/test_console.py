@@ -396,6 +396,7 @@ def test_on_a_terminal(machine):
 
         def say(keys, answer):
             console.expect(b"(t390) ")
+            console.await_raw_mode()
             console.type(keys)
             return console.expect(answer)
 

@@ -6,6 +6,7 @@ import select
 import struct
 import subprocess
 import termios
+import time
 
 from harness import (
     GUESTS,
@@ -40,6 +41,13 @@ class Terminal:
 
     def type(self, keys):
         os.write(self.master, keys)
+
+    def await_raw_mode(self):
+        """libedit shows its prompt first, and an end of file that is typed before this is lost."""
+        deadline = time.monotonic() + 60
+        while termios.tcgetattr(self.master)[3] & termios.ICANON:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
 
     def expect(self, text):
         """Returns all that came before the text."""
