@@ -1,8 +1,9 @@
 #include "base/buffer.h"
 
-#include <endian.h>
 #include <stdarg.h>
 #include <stdio.h>
+
+#include "base/hex.h"
 
 static const char upper[] = "0123456789ABCDEF";
 static const char lower[] = "0123456789abcdef";
@@ -65,19 +66,6 @@ void buffer_0x(struct buffer *buffer, uint64_t value)
     hex(buffer, value, 16 - (unsigned)__builtin_clzll(value | 1) / 4, lower);
 }
 
-/* Eight digits at once: each is spread to a byte of its own, and those above 9 are moved to
- * letters. */
-static void hex_word(char *out, uint32_t word, bool upper_case)
-{
-    const uint64_t each = UINT64_C(0x0101010101010101);
-    uint64_t digits = ((uint64_t)word << 16 | word) & UINT64_C(0x0000ffff0000ffff);
-    digits = (digits << 8 | digits) & UINT64_C(0x00ff00ff00ff00ff);
-    digits = (digits << 4 | digits) & 15 * each;
-    uint64_t letters = (digits + 6 * each) >> 4 & each;
-    digits = htobe64(digits + '0' * each + letters * (upper_case ? 'A' - '9' - 1 : 'a' - '9' - 1));
-    memcpy(out, &digits, sizeof digits);
-}
-
 void buffer_hex(struct buffer *buffer, uint64_t value, unsigned digits)
 {
     if (digits != 16) {
@@ -85,23 +73,12 @@ void buffer_hex(struct buffer *buffer, uint64_t value, unsigned digits)
         return;
     }
     char *out = buffer_extend(buffer, digits);
-    hex_word(out, (uint32_t)(value >> 32), true);
-    hex_word(out + 8, (uint32_t)value, true);
+    hex_put_word(hex_put_word(out, (uint32_t)(value >> 32), true), (uint32_t)value, true);
 }
 
 void buffer_hex_bytes(struct buffer *buffer, const uint8_t *bytes, size_t size, bool upper_case)
 {
-    const char *alphabet = upper_case ? upper : lower;
-    char *out = buffer_extend(buffer, 2 * size);
-    size_t i = 0;
-    for (uint32_t word; i + sizeof word <= size; i += sizeof word) {
-        memcpy(&word, bytes + i, sizeof word);
-        hex_word(out + 2 * i, be32toh(word), upper_case);
-    }
-    for (; i < size; i++) {
-        out[2 * i] = alphabet[bytes[i] >> 4];
-        out[2 * i + 1] = alphabet[bytes[i] & 15];
-    }
+    hex_put_bytes(buffer_extend(buffer, 2 * size), bytes, size, upper_case);
 }
 
 void buffer_pad_to(struct buffer *buffer, size_t size)

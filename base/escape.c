@@ -42,7 +42,11 @@ static void escape(struct buffer *out, const uint8_t *text, size_t size, enum st
 {
     static const char special[] = "\"\\\n\r\t";
     static const char letters[] = "\"\\nrt";
-    for (size_t at = 0; at < size;) {
+    size_t at = 0;
+    while (at < size && text[at] > '"' && text[at] <= '~' && text[at] != '\\') /* as most names */
+        at++;
+    buffer_add(out, text, at);
+    while (at < size) {
         struct character c = next_character(text + at, size - at);
         const char *found = style == PLAIN ? NULL : memchr(special, text[at], sizeof special - 1);
         if (found) {

@@ -9,7 +9,7 @@
 #include "base/file_pattern.h"
 #include "base/io.h"
 
-enum { FLUSH_SIZE = 65536 };
+enum { FLUSH_SIZE = 65536, LARGE_FILE = 4 << 20, BEHIND_SIZE = 1 << 20 };
 
 volatile sig_atomic_t writer_rotation_asked;
 
@@ -56,45 +56,82 @@ static void claim_file(struct writer *writer)
 }
 
 /* Takes back the part of a line that fitted before the disk filled. */
-static void drop_partial_line(struct writer *writer, size_t written)
+static void drop_partial_line(const struct written *self, size_t written)
 {
-    const char *newline = memrchr(writer->text.data, '\n', written);
-    off_t excess = writer->text.data + written - (newline ? newline + 1 : writer->text.data);
-    off_t end = lseek(writer->fd, 0, SEEK_CUR);
-    if (excess && end >= excess && ftruncate(writer->fd, end - excess) == 0)
-        lseek(writer->fd, end - excess, SEEK_SET);
+    const char *newline = memrchr(self->text.data, '\n', written);
+    off_t excess = self->text.data + written - (newline ? newline + 1 : self->text.data);
+    off_t end = lseek(self->fd, 0, SEEK_CUR);
+    if (excess && end >= excess && ftruncate(self->fd, end - excess) == 0)
+        lseek(self->fd, end - excess, SEEK_SET);
 }
 
 /* A pipe may have other writers, such as the program: only small writes to it are never split. */
-static size_t next_piece(const struct writer *writer, size_t from, bool is_pipe)
+static size_t next_piece(const struct written *self, size_t from)
 {
-    size_t rest = writer->text.size - from;
-    const char *start = writer->text.data + from;
-    const char *newline = is_pipe && rest > PIPE_BUF ? memrchr(start, '\n', PIPE_BUF) : NULL;
+    size_t rest = self->text.size - from;
+    const char *start = self->text.data + from;
+    const char *newline = self->is_pipe && rest > PIPE_BUF ? memrchr(start, '\n', PIPE_BUF) : NULL;
     return newline ? (size_t)(newline + 1 - start) : rest;
+}
+
+static void *write_text(void *context)
+{
+    struct written *self = context;
+    for (size_t done = 0; !self->cause && done < self->text.size;) {
+        size_t size = next_piece(self, done);
+        size_t written = io_write_unless(self->fd, self->text.data + done, size, self->is_hurried);
+        done += written;
+        if (written < size) {
+            self->cause = errno;
+            if (!self->is_binary)
+                drop_partial_line(self, done);
+        }
+    }
+    return NULL;
+}
+
+static void catch_up(struct writer *writer)
+{
+    if (!writer->is_behind)
+        return;
+    pthread_join(writer->thread, NULL);
+    writer->is_behind = false;
+    writer->cause = writer->cause ?: writer->behind.cause;
 }
 
 static bool write_out(struct writer *writer)
 {
+    catch_up(writer);
     if (writer->fd < 0 && writer->text.size && !writer->cause && !open_file(writer))
         writer->cause = errno;
     bool is_pipe = !writer->is_binary && writer->text.size > PIPE_BUF && io_is_pipe(writer->fd);
     if (writer->text.size)
         claim_file(writer);
-    for (size_t done = 0; !writer->cause && done < writer->text.size;) {
-        size_t size = next_piece(writer, done, is_pipe);
-        size_t written =
-            io_write_unless(writer->fd, writer->text.data + done, size, writer->is_hurried);
-        done += written;
-        if (written < size) {
-            writer->cause = errno;
-            if (!writer->is_binary)
-                drop_partial_line(writer, done);
-        }
-    }
+    struct written now = {writer->text, writer->fd,         writer->is_binary,
+                          is_pipe,      writer->is_hurried, writer->cause};
+    write_text(&now);
+    writer->cause = now.cause;
+    if (writer->size < LARGE_FILE && writer->size + writer->text.size >= LARGE_FILE)
+        writer->writes_behind = writer->is_regular && helper_thread_is_possible();
     writer->size += writer->text.size;
     writer->text.size = 0;
     return !writer->cause;
+}
+
+static bool write_behind(struct writer *writer)
+{
+    catch_up(writer);
+    struct buffer spare = writer->behind.text;
+    writer->behind = (struct written){writer->text, writer->fd, .is_binary = writer->is_binary};
+    writer->is_behind =
+        !writer->cause && helper_thread_start(&writer->thread, write_text, &writer->behind);
+    if (!writer->is_behind) {
+        writer->behind.text = spare;
+        return write_out(writer);
+    }
+    writer->size += writer->text.size;
+    writer->text = (struct buffer){spare.data, 0, spare.capacity};
+    return true;
 }
 
 bool writer_rotate(struct writer *writer)
@@ -105,6 +142,7 @@ bool writer_rotate(struct writer *writer)
         writer->cause = errno;
     writer->fd = -1;
     writer->size = 0;
+    writer->writes_behind = false;
     writer->sequence++;
     return !writer->cause;
 }
@@ -125,9 +163,11 @@ bool writer_flush(struct writer *writer)
 
 bool writer_commit(struct writer *writer)
 {
-    return writer->text.size < FLUSH_SIZE && !writer->cause && !is_to_rotate(writer)
-               ? true
-               : writer_flush(writer);
+    if (writer->cause || is_to_rotate(writer))
+        return writer_flush(writer);
+    if (writer->writes_behind)
+        return writer->text.size < BEHIND_SIZE || write_behind(writer);
+    return writer->text.size < FLUSH_SIZE || write_out(writer);
 }
 
 bool writer_close(struct writer *writer, bool run_has_failed, struct error *error)
@@ -138,6 +178,7 @@ bool writer_close(struct writer *writer, bool run_has_failed, struct error *erro
     else if (writer->is_created)
         unlink(writer->name);
     buffer_free(&writer->text);
+    buffer_free(&writer->behind.text);
     if (writer->pattern && writer->fd >= 0 && close(writer->fd) != 0 && !writer->cause)
         writer->cause = errno;
     bool is_whole =

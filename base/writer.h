@@ -6,6 +6,16 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "base/helper_thread.h"
+
+/* Text on its way to a file. */
+struct written {
+    struct buffer text;
+    int fd;
+    bool is_binary, is_pipe;
+    bool (*is_hurried)(void);
+    int cause;
+};
 
 struct writer {
     struct buffer text; /* add whole lines here, then call writer_commit */
@@ -20,6 +30,11 @@ struct writer {
     bool has_old_text, is_created;
     int cause;                /* the errno that ended writing, or 0 */
     bool (*is_hurried)(void); /* as for io_write_unless */
+
+    /* Once a file is large, a second thread writes each piece while the next is made. */
+    bool writes_behind, is_behind;
+    pthread_t thread;
+    struct written behind;
 };
 
 /* For a signal handler to set. */

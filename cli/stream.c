@@ -104,7 +104,7 @@ static uint64_t kept_of_burst(const struct options *options)
         printer->calls || printer->view.shows_registers ||
         !(options->last || (printer->quiet && !options->profile.parts)))
         return UINT64_MAX;
-    return options->last > VIEW_HISTORY_LENGTH ? options->last : VIEW_HISTORY_LENGTH;
+    return options->last > EVENT_HISTORY ? options->last : EVENT_HISTORY;
 }
 
 static void on_rotation(int signal)

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 
 #include "base/file_pattern.h"
+#include "base/helper_thread.h"
 #include "base/io.h"
 #include "base/mailbox.h"
 #include "cli/cli.h"
@@ -135,7 +136,7 @@ static bool run(const struct options *options, int *status, struct error *error)
         return live_trace(options, NULL, -1, status, error);
     if (options->machine.keeps_only_failures)
         return record_failures(options, mailbox, status, error);
-    if (live_is_hosted || options->has_console || !options->output || !handover_is_possible())
+    if (live_is_hosted || options->has_console || !options->output || !helper_thread_is_possible())
         return trace_to_stream(options, options->store, mailbox, status, error);
     struct store own = {.search = options->store->search};
     bool traced = trace_to_stream(options, &own, mailbox, status, error);

@@ -59,6 +59,8 @@ enum event_flag {
     EVENT_ABORTED = EVENT_FAULTED | EVENT_PARTIAL,
 };
 
+enum { EVENT_HISTORY = 16 }; /* instructions in a crash report */
+
 struct event_insn {
     uint64_t seq; /* from 1, among the instructions traced */
     uint8_t bytes[S390_MAX_LENGTH];
@@ -69,6 +71,7 @@ struct event_insn {
     uint64_t next; /* the PSW address afterwards */
     uint64_t target_address;
     uint8_t target[S390_MAX_LENGTH]; /* as modified */
+    bool is_far_from_end;            /* EVENT_HISTORY more of its thread are sure to follow */
     uint32_t weight;                 /* if not 0, it stands for so many executions, in no order */
 };
 

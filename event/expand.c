@@ -137,6 +137,7 @@ static enum expansion expand(struct expander *expander, struct known_cache *cach
         run->next = block->plans;
         run->end = block->plans + count;
         run->record = log.data;
+        run->builder.event.insn.is_far_from_end = left >= EVENT_HISTORY;
         enum expansion result = expand_block(expander, block, &log, left < expander->options.kept);
         if (result != EXPANSION_DONE)
             return result;

@@ -1,10 +1,6 @@
 #include "event/handover.h"
 
-#include <pthread.h>
-#include <sched.h>
-#include <signal.h>
-#include <sys/prctl.h>
-
+#include "base/helper_thread.h"
 #include "event/wire.h"
 
 enum { WORTH_A_THREAD = 1 << 18 };
@@ -57,12 +53,7 @@ static void *work(void *context)
 /* All signals are the tracer's. */
 static bool start_thread(struct handover *self)
 {
-    sigset_t all;
-    sigset_t old;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &old);
-    self->has_thread = pthread_create(&self->thread, NULL, work, self) == 0;
-    pthread_sigmask(SIG_SETMASK, &old, NULL);
+    self->has_thread = helper_thread_start(&self->thread, work, self);
     return self->has_thread;
 }
 
@@ -126,13 +117,6 @@ static bool flush(struct sink *sink)
     if (is_busy(self))
         return !self->filling.size || hand_over(self);
     return drain(self) && self->next->flush(self->next);
-}
-
-bool handover_is_possible(void)
-{
-    cpu_set_t cpus;
-    return prctl(PR_GET_SECCOMP) <= 0 && sched_getaffinity(0, sizeof cpus, &cpus) == 0 &&
-           CPU_COUNT(&cpus) > 1;
 }
 
 struct handover *handover_new(struct sink *next)

@@ -11,9 +11,6 @@
 
 struct handover;
 
-/* False if there is only one CPU, or if a seccomp filter might forbid threads. */
-bool handover_is_possible(void);
-
 struct handover *handover_new(struct sink *next);
 struct sink *handover_sink(struct handover *handover);
 

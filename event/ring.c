@@ -83,6 +83,9 @@ static struct thread_history *find(const struct history *history, int32_t tid)
 
 void history_follow(struct history *history, const struct event *event)
 {
+    if (event->type == EVENT_INSN && event->insn.is_far_from_end &&
+        history->length <= EVENT_HISTORY)
+        return;
     struct thread_history *thread = find(history, event->tid);
     if (thread && event->type == EVENT_THREAD && !event->thread.starts) {
         buffer_free(&thread->ring.bytes);

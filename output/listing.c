@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/escape.h"
+#include "base/hex.h"
 #include "base/io.h"
 #include "output/abridge.h"
 #include "output/describe.h"
@@ -19,6 +20,7 @@ enum {
     SHOWN_DATA = 16,
     CLASSIC_DATA = 8,
     DEEPEST_SHOWN = 40,
+    LONGEST_OPERAND = 64,
 };
 
 /* An address has as many digits as its addressing mode gives it. */
@@ -47,8 +49,10 @@ void listing_begin_line(struct view *view, const struct event *event)
 
 static void end_line(struct buffer *out)
 {
-    while (out->data[out->size - 1] == ' ')
-        out->size--;
+    size_t size = out->size;
+    while (out->data[size - 1] == ' ')
+        size--;
+    out->size = size;
     buffer_putc(out, '\n');
 }
 
@@ -70,13 +74,20 @@ void listing_place(struct view *view, const struct place *place, uint64_t addres
         buffer_0x(view->out, address);
 }
 
+static inline char *write_register(char *at, const struct event_reg *reg)
+{
+    const char *name = s390_reg_name(reg->reg); /* it has two letters or three */
+    memcpy(at, name, 3);
+    at += name[2] ? 3 : 2;
+    *at++ = '=';
+    return reg->reg < S390_AR ? hex_put_bytes(at, reg->value, 8, true)
+                              : hex_put_bytes(at, reg->value, s390_reg_size(reg->reg), true);
+}
+
 void listing_register(struct buffer *out, const struct event_reg *reg)
 {
-    const char *name = s390_reg_name(reg->reg);
-    char *text = buffer_extend(out, name[2] ? 4 : 3); /* each name has two letters or three */
-    memcpy(text, name, 3);
-    out->data[out->size - 1] = '=';
-    buffer_hex_bytes(out, reg->value, s390_reg_size(reg->reg), true);
+    char *end = write_register(buffer_extend(out, LONGEST_OPERAND), reg);
+    out->size = (size_t)(end - out->data);
 }
 
 static bool has_heading(const struct view *view, const struct event *event,
@@ -140,6 +151,31 @@ static void put_span(struct view *view, const struct event_span *span, unsigned 
     }
     if (span->access & S390_W)
         view_paint(view, PAINT_PLAIN);
+}
+
+/* Does quickly what put_effects does for most instructions. False, with nothing done, for others.
+ */
+static bool put_plain_effects(struct view *view, const struct event *event,
+                              const struct view_insn *known)
+{
+    struct buffer *out = view->out;
+    if (view->options.has_colour || view->options.shows_values || event->insn.amode != 64 ||
+        event->insn.flags & (known->code.is_call ? UINT8_MAX : ~(unsigned)EVENT_TAKEN))
+        return false;
+    const struct event_span *end = event->spans + event->span_count;
+    for (const struct event_span *span = event->spans; span < end; span++)
+        if (span->length > CLASSIC_DATA || span->data.size != span->length)
+            return false;
+    char *at = buffer_extend(out, (event->reg_count + event->span_count) * LONGEST_OPERAND);
+    for (unsigned i = 0; i < event->reg_count; i++)
+        at = write_register(mempcpy(at, "  ", 2), &event->regs[i]);
+    for (const struct event_span *span = event->spans; span < end; span++) {
+        at = hex_put_word(mempcpy(at, "  [", 3), (uint32_t)(span->address >> 32), true);
+        at = hex_put_word(at, (uint32_t)span->address, true);
+        at = hex_put_bytes(mempcpy(at, "]=", 2), span->data.data, span->data.size, true);
+    }
+    out->size = (size_t)(at - out->data);
+    return true;
 }
 
 static void put_effects(struct view *view, const struct event *event)
@@ -241,7 +277,8 @@ static void put_insn(struct view *view, const struct event *event, struct view_i
     if (view->options.shows_numbers)
         buffer_printf(view->out, "%10" PRIu64 " ", event->number ?: event->insn.seq);
     put_known_code(view, event, known);
-    put_effects(view, event);
+    if (!put_plain_effects(view, event, known))
+        put_effects(view, event);
     end_line(view->out);
 }
 

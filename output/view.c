@@ -10,7 +10,7 @@ void view_init(struct view *view, struct buffer *out, struct modules *modules,
     *view =
         (struct view){.out = out,
                       .modules = modules,
-                      .history.length = VIEW_HISTORY_LENGTH,
+                      .history.length = EVENT_HISTORY,
                       .options = *options,
                       .disassembler = {options->syntax, .avoids_aliases = options->avoids_aliases},
                       .recent = alloc_zeroed(RECENT * sizeof *view->recent)};

@@ -9,8 +9,6 @@
 #include "output/sources.h"
 #include "symbols/modules.h"
 
-enum { VIEW_HISTORY_LENGTH = 16 }; /* instructions in a crash report */
-
 struct view_options {
     enum s390_syntax syntax;
     bool avoids_aliases;
