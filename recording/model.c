@@ -144,10 +144,7 @@ HOT void code_values(struct model *model, bool writes, struct site *site, struct
     code_fetches(&pass, writes, site, spans);
     code_registers(&pass, writes, site, regs);
     code_stores(&pass, writes, site, spans);
-    uint64_t next = site->computes_next
-                        ? code_guessed(&pass, writes, site_next(site), event->insn.next, 0)
-                        : site->next;
-    code_ending(model, thread, writes, site, next, event->insn.cc);
+    code_outcome(&pass, writes, site, event->insn.next, event->insn.cc);
     for (unsigned i = 0; i < site->reg_count; i++)
         copy(thread->state.file + site->regs[i].offset, regs[i].value, site->regs[i].size);
     recorded_follow_site(&thread->state, site, thread->state.pc);

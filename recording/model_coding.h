@@ -200,12 +200,14 @@ HOT void code_stores(const struct pass *pass, bool writes, struct site *site,
     }
 }
 
-/* Codes the condition code, and moves the thread on. */
-HOT void code_ending(struct model *model, struct model_thread *thread, bool writes,
-                     struct site *site, uint64_t next, unsigned cc)
+/* Codes where the instruction leads and its condition code, and moves the thread there. */
+HOT void code_outcome(const struct pass *pass, bool writes, struct site *site, uint64_t next,
+                      unsigned cc)
 {
+    struct model_thread *thread = pass->model->thread;
+    next = site->computes_next ? code_guessed(pass, writes, site_next(site), next, 0) : site->next;
     site->cc = thread->state.cc =
-        code_number(model, writes, cc, site->sets_cc ? site->cc : thread->state.cc) & 3;
+        code_number(pass->model, writes, cc, site->sets_cc ? site->cc : thread->state.cc) & 3;
     thread->last = site;
     thread->state.pc = next;
 }

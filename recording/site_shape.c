@@ -114,11 +114,11 @@ void site_find_shape(struct site *site, const struct plan *plan, uint64_t addres
         return;
     if (site->span_count)
         shape->kind = (uint8_t)shape_with_storage(site, plan, address_mask, results);
-    else if (site->computes_next && !results)
+    else if (site->computes_next && !results && site->flags & EVENT_TAKEN)
         shape->kind = (uint8_t)with_formula(site, site_next(site), SHAPE_COMPUTED_BRANCH);
     else if (!site->computes_next && results == 1)
-        shape->kind =
-            (uint8_t)with_formula(site, &site->regs[shape->inputs_before].value, SHAPE_RESULT);
+        shape->kind = (uint8_t)with_formula(site, &site->regs[shape->inputs_before].value,
+                                            site->is_call ? SHAPE_CALL : SHAPE_RESULT);
     else if (!site->computes_next && !results)
         shape->kind = SHAPE_INPUTS;
 }

@@ -10,6 +10,7 @@ enum shape_kind {
     SHAPE_OTHER,
     SHAPE_INPUTS,
     SHAPE_RESULT,
+    SHAPE_CALL, /* to a fixed address */
     SHAPE_COMPUTED_BRANCH,
     SHAPE_FETCH,                           /* of 1 byte; the next three are for 2, 4 and 8 */
     SHAPE_STORE = SHAPE_FETCH + 4,         /* likewise */
