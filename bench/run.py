@@ -102,7 +102,7 @@ def main() -> None:
                 "record": bursting.recording,
                 "speed": speed.from_host,
                 "inside": speed.inside,
-                "condition": speed.false_condition,
+                "condition": speed.busy_traps,
                 "travel": travel.travel,
                 "answers": answers.answers,
                 "viewer": viewing.viewing,

@@ -64,12 +64,20 @@ def inside(scratch: str) -> None:
         table(scratch, machine, [*machine, "--", "t390"], 1, names)
 
 
-def false_condition(scratch: str) -> None:
+def busy_traps(scratch: str) -> None:
     program = BUILD / "bench/hits"
-    trapped = [T390, "-q", "--trap", "at hit if r2 == -1 do log r2", "-o", f"{scratch}/text"]
 
-    def longer(command: Command) -> float:
-        return seconds([*command, "--", program, 30_000_000]) - seconds([*command, "--", program, 1000])
+    def each_call(command: Command, calls: int) -> float:
+        long, short = (seconds([*command, "--", program, n]) for n in (calls, 1000))
+        return (long - short) / calls
 
-    ratios = [longer(trapped) / longer([T390, "vm"]) for _ in range(3)]
-    verdict("a trap whose condition is false / untraced", ratios, "at most 20")
+    for name, trap, calls, goal in (
+        ("a trap whose condition is false", "at hit if r2 == -1 do log r2", 30_000_000, "at most 20"),
+        ("a counter", "at hit do count", 10_000_000, ""),
+        ("a log of each call", "at hit do log number", 200_000, ""),
+        ("a reg trap whose data never comes", "reg r2 data ffffffff from main", 30_000_000, ""),
+    ):
+        trapped = [T390, "-q", "--trap", trap, "-o", f"{scratch}/text"]
+        times = [(each_call(trapped, calls), each_call([T390, "vm"], 30_000_000)) for _ in range(3)]
+        print(f"  {name}: {1e9 * min(times)[0]:.0f} ns a call")
+        verdict(f"{name} / untraced", [ours / untraced for ours, untraced in times], goal)

@@ -63,6 +63,14 @@ static inline size_t context_read(void *context, uint64_t address, void *buffer,
     return ctx->ops->read(ctx, address, buffer, size);
 }
 
+/* For a context that has no memory. */
+static inline size_t context_read_nothing(struct thread_context *ctx, uint64_t address,
+                                          void *buffer, size_t size)
+{
+    (void)ctx, (void)address, (void)buffer, (void)size;
+    return 0;
+}
+
 /* For a byte that cannot be read: whether it is there, and only its value is not known. */
 static inline bool context_lacks(struct thread_context *ctx, uint64_t address)
 {

@@ -85,6 +85,10 @@ struct trace_policy {
                            const struct s390_fetched_insn *fetched, bool is_31_bit,
                            struct s390_condition *condition);
 
+    /* At the end of a burst in which such conditions have made notes. */
+    void (*take_notes)(struct trace_policy *policy, int32_t pid, int32_t tid, uint64_t psw_mask,
+                       struct bytes notes);
+
     /*
      * Called once for each instruction that must be inspected, and perhaps for others. `after` is
      * also for system calls and signals, and comes behind their events, if those are shown. When

@@ -26,16 +26,10 @@ struct functions {
     size_t inlined; /* how many are; the frame with this number is the one that has the code */
 };
 
-static size_t read_nothing(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
-{
-    (void)ctx, (void)address, (void)buffer, (void)size;
-    return 0;
-}
-
 static void find_functions(struct functions *found, struct view *view, int32_t pid,
                            uint64_t address)
 {
-    static const struct context_ops ops = {.read = read_nothing};
+    static const struct context_ops ops = {.read = context_read_nothing};
     *found = (struct functions){.regs.pc = address,
                                 .ctx = {&ops, .pid = pid, .regs = &found->regs},
                                 .frames = {&found->ctx, view->modules}};

@@ -62,16 +62,10 @@ bool playback_show(struct trace_policy *policy, struct shadow_thread *thread,
     return !is_wanted || show(policy, thread, ctx, event);
 }
 
-static size_t read_nothing(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
-{
-    (void)ctx, (void)address, (void)buffer, (void)size;
-    return 0;
-}
-
 /* An instruction, a system call or a signal. */
 static bool put_action(struct playback *playback, const struct event *event)
 {
-    static const struct context_ops ops = {.read = read_nothing};
+    static const struct context_ops ops = {.read = context_read_nothing};
     struct trace_policy *policy = playback->policy;
     struct shadow_thread *thread = shadow_thread(&playback->shadow, event);
     struct thread_context ctx = {&ops,

@@ -18,15 +18,16 @@ bool conditions_find(struct trace_policy *policy, int32_t pid, uint64_t pc,
     array_each(point, &policy->points)
         if (point->address == pc && !point->is_of_trap)
             return false;
+    condition->may_note &= !session->is_listing && !session->exits.list.count;
     return triggers_condition(&session->firing, pid, pc, fetched, is_31_bit, condition);
 }
 
 bool conditions_note_stop(struct session *session, const struct thread_context *ctx)
 {
     struct conditions *self = &session->conditions;
-    struct s390_condition unused;
-    bool was_vain = self->false_hits != session->firing.false_hits;
-    self->false_hits = session->firing.false_hits;
+    struct s390_condition unused = {.may_note = true};
+    bool was_vain = self->needless_stops != session->firing.needless_stops;
+    self->needless_stops = session->firing.needless_stops;
     if (!was_vain || session->policy.mode != MODE_FREE || !session->options->may_translate ||
         !ctx->fetched || ++self->vain < MANY_STOPS)
         return false;

@@ -1,9 +1,10 @@
 /*
- * Chooses how traps with a condition are run while nothing is listed. A breakpoint costs nothing
- * until it is reached, and then about a millisecond. Translated code tests the condition itself,
- * but all the program runs more slowly, and one thread at a time. So a program gets breakpoints
- * first, and is translated when they are reached in vain very often. Translated code does not say
- * whether the place is still reached, so breakpoints are tried again at growing intervals.
+ * Chooses how busy traps are run while nothing is listed. A breakpoint costs nothing
+ * until it is reached, and then about a millisecond. Translated code tests a condition itself, or
+ * notes a hit, but all the program runs more slowly, and one thread at a time. So a program gets
+ * breakpoints first, and is translated when they are reached in vain very often. Translated code
+ * does not say whether the place is still reached, so breakpoints are tried again at growing
+ * intervals.
  */
 #ifndef T390_SESSION_CONDITIONS_H
 #define T390_SESSION_CONDITIONS_H
@@ -12,7 +13,7 @@
 
 struct conditions {
     bool are_translated;
-    uint64_t false_hits;     /* the firing's, when last seen */
+    uint64_t needless_stops; /* the firing's, when last seen */
     unsigned vain;           /* stops that a compiled condition would have saved, since `since` */
     int64_t since, interval; /* in milliseconds */
 };

@@ -1,6 +1,7 @@
 #include "session/dispatch.h"
 
 #include "session/policy.h"
+#include "traps/noted.h"
 #include "traps/triggers.h"
 
 static void obey(struct session *session, const struct thread_context *ctx, bool has_moved)
@@ -72,4 +73,13 @@ void session_after(struct trace_policy *policy, struct thread_context *ctx,
     obey(session, ctx, false);
     if (session->options->hooks)
         session->options->hooks->after(session->options->hooks, ctx, event);
+}
+
+void session_take_notes(struct trace_policy *policy, int32_t pid, int32_t tid, uint64_t psw_mask,
+                        struct bytes notes)
+{
+    struct session *session = (struct session *)policy;
+    struct thread_context thread = {.pid = pid, .tid = tid, .is_selected = true};
+    noted_fire(&session->firing, &thread, psw_mask, notes);
+    obey(session, &thread, false);
 }

@@ -52,6 +52,7 @@ struct session *session_new(const struct session_options *options, struct sink *
                                             .wanted = options->most,
                                             .before = session_before,
                                             .after = session_after,
+                                            .take_notes = session_take_notes,
                                             .has_debugger = options->hooks};
     session_init_policy(&session->policy);
     session->options = options;

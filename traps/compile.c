@@ -1,274 +1,176 @@
 #include "traps/compile.h"
 
+#include "arch/s390x/capture.h"
 #include "arch/s390x/emit.h"
-#include "symbols/data/locate.h"
+#include "traps/compile_expression.h"
+#include "traps/noted.h"
 
-/* How the 64 bits in a slot stand for an operand: see expr/interpreter.h for the two kinds. */
-enum meaning { MEANS_WORD, MEANS_SIGNED, MEANS_UNSIGNED, MEANS_POINTER };
-
-struct compiler {
-    const struct trap *trap;
-    const struct compile_place *place;
-    struct s390_condition *out;
-    unsigned depth;
-    struct slot {
-        uint8_t meaning;
-        bool is_long;                  /* its type has 64 bits */
-        bool is_constant, is_unsigned; /* the second is for a constant's own type */
-        uint64_t value;
-    } slots[S390_CONDITION_SLOTS];
-};
-
-static bool add_step(struct compiler *self, enum s390_condition_op op, uint64_t value,
-                     unsigned mask)
+static bool combine_with(struct compiler *self, enum s390_condition_op op, uint64_t constant,
+                         unsigned mask)
 {
-    if (self->out->count == S390_CONDITION_STEPS)
-        return false;
-    self->out->steps[self->out->count++] = (struct s390_condition_step){
-        (int64_t)value, (uint8_t)op, (uint8_t)(self->depth - 1), (uint8_t)mask};
-    return true;
+    bool is_pushed = compiler_push(self, S390_TAKE_CONSTANT, constant);
+    self->depth -= is_pushed;
+    return is_pushed && compiler_add(self, op, 0, mask);
 }
 
-static bool push(struct compiler *self, enum s390_condition_op op, uint64_t value)
+/* Takes the top off. If that is 0, the thread goes on at the next call of `land`. */
+static bool skip_unless(struct compiler *self, unsigned *skip)
 {
-    if (self->depth == S390_CONDITION_SLOTS ||
-        (op == S390_TAKE_REGISTER && (value > 15 || self->place->changed >> value & 1)))
-        return false;
-    self->slots[self->depth++] =
-        (struct slot){.is_constant = op == S390_TAKE_CONSTANT, .value = value};
-    return add_step(self, op, value, 0);
-}
-
-static struct slot *top(struct compiler *self)
-{
-    return &self->slots[self->depth - 1];
-}
-
-/* Loads the top, or extends it, as an integer or a pointer of a type. */
-static bool give_type(struct compiler *self, enum s390_condition_op op, struct eval_context *eval,
-                      struct type type)
-{
-    uint64_t size;
-    enum type_kind kind = type_kind(type);
-    if ((kind != TYPE_SIGNED && kind != TYPE_UNSIGNED && kind != TYPE_POINTER) ||
-        !type_size(eval, type, &size) || !size || size > 8 || size & (size - 1))
-        return false;
-    *top(self) = (struct slot){
-        .meaning = kind == TYPE_POINTER ? MEANS_POINTER
-                                        : (kind == TYPE_SIGNED ? MEANS_SIGNED : MEANS_UNSIGNED),
-        .is_long = size == 8};
-    return add_step(self, op, kind == TYPE_SIGNED ? -size : size, 0);
-}
-
-/* The general register that a variable simply lies in, or -1. */
-static int register_of(const struct frame *frame, Dwarf_Die variable)
-{
-    Dwarf_Attribute attribute;
-    Dwarf_Op *ops;
-    size_t count;
-    if (!dwarf_attr_integrate(&variable, DW_AT_location, &attribute) ||
-        dwarf_getlocation_addr(&attribute, frame->at - frame->bias, &ops, &count, 1) <= 0 ||
-        count != 1)
-        return -1;
-    return ops->atom >= DW_OP_reg0 && ops->atom <= DW_OP_reg15 ? ops->atom - DW_OP_reg0 : -1;
-}
-
-/* The frame has made-up registers that lie far apart, so an address tells which it is based on. */
-static bool push_local(struct compiler *self, struct eval_context *eval, const char *name)
-{
-    enum { FRAME_POINTER = 11, REACH = 1 << 19 };
-    struct value value;
-    Dwarf_Die variable = lookup_local(eval->frame, name);
-    if (!variable.addr)
-        return false;
-    int reg = register_of(eval->frame, variable);
-    locate_variable(eval, variable, NULL, &value);
-    if (reg >= 0)
-        return !value.missing[0] && push(self, S390_TAKE_REGISTER, (uint64_t)reg) &&
-               give_type(self, S390_KEEP_BYTES, eval, value.type);
-    for (unsigned base = FRAME_POINTER; value.is_stored && base <= 15; base += 15 - FRAME_POINTER) {
-        uint64_t offset = value.address - eval->frame->regs.gr[base];
-        if (offset < REACH && push(self, S390_TAKE_REGISTER, base) &&
-            push(self, S390_TAKE_CONSTANT, offset)) {
-            self->depth--;
-            return add_step(self, S390_SLOT_ADD, 0, 0) &&
-                   give_type(self, S390_TAKE_STORAGE, eval, value.type);
-        }
-    }
-    return false;
-}
-
-/* As push_name in execute.c. Only a module's variables are sure to be mapped. */
-static bool push_global(struct compiler *self, struct eval_context *eval,
-                        const struct code_step *step)
-{
-    const struct trap_places *places = &self->trap->places;
-    Dwarf_Die type = places->bindings[step->value].type;
-    array_each(extent, &places->extents.list) {
-        uint64_t size = interval_size(extent->at);
-        if (extent->range != step->value || (extent->pid && extent->pid != self->place->pid))
-            continue;
-        if (!extent->pid || !push(self, S390_TAKE_CONSTANT, extent->at.first))
-            return false;
-        top(self)->is_constant = false;
-        if (step->op == CODE_NAME && type.addr)
-            return give_type(self, S390_TAKE_STORAGE, eval, (struct type){.die = type});
-        return step->op != CODE_NAME || size > 8 || size & (size - 1) || extent->is_code ||
-               add_step(self, S390_TAKE_STORAGE, -size, 0);
-    }
-    return false;
-}
-
-static size_t read_nothing(struct thread_context *ctx, uint64_t address, void *buffer, size_t size)
-{
-    (void)ctx, (void)address, (void)buffer, (void)size;
-    return 0;
-}
-
-static bool push_name(struct compiler *self, const struct code_step *step)
-{
-    static const struct context_ops ops = {.read = read_nothing};
-    const struct compile_place *place = self->place;
-    struct s390_regs regs = {.pc = place->pc};
-    struct thread_context ctx = {&ops, .pid = place->pid, .tid = place->pid, .regs = &regs};
-    struct frames frames = {&ctx, .modules = place->modules};
-    struct error unused;
-    s390_set_amode(&regs, place->is_31_bit ? 31 : 64);
-    for (unsigned reg = 0; reg < 16; reg++)
-        regs.gr[reg] = (16 + reg) << 24;
-    struct eval_context eval = {&frames, frames_get(&frames, 0), .error = &unused};
-    bool is_local = step->is_typed || self->trap->places.bindings[step->value].is_in_frame;
-    bool is_pushed =
-        is_local ? step->op == CODE_NAME && !place->has_moved && push_local(self, &eval, step->text)
-                 : push_global(self, &eval, step);
-    frames_free(&frames);
-    return is_pushed;
-}
-
-/* C's conversions make no difference between a typed integer and a small constant. */
-static bool suits_type(const struct slot *left, const struct slot *right, enum code_op op)
-{
-    bool is_small = right->is_constant && !right->is_unsigned &&
-                    (right->value <= INT32_MAX ||
-                     (left->meaning == MEANS_SIGNED && -right->value <= INT32_MAX));
-    if (op >= CODE_EQUAL && left->meaning == MEANS_SIGNED && right->meaning == MEANS_SIGNED)
-        return true;
-    if (!left->meaning || !is_small || (left->meaning == MEANS_POINTER && op < CODE_EQUAL))
-        return false;
-    return op >= CODE_EQUAL || op == CODE_AND || (left->is_long && op <= CODE_MULTIPLY) ||
-           (left->meaning == MEANS_SIGNED && (op == CODE_DIVIDE || op == CODE_REMAINDER));
-}
-
-static bool operate(struct compiler *self, enum code_op op)
-{
-    static const uint8_t ops[] = {S390_SLOT_ADD,        S390_SLOT_SUBTRACT,  S390_SLOT_MULTIPLY,
-                                  S390_SLOT_DIVIDE,     S390_SLOT_REMAINDER, S390_SLOT_AND,
-                                  S390_SLOT_OR,         S390_SLOT_XOR,       S390_SLOT_SHIFT_LEFT,
-                                  S390_SLOT_SHIFT_RIGHT};
-    static const uint8_t masks[] = {IF_EQUAL, IF_UNEQUAL, IF_LOW, IF_NOT_HIGH, IF_HIGH, IF_NOT_LOW};
-    struct slot right = self->slots[--self->depth];
-    struct slot left = *top(self);
-    if (((left.meaning || right.meaning) && !suits_type(&left, &right, op)) ||
-        ((op == CODE_DIVIDE || op == CODE_REMAINDER) &&
-         !(right.is_constant && (int64_t)right.value > 0)) ||
-        ((op == CODE_SHIFT_LEFT || op == CODE_SHIFT_RIGHT) &&
-         !(right.is_constant && right.value < 64)))
-        return false;
-    *top(self) = (struct slot){.meaning = op < CODE_EQUAL ? left.meaning : MEANS_WORD,
-                               .is_long = left.is_long};
-    if (op >= CODE_EQUAL)
-        return add_step(self,
-                        left.meaning > MEANS_SIGNED ? S390_SLOT_COMPARE_LOGICAL : S390_SLOT_COMPARE,
-                        0, masks[op - CODE_EQUAL]);
-    return op <= CODE_SHIFT_RIGHT && add_step(self, ops[op - CODE_ADD], 0, 0);
-}
-
-static bool negate(struct compiler *self, enum code_op op)
-{
-    struct slot operand = *top(self);
-    if (operand.meaning || !push(self, S390_TAKE_CONSTANT, UINT64_MAX) ||
-        !operate(self, op == CODE_NEGATE ? CODE_MULTIPLY : CODE_XOR))
-        return false;
-    operand.value = ~operand.value + (op == CODE_NEGATE);
-    *top(self) = operand;
-    return true;
-}
-
-static bool cast(struct compiler *self, const struct code_step *step)
-{
-    uint64_t size = step->type.size;
-    if (top(self)->meaning || step->text || step->type.pointers || !size || size > 8 ||
-        (step->type.kind != TYPE_SIGNED && step->type.kind != TYPE_UNSIGNED))
-        return false;
-    top(self)->is_constant = false;
-    return add_step(self, S390_KEEP_BYTES, step->type.kind == TYPE_SIGNED ? -size : size, 0);
-}
-
-/* A jump keeps the bytecode's index for now. */
-static bool compile_step(struct compiler *self, const struct code_step *step)
-{
-    if (step->op == CODE_NAME || step->op == CODE_NAME_ADDRESS)
-        return push_name(self, step);
-    if (step->op == CODE_REGISTER)
-        return !step->is_typed && push(self, S390_TAKE_REGISTER, step->value);
-    if (step->op == CODE_FACT && step->value - FACT_ARGUMENT < 5)
-        return push(self, S390_TAKE_REGISTER, step->value - FACT_ARGUMENT + 2);
-    if (step->op == CODE_FACT)
-        return step->value == FACT_RESULT && self->place->has_moved &&
-               push(self, S390_TAKE_REGISTER, 2);
-    if (step->op == CODE_CONSTANT) {
-        if (step->is_typed || step->type.kind == TYPE_FLOAT ||
-            !push(self, S390_TAKE_CONSTANT, step->value))
-            return false;
-        top(self)->is_unsigned = step->type.size && step->type.kind != TYPE_SIGNED;
-        return true;
-    }
-    if (step->op >= CODE_ADD && step->op <= CODE_AT_LEAST)
-        return self->depth > 1 && operate(self, step->op);
-    if (!self->depth)
-        return false;
-    if (step->op == CODE_NEGATE || step->op == CODE_COMPLEMENT)
-        return negate(self, step->op);
-    if (step->op == CODE_CAST)
-        return cast(self, step);
-    if (step->op == CODE_DUPLICATE)
-        return push(self, S390_TAKE_PREVIOUS, 0);
-    if (step->op != CODE_JUMP_IF_ZERO && step->op != CODE_JUMP_IF_POSITIVE &&
-        !(step->op == CODE_POP && step->value == 1))
-        return false;
-    bool is_added =
-        step->op == CODE_POP || add_step(self, S390_SKIP_IF, step->value,
-                                         step->op == CODE_JUMP_IF_ZERO ? IF_EQUAL : IF_HIGH);
+    *skip = self->out->count;
+    bool is_added = compiler_add(self, S390_SKIP_IF, 0, IF_EQUAL);
     self->depth--;
     return is_added;
 }
 
-/* The only jumps that it takes are those of && and ||, which leave one word on either way. */
-static bool is_logical(const struct code *code, size_t i)
+/* A `skip` of 0 is none, since a step that takes something comes before each. */
+static void land(struct compiler *self, unsigned skip)
 {
-    return i && i + 1 < code->count && code->items[i - 1].op == CODE_DUPLICATE &&
-           code->items[i + 1].op == CODE_POP;
+    if (skip)
+        self->out->steps[skip].value = self->out->count;
 }
 
-bool compile_condition(const struct trap *trap, const struct compile_place *place,
-                       struct s390_condition *out)
+/* Whether all that the instruction does can be undone by putting back general registers. */
+static bool can_be_tried(const struct compile_place *place)
 {
-    const struct code *code = &trap->spec->condition;
+    const struct s390_row *row = place->fetched->insn.row;
+    struct s390_capture capture;
+    return s390_kind(&place->fetched->insn) == S390_KIND_PLAIN && !row->traps && !row->ieee &&
+           !(place->changed & COMPILE_OTHER_REGISTERS) &&
+           s390_plan_capture(place->fetched, place->is_31_bit ? 31 : 64, &capture) &&
+           !capture.stores && (capture.is_regular || (row->conditional && !row->rule));
+}
+
+static bool stop_at_result(struct compiler *self, unsigned reg)
+{
+    const struct trap_spec *spec = self->trap->spec;
+    unsigned skip = 0;
+    self->depth = 0;
+    self->has_result = true;
+    self->written = reg;
+    bool is_done = compiler_push(self, S390_TAKE_RESULT, reg) &&
+                   compiler_push(self, S390_TAKE_SLOT, 0) &&
+                   combine_with(self, S390_SLOT_AND, spec->value_mask, 0) &&
+                   combine_with(self, S390_SLOT_SUBTRACT, spec->values.first, 0) &&
+                   combine_with(self, S390_SLOT_COMPARE_LOGICAL,
+                                spec->values.last - spec->values.first, IF_NOT_HIGH);
+    unsigned count = self->out->count;
+    if (is_done &&
+        !(skip_unless(self, &skip) && compiler_push_expression(self, &spec->condition))) {
+        self->out->count = count; /* the tracer tests the condition */
+        self->depth = 2;
+        skip = 0;
+    }
+    is_done = is_done && compiler_add(self, S390_STOP_IF, 0, IF_UNEQUAL);
+    land(self, skip);
+    return is_done;
+}
+
+bool compile_stop(const struct trap *trap, const struct compile_place *place,
+                  struct s390_condition *out)
+{
+    struct compiler self = {trap, place, .out = out};
+    if (trap->spec->event != ON_REG)
+        return compiler_push_expression(&self, &trap->spec->condition) &&
+               compiler_add(&self, S390_STOP_IF, 0, IF_UNEQUAL);
+    bool is_done = can_be_tried(place);
+    for (unsigned reg = 0; is_done && reg < 16; reg++)
+        if (place->changed >> reg & 1 && trap->spec->registers[reg])
+            is_done = stop_at_result(&self, reg);
+    return is_done;
+}
+
+static bool note_constant(struct compiler *self, uint64_t value)
+{
+    self->depth = 0;
+    return compiler_push(self, S390_TAKE_CONSTANT, value) &&
+           compiler_add(self, S390_NOTE_SLOT, 0, 0);
+}
+
+/* A pointer loses its type, so nothing may be done with it but to log or keep it. */
+static bool note_names(struct compiler *self, const struct code *code, uint64_t *length)
+{
+    array_each(step, code) {
+        if (!noted_is_name(step))
+            continue;
+        self->depth = 0;
+        if (!compiler_push_name(self, step) || !compiler_add(self, S390_NOTE_SLOT, 0, 0))
+            return false;
+        struct slot name = self->slots[0];
+        unsigned next = step + 1 < code->items + code->count ? step[1].op : CODE_POP;
+        unsigned kind = name.meaning == MEANS_SIGNED ? TYPE_SIGNED : TYPE_UNSIGNED;
+        if ((name.meaning == MEANS_POINTER && next != CODE_LOG_WORDS && next != CODE_MOVE) ||
+            !note_constant(self, name.meaning ? kind << 8 | name.size : 0))
+            return false;
+        *length += NOTED_NAME_LENGTH;
+    }
+    return code->count <= NOTED_MOST_STEPS;
+}
+
+static bool note_state(struct compiler *self, bool is_tested, uint64_t *length)
+{
+    const struct s390_insn *insn = &self->place->fetched->insn;
+    const struct trap_spec *spec = self->trap->spec;
+    uint64_t bytes = s390_load(insn->bytes, insn->length) << (64 - 8 * insn->length);
+    *length = NOTED_NAMES;
+    return note_constant(self, self->place->pc) && note_constant(self, bytes | is_tested) &&
+           compiler_add(self, S390_NOTE_REGISTERS, 0, 0) &&
+           (is_tested || note_names(self, &spec->condition, length)) &&
+           note_names(self, &spec->actions, length);
+}
+
+static bool only_counts(const struct trap_spec *spec)
+{
+    array_each(step, &spec->actions)
+        if ((step->op != CODE_INCREMENT && step->op != CODE_POP) || step->is_indexed)
+            return false;
+    return spec->actions.count && spec->event <= ON_OP && !spec->skip && !spec->pass &&
+           !spec->module;
+}
+
+/* Not a branch to itself, whose executions look alike; nor one to an address in storage. */
+static bool suits_note(const struct s390_insn *insn)
+{
+    if (s390_kind(insn) != S390_KIND_BRANCH)
+        return true;
+    const struct s390_role *role = &insn->row->roles[insn->count - 1];
+    return role->class == S390_CLASS_RELATIVE ? insn->operands[insn->count - 1].value != 0
+                                              : role->class == S390_CLASS_GR || !role->access;
+}
+
+bool compile_note(const struct trap *trap, const struct compile_place *place,
+                  struct s390_condition *out)
+{
+    const struct trap_spec *spec = trap->spec;
     struct compiler self = {trap, place, .out = out};
     unsigned first = out->count;
-    uint8_t starts[2 * S390_CONDITION_STEPS + 1];
-    if (!code->count || code->count >= COUNT(starts))
+    unsigned skip = 0;
+    uint64_t length = 1;
+    if (!trap_spec_can_be_noted(spec) || !suits_note(&place->fetched->insn))
         return false;
-    for (size_t i = 0; i < code->count; i++) {
-        unsigned op = code->items[i].op;
-        starts[i] = (uint8_t)out->count;
-        if (((op == CODE_JUMP_IF_ZERO || op == CODE_JUMP_IF_POSITIVE) && !is_logical(code, i)) ||
-            !compile_step(&self, &code->items[i]))
-            return false;
+    if (!compiler_push_expression(&self, &spec->condition) || !skip_unless(&self, &skip)) {
+        out->count = first; /* any condition is tested when the trap is fired */
+        skip = 0;
     }
-    starts[code->count] = (uint8_t)out->count;
-    for (struct s390_condition_step *step = out->steps + first; step < out->steps + out->count;
-         step++)
-        step->value = step->op == S390_SKIP_IF ? starts[step->value] : step->value;
-    return self.depth == 1 && add_step(&self, S390_STOP_IF, 0, IF_UNEQUAL);
+    unsigned header = out->count;
+    bool is_count = only_counts(spec) && (skip || !spec->condition.count);
+    if (!note_constant(&self, 0) || (!is_count && !note_state(&self, skip, &length))) {
+        out->count = first;
+        return false;
+    }
+    out->steps[header].value = (int64_t)((uint64_t)trap->serial << 32 | length);
+    land(&self, skip);
+    return true;
+}
+
+bool compile_append(struct s390_condition *out, const struct s390_condition *more)
+{
+    unsigned first = out->count;
+    if (first + more->count > S390_CONDITION_STEPS)
+        return false;
+    for (unsigned i = 0; i < more->count; i++) {
+        struct s390_condition_step step = more->steps[i];
+        step.value += step.op == S390_SKIP_IF ? first : 0;
+        out->steps[out->count++] = step;
+    }
+    return true;
 }

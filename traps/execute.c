@@ -224,7 +224,7 @@ static void act(struct interpreter *vm, const struct code_step *step)
     vm->has_ended = step->op >= CODE_EXIT;
 }
 
-bool trap_execute(struct execution *execution, const struct code *code)
+bool trap_execute(struct execution *execution, const struct code *code, bool is_condition)
 {
     struct run run;
     struct interpreter *vm = &run.vm;
@@ -235,8 +235,8 @@ bool trap_execute(struct execution *execution, const struct code *code)
     interpreter_init(vm, execution->ctx, execution->modules);
     vm->extension = act;
     interpreter_run(vm, code);
-    bool holds = code != &execution->trap->spec->condition ||
-                 (interpreter_pop_real(vm, &real) ? real != 0 : interpreter_pop(vm));
+    bool holds =
+        !is_condition || (interpreter_pop_real(vm, &real) ? real != 0 : interpreter_pop(vm));
     interpreter_forget(vm);
     if (!(execution->has_faulted = vm->has_faulted))
         return holds;

@@ -33,7 +33,7 @@ struct execution {
     bool has_faulted;
 };
 
-/* Returns whether it leaves a value on top that is not 0. A fault is logged, and ends the run. */
-bool trap_execute(struct execution *execution, const struct code *code);
+/* For a condition, returns whether it holds. A fault is logged, and ends the run. */
+bool trap_execute(struct execution *execution, const struct code *code, bool is_condition);
 
 #endif

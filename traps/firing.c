@@ -94,12 +94,13 @@ void firing_fire(struct firing *firing, struct trap *trap, struct thread_context
     firing->log.size = 0;
     ctx->has_acted = true;
 
-    bool holds = trap_execute(&execution, &trap->spec->condition);
-    firing->false_hits += !holds;
+    const struct trap_code *noted = firing->noted;
+    bool holds = trap_execute(&execution, noted ? &noted->condition : &trap->spec->condition, true);
+    firing->needless_stops += !noted && (!holds || trap_spec_can_be_noted(trap->spec));
     if (!execution.has_faulted && (!holds || !is_due(trap)))
         return;
     bool is_display = !execution.has_faulted;
-    trap_execute(&execution, &trap->spec->actions);
+    trap_execute(&execution, noted ? &noted->actions : &trap->spec->actions, false);
     bool has_record = execution.has_faulted || firing->log.size ||
                       execution.requests & REQUEST_REGISTERS || !trap->spec->actions.count ||
                       trap->spec->module;

@@ -15,6 +15,10 @@ struct prior {
     struct buffer bytes;        /* log items of storage */
 };
 
+struct trap_code {
+    struct code condition, actions;
+};
+
 struct firing {
     struct traps *traps;
     struct exits *exits;
@@ -24,10 +28,11 @@ struct firing {
     /* For the owner to act on, and clear. */
     unsigned requests;
     const struct trap *stopper;
-    uint64_t false_hits; /* at which a condition was false */
-    bool has_moved;      /* points have changed, or a trap has been removed */
-    bool is_refused;     /* by the sink */
+    uint64_t needless_stops; /* for a condition that was false, or a hit that could be noted */
+    bool has_moved;          /* points have changed, or a trap has been removed */
+    bool is_refused;         /* by the sink */
 
+    const struct trap_code *noted; /* if not NULL, it is run in place of the trap's own */
     struct prior prior;
     struct buffer log;
 };

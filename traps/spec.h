@@ -62,4 +62,7 @@ void trap_spec_free(struct trap_spec *spec);
 /* Whether `is_wanted` picks out any of its actions. */
 bool trap_spec_does(const struct trap_spec *spec, bool (*is_wanted)(unsigned op));
 
+/* Whether a hit needs only what translated code can note, and leaves the program running. */
+bool trap_spec_can_be_noted(const struct trap_spec *spec);
+
 #endif

@@ -40,7 +40,9 @@ struct trap *traps_find(const struct traps *traps, const char *id)
 
 bool traps_add(struct traps *traps, struct trap_spec *spec, struct error *error)
 {
+    static uint32_t serials;
     struct trap *trap = alloc_zeroed(sizeof *trap);
+    trap->serial = ++serials;
     trap->spec = spec;
     trap->places.resolved.location = spec->location.text ? &spec->location : NULL;
     trap->places.resolved.opcode =

@@ -31,7 +31,8 @@ struct trap_places {
 enum trap_state { TRAP_ACTIVE, TRAP_DISABLED, TRAP_REMOVED };
 
 struct trap {
-    char *id; /* the user's, or else one that was made up */
+    char *id;        /* the user's, or else one that was made up */
+    uint32_t serial; /* no other trap has had it */
     struct trap_spec *spec;
     struct trap_places places;
 

@@ -48,18 +48,34 @@ static uint64_t word_of(const uint8_t *value, unsigned reg)
     return s390_reg_size(reg) == 4 ? s390_load4(value) : s390_load8(value);
 }
 
-static bool may_write(const struct trap *trap, const struct s390_fetched_insn *fetched)
+/* Returns them as `changed` of struct compile_place. `is_watched` is set if one is the trap's. */
+static unsigned may_write(const struct trap *trap, const struct s390_fetched_insn *fetched,
+                          bool *is_watched)
 {
-    static const struct s390_regs regs = {.mask = UINT64_C(3) << 31};
+    struct s390_regs regs = {.mask = UINT64_C(3) << 31};
     struct s390_effects effects;
-    if (!fetched->insn.row || fetched->insn.row->conditional ||
-        s390_kind(&fetched->insn) == S390_KIND_SUPERVISOR_CALL)
-        return true;
-    s390_predict(fetched, &regs, &s390_no_storage, &effects);
-    for (unsigned i = 0; i < effects.reg_count; i++)
-        if (effects.regs[i].writes && watched_as(trap, effects.regs[i].reg) >= 0)
-            return true;
-    return false;
+    unsigned written = 0;
+    for (unsigned cc = 0; cc < (fetched->insn.row->conditional ? 4U : 1); cc++) {
+        s390_set_cc(&regs, cc);
+        s390_predict(fetched, &regs, &s390_no_storage, &effects);
+        for (const struct s390_reg_use *use = effects.regs; use < effects.regs + effects.reg_count;
+             use++) {
+            *is_watched |= use->writes && watched_as(trap, use->reg) >= 0;
+            if (use->writes)
+                written |= use->reg < S390_AR ? 1U << use->reg : COMPILE_OTHER_REGISTERS;
+        }
+    }
+    return written;
+}
+
+static bool may_write_watched(const struct trap *trap, const struct s390_fetched_insn *fetched)
+{
+    const struct s390_row *row = fetched->insn.row;
+    bool is_watched = !row || (row->conditional && row->rule) ||
+                      s390_kind(&fetched->insn) == S390_KIND_SUPERVISOR_CALL;
+    if (!is_watched)
+        may_write(trap, fetched, &is_watched);
+    return is_watched;
 }
 
 static bool may_fire(const struct trap *trap, int32_t pid, const struct s390_fetched_insn *fetched)
@@ -73,7 +89,7 @@ static bool may_fire(const struct trap *trap, int32_t pid, const struct s390_fet
     if (trap->spec->event == ON_OP)
         return has_mnemonic(trap, insn) || (fetched->is_target && has_mnemonic(trap, at_pc));
     if (trap->spec->event == ON_REG)
-        return may_write(trap, fetched);
+        return may_write_watched(trap, fetched);
     if (trap->spec->event < ON_BRANCH || trap->spec->event > ON_RETURN ||
         !may_branch_for(trap, insn))
         return false;
@@ -93,48 +109,50 @@ bool triggers_inspects(const struct firing *firing, int32_t pid, uint64_t pc,
     return false;
 }
 
-static bool is_at(const struct trap *trap, uint64_t pc, bool *is_own)
+static bool is_at(const struct trap *trap, int32_t pid, uint64_t pc, bool *is_own)
 {
     bool is_there = false;
     array_each(point, &trap->places.resolved.points) {
-        is_there |= point->address == pc;
+        is_there |= point->address == pc && point->pid == pid;
         *is_own &= point->address != pc || point->purpose == RESOLVED_ITSELF;
     }
     return is_there;
 }
 
-/* The general registers that a branch changes; all, for any other instruction. */
-static uint16_t changed_by(const struct s390_fetched_insn *fetched)
+static bool compile_trap(const struct trap *trap, struct compile_place place, bool notes,
+                         struct s390_condition *condition)
 {
-    const struct s390_insn *insn = &fetched->insn;
-    unsigned branch = fetched->is_target ? S390_BRANCH_NONE : insn->row->branch;
-    if (branch == S390_BRANCH_ON_CONDITION || branch == S390_BRANCH_COMPARE ||
-        branch == S390_BRANCH_COMPARE_LOGICAL)
-        return 0;
-    return (uint16_t)(branch ? 1U << insn->operands[0].value : UINT16_MAX);
+    bool unused = false;
+    place.has_moved = trap->spec->event > ON_OP;
+    if (place.has_moved && (place.fetched->is_target || !place.fetched->insn.row))
+        return false;
+    place.changed = place.has_moved ? may_write(trap, place.fetched, &unused) : 0;
+    return (notes ? compile_note : compile_stop)(trap, &place, condition);
 }
 
+/* The traps that may stop the thread come first, since all will fire again at a stop. */
 bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,
                         const struct s390_fetched_insn *fetched, bool is_31_bit,
                         struct s390_condition *condition)
 {
+    struct compile_place place = {firing->modules, pid, pc, fetched, .is_31_bit = is_31_bit};
+    struct s390_condition notes[2]; /* for before the instruction, and after it */
     bool is_possible = true;
-    condition->count = 0;
+    condition->count = notes[0].count = notes[1].count = 0;
     array_each(each, &firing->traps->list) {
         const struct trap *trap = *each;
-        bool is_there =
-            trap->spec->event == ON_AT
-                ? is_at(trap, pc, &is_possible)
-                : firing_is_in(trap, trap->spec->from, pid, pc) && may_fire(trap, pid, fetched);
-        bool is_after = trap->spec->event > ON_OP;
-        if (!is_there || trap->state != TRAP_ACTIVE)
-            continue;
-        struct compile_place place = {
-            firing->modules, pid, pc, is_31_bit, is_after ? changed_by(fetched) : 0, is_after};
-        is_possible =
-            is_possible && trap->spec->event < ON_REG && compile_condition(trap, &place, condition);
+        bool is_there = trap->spec->event == ON_AT ? is_at(trap, pid, pc, &is_possible)
+                                                   : may_fire(trap, pid, fetched);
+        if (is_there && is_possible && trap->state == TRAP_ACTIVE &&
+            firing_is_in(trap, trap->spec->from, pid, pc))
+            is_possible = (condition->may_note &&
+                           compile_trap(trap, place, true, &notes[trap->spec->event > ON_OP])) ||
+                          compile_trap(trap, place, false, condition);
     }
-    condition->count = is_possible ? condition->count : 0;
+    condition->has_notes = notes[0].count || notes[1].count;
+    if (!is_possible || !compile_append(condition, &notes[0]) ||
+        !compile_append(condition, &notes[1]))
+        condition->count = 0;
     return condition->count;
 }
 
@@ -146,6 +164,14 @@ static void remember(struct prior *prior, const struct thread_context *ctx)
     prior->regs = *ctx->regs;
     if (ctx->knows)
         memcpy(prior->knows, ctx->knows, sizeof prior->knows);
+}
+
+static void fire_before(struct firing *firing, struct trap *trap, struct thread_context *ctx)
+{
+    const char *cause = "at";
+    if (trap->spec->event != ON_AT)
+        cause = ctx->fetched->insn.row ? ctx->fetched->insn.row->mnemonic : "insn";
+    firing_fire(firing, trap, ctx, &(struct hit){ctx->regs->pc, cause, .is_store = false});
 }
 
 void triggers_before(struct firing *firing, struct thread_context *ctx)
@@ -160,15 +186,11 @@ void triggers_before(struct firing *firing, struct thread_context *ctx)
             stores_before(firing, trap, ctx);
         else if (ctx->is_resumed)
             continue;
-        else if (trap->spec->event == ON_AT &&
-                 resolved_reached(&trap->places.resolved, ctx->pid, ctx->regs, &firing->has_moved))
-            firing_fire(firing, trap, ctx, &(struct hit){pc, "at", .is_store = false});
-        else if (trap->spec->event <= ON_OP && ctx->fetched &&
-                 may_fire(trap, ctx->pid, ctx->fetched))
-            firing_fire(firing, trap, ctx,
-                        &(struct hit){
-                            pc, ctx->fetched->insn.row ? ctx->fetched->insn.row->mnemonic : "insn",
-                            .is_store = false});
+        else if (trap->spec->event == ON_AT ? resolved_reached(&trap->places.resolved, ctx->pid,
+                                                               ctx->regs, &firing->has_moved)
+                                            : trap->spec->event <= ON_OP && ctx->fetched &&
+                                                  may_fire(trap, ctx->pid, ctx->fetched))
+            fire_before(firing, trap, ctx);
     }
 }
 
@@ -185,6 +207,18 @@ static void after_branch(struct firing *firing, struct trap *trap, struct thread
             &(struct hit){
                 event->pc, causes[trap->spec->event - ON_BRANCH],
                 .facts = {[FACT_TARGET] = event->insn.next, [FACT_RESULT] = ctx->regs->gr[2]}});
+}
+
+void triggers_fire_noted(struct firing *firing, struct trap *trap, struct thread_context *ctx)
+{
+    struct event event = {EVENT_INSN, .pid = ctx->pid, .pc = ctx->regs->pc};
+    if (trap->spec->event <= ON_OP) {
+        fire_before(firing, trap, ctx);
+    } else if (s390_resolve_branch(ctx->fetched, ctx->regs, NULL) == S390_TAKEN) {
+        memcpy(event.insn.bytes, ctx->fetched->insn.bytes, S390_MAX_LENGTH);
+        event.insn.next = ctx->regs->pc;
+        after_branch(firing, trap, ctx, &event);
+    }
 }
 
 static void after_write(struct firing *firing, struct trap *trap, struct thread_context *ctx,

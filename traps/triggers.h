@@ -13,8 +13,10 @@ void triggers_before(struct firing *firing, struct thread_context *ctx);
 
 void triggers_after(struct firing *firing, struct thread_context *ctx, const struct event *event);
 
-/* If each trap that may fire at this instruction has a condition that can be compiled: all of them.
- */
+/* For a hit that translated code has noted. The context is from before its instruction. */
+void triggers_fire_noted(struct firing *firing, struct trap *trap, struct thread_context *ctx);
+
+/* The test for all the traps that may fire at this instruction, if each can be compiled. */
 bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,
                         const struct s390_fetched_insn *fetched, bool is_31_bit,
                         struct s390_condition *condition);

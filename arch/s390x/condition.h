@@ -2,20 +2,31 @@
  * A test that translated code makes before a block, so that a trap whose condition is false does
  * not stop the program. It is a list of steps on numbered doublewords, called slots. Each step
  * changes one slot; the second input of an operation is the next slot.
+ *
+ * The steps may also append doublewords to a list of notes, from which the tracer later fires a
+ * trap that needs no stop. Such a block must have no guard. The notes are taken back if the thread
+ * stops before the block's first instruction is done: see struct s390_position.
  */
 #ifndef T390_ARCH_CONDITION_H
 #define T390_ARCH_CONDITION_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
-enum { S390_CONDITION_SLOTS = 16, S390_CONDITION_STEPS = 96 };
+enum {
+    S390_CONDITION_SLOTS = 16,
+    S390_CONDITION_STEPS = 96,
+    S390_NOTED_REGISTERS = 17, /* the general ones, and a doubleword as from INSERT PROGRAM MASK */
+    S390_MOST_NOTED = 8 * S390_NOTED_REGISTERS * S390_CONDITION_STEPS, /* bytes, by one test */
+};
 
 enum s390_condition_op {
     S390_TAKE_CONSTANT,
     S390_TAKE_REGISTER, /* a general one */
-    S390_TAKE_PREVIOUS, /* the slot before */
-    S390_TAKE_STORAGE,  /* so many bytes at the slot's address, which must be sure to be mapped */
-    S390_KEEP_BYTES,    /* so many; for both, a negative number extends the sign */
+    S390_TAKE_SLOT,
+    S390_TAKE_RESULT,  /* in that register, from a trial of the block's first instruction */
+    S390_TAKE_STORAGE, /* so many bytes at the slot's address, which must be sure to be mapped */
+    S390_KEEP_BYTES,   /* so many; for both, a negative number extends the sign */
 
     S390_SLOT_ADD,
     S390_SLOT_SUBTRACT,
@@ -35,6 +46,10 @@ enum s390_condition_op {
     /* These compare the slot with 0. */
     S390_SKIP_IF, /* to the step with that index, which lies ahead */
     S390_STOP_IF, /* the block is refused, and so its first instruction is stepped */
+
+    /* These come behind any S390_TAKE_RESULT. */
+    S390_NOTE_SLOT,
+    S390_NOTE_REGISTERS,
 };
 
 struct s390_condition_step {
@@ -44,6 +59,8 @@ struct s390_condition_step {
 };
 
 struct s390_condition {
+    bool may_note; /* set by who asks for the condition */
+    bool has_notes;
     unsigned count;
     struct s390_condition_step steps[S390_CONDITION_STEPS];
 };

@@ -20,6 +20,7 @@ T390 = str(BUILD / "t390")
 PROGRAMS = ROOT / "tests/programs"
 REAL = BUILD / "packages/programs" if platform.machine() != "s390x" else pathlib.Path("/")
 HOSTED = platform.machine() != "s390x"
+IS_IN_QEMU = not HOSTED and "QEMU" in pathlib.Path("/proc/sysinfo").read_text()  # make test-native
 SYSROOT = str((BUILD / "guest/sysroot").resolve()) if HOSTED else "/"
 TOOL = "s390x-linux-gnu-" if HOSTED else ""
 Z17_TOOL = f"{BUILD}/packages/binutils/" if HOSTED else ""  # 2.44 or later
@@ -38,7 +39,8 @@ class Machine:
         return self.name
 
     def environment(self, extra=None):
-        return {**os.environ, "T390_QEMU": self.qemu, **(extra or {})}
+        path = {} if HOSTED else {"PATH": f"{BUILD}:{os.environ['PATH']}"}  # as in the guest
+        return {**os.environ, "T390_QEMU": self.qemu, **path, **(extra or {})}
 
     def run(self, *arguments, env=None, **options):
         options.setdefault("stdout", subprocess.PIPE)
@@ -61,7 +63,7 @@ class Machine:
 
     def shell(self, script, *flags, **options):
         """In the script, $T390 is t390 with this machine's way of stepping."""
-        tracer = " ".join(("t390" if HOSTED else T390, *self.step))
+        tracer = " ".join(("t390", *self.step))
         return self.run(
             "vm", *self.options, *flags, "--", "sh", "-c", script, env={"T390": tracer}, **options
         )

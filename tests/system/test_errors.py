@@ -179,7 +179,7 @@ def test_attach_refused():
     refused(MACHINE.shell("$T390 -p 4000000"), 125, "no process 4000000")
     refused(
         MACHINE.shell(
-            "sleep 9 & p=$!; $T390 -qo /dev/null -p $p & until grep -q 'TracerPid:.[1-9]' /proc/$p/status;"
+            "sleep 60 & p=$!; $T390 -qo /dev/null -p $p 2>/dev/null & until grep -q 'TracerPid:.[1-9]' /proc/$p/status;"
             "do sleep 0.1; done; $T390 -p $p; s=$?; kill $p; exit $s"
         ),
         125,

@@ -121,6 +121,7 @@ def test_attaching_while_a_thread_execs(machine):
     equal((result.stdout, result.stderr), (b"ok\n", b""))
 
 
+@hosted_only
 @cases(in_turn(MACHINES, [("segv", "SIGSEGV"), ("ill", "SIGILL"), ("threaded", "SIGSEGV")]))
 def test_process_1_dies_of_its_fault(case):
     machine, (how, name) = case

@@ -9,6 +9,7 @@ from harness import (
     FREESTANDING,
     HERCULES,
     HOSTED,
+    IS_IN_QEMU,
     MACHINES,
     NEW,
     WITH_LIBC,
@@ -28,6 +29,12 @@ from test_engines import compare, fixed
 REAL_CPU = HERCULES or [NEW]
 KERNEL = [with_kernel("6.12") if HOSTED else NEW]
 STEPPING = [Hercules(f"hercules-{way}", step=("--engine=step", f"--step={way}")) for way in ("single", "breakpoint")]
+
+
+def needs_real_cpu(function):
+    """For make test-native, whose machine is QEMU. make test runs these on Hercules."""
+    function.is_left_out = IS_IN_QEMU
+    return function
 
 
 @cases(MACHINES + HERCULES + KERNEL)
@@ -55,6 +62,7 @@ def test_decimal_strings_and_ciphers_are_the_same_in_bursts(machine):
         equal(faulted, ["ed", "cvb", "mdr", "ap"] * 3)
 
 
+@needs_real_cpu
 @cases(REAL_CPU)
 def test_they_do_not_stop_the_program(machine):
     def stops(rounds):
@@ -106,6 +114,7 @@ def test_a_branch_that_the_machine_lacks(machine, engine):
     assert "it needs a z14 or later" in result.text, result.text
 
 
+@needs_real_cpu
 @cases(REAL_CPU)
 def test_compression_stores_a_partial_byte(machine):
     path = program("machines/compress.S", *FREESTANDING)

@@ -1,8 +1,10 @@
 """Programs under seccomp filters and limits, and programs that hide from their tracer."""
+import os
 import re
 
 from harness import (
     FREESTANDING,
+    HOSTED,
     MACHINES,
     ONE_GUEST,
     PROGRAMS,
@@ -29,7 +31,7 @@ COMMON = f'"{PROGRAMS}/attach/common.sh"'
 def share(*paths):
     """A shell command that copies programs, and as_nobody, to where any user can run them."""
     paths = (*paths, program("misc/as_nobody.c", "-static"))
-    return "cp " + " ".join(f'"{path}"' for path in paths) + " /dev/shm; chmod 755 /dev/shm/*"
+    return "; ".join(f'cp "{path}" /dev/shm; chmod 755 /dev/shm/{path.name}' for path in paths)
 
 
 def contained():
@@ -151,9 +153,11 @@ def test_attaching_inside_a_container(machine):
 
 
 def secretive(machine, options, how):
+    """As an ordinary user."""
+    user = "/dev/shm/as_nobody" if HOSTED or os.getuid() == 0 else ""
     result = machine.shell(
         f"""{share(program("harm/secretive.c", *WITH_LIBC, "-static"))}
-        /dev/shm/as_nobody $(command -v t390) {" ".join(machine.step)} --format=jsonl {options} \\
+        {user} $(command -v t390) {" ".join(machine.step)} --format=jsonl {options} \\
             -- /dev/shm/secretive {how}""",
         "--root",
     )

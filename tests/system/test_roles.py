@@ -1,5 +1,5 @@
 """The table's roles, against real execution: see tests/roles/main.c."""
-from harness import BUILD, GUESTS, NEW, cases, equal, succeeded
+from harness import BUILD, GUESTS, IS_IN_QEMU, NEW, cases, equal, succeeded
 
 # QEMU 7.2 aborts on some operands of these. QEMU 10 checks them.
 LEFT_OUT = {"qemu7": ["rnsbg", "rosbg", "rxsbg"]}
@@ -19,7 +19,9 @@ NEVER_COMPLETE = set("cmpsc spka mvcp mvcs mvcos mvck mvcsk mvcdk epar esar iac 
 
 @cases(GUESTS or [NEW])
 def test_roles_hold(machine):
-    result = machine.untraced(BUILD / "tests/roles", 8, *LEFT_OUT.get(machine.name, []))
+    name = "qemu7" if IS_IN_QEMU else machine.name  # or a later one, with some of its defects
+    optional = DEFECTS.get(name, set()) & (DEFECTS["qemu7"] if IS_IN_QEMU else RARELY_WRONG)
+    result = machine.untraced(BUILD / "tests/roles", 8, *LEFT_OUT.get(name, []))
     succeeded(result)
     lines = result.stdout.decode().splitlines()
 
@@ -27,8 +29,8 @@ def test_roles_hold(machine):
         return {line.split()[1] for line in lines if line.startswith(verdict)}
 
     equal(
-        having("wrong") | (DEFECTS.get(machine.name, set()) & RARELY_WRONG),
-        DEFECTS.get(machine.name, set()),
+        having("wrong") | optional,
+        DEFECTS.get(name, set()),
         [line for line in lines if line.startswith("wrong")],
     )
     equal(having("unfinished") - NEVER_COMPLETE, set())

@@ -53,15 +53,16 @@ def test_values_are_true_after_skipped_code(machine, mode):
     whole = machine.trace(*command)
     part = machine.trace(*skips, *command)
     succeeded(part)
+    ids = {"pid": 0, "tid": 0, "seq": 0}
     kept = [
-        {**insn, "seq": 0}
+        {**insn, **ids}
         for insn in whole.insns
         if not 0 <= (offset := int(insn["pc"], 16) - 0x20000100) < 0x10E0 or offset % 0x120 >= 0x90
     ]
     for insn, expected in zip(part.insns, kept):
-        equal({**insn, "seq": 0}, expected)
+        equal({**insn, **ids}, expected)
     equal(len(part.insns), len(kept))
-    equal(of_type(part.events, "signal"), of_type(whole.events, "signal"))
+    equal(*([{**signal, **ids} for signal in of_type(run.events, "signal")] for run in (part, whole)))
 
 
 def test_forms_of_range():

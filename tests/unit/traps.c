@@ -33,9 +33,9 @@ static bool run(struct traps *traps, struct trap *trap, struct buffer *log)
     struct thread_context ctx = {&ops, bench, .regs = &bench->regs};
     struct store store = {0};
     struct execution execution = {traps, trap, &ctx, modules_new(&store), .log = log};
-    bool value = trap_execute(&execution, &trap->spec->condition);
+    bool value = trap_execute(&execution, &trap->spec->condition, true);
     if (!trap_spec_does(trap->spec, needs_process))
-        trap_execute(&execution, &trap->spec->actions);
+        trap_execute(&execution, &trap->spec->actions, false);
     modules_free(execution.modules);
     return value;
 }

@@ -47,6 +47,7 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     assert(!cache->occupant && cache->rules_version == tracer->policy->rules_version);
     uint64_t log = cache->area.address + AREA_LOG;
     *area_word(&cache->area, AREA_CURSOR) = log;
+    *area_word(&cache->area, AREA_NOTE_CURSOR) = cache->area.address + AREA_NOTES;
     /* A thread is announced with the registers of its first instruction that is shown. */
     *area_word(&cache->area, AREA_LIMIT) =
         is_shown || thread->record != TRACE_UNANNOUNCED ? log + quantum_size(tracer, thread) : 0;
@@ -202,13 +203,16 @@ static bool end_at_signal(struct tracer *tracer, struct thread *thread, int sign
     return fault;
 }
 
-/* At a tick: whether its log is due to be seen, or unlogged code is due to run natively. */
+/* At a tick: whether its log or its notes are due to be seen, or unlogged code is due to run
+ * natively. */
 static bool has_run_enough(const struct tracer *tracer, struct thread *thread)
 {
     struct burst *burst = &thread->burst;
     const struct space *space = thread->process->space;
     uint64_t earlier = burst->count;
     burst->count = *area_word(&space->cache->area, AREA_COUNT);
+    if (cache_notes(space->cache).size)
+        return ++burst->ticks >= FLUSH_TICKS;
     if (!burst->count && !burst->in_program_call)
         return guard_is_due(tracer, space);
     return burst->count == earlier || ++burst->ticks >= FLUSH_TICKS;

@@ -14,6 +14,8 @@ enum { LOOKAHEAD = 48, QUEUE_SIZE = 64 };
 static void empty(struct cache *cache)
 {
     table_free(&cache->index);
+    array_each(condition, &cache->conditions)
+        free(*condition);
     cache->destinations.count = cache->blocks.count = cache->referrers.count = 0;
     cache->conditions.count = cache->origins.count = cache->sources.size = cache->sources_sent = 0;
 }
@@ -101,6 +103,9 @@ void cache_reset(struct cache *cache, uint32_t id)
         .refuse = base + runtime_offset(runtime_refuse),
         .spilled_cc = base + AREA_SPILLED_CC,
         .slots = base + AREA_SLOTS,
+        .note_cursor = base + AREA_NOTE_CURSOR,
+        .earlier_note_cursor = base + AREA_EARLIER_NOTE_CURSOR,
+        .notes_limit = base + AREA_SIZE - S390_MOST_NOTED,
     };
 }
 
@@ -122,7 +127,7 @@ void cache_free(struct cache *cache)
 bool cache_is_full(const struct cache *cache)
 {
     return cache->conditions.count > UINT16_MAX - 2 * QUEUE_SIZE ||
-           cache->code_end > AREA_SIZE - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
+           cache->code_end > AREA_NOTES - QUEUE_SIZE * S390_TRANSLATION_SIZE ||
            cache->links_end > AREA_SVC_TABLE - 8 * QUEUE_SIZE * LINK_SIZE;
 }
 
@@ -201,13 +206,20 @@ static void connect(struct cache *cache, struct destination *destination)
             publish(cache, destination, kind);
 }
 
+/* With room for only the steps that it has. */
+static struct s390_condition *copy_condition(const struct s390_condition *condition)
+{
+    return alloc_copy(condition, offsetof(struct s390_condition, steps) +
+                                     condition->count * sizeof *condition->steps);
+}
+
 static void install(struct cache *cache, struct s390_source *source, struct s390_translation *made)
 {
     uint32_t code = cache->code_end;
     uint64_t key = source->address | (source->purpose != S390_RECORDS);
     cache->has_unlogged |= source->purpose != S390_RECORDS;
     if (cache->condition.count)
-        array_add(&cache->conditions, cache->condition);
+        array_add(&cache->conditions, copy_condition(&cache->condition));
     s390_translate(&(struct s390_job){&cache->anchors, source, &cache->block,
                                       (uint32_t)cache->blocks.count, cache->area.address + code,
                                       cache->condition.count ? &cache->condition : NULL},
@@ -384,8 +396,8 @@ struct s390_position cache_locate(struct cache *cache, uint64_t address,
     s390_block_make(&cache->block, &source);
     cache->block_is_unlogged = source.purpose == S390_RUNS_UNLOGGED;
     return s390_locate(
-        &(struct s390_job){
-            &cache->anchors, &source, &cache->block, number, cache->area.address + block->code,
-            block->condition ? &cache->conditions.items[block->condition - 1] : NULL},
+        &(struct s390_job){&cache->anchors, &source, &cache->block, number,
+                           cache->area.address + block->code,
+                           block->condition ? cache->conditions.items[block->condition - 1] : NULL},
         address);
 }

@@ -61,7 +61,7 @@ struct cache {
     ARRAY(struct destination) destinations;
     ARRAY(struct translated) blocks;
     ARRAY(struct referrer) referrers;
-    ARRAY(struct s390_condition) conditions;
+    ARRAY(struct s390_condition *) conditions;
     ARRAY(struct origin) origins;
     ARRAY(struct address_range) stepped; /* restartable sequences */
     struct numbers points;               /* the trace policy's */
@@ -80,6 +80,14 @@ struct cache {
 static inline struct s390_svc_frame *cache_svc_frame(const struct cache *cache)
 {
     return (struct s390_svc_frame *)area_word(&cache->area, AREA_SVC_FRAME);
+}
+
+/* What translated code has noted in this burst, for traps. */
+static inline struct bytes cache_notes(const struct cache *cache)
+{
+    uint64_t end = *area_word(&cache->area, AREA_NOTE_CURSOR) - cache->area.address;
+    return (struct bytes){cache->area.here + AREA_NOTES,
+                          end - AREA_NOTES <= AREA_SIZE - AREA_NOTES ? end - AREA_NOTES : 0};
 }
 
 /* How far a log may pass its limit. */

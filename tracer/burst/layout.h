@@ -15,6 +15,8 @@
 #define AREA_HAS_VECTORS 168
 #define AREA_ANSWER 176
 #define AREA_SPILLED_CC 184
+#define AREA_NOTE_CURSOR 192
+#define AREA_EARLIER_NOTE_CURSOR 200
 #define AREA_SVC_FRAME 256 /* see struct s390_svc_frame */
 #define AREA_SLOTS 1024
 
@@ -36,7 +38,8 @@
 #define AREA_SVC_TABLE 0x1f0000
 #define AREA_FILTER 0x200000
 #define AREA_LOG 0x400000
-#define AREA_CODE 0x800000 /* begins with runtime.S */
+#define AREA_CODE 0x800000   /* begins with runtime.S */
+#define AREA_NOTES 0x2700000 /* see arch/s390x/condition.h */
 #define AREA_SIZE 0x2800000
 
 #endif

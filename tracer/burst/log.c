@@ -22,6 +22,9 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
     thread->burst.active = thread->burst.in_program_call = false;
     thread->burst.svc_record = NULL;
     thread->resolved = 0;
+    if (cache_notes(cache).size)
+        tracer->policy->take_notes(tracer->policy, thread->process->pid, thread->tracee.tid,
+                                   thread->before.mask, cache_notes(cache));
     if (cache->has_unlogged)
         throttle_count_progress(thread, UNLOGGED_PROGRESS);
     struct bytes stores = buffer_bytes(&tracer->burst_stores);
@@ -124,6 +127,9 @@ void log_end(struct tracer *tracer, struct thread *thread, uint64_t address)
     if (at.cc_is_spilled)
         s390_set_cc(regs,
                     s390_recorded_cc((uint8_t)(*area_word(&cache->area, AREA_SPILLED_CC) >> 24)));
+    if (at.has_noted)
+        *area_word(&cache->area, AREA_NOTE_CURSOR) =
+            *area_word(&cache->area, AREA_EARLIER_NOTE_CURSOR);
     if (at.half_set)
         regs->gr[__builtin_ctz(at.half_set)] = at.value;
     if (at.is_original)

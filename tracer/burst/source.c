@@ -138,6 +138,8 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
     source->size = (uint8_t)block->size;
     for (unsigned i = 0, offset = 0; i < block->count; i++) {
         const struct s390_fetched_insn *fetched = &block->insns[i].fetched;
+        cache->condition.may_note = !source->is_volatile && !fetched->is_target &&
+                                    !(source->is_watched && block->insns[i].capture.stores);
         if (!machine_can_stand_in(&fetched->insn) ||
             must_be_inspected(cache, fetched, pc + offset, !i) || note_sequence(cache, fetched)) {
             source->size = (uint8_t)offset;

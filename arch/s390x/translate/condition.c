@@ -4,7 +4,7 @@
  */
 #include "arch/s390x/translate/translator.h"
 
-enum { BORROWED = 0xf, LEFT = 1, RIGHT = 3 };
+enum { BORROWED = 0xf, LEFT = 1, NOTES = 2, RIGHT = 3 };
 
 /* Beyond those of emit.h, most of these set the condition code. */
 enum {
@@ -31,6 +31,46 @@ static void keep_bytes(struct s390_emitter *out, int64_t width)
     emit_rxy(out, width < 0 ? (enum s390_rxy)OP_SRAG : OP_SRLG, LEFT, unused, LEFT, 0);
 }
 
+static void move_registers(struct translator *self, enum s390_ril op, unsigned mask)
+{
+    self->borrowed = (uint16_t)mask;
+    translator_move(self, op);
+}
+
+static void mark_spilled(struct translator *self, unsigned mask)
+{
+    translator_mark(self, (struct s390_position){.pc = self->job->source->address,
+                                                 .spilled = (uint16_t)mask,
+                                                 .cc_is_spilled = true});
+}
+
+static void give_back(struct translator *self)
+{
+    mark_spilled(self, BORROWED);
+    emit_relative(&self->out, OP_LGRL, LEFT, self->job->anchors->spilled_cc);
+    emit(&self->out, OP_SPM | LEFT << 4, 2);
+    move_registers(self, OP_LGRL, BORROWED);
+}
+
+/* Executes the instruction, and puts back all that it has changed. If it faults, it is stepped. */
+static void try_instruction(struct translator *self, const struct s390_condition_step *step)
+{
+    const struct s390_block_insn *first = self->job->block->insns;
+    unsigned others = first->capture.general & ~(unsigned)BORROWED;
+    unsigned scratch = self->scratch;
+    give_back(self);
+    move_registers(self, OP_STGRL, others);
+    mark_spilled(self, BORROWED | others);
+    self->scratch = (unsigned)__builtin_ctz(~(first->capture.general | 1U));
+    bool was_original = self->found.is_original;
+    record_execute(self, first);
+    self->found.is_original = was_original;
+    self->scratch = scratch;
+    emit_relative(&self->out, OP_STGRL, (uint64_t)step->value, slot_of(self, step->slot));
+    move_registers(self, OP_LGRL, others);
+    mark_spilled(self, BORROWED);
+}
+
 static void take(struct translator *self, const struct s390_condition_step *step)
 {
     static const enum s390_rxy loads[] = {[1] = OP_LLGC, [2] = OP_LLGH, [4] = OP_LLGF, [8] = OP_LG};
@@ -42,14 +82,15 @@ static void take(struct translator *self, const struct s390_condition_step *step
         emit_relative(out, OP_LGRL, LEFT, self->job->anchors->spill + 8 * value);
     } else if (step->op == S390_TAKE_REGISTER) {
         emit_rre(out, OP_LGR, LEFT, value);
+    } else if (step->op == S390_TAKE_SLOT) {
+        emit_relative(out, OP_LGRL, LEFT, slot_of(self, (unsigned)value));
     } else {
-        emit_relative(out, OP_LGRL, LEFT,
-                      slot_of(self, step->slot - (step->op == S390_TAKE_PREVIOUS ? 1U : 0)));
+        emit_relative(out, OP_LGRL, LEFT, slot_of(self, step->slot));
         if (step->op == S390_TAKE_STORAGE)
             emit_rxy(out, loads[step->value < 0 ? -value : value], LEFT, 0, 0, LEFT);
-        if (step->op != S390_TAKE_PREVIOUS)
-            keep_bytes(out, step->value);
+        keep_bytes(out, step->value);
     }
+    emit_relative(out, OP_STGRL, LEFT, slot_of(self, step->slot));
 }
 
 /* Returns the register that has the result. */
@@ -76,15 +117,70 @@ static unsigned operate(struct translator *self, const struct s390_condition_ste
     return step->op == S390_SLOT_REMAINDER || step->op >= S390_SLOT_COMPARE ? 0 : LEFT;
 }
 
-static void give_back(struct translator *self)
+static void open_notes(struct translator *self, uint64_t refusal)
 {
-    struct s390_position at = {
-        .pc = self->job->source->address, .spilled = BORROWED, .cc_is_spilled = true};
-    translator_mark(self, at);
-    emit_relative(&self->out, OP_LGRL, LEFT, self->job->anchors->spilled_cc);
-    emit(&self->out, OP_SPM | LEFT << 4, 2);
-    self->borrowed = BORROWED;
-    translator_move(self, OP_LGRL);
+    const struct s390_anchors *anchors = self->job->anchors;
+    emit_relative(&self->out, OP_LGRL, NOTES, anchors->note_cursor);
+    emit_relative(&self->out, OP_STGRL, NOTES, anchors->earlier_note_cursor);
+    emit_constant(&self->out, RIGHT, anchors->notes_limit);
+    emit_compare_jump(&self->out, OP_CLGRJ, NOTES, RIGHT, IF_HIGH, refusal);
+}
+
+static void note_word(struct translator *self, uint64_t address, unsigned place)
+{
+    emit_relative(&self->out, OP_LGRL, LEFT, address);
+    emit_rxy(&self->out, OP_STG, LEFT, 8 * place, 0, NOTES);
+}
+
+static void note(struct translator *self, const struct s390_condition_step *step)
+{
+    const struct s390_anchors *anchors = self->job->anchors;
+    if (step->op == S390_NOTE_SLOT) {
+        note_word(self, slot_of(self, step->slot), 0);
+    } else {
+        for (unsigned reg = 0; reg < 4; reg++)
+            note_word(self, anchors->spill + 8 * reg, reg);
+        emit_rxy(&self->out, OP_STMG, 4, 8 * 4, 15, NOTES);
+        note_word(self, anchors->spilled_cc, 16);
+    }
+    emit_rx(&self->out, OP_LA, NOTES, step->op == S390_NOTE_SLOT ? 8 : 8 * S390_NOTED_REGISTERS, 0,
+            NOTES);
+}
+
+/* Returns the offset of its branch. */
+static size_t jump_if(struct translator *self, const struct s390_condition_step *step,
+                      uint64_t address)
+{
+    emit_relative(&self->out, OP_LGRL, LEFT, slot_of(self, step->slot));
+    emit_ri(&self->out, OP_LGHI, RIGHT, 0);
+    size_t offset = self->out.size;
+    emit_compare_jump(&self->out, OP_CGRJ, LEFT, RIGHT, step->mask, address);
+    return offset;
+}
+
+static void run_steps(struct translator *self, uint64_t refusal)
+{
+    const struct s390_condition *condition = self->job->condition;
+    size_t skips[S390_CONDITION_STEPS];
+    for (unsigned i = 0; i < condition->count; i++) {
+        const struct s390_condition_step *step = &condition->steps[i];
+        if (step->op == S390_TAKE_RESULT)
+            try_instruction(self, step);
+        else if (step->op < S390_SLOT_ADD)
+            take(self, step);
+        else if (step->op < S390_SKIP_IF)
+            emit_relative(&self->out, OP_STGRL, operate(self, step), slot_of(self, step->slot));
+        else if (step->op < S390_NOTE_SLOT)
+            skips[i] = jump_if(self, step, refusal);
+        else
+            note(self, step);
+        if (step->op == S390_TAKE_RESULT && condition->has_notes)
+            emit_relative(&self->out, OP_LGRL, NOTES, self->job->anchors->note_cursor);
+        for (unsigned earlier = 0; earlier <= i; earlier++)
+            if (condition->steps[earlier].op == S390_SKIP_IF &&
+                condition->steps[earlier].value == i + 1)
+                emit_landing(&self->out, skips[earlier]);
+    }
 }
 
 uint64_t condition_refusal(struct translator *self)
@@ -99,37 +195,21 @@ uint64_t condition_refusal(struct translator *self)
 
 void condition_check(struct translator *self, uint64_t refusal)
 {
-    const struct s390_condition *condition = self->job->condition;
+    const struct s390_job *job = self->job;
     struct s390_emitter *out = &self->out;
-    struct s390_position at = {.pc = self->job->source->address, .spilled = BORROWED};
-    size_t skips[S390_CONDITION_STEPS];
     uint16_t own = self->borrowed;
-    self->borrowed = BORROWED;
-    translator_move(self, OP_STGRL);
-    translator_mark(self, at);
+    move_registers(self, OP_STGRL, BORROWED);
+    translator_mark(self, (struct s390_position){.pc = job->source->address, .spilled = BORROWED});
     emit_rre(out, OP_IPM, LEFT, 0);
-    emit_relative(out, OP_STGRL, LEFT, self->job->anchors->spilled_cc);
-    at.cc_is_spilled = true;
-    translator_mark(self, at);
-    for (unsigned i = 0; i < condition->count; i++) {
-        const struct s390_condition_step *step = &condition->steps[i];
-        for (unsigned earlier = 0; earlier < i; earlier++)
-            if (condition->steps[earlier].op == S390_SKIP_IF &&
-                condition->steps[earlier].value == i)
-                emit_landing(out, skips[earlier]);
-        if (step->op < S390_SLOT_ADD) {
-            take(self, step);
-            emit_relative(out, OP_STGRL, LEFT, slot_of(self, step->slot));
-        } else if (step->op < S390_SKIP_IF) {
-            emit_relative(out, OP_STGRL, operate(self, step), slot_of(self, step->slot));
-        } else {
-            emit_relative(out, OP_LGRL, LEFT, slot_of(self, step->slot));
-            emit_ri(out, OP_LGHI, RIGHT, 0);
-            skips[i] = out->size;
-            emit_compare_jump(out, OP_CGRJ, LEFT, RIGHT, step->mask, refusal);
-        }
-    }
+    emit_relative(out, OP_STGRL, LEFT, job->anchors->spilled_cc);
+    mark_spilled(self, BORROWED);
+    if (job->condition->has_notes)
+        open_notes(self, refusal);
+    run_steps(self, refusal);
+    if (job->condition->has_notes)
+        emit_relative(out, OP_STGRL, NOTES, job->anchors->note_cursor);
+    self->has_noted = job->condition->has_notes;
     give_back(self);
     self->borrowed = own;
-    translator_mark(self, (struct s390_position){.pc = at.pc});
+    translator_mark(self, (struct s390_position){.pc = job->source->address});
 }

@@ -64,6 +64,8 @@ struct s390_anchors {
 
     uint64_t spilled_cc; /* for a condition: a doubleword as from INSERT PROGRAM MASK */
     uint64_t slots;
+    uint64_t note_cursor, earlier_note_cursor; /* the second is from before the last test */
+    uint64_t notes_limit; /* a block is refused if its notes would begin above */
 };
 
 /* A way out to a fixed address: see s390_link. */
@@ -121,6 +123,7 @@ struct s390_position {
     uint16_t half_set; /* bit n: general register n is being given `value` */
     uint64_t value;
     bool cc_is_spilled;
+    bool has_noted; /* the last test's notes are for an instruction that is not done */
 };
 
 struct s390_position s390_locate(const struct s390_job *job, uint64_t address);

@@ -19,6 +19,7 @@ struct translator {
 
     uint64_t refusal; /* gives back the borrowed registers, and refuses the block */
     uint64_t templates;
+    bool has_noted; /* see struct s390_position */
 
     uint64_t sought; /* by s390_locate; else 0 */
     struct s390_position found;
@@ -27,6 +28,8 @@ struct translator {
 /* Says what holds from the next instruction on. */
 static inline void translator_mark(struct translator *self, struct s390_position position)
 {
+    self->has_noted &= position.pc == self->job->source->address && !position.is_at_target;
+    position.has_noted = self->has_noted;
     if (emit_here(&self->out) <= self->sought)
         self->found = position;
 }
