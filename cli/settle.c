@@ -45,6 +45,17 @@ static bool is_on_call(const struct options *options)
            isatty(STDOUT_FILENO) && tcgetpgrp(STDIN_FILENO) == getpgrp();
 }
 
+/* The last instructions, which may yet be shown or be in a crash report; 0 if all are wanted. */
+static uint64_t kept_of(const struct options *options)
+{
+    const struct printer_options *printer = &options->printer;
+    if (options->command->set == FOR_RECORD || printer->format >= FORMAT_CALLGRIND ||
+        printer->calls || printer->view.shows_registers ||
+        !(options->last || (printer->quiet && !options->profile.parts)))
+        return 0;
+    return options->last > EVENT_HISTORY ? options->last : EVENT_HISTORY;
+}
+
 bool options_settle(struct options *options, struct error *error)
 {
     enum { USUAL_TOP = 20 };
@@ -66,6 +77,8 @@ bool options_settle(struct options *options, struct error *error)
     options->has_console = options->command->set == FOR_DEBUG || is_on_call(options);
     options->tracer.only_counts = options->profile.parts && !acts && !options->last &&
                                   !printer->calls && printer->format < FORMAT_CALLGRIND;
+    options->session.kept = kept_of(options);
+    options->tracer.alternates_logs = options->session.kept && !options->has_console;
     if (options->has_console && options->output && strchr(options->output, '/'))
         strings_take(&options->writable,
                      alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),

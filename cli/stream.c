@@ -96,17 +96,6 @@ static void open_printer(struct stream *stream, const struct options *options, s
     stream->sink = &stream->placing.sink;
 }
 
-/* The instructions at the end of a burst that may yet be shown, or be in a crash report. */
-static uint64_t kept_of_burst(const struct options *options)
-{
-    const struct printer_options *printer = &options->printer;
-    if (options->command->set == FOR_RECORD || printer->format >= FORMAT_CALLGRIND ||
-        printer->calls || printer->view.shows_registers ||
-        !(options->last || (printer->quiet && !options->profile.parts)))
-        return UINT64_MAX;
-    return options->last > EVENT_HISTORY ? options->last : EVENT_HISTORY;
-}
-
 static void on_rotation(int signal)
 {
     writer_rotation_asked = signal;
@@ -142,7 +131,7 @@ bool stream_open(struct stream *stream, const struct options *options, struct st
                   options->last ? &stream->last.sink : stream->sink);
     stream->expander = expander_new(
         &stream->progress.sink,
-        &(struct expander_options){kept_of_burst(options),
+        &(struct expander_options){options->session.kept ?: UINT64_MAX,
                                    stream->recorder ? recorder_plan_sink(stream->recorder) : NULL,
                                    &stream->progress.count});
     stream->sink = expander_sink(stream->expander);

@@ -160,6 +160,10 @@ static bool put(struct sink *sink, const struct event *event)
         blocks_forget(&expander->known, cache);
         return true;
     }
+    if (event->burst.is_skipped) {
+        *expander->options.unseen += event->burst.count;
+        return true;
+    }
     expander->run.regs.pc = event->pc;
     enum expansion result = event->burst.only_counts
                                 ? expand_counts(&expander->known, cache, event, expander->next)

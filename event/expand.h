@@ -16,7 +16,7 @@ struct plan_sink;
 struct expander_options {
     uint64_t kept;           /* of each burst, at least so many final instructions are passed on */
     struct plan_sink *plans; /* if not NULL, it is given the regular ones in place of `next` */
-    uint64_t *unseen;        /* counts those that `next` is not given, for either reason */
+    uint64_t *unseen;        /* counts those that `next` is not given, for any reason */
 };
 
 /* With no `options` it passes on every instruction. */

@@ -123,6 +123,7 @@ static void code_burst(struct codec *codec, struct event_burst *burst)
     codec_number(codec, burst->only_counts);
     codec_number(codec, burst->tells_gaps);
     codec_bytes(codec, &burst->stores);
+    codec_number(codec, burst->is_skipped);
     codec_number(codec, burst->disk_end);
     codec_number(codec, burst->disk_size);
 }

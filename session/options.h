@@ -5,8 +5,9 @@
 #include "session/hooks.h"
 
 struct session_options {
-    struct location from, to;      /* each without text if it was not given */
-    uint64_t most;                 /* instructions */
+    struct location from, to; /* each without text if it was not given */
+    uint64_t most;            /* instructions */
+    uint64_t kept; /* if not 0: only so many of the last instructions can ever be shown */
     struct numbers tids, ordinals; /* of the threads to trace; all, if both are empty */
     const char *programs;          /* as in programs.h */
     struct ranges ranges, skips;

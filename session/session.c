@@ -18,6 +18,8 @@ static uint64_t count(struct session *session, uint64_t instructions)
 static bool put(struct sink *sink, const struct event *event)
 {
     struct session *session = (struct session *)sink;
+    if (event->type == EVENT_BURST && event->burst.is_last)
+        skipper_release(&session->skipper);
     if (session->policy.mode == MODE_RELEASE)
         return true;
     if (event->type == EVENT_MAP || event->type == EVENT_EXIT)
@@ -56,7 +58,8 @@ struct session *session_new(const struct session_options *options, struct sink *
                                             .has_debugger = options->hooks};
     session_init_policy(&session->policy);
     session->options = options;
-    session->next = next;
+    skipper_init(&session->skipper, options->kept, next);
+    session->next = next = options->kept ? &session->skipper.sink : next;
     session->programs.names = options->programs;
     session->modules = modules_new(options->store);
     session->from.location = options->from.text ? &options->from : NULL;
@@ -74,6 +77,7 @@ struct session *session_new(const struct session_options *options, struct sink *
 
 void session_free(struct session *session)
 {
+    skipper_finish(&session->skipper);
     resolved_free(&session->from);
     resolved_free(&session->to);
     extents_free(&session->ranges);

@@ -2,6 +2,7 @@
 #ifndef T390_SESSION_STATE_H
 #define T390_SESSION_STATE_H
 
+#include "event/skipper.h"
 #include "event/trace_policy.h"
 #include "session/conditions.h"
 #include "session/markers.h"
@@ -13,6 +14,7 @@ struct session {
 
     struct trace_policy policy;
     const struct session_options *options;
+    struct skipper skipper;
     struct sink *next;
     struct modules *modules;
     struct strings files; /* all that have been seen */

@@ -130,6 +130,12 @@ def hosted_only(function):
     return function
 
 
+def needs_real_cpu(function):
+    """For a test that runs on Hercules off s390x, and that QEMU cannot pass."""
+    function.is_left_out = IS_IN_QEMU
+    return function
+
+
 def in_turn(machines, choices):
     """Pairs for `cases`: each choice once, on one machine after the other."""
     return list(zip(itertools.cycle(machines), choices))

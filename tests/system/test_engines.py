@@ -24,6 +24,7 @@ from harness import (
     in_turn,
     of_type,
     output_of,
+    parse,
     program,
     succeeded,
 )
@@ -245,3 +246,15 @@ def test_a_second_thread_writes_the_same_trace(machine):
         )
     equal(len(outside), 200_000)
     equal(inside, outside)
+
+
+@cases(MACHINES[-1:], [(), ("--max", 6_000_001), ("--to", "exit")])
+def test_the_end_of_a_long_run_is_whole(machine, ending):
+    """Most of its logs are never read. The last of them may be shorter than what is wanted."""
+    run = ("--no-aslr", "--from", "work", *ending, "--", program(ROOT / "bench/sort.c", "-O2", "-static"))
+    with tempfile.NamedTemporaryFile() as file:
+        succeeded(machine.run("record", "-o", file.name, *run))
+        recorded = parse(output_of(T390, "replay", "--last", 20_000, "--format", "jsonl", file.name))
+    live = machine.trace("--last", 20_000, *run).insns
+    assert len(live) == 20_000 and live[0]["seq"] > 5_000_000, live[0]
+    equal(*([(insn["seq"], insn["pc"]) for insn in insns] for insns in (live, of_type(recorded, "insn"))))

@@ -9,7 +9,6 @@ from harness import (
     FREESTANDING,
     HERCULES,
     HOSTED,
-    IS_IN_QEMU,
     MACHINES,
     NEW,
     WITH_LIBC,
@@ -17,6 +16,7 @@ from harness import (
     cases,
     equal,
     hosted_only,
+    needs_real_cpu,
     of_type,
     program,
     succeeded,
@@ -29,12 +29,6 @@ from test_engines import compare, fixed
 REAL_CPU = HERCULES or [NEW]
 KERNEL = [with_kernel("6.12") if HOSTED else NEW]
 STEPPING = [Hercules(f"hercules-{way}", step=("--engine=step", f"--step={way}")) for way in ("single", "breakpoint")]
-
-
-def needs_real_cpu(function):
-    """For make test-native, whose machine is QEMU. make test runs these on Hercules."""
-    function.is_left_out = IS_IN_QEMU
-    return function
 
 
 @cases(MACHINES + HERCULES + KERNEL)

@@ -15,6 +15,7 @@ from harness import (
     TOOL,
     cases,
     equal,
+    needs_real_cpu,
     of_type,
     program,
     succeeded,
@@ -187,6 +188,7 @@ def test_interpret():
     equal(insns[3]["values"][0], {"reg": "f2", "format": "bfp", "size": 4, "numbers": ["0.3"]})
 
 
+@needs_real_cpu
 @cases(HERCULES or [NEW])
 def test_interpret_hexadecimal_and_decimal(machine):
     result = machine.run("--interpret", "-o", "-", "--", program(NUMBERS, *FREESTANDING))

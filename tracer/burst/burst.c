@@ -45,7 +45,10 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
         cache_publish(cache, regs->pc, burst->miss == MISS_UNLOGGED);
 
     assert(!cache->occupant && cache->rules_version == tracer->policy->rules_version);
-    uint64_t log = cache->area.address + AREA_LOG;
+    if (cache->must_change_log)
+        cache->log = cache->log == AREA_LOG ? AREA_LOG + LOG_SIZE : AREA_LOG;
+    cache->must_change_log = false;
+    uint64_t log = cache->area.address + cache->log;
     *area_word(&cache->area, AREA_CURSOR) = log;
     *area_word(&cache->area, AREA_NOTE_CURSOR) = cache->area.address + AREA_NOTES;
     /* A thread is announced with the registers of its first instruction that is shown. */
@@ -58,7 +61,7 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     cache_svc_frame(cache)->would_skip = false;
     burst->active = true;
     burst->in_call = burst->is_answered = burst->is_interrupted = burst->is_overdue = false;
-    thread->tracee.was_interrupted = false;
+    burst->has_calls = thread->tracee.was_interrupted = false;
     burst->count = burst->ticks = burst->answers = 0;
     thread->before = *regs;
     regs->pc = entry;
@@ -220,8 +223,9 @@ static bool has_run_enough(const struct tracer *tracer, struct thread *thread)
 
 static void lower_limit(const struct tracer *tracer, const struct thread *thread)
 {
-    const struct area *area = &thread->process->space->cache->area;
-    uint64_t limit = area->address + AREA_LOG + quantum_size(tracer, thread);
+    const struct cache *cache = thread->process->space->cache;
+    const struct area *area = &cache->area;
+    uint64_t limit = area->address + cache->log + quantum_size(tracer, thread);
     if (limit < *area_word(area, AREA_LIMIT))
         *area_word(area, AREA_LIMIT) = limit;
 }

@@ -81,6 +81,7 @@ void cache_reset(struct cache *cache, uint32_t id)
     empty(cache);
     cache->rules_version = cache->policy->rules_version;
     cache->id = id;
+    cache->log = AREA_LOG;
     cache->links_end = AREA_LINKS;
     cache->code_end = cache->cleared_end = AREA_CODE;
     append_code(cache, runtime_start, (uint32_t)runtime_offset(runtime_end) - AREA_CODE);

@@ -55,6 +55,8 @@ struct cache {
     bool has_unlogged, has_filter;
     struct s390_anchors anchors;
     uint32_t id;
+    uint32_t log;         /* the offset of the one that is in use */
+    bool must_change_log; /* at the next burst */
     uint32_t code_end, cleared_end, links_end;
 
     struct table index; /* of destinations */
@@ -94,6 +96,6 @@ static inline struct bytes cache_notes(const struct cache *cache)
 enum { LOG_OVERSHOOT = S390_UNCHECKED_LOG + S390_BLOCK_RECORD };
 
 /* The highest limit. Behind the overshoot there is room for runtime.S's frame. */
-enum { LOG_LONGEST = AREA_CODE - AREA_LOG - LOG_OVERSHOOT - S390_BLOCK_RECORD };
+enum { LOG_LONGEST = LOG_SIZE - LOG_OVERSHOOT - S390_BLOCK_RECORD };
 
 #endif

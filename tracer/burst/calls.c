@@ -81,7 +81,7 @@ static bool enter(struct tracer *tracer, struct thread *thread)
     struct s390_svc_frame *frame = cache_svc_frame(cache);
     if (frame->least != S390_SVC_UNANSWERED || !may_stay(tracer, thread))
         return false;
-    uint8_t *record = cache->area.here + AREA_LOG + log_contents(cache).size;
+    uint8_t *record = cache->area.here + cache->log + log_contents(cache).size;
     uint32_t number = s390_load4(record);
     if (number >= cache->blocks.count || !cache->blocks.items[number].behind_svc)
         return false;
@@ -101,6 +101,7 @@ static bool enter(struct tracer *tracer, struct thread *thread)
     ask_for_buffer(frame, &thread->call);
     thread->burst.svc_record = record;
     thread->burst.svc_block = number;
+    thread->burst.has_calls = true;
     thread->rseq.knows_address = false;
     return true;
 }

@@ -38,7 +38,8 @@
 #define AREA_SVC_TABLE 0x1f0000
 #define AREA_FILTER 0x200000
 #define AREA_LOG 0x400000
-#define AREA_CODE 0x800000   /* begins with runtime.S */
+#define LOG_SIZE 0x400000    /* there are two */
+#define AREA_CODE 0xc00000   /* begins with runtime.S */
 #define AREA_NOTES 0x2700000 /* see arch/s390x/condition.h */
 #define AREA_SIZE 0x2800000
 

@@ -43,16 +43,19 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
         .count = count,
         .sources = {(const uint8_t *)cache->sources.data + cache->sources_sent,
                     cache->sources.size - cache->sources_sent},
-        .log = {cache->area.here + AREA_LOG, size},
+        .log = {cache->area.here + cache->log, size},
         .only_counts = cache->only_counts,
         .tells_gaps = tracer->options.is_recording,
         .stores = stores,
+        .may_be_held = tracer->options.alternates_logs && !thread->burst.has_calls &&
+                       !cache->has_unlogged && after,
     };
     cache->sources_sent = cache->sources.size;
     report(tracer, thread, &builder.event);
     thread_note_unseen_code(thread, cache->has_unlogged);
     throttle_count_progress(thread, count);
     quantum_note_log(thread, log_contents(cache));
+    cache->must_change_log = tracer->options.alternates_logs;
 }
 
 void log_complete_call(struct thread *thread)
@@ -90,7 +93,7 @@ static size_t complete_record(struct cache *cache, struct thread *thread, unsign
     tracee_fetch_fp_regs(&thread->tracee, TRACEE_VECTOR);
     s390_complete_capture(
         &block_insn->fetched, &block_insn->capture, &thread->tracee.regs, &storage,
-        cache->area.here + AREA_LOG + log_contents(cache).size + block_insn->offset);
+        cache->area.here + cache->log + log_contents(cache).size + block_insn->offset);
     return s390_has_tail(&block_insn->capture) ? S390_BLOCK_RECORD : cache->block.record_size;
 }
 
@@ -107,7 +110,7 @@ static void undo_block_insn(struct cache *cache, struct thread *thread, unsigned
     if (block_insn->capture.has_fpc_before)
         tracee_fetch_fp_regs(&thread->tracee, TRACEE_FLOAT);
     s390_undo_capture(&block_insn->fetched, &block_insn->capture,
-                      cache->area.here + AREA_LOG + log_contents(cache).size + block_insn->offset,
+                      cache->area.here + cache->log + log_contents(cache).size + block_insn->offset,
                       &thread->tracee.regs, &undo);
     for (const struct s390_copy *copy = undo.copies; copy < undo.copies + undo.count; copy++)
         space_restore(cache->space, copy->address, (struct bytes){copy->before, copy->length});

@@ -7,8 +7,8 @@
 /* The records that are committed. The program can reach the area too, so nothing is trusted. */
 static inline struct bytes log_contents(const struct cache *cache)
 {
-    uint64_t size = *area_word(&cache->area, AREA_CURSOR) - cache->area.address - AREA_LOG;
-    return (struct bytes){cache->area.here + AREA_LOG,
+    uint64_t size = *area_word(&cache->area, AREA_CURSOR) - cache->area.address - cache->log;
+    return (struct bytes){cache->area.here + cache->log,
                           size <= LOG_LONGEST + LOG_OVERSHOOT ? size : 0};
 }
 

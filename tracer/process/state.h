@@ -86,6 +86,7 @@ struct burst {
 
     /* See burst/calls.h. */
     bool in_program_call;
+    bool has_calls;      /* of the program, in its log */
     bool is_overdue;     /* its log is to be reported at its next system call */
     uint32_t svc_block;  /* of the last call that was made within the burst */
     uint8_t *svc_record; /* that call's, until it is known to be complete */
