@@ -2,6 +2,7 @@
 import dataclasses
 import itertools
 
+import test_exact
 import test_hazards
 import test_machines
 import test_watch
@@ -38,6 +39,12 @@ def test_a_return_through_the_stack_is_listed(machine, options):
     returns = [call for call in of_type(events, "syscall") if call["name"].endswith("sigreturn")]
     assert returns
     equal(len(returns), len(of_type(events, "signal")))
+
+
+@cases(KERNELS)
+def test_a_trace_from_the_first_instruction(machine):
+    test_exact.test_assembler(machine, "branches")
+    test_hazards.test_followed(machine, "children")
 
 
 @cases([OLDEST], [(), STEP])

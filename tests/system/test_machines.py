@@ -14,10 +14,13 @@ from harness import (
     WITH_LIBC,
     Hercules,
     cases,
+    check_continuity,
+    entries,
     equal,
     hosted_only,
     needs_real_cpu,
     of_type,
+    parse,
     program,
     succeeded,
     symbols,
@@ -143,6 +146,18 @@ def test_bursts_without_the_calls_of_linux_5_1(machine):
     result = machine.shell(f'"{old}" $T390 -q -o /dev/null -- {count}; "{old}" uname -r')
     succeeded(result)
     assert result.stdout.startswith(b"1\n2.6."), result
+
+
+@cases(MACHINES[:1])
+def test_forks_and_execs_as_on_an_old_kernel(machine):
+    """t390 then asks for a stop of its own behind each, which a newer kernel must not mind."""
+    old = program("machines/old_release.c", "-static")
+    for name, options in (("children", "-f --from mark"), ("thread_execs", "")):
+        result = machine.shell(f'"{old}" $T390 --format jsonl {options} -- "{test_hazards.build(name)}"')
+        succeeded(result, b"ok\n")
+        events = parse(result.stderr.decode())
+        check_continuity(events, test_hazards.RESTARTED)
+        equal(len(entries(of_type(events, "insn"), "mark")), sum(test_hazards.marks(name)))
 
 
 @cases(MACHINES[:1], [("-m64", "burst"), ("-m31", "step")])

@@ -92,12 +92,11 @@ def compare_machine(path, number, core, has_threads=False):
         for address, expected in mappings:
             if address + len(expected) == vdso:  # the kernel's clock, which no core file has
                 continue
+            # Behind the vDSO's image lie the tracer's copies of instructions, and before Linux 5.12 the clock.
+            expected = expected[: int.from_bytes(expected[40:48], "big")] if address == vdso else expected
             found = server.read(address, len(expected))
             # The id of a thread that has ended is unknown until it is fetched.
             assert len(found) == len(expected) or has_threads, f"{address + len(found):#x} is unknown"
-            if address == vdso:  # behind its image the tracer keeps copies of instructions
-                end = int.from_bytes(expected[40:48], "big")
-                found, expected = found[:end], expected[:end]
             if found != expected[: len(found)]:
                 at = next(i for i, pair in enumerate(zip(found, expected)) if pair[0] != pair[1])
                 equal(found[at : at + 16].hex(), expected[at : at + 16].hex(), f"{address + at:#x} at {number}")

@@ -121,7 +121,8 @@ struct call {
     bool is_open;  /* it has not been reported yet */
     bool is_shown; /* its SVC */
     bool was_eintr;
-    bool is_overtaken; /* another thread has mapped what this one unmaps: see capture_calls.c */
+    bool may_end_unseen; /* then the next stop, an interrupt, stands for its end */
+    bool is_overtaken;   /* another thread has mapped what this one unmaps: see capture_calls.c */
     struct s390_fetched_insn fetched;
     const struct s390_syscall *row;
     struct event_syscall event;

@@ -27,4 +27,13 @@ enum { KERNEL_IPC_SHMAT = 21, KERNEL_IPC_SHMDT = 22 }; /* first arguments of `ip
  */
 bool kernel_has_shm_calls(void);
 
+/* Before Linux 5.12, PTRACE_SYSCALL stops at a call's end only if it has stopped at its entry. */
+bool kernel_stops_at_every_call_end(void);
+
+/*
+ * Before Linux 5.7, opening a process's `mem` or `maps` waits for its exec to end, while that exec
+ * waits for the tracer to collect the other threads.
+ */
+bool kernel_locks_proc_during_exec(void);
+
 #endif

@@ -16,6 +16,7 @@
 #include "tracer/process/run_mode.h"
 #include "tracer/process/throttle.h"
 #include "tracer/ptrace/interrupts.h"
+#include "tracer/ptrace/kernel.h"
 #include "tracer/ptrace/procfs.h"
 #include "tracer/schedule/all_stop.h"
 #include "tracer/schedule/attach.h"
@@ -60,9 +61,21 @@ static bool poll_next(struct tracer *tracer)
     return true;
 }
 
+static bool must_wait_for_exec(const struct tracer *tracer, const struct thread *thread)
+{
+    for (size_t i = 0; kernel_locks_proc_during_exec() && i < tracer->threads.count; i++) {
+        const struct thread *other = tracer->threads.items[i];
+        if (other->process == thread->process && other->call.state == CALL_INSIDE &&
+            other->call.row && other->call.row->traits & S390_CALL_EXECS)
+            return true;
+    }
+    return false;
+}
+
 static bool can_take_turn(const struct tracer *tracer, const struct thread *thread)
 {
     return thread->state == THREAD_READY && !transaction_must_wait(tracer, thread) &&
+           !must_wait_for_exec(tracer, thread) &&
            (transaction_is_open(thread) || !release_must_wait(tracer, thread));
 }
 

@@ -214,18 +214,33 @@ static struct thread *thread_for(struct tracer *tracer, int32_t tid, int status)
     return NULL;
 }
 
+/* At a fork or an exec, which a thread that runs free has entered without a stop. */
+static void await_call_end(struct thread *thread)
+{
+    thread->call.may_end_unseen = !kernel_stops_at_every_call_end();
+    thread->must_trap |= thread->call.may_end_unseen;
+}
+
 static void dispatch(struct tracer *tracer, struct thread *thread, int event, int signal)
 {
-    if (event == PTRACE_EVENT_EXIT)
-        threads_exiting(tracer, thread);
-    else if (event == PTRACE_EVENT_STOP)
-        event_stop(tracer, thread, signal != SIGTRAP);
-    else if (event && event != PTRACE_EVENT_EXEC)
-        fork_stop(tracer, thread, event);
-    else if (signal == (SIGTRAP | 0x80))
+    bool has_left_call = event == PTRACE_EVENT_STOP && thread->call.may_end_unseen &&
+                         thread->call.state == CALL_INSIDE;
+    thread->call.may_end_unseen = false;
+    if (has_left_call)
         syscall_stop(tracer, thread);
-    else if (!event)
+    if (event == PTRACE_EVENT_EXIT) {
+        threads_exiting(tracer, thread);
+    } else if (event == PTRACE_EVENT_STOP) {
+        event_stop(tracer, thread, signal != SIGTRAP);
+    } else if (event) {
+        if (event != PTRACE_EVENT_EXEC)
+            fork_stop(tracer, thread, event);
+        await_call_end(thread);
+    } else if (signal == (SIGTRAP | 0x80)) {
+        syscall_stop(tracer, thread);
+    } else {
         signal_stop(tracer, thread, signal);
+    }
 }
 
 void stops_handle(struct tracer *tracer, int32_t tid, int status)

@@ -21,6 +21,7 @@
 #include "tracer/process/seccomp.h"
 #include "tracer/process/signals.h"
 #include "tracer/process/slots.h"
+#include "tracer/ptrace/kernel.h"
 #include "tracer/ptrace/procfs.h"
 #include "tracer/schedule/delivery.h"
 #include "tracer/step/step.h"
@@ -226,6 +227,8 @@ struct thread *threads_executed(struct tracer *tracer, int32_t pid)
 static void pass_memory_on(const struct tracer *tracer, const struct thread *leaving)
 {
     struct space *space = leaving->process ? leaving->process->space : NULL;
+    if (kernel_locks_proc_during_exec()) /* and none so old minds who has opened the file */
+        return;
     array_each(other, &tracer->threads)
         if (space && space->opener == leaving->tracee.tid && *other != leaving &&
             (*other)->process == leaving->process && (*other)->state != THREAD_EXITING)
