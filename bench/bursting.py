@@ -1,4 +1,5 @@
 """The burst engine and recordings, on Debian's own programs."""
+import math
 import os
 import pathlib
 import subprocess
@@ -14,16 +15,17 @@ insert into t select x, hex(x * x * 7919 % 100003) from c;
 create index i on t(b); select count(distinct b), sum(a) from t;"""
 
 
-def workloads(scratch: str, size: int = 1) -> dict[str, Command]:
+def workloads(scratch: str, size: float = 1) -> dict[str, Command]:
     """The text is the start of Python's library."""
     text = pathlib.Path(scratch, f"text{size}")
     library = sorted((PROGRAMS / "usr/lib/python3.11").glob("*.py"))
-    text.write_bytes(b"".join(path.read_bytes() for path in library)[: 1 << 20] * size)
-    squares = f"print(sum(i * i for i in range({200000 * size})))"
+    megabyte = b"".join(path.read_bytes() for path in library)[: 1 << 20]
+    text.write_bytes((megabyte * math.ceil(size))[: int(size * len(megabyte))])
+    squares = f"print(sum(i * i for i in range({int(200000 * size)})))"
     return {
         "gzip": [PROGRAMS / "bin/gzip", "-c", text],
         "sort": [PROGRAMS / "usr/bin/sort", text, text, text],
-        "sqlite3": [PROGRAMS / "usr/bin/sqlite3", ":memory:", QUERY.format(rows=10000 * size)],
+        "sqlite3": [PROGRAMS / "usr/bin/sqlite3", ":memory:", QUERY.format(rows=int(10000 * size))],
         "openssl": [PROGRAMS / "usr/bin/openssl", "dgst", "-sha3-256", text, text, text],
         "python3": [PROGRAMS / "usr/bin/python3", "-S", "-c", squares],
     }

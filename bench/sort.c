@@ -1,6 +1,6 @@
 /*
  * Ordinary compiled code: sorts with the C library. `sort trap` stops first; `sort long` takes
- * seconds.
+ * seconds, and `sort medium` a twelfth of that.
  */
 #include <stdlib.h>
 
@@ -31,7 +31,8 @@ int main(int argc, char **argv)
 {
     if (argc > 1 && argv[1][0] == 't')
         __asm__ volatile(".short 0x0001");
-    for (int rounds = argc > 1 && argv[1][0] == 'l' ? 60 : 1; rounds > 0; rounds--)
+    int rounds = argc > 1 && argv[1][0] == 'm' ? 5 : 1;
+    for (rounds = argc > 1 && argv[1][0] == 'l' ? 60 : rounds; rounds > 0; rounds--)
         work();
     done();
     return 0;

@@ -9,13 +9,13 @@ from measure import BUILD, HOSTED, PROGRAMS, T390, Command, seconds, verdict
 SHORT = "python3, short"
 
 
-def programs(scratch: str, size: int) -> dict[str, Command]:
+def programs(scratch: str, size: float) -> dict[str, Command]:
     settings = {**os.environ, "GOARCH": "s390x", "GOCACHE": str(BUILD / "go-cache")}
     source = pathlib.Path(__file__).with_name("loop.go")
     subprocess.run(["go", "build", "-o", scratch, source], check=True, env=settings)
     return {
         **workloads(scratch, size),
-        "bench/sort.c": [BUILD / "bench/sort", "long"],
+        "bench/sort.c": [BUILD / "bench/sort", "long" if size > 1 else "medium"],
         "Go": [f"{scratch}/loop"],
         SHORT: [PROGRAMS / "usr/bin/python3", "-S", "-c", "import collections, functools, os, re"],
     }
@@ -25,7 +25,7 @@ def least(command: Command, rounds: int = 3) -> float:
     return min(seconds(command) for _ in range(rounds))
 
 
-def table(scratch: str, machine: Command, t390: Command, size: int, names: list[str]) -> None:
+def table(scratch: str, machine: Command, t390: Command, size: float, names: list[str]) -> None:
     """`t390` is the command for it, which may run in `machine`."""
     file = f"{scratch}/recording"
     ways: dict[str, tuple[Command, int]] = {
@@ -61,7 +61,7 @@ def inside(scratch: str) -> None:
     if HOSTED:
         machine = [T390, "vm", *REAL, "--cpus", 2, "--writable", scratch]
         names = os.environ.get("PROGRAMS", "").split()
-        table(scratch, machine, [*machine, "--", "t390"], 1, names)
+        table(scratch, machine, [*machine, "--", "t390"], 0.25, names)
 
 
 def busy_traps(scratch: str) -> None:
