@@ -6,6 +6,7 @@
 # make test-programs  records Debian's OpenJDK, node, redis, nginx and postgres; it is not in CI
 # make test-projects  runs an example under CMake, Meson, Cargo and Go, and fills sysroots; nor is this
 # make test-machines  runs tests on Linux 5.10, 6.1, 6.12 and Debian unstable's; nor is this
+# make test-native    runs tests inside the guest, as on an s390x machine; nor is this
 # make bench    the same, and runs the benchmarks
 # make install  takes PREFIX and DESTDIR, as does make uninstall; make deb makes a package in build/
 

@@ -74,7 +74,7 @@ def busy_traps(scratch: str) -> None:
     for name, trap, calls, goal in (
         ("a trap whose condition is false", "at hit if r2 == -1 do log r2", 30_000_000, "at most 20"),
         ("a counter", "at hit do count", 10_000_000, ""),
-        ("a log of each call", "at hit do log number", 200_000, ""),
+        ("a log of each call", "at hit do log r2", 200_000, ""),
         ("a reg trap whose data never comes", "reg r2 data ffffffff from main", 30_000_000, ""),
     ):
         trapped = [T390, "-q", "--trap", trap, "-o", f"{scratch}/text"]
