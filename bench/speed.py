@@ -65,9 +65,7 @@ def inside(scratch: str) -> None:
 
 
 def busy_traps(scratch: str) -> None:
-    program = BUILD / "bench/hits"
-
-    def each_call(command: Command, calls: int) -> float:
+    def each_call(command: Command, program: pathlib.Path, calls: int) -> float:
         long, short = (seconds([*command, "--", program, n]) for n in (calls, 1000))
         return (long - short) / calls
 
@@ -75,9 +73,14 @@ def busy_traps(scratch: str) -> None:
         ("a trap whose condition is false", "at hit if r2 == -1 do log r2", 30_000_000, "at most 20"),
         ("a counter", "at hit do count", 10_000_000, ""),
         ("a log of each call", "at hit do log r2", 200_000, ""),
+        ("a store trap whose condition is false", "store into stored if new == -1", 10_000_000, ""),
         ("a reg trap whose data never comes", "reg r2 data ffffffff from main", 30_000_000, ""),
     ):
         trapped = [T390, "-q", "--trap", trap, "-o", f"{scratch}/text"]
-        times = [(each_call(trapped, calls), each_call([T390, "vm"], 30_000_000)) for _ in range(3)]
+        program = BUILD / ("bench/stores" if trap.startswith("store") else "bench/hits")
+        times = [
+            (each_call(trapped, program, calls), each_call([T390, "vm"], program, 30_000_000))
+            for _ in range(3)
+        ]
         print(f"  {name}: {1e9 * min(times)[0]:.0f} ns a call")
         verdict(f"{name} / untraced", [ours / untraced for ours, untraced in times], goal)

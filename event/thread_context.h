@@ -33,6 +33,7 @@ struct thread_context {
 
     uint32_t ordinal;
     bool is_in_kernel; /* at an all-stop: in a system call or stopped, so its registers must stay */
+    bool is_alone;     /* it is live, and no other thread has its address space */
     bool lacks_floats; /* a core file may */
 
     bool is_recorded;

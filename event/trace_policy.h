@@ -79,7 +79,8 @@ struct trace_policy {
 
     /*
      * For an instruction at a point, or one that `inspects` names: true if it needs inspecting only
-     * when a condition says so, which is then given. That holds until either version changes.
+     * when a condition says so, which is then given. It may also be asked about a store that is
+     * often watched. The answer holds until either version changes.
      */
     bool (*find_condition)(struct trace_policy *policy, int32_t pid, uint64_t pc,
                            const struct s390_fetched_insn *fetched, bool is_31_bit,

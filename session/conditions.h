@@ -25,9 +25,12 @@ bool conditions_find(struct trace_policy *policy, int32_t pid, uint64_t pc,
                      const struct s390_fetched_insn *fetched, bool is_31_bit,
                      struct s390_condition *condition);
 
-/* Both return whether `are_translated` has changed. The first comes after traps have had an
- * instruction. */
-bool conditions_note_stop(struct session *session, const struct thread_context *ctx);
+/*
+ * Both return whether `are_translated` has changed. The first comes after traps have had an
+ * instruction: before it is executed, or else with its event, if PER has stopped at its store.
+ */
+bool conditions_note_stop(struct session *session, const struct thread_context *ctx,
+                          const struct event *store);
 bool conditions_note_time(struct conditions *conditions);
 
 #endif

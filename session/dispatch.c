@@ -56,7 +56,7 @@ void session_before(struct trace_policy *policy, struct thread_context *ctx)
     if (regs->pc == pc && exits_see_instructions(&session->exits) &&
         session_is_in_region(session, ctx->pid, pc, NULL))
         session->firing.requests |= exits_instruction(&session->exits, ctx);
-    has_moved |= conditions_note_stop(session, ctx);
+    has_moved |= conditions_note_stop(session, ctx, NULL);
     obey(session, ctx, has_moved);
     if (session->options->hooks)
         session->options->hooks->before(session->options->hooks, ctx);
@@ -70,7 +70,9 @@ void session_after(struct trace_policy *policy, struct thread_context *ctx,
         return;
     triggers_after(&session->firing, ctx, event);
     session->is_released |= session->exits.wants_end && event->type == EVENT_INSN;
-    obey(session, ctx, false);
+    obey(session, ctx,
+         event->type == EVENT_INSN && policy->watched.count &&
+             conditions_note_stop(session, ctx, event));
     if (session->options->hooks)
         session->options->hooks->after(session->options->hooks, ctx, event);
 }

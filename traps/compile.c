@@ -5,30 +5,6 @@
 #include "traps/compile_expression.h"
 #include "traps/noted.h"
 
-static bool combine_with(struct compiler *self, enum s390_condition_op op, uint64_t constant,
-                         unsigned mask)
-{
-    bool is_pushed = compiler_push(self, S390_TAKE_CONSTANT, constant);
-    self->depth -= is_pushed;
-    return is_pushed && compiler_add(self, op, 0, mask);
-}
-
-/* Takes the top off. If that is 0, the thread goes on at the next call of `land`. */
-static bool skip_unless(struct compiler *self, unsigned *skip)
-{
-    *skip = self->out->count;
-    bool is_added = compiler_add(self, S390_SKIP_IF, 0, IF_EQUAL);
-    self->depth--;
-    return is_added;
-}
-
-/* A `skip` of 0 is none, since a step that takes something comes before each. */
-static void land(struct compiler *self, unsigned skip)
-{
-    if (skip)
-        self->out->steps[skip].value = self->out->count;
-}
-
 /* Whether all that the instruction does can be undone by putting back general registers. */
 static bool can_be_tried(const struct compile_place *place)
 {
@@ -49,19 +25,17 @@ static bool stop_at_result(struct compiler *self, unsigned reg)
     self->written = reg;
     bool is_done = compiler_push(self, S390_TAKE_RESULT, reg) &&
                    compiler_push(self, S390_TAKE_SLOT, 0) &&
-                   combine_with(self, S390_SLOT_AND, spec->value_mask, 0) &&
-                   combine_with(self, S390_SLOT_SUBTRACT, spec->values.first, 0) &&
-                   combine_with(self, S390_SLOT_COMPARE_LOGICAL,
-                                spec->values.last - spec->values.first, IF_NOT_HIGH);
+                   compiler_combine(self, S390_SLOT_AND, S390_TAKE_CONSTANT, spec->value_mask, 0) &&
+                   compiler_test_range(self, spec->values);
     unsigned count = self->out->count;
     if (is_done &&
-        !(skip_unless(self, &skip) && compiler_push_expression(self, &spec->condition))) {
+        !(compiler_skip_unless(self, &skip) && compiler_push_expression(self, &spec->condition))) {
         self->out->count = count; /* the tracer tests the condition */
         self->depth = 2;
         skip = 0;
     }
     is_done = is_done && compiler_add(self, S390_STOP_IF, 0, IF_UNEQUAL);
-    land(self, skip);
+    compiler_land(self, skip);
     return is_done;
 }
 
@@ -79,27 +53,20 @@ bool compile_stop(const struct trap *trap, const struct compile_place *place,
     return is_done;
 }
 
-static bool note_constant(struct compiler *self, uint64_t value)
-{
-    self->depth = 0;
-    return compiler_push(self, S390_TAKE_CONSTANT, value) &&
-           compiler_add(self, S390_NOTE_SLOT, 0, 0);
-}
-
 /* A pointer loses its type, so nothing may be done with it but to log or keep it. */
 static bool note_names(struct compiler *self, const struct code *code, uint64_t *length)
 {
     array_each(step, code) {
         if (!noted_is_name(step))
             continue;
-        self->depth = 0;
+        self->depth = self->base;
         if (!compiler_push_name(self, step) || !compiler_add(self, S390_NOTE_SLOT, 0, 0))
             return false;
-        struct slot name = self->slots[0];
+        struct slot name = self->slots[self->base];
         unsigned next = step + 1 < code->items + code->count ? step[1].op : CODE_POP;
         unsigned kind = name.meaning == MEANS_SIGNED ? TYPE_SIGNED : TYPE_UNSIGNED;
         if ((name.meaning == MEANS_POINTER && next != CODE_LOG_WORDS && next != CODE_MOVE) ||
-            !note_constant(self, name.meaning ? kind << 8 | name.size : 0))
+            !compiler_note_constant(self, name.meaning ? kind << 8 | name.size : 0))
             return false;
         *length += NOTED_NAME_LENGTH;
     }
@@ -112,7 +79,8 @@ static bool note_state(struct compiler *self, bool is_tested, uint64_t *length)
     const struct trap_spec *spec = self->trap->spec;
     uint64_t bytes = s390_load(insn->bytes, insn->length) << (64 - 8 * insn->length);
     *length = NOTED_NAMES;
-    return note_constant(self, self->place->pc) && note_constant(self, bytes | is_tested) &&
+    return compiler_note_constant(self, self->place->pc) &&
+           compiler_note_constant(self, bytes | is_tested) &&
            compiler_add(self, S390_NOTE_REGISTERS, 0, 0) &&
            (is_tested || note_names(self, &spec->condition, length)) &&
            note_names(self, &spec->actions, length);
@@ -123,8 +91,8 @@ static bool only_counts(const struct trap_spec *spec)
     array_each(step, &spec->actions)
         if ((step->op != CODE_INCREMENT && step->op != CODE_POP) || step->is_indexed)
             return false;
-    return spec->actions.count && spec->event <= ON_OP && !spec->skip && !spec->pass &&
-           !spec->module;
+    bool is_sure_to_hit = spec->event <= ON_OP || (spec->event == ON_STORE && !spec->data.size);
+    return spec->actions.count && is_sure_to_hit && !spec->skip && !spec->pass && !spec->module;
 }
 
 /* Not a branch to itself, whose executions look alike; nor one to an address in storage. */
@@ -137,29 +105,34 @@ static bool suits_note(const struct s390_insn *insn)
                                               : role->class == S390_CLASS_GR || !role->access;
 }
 
-bool compile_note(const struct trap *trap, const struct compile_place *place,
-                  struct s390_condition *out)
+bool compile_hit(struct compiler *self)
 {
-    const struct trap_spec *spec = trap->spec;
-    struct compiler self = {trap, place, .out = out};
+    const struct trap_spec *spec = self->trap->spec;
+    struct s390_condition *out = self->out;
     unsigned first = out->count;
     unsigned skip = 0;
     uint64_t length = 1;
-    if (!trap_spec_can_be_noted(spec) || !suits_note(&place->fetched->insn))
+    if (!trap_spec_can_be_noted(spec) || !suits_note(&self->place->fetched->insn))
         return false;
-    if (!compiler_push_expression(&self, &spec->condition) || !skip_unless(&self, &skip)) {
+    if (!compiler_push_expression(self, &spec->condition) || !compiler_skip_unless(self, &skip)) {
         out->count = first; /* any condition is tested when the trap is fired */
         skip = 0;
     }
     unsigned header = out->count;
     bool is_count = only_counts(spec) && (skip || !spec->condition.count);
-    if (!note_constant(&self, 0) || (!is_count && !note_state(&self, skip, &length))) {
+    if (!compiler_note_constant(self, 0) || (!is_count && !note_state(self, skip, &length))) {
         out->count = first;
         return false;
     }
-    out->steps[header].value = (int64_t)((uint64_t)trap->serial << 32 | length);
-    land(&self, skip);
+    out->steps[header].value = (int64_t)noted_header(self->trap, length);
+    compiler_land(self, skip);
     return true;
+}
+
+bool compile_note(const struct trap *trap, const struct compile_place *place,
+                  struct s390_condition *out)
+{
+    return compile_hit(&(struct compiler){trap, place, .out = out});
 }
 
 bool compile_append(struct s390_condition *out, const struct s390_condition *more)

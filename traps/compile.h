@@ -21,7 +21,7 @@ struct compile_place {
     bool has_moved; /* it fires after the instruction, where local names may mean something else */
 };
 
-/* Each of these three adds steps, or returns false. */
+/* Each of these adds steps, or returns false. */
 
 /* The steps stop the thread if the trap's condition is true. */
 bool compile_stop(const struct trap *trap, const struct compile_place *place,
@@ -30,6 +30,10 @@ bool compile_stop(const struct trap *trap, const struct compile_place *place,
 /* They note the hit, as noted.h describes. A failure adds none. */
 bool compile_note(const struct trap *trap, const struct compile_place *place,
                   struct s390_condition *out);
+
+/* The same, as a part of other steps. */
+struct compiler;
+bool compile_hit(struct compiler *self);
 
 bool compile_append(struct s390_condition *out, const struct s390_condition *more);
 

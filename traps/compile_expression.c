@@ -26,6 +26,42 @@ bool compiler_push(struct compiler *self, enum s390_condition_op op, uint64_t va
     return compiler_add(self, op, value, 0);
 }
 
+bool compiler_combine(struct compiler *self, enum s390_condition_op op, enum s390_condition_op take,
+                      uint64_t value, unsigned mask)
+{
+    bool is_pushed = compiler_push(self, take, value);
+    self->depth -= is_pushed;
+    return is_pushed && compiler_add(self, op, 0, mask);
+}
+
+bool compiler_test_range(struct compiler *self, struct interval range)
+{
+    return compiler_combine(self, S390_SLOT_SUBTRACT, S390_TAKE_CONSTANT, range.first, 0) &&
+           compiler_combine(self, S390_SLOT_COMPARE_LOGICAL, S390_TAKE_CONSTANT,
+                            range.last - range.first, IF_NOT_HIGH);
+}
+
+bool compiler_note_constant(struct compiler *self, uint64_t value)
+{
+    self->depth = self->base;
+    return compiler_push(self, S390_TAKE_CONSTANT, value) &&
+           compiler_add(self, S390_NOTE_SLOT, 0, 0);
+}
+
+bool compiler_skip_unless(struct compiler *self, unsigned *skip)
+{
+    bool is_added = compiler_add(self, S390_SKIP_IF, 0, IF_EQUAL);
+    *skip = is_added ? self->out->count - 1 : 0;
+    self->depth--;
+    return is_added;
+}
+
+void compiler_land(struct compiler *self, unsigned skip)
+{
+    if (skip)
+        self->out->steps[skip].value = self->out->count;
+}
+
 static struct slot *top(struct compiler *self)
 {
     return &self->slots[self->depth - 1];
@@ -75,35 +111,45 @@ static bool push_local(struct compiler *self, struct eval_context *eval, const c
                give_type(self, S390_KEEP_BYTES, eval, value.type);
     for (unsigned base = FRAME_POINTER; value.is_stored && base <= 15; base += 15 - FRAME_POINTER) {
         uint64_t offset = value.address - eval->frame->regs.gr[base];
-        if (offset < REACH && compiler_push(self, S390_TAKE_REGISTER, base) &&
-            compiler_push(self, S390_TAKE_CONSTANT, offset)) {
-            self->depth--;
-            return compiler_add(self, S390_SLOT_ADD, 0, 0) &&
+        if (offset < REACH)
+            return compiler_push(self, S390_TAKE_REGISTER, base) &&
+                   compiler_combine(self, S390_SLOT_ADD, S390_TAKE_CONSTANT, offset, 0) &&
                    give_type(self, S390_TAKE_STORAGE, eval, value.type);
-        }
     }
     return false;
 }
 
-/* As push_name in execute.c. Only a module's variables are sure to be mapped. */
+/* A store trap fires after its store, so a variable that is stored into has the new value. */
+static bool load_global(struct compiler *self, struct eval_context *eval, struct interval at,
+                        Dwarf_Die type)
+{
+    const struct compiled_store *store = self->store;
+    uint64_t size = interval_size(at);
+    bool is_stored = store && interval_meets(store->watched, at.first, size);
+    enum s390_condition_op op = is_stored ? S390_KEEP_BYTES : S390_TAKE_STORAGE;
+    if (is_stored && (memcmp(&at, &store->watched, sizeof at) != 0 || size != store->size))
+        return false;
+    if (!(is_stored ? compiler_push(self, S390_TAKE_SLOT, STORE_NEW)
+                    : compiler_push(self, S390_TAKE_CONSTANT, at.first)))
+        return false;
+    top(self)->is_constant = false;
+    return type.addr ? give_type(self, op, eval, (struct type){.die = type})
+                     : compiler_add(self, op, -size, 0);
+}
+
+/* Only a module's variables are sure to be mapped. */
 static bool push_global(struct compiler *self, struct eval_context *eval,
                         const struct code_step *step)
 {
-    const struct trap_places *places = &self->trap->places;
-    Dwarf_Die type = places->bindings[step->value].type;
-    array_each(extent, &places->extents.list) {
-        uint64_t size = interval_size(extent->at);
-        if (extent->range != step->value || (extent->pid && extent->pid != self->place->pid))
-            continue;
-        if (!extent->pid || !compiler_push(self, S390_TAKE_CONSTANT, extent->at.first))
-            return false;
-        top(self)->is_constant = false;
-        if (step->op == CODE_NAME && type.addr)
-            return give_type(self, S390_TAKE_STORAGE, eval, (struct type){.die = type});
-        return step->op != CODE_NAME || size > 8 || size & (size - 1) || extent->is_code ||
-               compiler_add(self, S390_TAKE_STORAGE, -size, 0);
-    }
-    return false;
+    const struct extent *extent = trap_extent_of(self->trap, step, self->place->pid);
+    if (!extent || !extent->pid)
+        return false;
+    if (trap_loads_name(self->trap, step, extent))
+        return load_global(self, eval, extent->at, self->trap->places.bindings[step->value].type);
+    if (!compiler_push(self, S390_TAKE_CONSTANT, extent->at.first))
+        return false;
+    top(self)->is_constant = false;
+    return true;
 }
 
 bool compiler_push_name(struct compiler *self, const struct code_step *step)
@@ -189,6 +235,9 @@ static bool push_fact(struct compiler *self, uint64_t fact)
 {
     if (fact - FACT_ARGUMENT < 5)
         return compiler_push(self, S390_TAKE_REGISTER, fact - FACT_ARGUMENT + 2);
+    if (self->store)
+        return fact >= FACT_ADDRESS && fact <= FACT_NEW &&
+               compiler_push(self, S390_TAKE_SLOT, STORE_ADDRESS + fact - FACT_ADDRESS);
     if (!self->has_result)
         return fact == FACT_RESULT && self->place->has_moved &&
                compiler_push(self, S390_TAKE_REGISTER, 2);
@@ -245,17 +294,17 @@ bool compiler_push_expression(struct compiler *self, const struct code *code)
     struct s390_condition *out = self->out;
     unsigned first = out->count;
     unsigned depth = self->depth;
-    uint8_t starts[2 * S390_CONDITION_STEPS + 1];
+    uint16_t starts[2 * S390_CONDITION_STEPS + 1];
     if (!code->count || code->count >= COUNT(starts))
         return false;
     for (size_t i = 0; i < code->count; i++) {
         unsigned op = code->items[i].op;
-        starts[i] = (uint8_t)out->count;
+        starts[i] = (uint16_t)out->count;
         if (((op == CODE_JUMP_IF_ZERO || op == CODE_JUMP_IF_POSITIVE) && !is_logical(code, i)) ||
             !compile_step(self, &code->items[i]))
             return false;
     }
-    starts[code->count] = (uint8_t)out->count;
+    starts[code->count] = (uint16_t)out->count;
     for (struct s390_condition_step *step = out->steps + first; step < out->steps + out->count;
          step++)
         step->value = step->op == S390_SKIP_IF ? starts[step->value] : step->value;

@@ -36,32 +36,26 @@ static uint64_t get_fact(struct run *self, enum code_fact fact)
     }
 }
 
-/* Without a type, a variable of 1, 2, 4 or 8 bytes is a signed word, and any other symbol its
- * address. */
 static void push_name(struct run *self, const struct code_step *step)
 {
-    const struct trap_places *places = &self->hit->trap->places;
-    const struct binding *binding = &places->bindings[step->value];
+    const struct trap *trap = self->hit->trap;
+    const struct binding *binding = &trap->places.bindings[step->value];
     if (step->is_typed || binding->is_in_frame) {
         interpreter_push_name(&self->vm, step);
         return;
     }
-    array_each(extent, &places->extents.list) {
-        if (extent->range != step->value || (extent->pid && extent->pid != self->hit->ctx->pid))
-            continue;
-        uint64_t size = interval_size(extent->at);
-        bool is_scalar =
-            step->op == CODE_NAME && size <= 8 && !(size & (size - 1)) && !extent->is_code;
-        if (step->op == CODE_NAME && binding->type.addr)
-            value_stored(interpreter_push_value(&self->vm), (struct type){.die = binding->type},
-                         extent->at.first);
-        else
-            interpreter_push(
-                &self->vm, is_scalar ? interpreter_load(&self->vm, extent->at.first, -(int64_t)size)
-                                     : extent->at.first);
-        return;
-    }
-    interpreter_fault(&self->vm, "a symbol's module is not loaded, at", self->hit->facts[FACT_PC]);
+    const struct extent *extent = trap_extent_of(trap, step, self->hit->ctx->pid);
+    if (!extent)
+        interpreter_fault(&self->vm, "a symbol's module is not loaded, at",
+                          self->hit->facts[FACT_PC]);
+    else if (!trap_loads_name(trap, step, extent))
+        interpreter_push(&self->vm, extent->at.first);
+    else if (binding->type.addr)
+        value_stored(interpreter_push_value(&self->vm), (struct type){.die = binding->type},
+                     extent->at.first);
+    else
+        interpreter_push(&self->vm, interpreter_load(&self->vm, extent->at.first,
+                                                     -(int64_t)interval_size(extent->at)));
 }
 
 static uint64_t *get_variable(struct run *self, const struct code_step *step)

@@ -8,8 +8,9 @@
 
 /* What an instruction was about to change. */
 struct prior {
-    int32_t tid;
+    int32_t pid, tid;
     uint64_t pc;
+    bool is_under_way; /* nothing has been heard of that thread since */
     struct s390_regs regs;
     bool knows[S390_REG_COUNT]; /* in a recording */
     struct buffer bytes;        /* log items of storage */

@@ -1,6 +1,7 @@
 #include "traps/noted.h"
 
 #include "arch/s390x/capture.h"
+#include "traps/stores.h"
 #include "traps/triggers.h"
 
 static uint64_t word_at(struct bytes note, size_t place)
@@ -29,7 +30,7 @@ static struct code with_values(const struct code *code, struct code_step steps[N
 }
 
 static void fire(struct firing *firing, struct trap *trap, struct thread_context ctx,
-                 uint64_t psw_mask, struct bytes note)
+                 uint64_t psw_mask, struct bytes note, const struct known_store *store)
 {
     static const struct context_ops ops = {.read = context_read_nothing};
     struct s390_regs regs = {.mask = psw_mask, .pc = word_at(note, NOTED_PC)};
@@ -50,7 +51,10 @@ static void fire(struct firing *firing, struct trap *trap, struct thread_context
         code.condition = with_values(&trap->spec->condition, steps[0], &values);
     code.actions = with_values(&trap->spec->actions, steps[1], &values);
     firing->noted = &code;
-    triggers_fire_noted(firing, trap, &ctx);
+    if (trap->spec->event == ON_STORE)
+        stores_fire_known(firing, trap, &ctx, store);
+    else
+        triggers_fire_noted(firing, trap, &ctx);
     firing->noted = NULL;
 }
 
@@ -61,6 +65,15 @@ static void count(struct traps *traps, struct trap *trap)
     array_each(step, &trap->spec->actions)
         if (step->op == CODE_INCREMENT)
             traps->variables.items[step->value].value++;
+}
+
+static struct known_store store_of(struct bytes note)
+{
+    uint64_t size = word_at(note, NOTED_STORE_SIZE);
+    size = size <= 8 ? size : 0;
+    return (struct known_store){word_at(note, NOTED_STORE_ADDRESS),
+                                {note.data + 8 * (NOTED_STORE_OLD + 1) - size, size},
+                                {note.data + 8 * (NOTED_STORE_NEW + 1) - size, size}};
 }
 
 static struct trap *find(const struct traps *traps, uint32_t serial)
@@ -75,16 +88,21 @@ void noted_fire(struct firing *firing, const struct thread_context *thread, uint
                 struct bytes notes)
 {
     struct trap *trap = NULL;
+    struct known_store store = {0};
     while (notes.size >= 8) {
         uint32_t serial = s390_load4(notes.data);
         struct bytes note = {notes.data, 8 * (size_t)s390_load4(notes.data + 4)};
         if (!note.size || note.size > notes.size) /* the program has stored into it */
             return;
         trap = trap && trap->serial == serial ? trap : find(firing->traps, serial);
-        if (trap && note.size >= 8 * NOTED_NAMES)
-            fire(firing, trap, *thread, psw_mask, note);
-        else if (trap)
+        if (trap && note.size >= 8 * NOTED_NAMES) {
+            fire(firing, trap, *thread, psw_mask, note, &store);
+        } else if (trap && note.size == 8 * NOTED_STORE_LENGTH) {
+            store = store_of(note);
+            stores_follow(trap, thread->pid, store.address, store.new);
+        } else if (trap) {
             count(firing->traps, trap);
+        }
         notes = (struct bytes){notes.data + note.size, notes.size - note.size};
     }
 }

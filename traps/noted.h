@@ -22,7 +22,21 @@ enum {
     NOTED_NAMES = NOTED_REGISTERS + S390_NOTED_REGISTERS,
 };
 
+/* A store into a watched range has a note of its own, which comes before that of its hit. */
+enum {
+    NOTED_STORE_SIZE = NOTED_HEADER + 1,
+    NOTED_STORE_ADDRESS,
+    NOTED_STORE_OLD,
+    NOTED_STORE_NEW,
+    NOTED_STORE_LENGTH
+};
+
 enum { NOTED_NAME_LENGTH = 2, NOTED_MOST_STEPS = 64 };
+
+static inline uint64_t noted_header(const struct trap *trap, uint64_t length)
+{
+    return (uint64_t)trap->serial << 32 | length;
+}
 
 static inline bool noted_is_name(const struct code_step *step)
 {

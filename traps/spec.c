@@ -61,6 +61,6 @@ static bool needs_no_thread(const struct code *code)
 
 bool trap_spec_can_be_noted(const struct trap_spec *spec)
 {
-    return spec->event < ON_REG && !spec->stop && !spec->step &&
+    return (spec->event < ON_REG || spec->event == ON_STORE) && !spec->stop && !spec->step &&
            needs_no_thread(&spec->condition) && needs_no_thread(&spec->actions);
 }

@@ -4,7 +4,7 @@
 
 enum { MOST_COPIED = 16 << 20 };
 
-static bool is_watched(const struct trap *trap, const struct extent *extent, int32_t pid)
+bool stores_are_watched(const struct trap *trap, const struct extent *extent, int32_t pid)
 {
     return extent->range + 1 == trap->spec->into && (!extent->pid || extent->pid == pid);
 }
@@ -51,7 +51,8 @@ void stores_before(struct firing *firing, struct trap *trap, struct thread_conte
     for (unsigned i = 0; i < ctx->effects->span_count; i++) {
         const struct s390_span *span = &ctx->effects->spans[i];
         array_each(extent, &trap->places.extents.list) {
-            if (!(span->access & S390_W) || !span->length || !is_watched(trap, extent, ctx->pid) ||
+            if (!(span->access & S390_W) || !span->length ||
+                !stores_are_watched(trap, extent, ctx->pid) ||
                 !interval_meets(extent->at, span->address, span->length))
                 continue;
             struct interval at = interval_cut(extent->at, span->address, span->length);
@@ -118,6 +119,48 @@ struct target {
     struct watch *watch;
 };
 
+/* `start` is that of the watched range. */
+static void fire_hit(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                     uint64_t start, struct interval at, struct hit *hit)
+{
+    hit->facts[FACT_ADDRESS] = at.first;
+    hit->facts[FACT_OLD] = number_of(hit->old);
+    hit->facts[FACT_NEW] = number_of(hit->new);
+    if (!trap->spec->data.size ||
+        (has_data(trap, ctx, start, at, part_of(hit->new, at.first, at)) &&
+         !has_data(trap, ctx, start, at, hit->old)))
+        firing_fire(firing, trap, ctx, hit);
+    else
+        firing->needless_stops += !firing->noted;
+}
+
+static void update_copy(struct watch *watch, uint64_t address, struct bytes now)
+{
+    if (now.size && part_of(buffer_bytes(&watch->copy), watch->at.first,
+                            (struct interval){address, address + now.size - 1})
+                        .size)
+        memcpy(watch->copy.data + (address - watch->at.first), now.data, now.size);
+}
+
+void stores_follow(struct trap *trap, int32_t pid, uint64_t address, struct bytes now)
+{
+    array_each(watch, &trap->watches)
+        if (watch->pid == pid)
+            update_copy(watch, address, now);
+}
+
+void stores_fire_known(struct firing *firing, struct trap *trap, struct thread_context *ctx,
+                       const struct known_store *store)
+{
+    const struct s390_row *row = ctx->fetched->insn.row;
+    struct hit hit = {ctx->regs->pc, row ? row->mnemonic : "store", .is_store = true,
+                      .old = store->old, .new = store->new};
+    ctx->regs->pc = ctx->fetched->next;
+    if (store->new.size)
+        fire_hit(firing, trap, ctx, store->address,
+                 (struct interval){store->address, store->address + store->new.size - 1}, &hit);
+}
+
 static void fire(const struct target *target, struct interval stored, const char *cause)
 {
     struct buffer now = {0};
@@ -132,18 +175,20 @@ static void fire(const struct target *target, struct interval stored, const char
     if (earlier && target->ctx->ops->read_earlier(target->ctx, at.first, earlier,
                                                   interval_size(at)) == interval_size(at))
         hit.old = (struct bytes){earlier, interval_size(at)};
-    hit.facts[FACT_ADDRESS] = at.first;
-    hit.facts[FACT_OLD] = number_of(hit.old);
-    hit.facts[FACT_NEW] = number_of(hit.new);
-    uint64_t start = target->extent->at.first;
-    if (!target->trap->spec->data.size ||
-        (has_data(target->trap, target->ctx, start, at, part_of(hit.new, at.first, at)) &&
-         !has_data(target->trap, target->ctx, start, at, hit.old)))
-        firing_fire(target->firing, target->trap, target->ctx, &hit);
-    struct watch *watch = target->watch;
-    if (watch && part_of(buffer_bytes(&watch->copy), watch->at.first, stored).size)
-        memcpy(watch->copy.data + (stored.first - watch->at.first), now.data, now.size);
+    fire_hit(target->firing, target->trap, target->ctx, target->extent->at.first, at, &hit);
+    if (target->watch)
+        update_copy(target->watch, stored.first, buffer_bytes(&now));
     buffer_free(&now);
+}
+
+/* Another thread may have stored already in a step that is yet to be reported. */
+static void undo_store_under_way(const struct target *target, struct watch *seen)
+{
+    const struct prior *prior = &target->firing->prior;
+    struct bytes log = buffer_bytes(&prior->bytes);
+    for (struct log_item item;
+         prior->is_under_way && prior->pid == seen->pid && log_take(&log, &item);)
+        update_copy(seen, item.number, item.data);
 }
 
 /* From the first byte that differs from the copy to the last. False if none does. */
@@ -152,6 +197,8 @@ static bool find_change(const struct target *target, struct interval *changed)
     const struct buffer *copy = &target->watch->copy;
     struct buffer now = {0};
     read_into(target->ctx, target->watch->at, &now);
+    undo_store_under_way(target,
+                         &(struct watch){target->watch->pid, target->watch->at, .copy = now});
     size_t end = now.size < copy->size ? now.size : copy->size;
     size_t first = end && memcmp(now.data, copy->data, end) != 0 ? 0 : end;
     while (first < end && now.data[first] == copy->data[first])
@@ -172,8 +219,9 @@ static bool may_be_missed(const struct target *target, uint64_t end)
 {
     array_each(trap, &target->firing->traps->list)
         array_each(extent, &(*trap)->places.extents.list)
-            if ((*trap)->spec->event == ON_STORE && is_watched(*trap, extent, target->ctx->pid) &&
-                extent->at.first < end && extent->at.first > target->extent->at.last)
+            if ((*trap)->spec->event == ON_STORE &&
+                stores_are_watched(*trap, extent, target->ctx->pid) && extent->at.first < end &&
+                extent->at.first > target->extent->at.last)
                 return true;
     return end > target->extent->at.last + 1 && end - target->extent->at.last > S390_PAGE_SIZE &&
            target->firing->traps->list.count > 1;
@@ -246,7 +294,7 @@ void stores_after(struct firing *firing, struct trap *trap, struct thread_contex
                   const struct event *event)
 {
     array_each(extent, &trap->places.extents.list) {
-        if (!is_watched(trap, extent, ctx->pid))
+        if (!stores_are_watched(trap, extent, ctx->pid))
             continue;
         struct target target = {firing, trap, ctx, event, extent, watch_for(trap, extent, ctx)};
         if (event->type == EVENT_INSN)

@@ -84,3 +84,20 @@ void trap_enable(struct trap *trap)
     while (trap->watches.count)
         buffer_free(&trap->watches.items[--trap->watches.count].copy);
 }
+
+const struct extent *trap_extent_of(const struct trap *trap, const struct code_step *step,
+                                    int32_t pid)
+{
+    array_each(extent, &trap->places.extents.list)
+        if (extent->range == step->value && (!extent->pid || extent->pid == pid))
+            return extent;
+    return NULL;
+}
+
+bool trap_loads_name(const struct trap *trap, const struct code_step *step,
+                     const struct extent *extent)
+{
+    uint64_t size = interval_size(extent->at);
+    return step->op == CODE_NAME && (trap->places.bindings[step->value].type.addr ||
+                                     (size <= 8 && !(size & (size - 1)) && !extent->is_code));
+}

@@ -72,4 +72,15 @@ struct trap *traps_find(const struct traps *traps, const char *id);
 /* The index of the variable, which is made if it is new. SIZE_MAX if there are too many. */
 size_t traps_variable(struct traps *traps, const char *name);
 
+/* Where the global name of a step lies in a process; NULL if its module is not loaded. */
+const struct extent *trap_extent_of(const struct trap *trap, const struct code_step *step,
+                                    int32_t pid);
+
+/*
+ * Whether that name stands for what is stored there. Without a type, a variable of 1, 2, 4 or 8
+ * bytes is a signed word, and any other symbol its address.
+ */
+bool trap_loads_name(const struct trap *trap, const struct code_step *step,
+                     const struct extent *extent);
+
 #endif

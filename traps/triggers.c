@@ -6,7 +6,7 @@
 #include "arch/s390x/branch.h"
 #include "base/names.h"
 #include "event/subcall.h"
-#include "traps/compile.h"
+#include "traps/compile_store.h"
 #include "traps/stores.h"
 
 static bool has_mnemonic(const struct trap *trap, const struct s390_insn *insn)
@@ -141,6 +141,12 @@ bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,
     condition->count = notes[0].count = notes[1].count = 0;
     array_each(each, &firing->traps->list) {
         const struct trap *trap = *each;
+        if (trap->spec->event == ON_STORE && trap->state == TRAP_ACTIVE && condition->tests_store) {
+            struct compile_place after = place;
+            after.has_moved = true;
+            is_possible = is_possible &&
+                          compile_store(trap, &after, condition->may_note, condition, &notes[1]);
+        }
         bool is_there = trap->spec->event == ON_AT ? is_at(trap, pid, pc, &is_possible)
                                                    : may_fire(trap, pid, fetched);
         if (is_there && is_possible && trap->state == TRAP_ACTIVE &&
@@ -158,8 +164,10 @@ bool triggers_condition(const struct firing *firing, int32_t pid, uint64_t pc,
 
 static void remember(struct prior *prior, const struct thread_context *ctx)
 {
+    prior->pid = ctx->pid;
     prior->tid = ctx->tid;
     prior->pc = ctx->regs->pc;
+    prior->is_under_way = true;
     prior->bytes.size = 0;
     prior->regs = *ctx->regs;
     if (ctx->knows)
@@ -287,6 +295,7 @@ static void after_signal(struct firing *firing, struct trap *trap, struct thread
 void triggers_after(struct firing *firing, struct thread_context *ctx, const struct event *event)
 {
     bool is_insn = event->type == EVENT_INSN;
+    firing->prior.is_under_way &= firing->prior.tid != ctx->tid;
     array_each(each, &firing->traps->list) {
         struct trap *trap = *each;
         if (trap->state != TRAP_ACTIVE)

@@ -15,7 +15,7 @@
 
 enum {
     S390_CONDITION_SLOTS = 16,
-    S390_CONDITION_STEPS = 96,
+    S390_CONDITION_STEPS = 512,
     S390_NOTED_REGISTERS = 17, /* the general ones, and a doubleword as from INSERT PROGRAM MASK */
     S390_MOST_NOTED = 8 * S390_NOTED_REGISTERS * S390_CONDITION_STEPS, /* bytes, by one test */
 };
@@ -59,7 +59,11 @@ struct s390_condition_step {
 };
 
 struct s390_condition {
-    bool may_note; /* set by who asks for the condition */
+    /* Who asks for the condition sets these two. */
+    bool may_note;
+    bool tests_store; /* it is to do the work of the filter of watched bytes, and may note the store
+                       */
+
     bool has_notes;
     unsigned count;
     struct s390_condition_step steps[S390_CONDITION_STEPS];

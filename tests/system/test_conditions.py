@@ -82,11 +82,11 @@ def test_opcodes_and_returns():
     check_hits(NEW, traps, "-O2")
 
 
-def noted(*traps, machine=NEW, flags=("-O2",), calls=CALLS):
+def noted(*traps, machine=NEW, flags=("-O2",), calls=CALLS, source="conditions.c", more=()):
     """The records of hits, each trap's number of hits, and the variables."""
     words = [word for trap in traps for word in ("--trap", trap)]
-    result = machine.trace("-q", *words, "--", program("conditions.c", *flags), calls)
-    succeeded(result, b"%d\n" % (calls // 2))
+    result = machine.trace("-q", *words, "--", program(source, *flags), calls, *more)
+    succeeded(result, b"%d\n" % (calls // 2 if source == "conditions.c" else calls))
     hits = [event["hits"] for event in of_type(result.events, "hits")]
     variables = {event["name"]: int(event["value"], 16) for event in of_type(result.events, "variable")}
     return of_type(result.events, "trap"), hits, variables
@@ -117,12 +117,12 @@ def test_noted_hits_keep_their_order_beside_stops():
         "at across do $ones += cc != 0",
         "at probe if total == 5050 || r3 == 900000 do log $odd, $ones; backtrace",
         "branch into probe from probe do count",
-        "at probe if index * 2 + $odd < 0 do $low += low",
+        "at probe if index < 0 do $low += low * (index * 2 + $odd < 0)",
     )
     records, hits, variables = noted(*traps)
     equal([record["log"][:2] for record in records], [[hex(50)] * 2, [hex(150_000)] * 2])
     early = [i for i in range(1000) if 2 * (i - 1000) + i // 2 < 0]
-    equal(hits, [CALLS, CALLS, 2, CALLS // 2, len(early)])
+    equal(hits, [CALLS, CALLS, 2, CALLS // 2, 1000])
     equal(variables, {"$odd": CALLS // 2, "$ones": CALLS // 2, "$low": sum(i % 256 for i in early)})
 
 
@@ -144,3 +144,59 @@ def test_register_traps():
     }
     for trap, holds in traps.items():
         check_hits(NEW, {trap: holds}, "-O2")
+
+
+def stores_of(records, name):
+    return [(record["old"], record["new"]) for record in records if record["id"] == name]
+
+
+def stored(old, new, size):
+    return tuple(f"{value % 256**size:0{2 * size}x}" for value in (old, new))
+
+
+@cases(in_turn(MACHINES, ["-O2", "-O0 -m31 -march=z196 -mzarch"]))
+def test_store_conditions(case):
+    """Under QEMU 7.2 these begin with PER. Each way of storing has its own trap."""
+    traps = (
+        "store into passes id passes if passes % 100000 == 7",
+        "store into level id level if new == 0xffff && old == 0xfffe do backtrace",
+        "store into cells id cells if addr == &cells + 8 && new > 1199900",
+        "store into guarded id guarded if new < 2",
+    )
+    records, hits, _ = noted(*traps, machine=case[0], flags=case[1].split(), source="stores.c")
+    equal(stores_of(records, "passes"), [stored(n - 1, n, 4) for n in range(7, CALLS, 100_000)])
+    equal(stores_of(records, "level"), [stored(-2, -1, 2)] * (CALLS // 65536))
+    equal(stores_of(records, "cells"), [stored(3 * i - 48, 3 * i, 4) for i in range(2, CALLS, 16) if 3 * i > 1199900])
+    equal(stores_of(records, "guarded"), [stored(0, 0, 4), stored(0, 1, 4)])
+    equal(hits, [4, 6, 2, 2])
+
+
+def test_a_condition_that_is_left_to_the_tracer():
+    _, hits, _ = noted("at probe if index * 2 + $odd < 0 do count", "return from probe do $odd += result", calls=20_000)
+    equal(hits, [sum(2 * (i - 1000) + i // 2 < 0 for i in range(1000)), 20_000])
+
+
+def test_store_counters():
+    """The last trap's store now and then lies partly outside its range."""
+    traps = (
+        "store into total do count $all",
+        "store into cells if new % 2 do $odd += new - old",
+        "store into flag data 09 do count $nines",
+        "store into level from on_tick do count $none",
+        "store into guarded if old != new - 1 do count $jumps",
+    )
+    _, hits, variables = noted(*traps, source="stores.c")
+    odd = sum(3 * i for i in range(CALLS - 15, CALLS, 2))
+    equal(hits[:4], [CALLS, CALLS // 2, CALLS // 2, 0])
+    # The first store, each that lies partly outside, and each that follows one of those.
+    jumps = 2 * (CALLS // 50_000)
+    equal(variables, {"$all": CALLS, "$odd": odd, "$nines": CALLS // 2, "$none": 0, "$jumps": jumps})
+
+
+@cases(["alone", "threaded"])
+def test_each_store_is_recorded_and_no_call_is_blamed(way):
+    count = 40_000 if way == "alone" else 3000
+    more = ["thread"] * (way == "threaded")
+    records, _, _ = noted("store into total id w", calls=count, source="stores.c", more=more)
+    sums = [i * (i + 1) // 2 for i in range(-1, count)]
+    equal(stores_of(records, "w"), [stored(old, new, 8) for old, new in zip(sums, sums[1:])])

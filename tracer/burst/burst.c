@@ -6,6 +6,7 @@
 
 #include "tracer/burst/calls.h"
 #include "tracer/burst/exec_guard.h"
+#include "tracer/burst/invalidation.h"
 #include "tracer/burst/lifecycle.h"
 #include "tracer/burst/log.h"
 #include "tracer/burst/quantum.h"
@@ -154,7 +155,7 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
         return;
     }
     burst->must_step = offset == runtime_offset(runtime_refused) &&
-                       !cache_withdraw_if_outdated(cache, *area_word(&cache->area, AREA_TARGET));
+                       !invalidation_after_refusal(cache, *area_word(&cache->area, AREA_TARGET));
     if (looks_interrupted(*area_word(&cache->area, AREA_SPILL + 8 * 2))) {
         tracee_interrupt(&thread->tracee);
         resume(thread);

@@ -14,6 +14,7 @@ enum { LOOKAHEAD = 48, QUEUE_SIZE = 64 };
 static void empty(struct cache *cache)
 {
     table_free(&cache->index);
+    table_free(&cache->refusals);
     array_each(condition, &cache->conditions)
         free(*condition);
     cache->destinations.count = cache->blocks.count = cache->referrers.count = 0;

@@ -52,6 +52,7 @@ struct cache {
     int32_t pid;
     bool only_unlogged; /* the step engine is to see all that is shown */
     bool only_counts;   /* see struct s390_source */
+    bool is_alone;      /* one thread has the address space */
     bool has_unlogged, has_filter;
     struct s390_anchors anchors;
     uint32_t id;
@@ -66,7 +67,8 @@ struct cache {
     ARRAY(struct s390_condition *) conditions;
     ARRAY(struct origin) origins;
     ARRAY(struct address_range) stepped; /* restartable sequences */
-    struct numbers points;               /* the trace policy's */
+    struct table refusals; /* how often the code for each address was refused, with a filter */
+    struct numbers points; /* the trace policy's */
 
     struct buffer sources;
     size_t sources_sent;
@@ -91,6 +93,9 @@ static inline struct bytes cache_notes(const struct cache *cache)
     return (struct bytes){cache->area.here + AREA_NOTES,
                           end - AREA_NOTES <= AREA_SIZE - AREA_NOTES ? end - AREA_NOTES : 0};
 }
+
+/* A store that the filter has refused so often is given a condition, if possible. */
+enum { MANY_REFUSALS = 4 };
 
 /* How far a log may pass its limit. */
 enum { LOG_OVERSHOOT = S390_UNCHECKED_LOG + S390_BLOCK_RECORD };

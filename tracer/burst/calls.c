@@ -22,10 +22,10 @@ static bool may_stay(const struct tracer *tracer, const struct thread *thread)
     array_each(other, &tracer->threads)
         if ((*other)->state == THREAD_READY)
             return false;
-    return thread->process->threads == 1 && cache->space->users == 1 &&
-           thread->record != TRACE_UNANNOUNCED && !thread->burst.is_overdue &&
-           !thread->tracee.was_interrupted && !thread->signals.throttled &&
-           !thread->signals.added && !tracer->policy->inspects_events &&
+    return thread_is_alone(thread) && thread->record != TRACE_UNANNOUNCED &&
+           !thread->burst.is_overdue && !thread->tracee.was_interrupted &&
+           !thread->signals.throttled && !thread->signals.added &&
+           !tracer->policy->inspects_events &&
            *area_word(&cache->area, AREA_COUNT) + 1 < tracer->policy->wanted;
 }
 

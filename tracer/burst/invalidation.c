@@ -27,8 +27,11 @@ static void review_points(struct cache *cache, const struct trace_policy *policy
     free(old.items);
 }
 
-void invalidation_review(struct cache *cache, const struct trace_policy *policy)
+void invalidation_review(struct cache *cache, const struct trace_policy *policy, bool is_alone)
 {
+    if (cache->is_alone && !is_alone && cache->has_filter)
+        cache_withdraw_conditions(cache);
+    cache->is_alone = is_alone;
     if (cache->points_version != policy->points_version)
         review_points(cache, policy);
     if (cache->space_version == cache->space->version)
@@ -40,6 +43,19 @@ void invalidation_review(struct cache *cache, const struct trace_policy *policy)
             array_remove(&cache->origins, i);
         }
     }
+}
+
+bool invalidation_after_refusal(struct cache *cache, uint64_t pc)
+{
+    if (cache_withdraw_if_outdated(cache, pc))
+        return true;
+    uint64_t count = table_get(&cache->refusals, pc) + 1;
+    if (!cache->has_filter || !cache->is_alone || count > MANY_REFUSALS)
+        return false;
+    table_set(&cache->refusals, pc, count);
+    if (count == MANY_REFUSALS)
+        cache_withdraw(cache, (struct address_range){pc, pc + 1});
+    return false;
 }
 
 static void withdraw_if_used(struct cache *cache, uint64_t start, uint64_t size)

@@ -5,7 +5,11 @@
 #include "tracer/burst/cache.h"
 
 /* Withdraws what the present mappings and points have outdated. */
-void invalidation_review(struct cache *cache, const struct trace_policy *policy);
+void invalidation_review(struct cache *cache, const struct trace_policy *policy, bool is_alone);
+
+/* When the translation of `pc` has refused to run. True if a new one may be tried, in place of a
+ * step. */
+bool invalidation_after_refusal(struct cache *cache, uint64_t pc);
 
 /* Whether a write to this descriptor may change code that has been translated. */
 bool invalidation_follows_from(const struct cache *cache, const struct descriptor *written);

@@ -127,7 +127,7 @@ struct cache *lifecycle_prepare(struct tracer *tracer, struct thread *thread)
     }
     if (cache) {
         cache->pid = thread->process->pid;
-        invalidation_review(cache, tracer->policy);
+        invalidation_review(cache, tracer->policy, thread_is_alone(thread));
     }
     return cache;
 }

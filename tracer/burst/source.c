@@ -110,6 +110,26 @@ static bool must_be_inspected(struct cache *cache, const struct s390_fetched_ins
                                    &cache->condition);
 }
 
+/*
+ * Only for a single thread: while a store is merely noted, the policy would blame the change on
+ * any system call that another thread ends. And not for recorded code, which may find the log full
+ * when the store has been noted.
+ */
+static bool has_store_condition(struct cache *cache, const struct s390_source *source)
+{
+    const struct s390_block_insn *first = cache->block.insns;
+    struct s390_condition *condition = &cache->condition;
+    condition->may_note = true;
+    condition->tests_store = source->purpose == S390_RUNS_UNLOGGED && source->is_watched &&
+                             first->capture.stores && cache->is_alone && !source->is_volatile &&
+                             table_get(&cache->refusals, source->address) >= MANY_REFUSALS;
+    condition->tests_store =
+        condition->tests_store &&
+        cache->policy->find_condition(cache->policy, cache->pid, source->address, &first->fetched,
+                                      cache->space->is_31_bit, condition);
+    return condition->tests_store;
+}
+
 bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs,
                  struct s390_source *source, uint8_t bytes[S390_BLOCK_BYTES])
 {
@@ -124,6 +144,7 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
                                    .only_counts = cache->only_counts,
                                    .bytes = bytes};
     cache->condition.count = 0;
+    cache->condition.tests_store = false;
     if (is_shown && cache->only_unlogged)
         return false;
     if (is_shown && key != pc) {
@@ -136,12 +157,14 @@ bool source_read(struct cache *cache, uint64_t key, const struct s390_regs *regs
         return false;
     s390_block_make(block, source);
     source->size = (uint8_t)block->size;
+    bool is_tested = block->count && has_store_condition(cache, source);
     for (unsigned i = 0, offset = 0; i < block->count; i++) {
         const struct s390_fetched_insn *fetched = &block->insns[i].fetched;
         cache->condition.may_note = !source->is_volatile && !fetched->is_target &&
                                     !(source->is_watched && block->insns[i].capture.stores);
         if (!machine_can_stand_in(&fetched->insn) ||
-            must_be_inspected(cache, fetched, pc + offset, !i) || note_sequence(cache, fetched)) {
+            ((i || !is_tested) && must_be_inspected(cache, fetched, pc + offset, !i)) ||
+            note_sequence(cache, fetched)) {
             source->size = (uint8_t)offset;
             s390_block_make(block, source);
         }

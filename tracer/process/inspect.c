@@ -71,7 +71,8 @@ struct thread_context inspect_hold(struct live_context *held)
                                    thread->tracee.tid,
                                    thread->is_selected,
                                    .regs = &thread->tracee.regs,
-                                   .ordinal = thread->ordinal};
+                                   .ordinal = thread->ordinal,
+                                   .is_alone = thread_is_alone(thread)};
 }
 
 bool inspect_differ(const struct s390_regs *a, const struct s390_regs *b)

@@ -319,6 +319,13 @@ static inline void thread_note_unseen_code(struct thread *thread, bool has_run)
 }
 
 /* Whether the thread's instructions go through an engine now. */
+/* Whether no other thread has its address space. */
+static inline bool thread_is_alone(const struct thread *thread)
+{
+    const struct process *process = thread->process;
+    return process->threads == 1 && process->space && process->space->users == 1;
+}
+
 static inline bool thread_is_traced(const struct tracer *tracer, const struct thread *thread)
 {
     return tracer->mode == MODE_TRACE && thread->is_selected;

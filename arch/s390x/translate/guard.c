@@ -29,14 +29,20 @@ static bool has_computed_target(const struct s390_fetched_insn *fetched)
     return fetched->is_target && fetched->execute.row->roles[1].class != S390_CLASS_RELATIVE;
 }
 
+static bool needs_filter(const struct s390_job *job)
+{
+    return job->source->is_watched && job->block->insns[0].capture.stores &&
+           !(job->condition && job->condition->tests_store);
+}
+
 bool guard_is_needed(const struct s390_job *job)
 {
     const struct s390_block_insn *first = job->block->insns;
-    return job->block->count && (job->source->is_volatile || s390_block_is_svc(job->block) ||
-                                 has_computed_target(&first->fetched) || has_ieee(job) ||
-                                 (job->source->is_watched && first->capture.stores) ||
-                                 (job->source->purpose == S390_RECORDS &&
-                                  first->capture.measure >= S390_MEASURE_REGIONS));
+    return job->block->count &&
+           (job->source->is_volatile || s390_block_is_svc(job->block) ||
+            has_computed_target(&first->fetched) || has_ieee(job) || needs_filter(job) ||
+            (job->source->purpose == S390_RECORDS &&
+             first->capture.measure >= S390_MEASURE_REGIONS));
 }
 
 static void check_bytes(struct translator *self, uint64_t address, const uint8_t *bytes,
@@ -116,7 +122,7 @@ void guard_check(struct translator *self)
         check_bytes(self, source->target_address, source->target, S390_MAX_LENGTH);
     if (has_computed_target(&first->fetched))
         check_target(self, &first->fetched);
-    for (unsigned i = 0; source->is_watched && i < first->capture.span_count; i++)
+    for (unsigned i = 0; needs_filter(self->job) && i < first->capture.span_count; i++)
         if (first->capture.spans[i].access & S390_W)
             check_store(self, first, &first->capture.spans[i]);
     if (s390_block_is_svc(self->job->block))

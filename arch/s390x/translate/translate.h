@@ -14,7 +14,7 @@
 #include "arch/s390x/condition.h"
 
 enum {
-    S390_TRANSLATION_SIZE = 12288, /* at most */
+    S390_TRANSLATION_SIZE = 36864, /* at most */
     S390_JUMP_SIZE = 6,
     S390_SHORT_WAY = 256,         /* it stays within so many aligned bytes of the program */
     S390_UNCHECKED_LOG = 1 << 15, /* the most that their instructions add to the log */
