@@ -78,11 +78,11 @@ int main(int argc, char **argv)
     } else if (strcmp(argv[1], "limit") == 0 || strcmp(argv[1], "room") == 0) {
         use_limit(argv[1][0] == 'l' ? 48 : 4);
     } else if (strcmp(argv[1], "scribble") == 0) { /* over the translations of this very code */
-        memset((void *)0x18000801000, 0, 1 << 20); // NOLINT(performance-no-int-to-ptr)
+        memset((void *)0x18000c01000, 0, 1 << 20); // NOLINT(performance-no-int-to-ptr)
     } else if (strcmp(argv[1], "lock") == 0) {
         CHECK(mlockall(MCL_CURRENT) == 0);
     } else {                                                    /* over the burst engine's code */
-        volatile char *page = map((void *)0x18000800000, 4096); // NOLINT(performance-no-int-to-ptr)
+        volatile char *page = map((void *)0x18000c00000, 4096); // NOLINT(performance-no-int-to-ptr)
         page[0] = 1;
         mark();
         CHECK(page[0] == 1 && page[1] == 0);
