@@ -75,7 +75,7 @@ static void describe_machine(struct strings *argv, const struct guest_options *o
         {"-display", "none"},
         {"-accel", "tcg"},
         {"-machine", "s390-ccw-virtio,memory-backend=storage"},
-        {"-append", "console=ttysclp0 loglevel=4 panic=-1 cryptomgr.notests"},
+        {"-append", QEMU_KERNEL_PARAMETERS},
         {"-chardev", "file,id=console,append=on,path=/dev/stderr"},
         {"-device", "sclpconsole,chardev=console"},
         {"-device", "virtio-serial-ccw,max_ports=2"},

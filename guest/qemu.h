@@ -6,6 +6,11 @@
 
 #include "guest/guest.h"
 
+/* The second line spares the kernel work at each system call, switch of tasks and allocation. */
+#define QEMU_KERNEL_PARAMETERS                                                                     \
+    "console=ttysclp0 loglevel=4 panic=-1 cryptomgr.notests "                                      \
+    "psi=0 init_on_alloc=0 hardened_usercopy=off randomize_kstack_offset=off"
+
 /*
  * A saved guest is two files: its storage, and the state of its devices. A restored guest maps the
  * storage privately, so it starts without reading it, and any number can share it.

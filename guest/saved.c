@@ -41,6 +41,7 @@ static void make_stamp(struct buffer *stamp, const char *folder, const char *pro
                        const struct guest_options *options)
 {
     stamp->size = 0;
+    buffer_puts(stamp, QEMU_KERNEL_PARAMETERS "\n");
     stamp_file(stamp, "", program);
     SCOPED char *kernel = kernel_image(options);
     stamp_file(stamp, "", kernel);

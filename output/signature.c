@@ -229,10 +229,8 @@ static void place_by_dwarf(Dwarf_Die die, uint64_t entry, bool is_optimised, uns
     if (parameter->passing || (!is_optimised && dwarf_whatform(&attribute) == DW_FORM_exprloc) ||
         dwarf_getlocation_addr(&attribute, entry, &ops, &count, 1) != 1 || count != 1)
         return;
-    bool is_short = ops->atom >= DW_OP_reg0 && ops->atom <= DW_OP_reg31;
-    int reg = is_short || ops->atom == DW_OP_regx
-                  ? locate_register(is_short ? (uint64_t)ops->atom - DW_OP_reg0 : ops->number)
-                  : -1;
+    int reg = -1;
+    locate_is_in_register(ops, &reg);
     if (reg >= S390_FR && reg < S390_FPC && parameter->size <= s390_reg_size((unsigned)reg))
         parameter->passing = PASSED_FLOAT;
     else if (reg >= 0 && reg < S390_AR && parameter->size <= word)

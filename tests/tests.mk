@@ -20,7 +20,7 @@ build/tests/roles: $(call objects,s390x,$(ROLES))
 
 ifdef STATIC_LIBS
 TEST_PRODUCTS += build/tests/unit-s390x build/machines/6.12/t390
-TEST_PACKAGES := qemu7 qemu10 programs binutils
+TEST_PACKAGES := qemu7 qemu10 hercules programs binutils
 
 # A t390 whose guest has another kernel. It finds that beside its executable.
 build/machines/%/t390: build/packages/kernel-% build/t390 build/obj/init scripts/make-initramfs

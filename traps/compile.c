@@ -77,10 +77,11 @@ static bool note_state(struct compiler *self, bool is_tested, uint64_t *length)
 {
     const struct s390_insn *insn = &self->place->fetched->insn;
     const struct trap_spec *spec = self->trap->spec;
-    uint64_t bytes = s390_load(insn->bytes, insn->length) << (64 - 8 * insn->length);
+    uint8_t word[8] = {0};
+    memcpy(word, insn->bytes, insn->length);
     *length = NOTED_NAMES;
     return compiler_note_constant(self, self->place->pc) &&
-           compiler_note_constant(self, bytes | is_tested) &&
+           compiler_note_constant(self, s390_load8(word) | is_tested) &&
            compiler_add(self, S390_NOTE_REGISTERS, 0, 0) &&
            (is_tested || note_names(self, &spec->condition, length)) &&
            note_names(self, &spec->actions, length);

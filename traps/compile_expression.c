@@ -93,7 +93,8 @@ static int register_of(const struct frame *frame, Dwarf_Die variable)
         dwarf_getlocation_addr(&attribute, frame->at - frame->bias, &ops, &count, 1) <= 0 ||
         count != 1)
         return -1;
-    return ops->atom >= DW_OP_reg0 && ops->atom <= DW_OP_reg15 ? ops->atom - DW_OP_reg0 : -1;
+    int reg = -1;
+    return locate_is_in_register(ops, &reg) && reg < S390_AR ? reg : -1;
 }
 
 /* The frame has made-up registers that lie far apart, so an address tells which it is based on. */

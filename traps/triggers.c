@@ -177,7 +177,7 @@ static void remember(struct prior *prior, const struct thread_context *ctx)
 static void fire_before(struct firing *firing, struct trap *trap, struct thread_context *ctx)
 {
     const char *cause = "at";
-    if (trap->spec->event != ON_AT)
+    if (trap->spec->event != ON_AT && ctx->fetched)
         cause = ctx->fetched->insn.row ? ctx->fetched->insn.row->mnemonic : "insn";
     firing_fire(firing, trap, ctx, &(struct hit){ctx->regs->pc, cause, .is_store = false});
 }

@@ -100,11 +100,10 @@ bool names_find_registers(struct eval_context *eval, Dwarf_Die variable, struct 
     type_size(eval, type_of(variable), &size);
     for (size_t i = 0; i < count; i++) {
         unsigned atom = ops[i].atom;
-        bool is_in = atom == DW_OP_regx || (atom >= DW_OP_reg0 && atom <= DW_OP_reg31);
-        if (!is_in && (atom < DW_OP_breg0 || atom > DW_OP_breg31))
-            continue;
-        int reg = locate_register(atom == DW_OP_regx ? ops[i].number
-                                                     : atom - (is_in ? DW_OP_reg0 : DW_OP_breg0));
+        int reg = -1;
+        bool is_in = locate_is_in_register(&ops[i], &reg);
+        if (atom >= DW_OP_breg0 && atom <= DW_OP_breg31)
+            reg = locate_register(atom - DW_OP_breg0);
         if (reg < 0)
             continue;
         struct trail trail = {.holder = (uint8_t)trail_holder_of((unsigned)reg)};
@@ -346,7 +345,7 @@ void names_put_value(struct buffer *out, struct cursor *cursor, const struct tra
         buffer_puts(out, buffer_string(&name.value));
     } else if (trail->size > 8) {
         buffer_printf(out, "%" PRIu64 " bytes", trail->size);
-    } else if (!trail_number(cursor, trail, &number)) {
+    } else if (!trail->size || !trail_number(cursor, trail, &number)) {
         buffer_puts(out, "an unknown value");
     } else if (trail->is_float) {
         put_float(out, number, trail->size);

@@ -11,7 +11,9 @@
 // clang-format off
 enum s390_rr  { OP_BR = 0x07f0 };
 enum s390_rre { OP_LGR = 0xb904, OP_LLGCR = 0xb984, OP_LLGHR = 0xb985, OP_LLGTR = 0xb917,
-                OP_IPM = 0xb222, OP_EAR = 0xb24f };
+                OP_IPM = 0xb222, OP_EAR = 0xb24f, OP_MSGR = 0xb90c, OP_DSGR = 0xb90d,
+                /* These five set the condition code, as SRAG does. */
+                OP_AGR = 0xb908, OP_SGR = 0xb909, OP_NGR = 0xb980, OP_OGR = 0xb981, OP_XGR = 0xb982 };
 enum s390_ri  { OP_BRC = 0xa74, OP_LGHI = 0xa79 };
 enum s390_ril { OP_BRCL = 0xc04, OP_LLIHF = 0xc0e, OP_IILF = 0xc09, OP_LLILF = 0xc0f, OP_LGRL = 0xc48,
                 OP_STGRL = 0xc4b, OP_LARL = 0xc00, OP_EXRL = 0xc60 };
@@ -19,7 +21,7 @@ enum s390_rx  { OP_LA = 0x41, OP_STC = 0x42, OP_STH = 0x40, OP_ST = 0x50, OP_STD
                 OP_STCM = 0xbe };
 enum s390_rxy { OP_LAY = 0xe371, OP_LG = 0xe304, OP_LLGF = 0xe316, OP_LLGH = 0xe391,
                 OP_LLGC = 0xe390, OP_STG = 0xe324, OP_STMG = 0xeb24, OP_SLLG = 0xeb0d,
-                OP_SRLG = 0xeb0c };
+                OP_SRLG = 0xeb0c, OP_SRAG = 0xeb0a };
 enum s390_rie { OP_CRJ = 0xec76, OP_CGRJ = 0xec64, OP_CLGRJ = 0xec65, OP_CIJ = 0xec7e,
                 OP_CLIJ = 0xec7f };
 // clang-format on

@@ -28,6 +28,16 @@ enum unavailable program_compute(struct eval_context *eval, const struct program
 /* DWARF's number for a register as an enum s390_reg; -1 if there is none. */
 int locate_register(uint64_t number);
 
+/* Whether the operation says that the thing lies in a register. That is then as above. */
+static inline bool locate_is_in_register(const Dwarf_Op *op, int *reg)
+{
+    bool is_short = op->atom >= DW_OP_reg0 && op->atom <= DW_OP_reg31;
+    if (!is_short && op->atom != DW_OP_regx)
+        return false;
+    *reg = locate_register(is_short ? (uint64_t)op->atom - DW_OP_reg0 : op->number);
+    return true;
+}
+
 /* A variable, parameter or constant of the frame's own object, or else of `module`. */
 void locate_variable(struct eval_context *eval, Dwarf_Die variable, const struct module *module,
                      struct value *value);

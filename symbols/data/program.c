@@ -265,10 +265,8 @@ static void compute(struct run *self, const Dwarf_Op *op)
 
 static void execute(struct run *self, const Dwarf_Op *op)
 {
-    if ((op->atom >= DW_OP_reg0 && op->atom <= DW_OP_reg31) || op->atom == DW_OP_regx) {
+    if (locate_is_in_register(op, &self->reg)) {
         self->where = IN_REGISTER;
-        self->reg =
-            locate_register(op->atom == DW_OP_regx ? op->number : op->atom - (unsigned)DW_OP_reg0);
     } else if (op->atom == DW_OP_stack_value) {
         self->where = ON_STACK;
     } else if (op->atom == DW_OP_implicit_value) {

@@ -85,7 +85,7 @@ class Emulator:
         self.disk = os.open(self.folder / "disk", os.O_RDWR)
         with open(self.folder / "log", "wb") as log:
             self.process = subprocess.Popen(
-                [os.environ.get("T390_HERCULES", "hercules"), "-f", "hercules.cnf", "EXTERNALGUI"],
+                [os.environ.get("T390_HERCULES", BUILD / "packages/hercules/hercules"), "-f", "hercules.cnf", "EXTERNALGUI"],
                 cwd=self.folder,
                 stdin=subprocess.PIPE,
                 stdout=log,

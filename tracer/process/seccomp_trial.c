@@ -81,7 +81,7 @@ uint8_t seccomp_try_filter(const struct sock_filter *code, size_t count, bool is
 static void try_segment(void)
 {
     struct shmid_ds status;
-    (void)shmget(IPC_PRIVATE, 0, 0);
+    shmget(IPC_PRIVATE, 0, 0); // NOLINT(bugprone-unused-return-value)
     shmdt(shmat(ANY, NULL, 0));
     shmctl(ANY, IPC_STAT, &status);
 }

@@ -6,18 +6,7 @@
 
 enum { BORROWED = 0xf, LEFT = 1, NOTES = 2, RIGHT = 3 };
 
-/* Beyond those of emit.h, most of these set the condition code. */
-enum {
-    OP_SPM = 0x0400,
-    OP_AGR = 0xb908,
-    OP_SGR = 0xb909,
-    OP_MSGR = 0xb90c,
-    OP_NGR = 0xb980,
-    OP_OGR = 0xb981,
-    OP_XGR = 0xb982,
-    OP_DSGR = 0xb90d,
-    OP_SRAG = 0xeb0a
-};
+enum { OP_SPM = 0x0400 };
 
 static uint64_t slot_of(const struct translator *self, unsigned slot)
 {
@@ -28,7 +17,7 @@ static void keep_bytes(struct s390_emitter *out, int64_t width)
 {
     uint64_t unused = 64 - 8 * (uint64_t)(width < 0 ? -width : width);
     emit_rxy(out, OP_SLLG, LEFT, unused, LEFT, 0);
-    emit_rxy(out, width < 0 ? (enum s390_rxy)OP_SRAG : OP_SRLG, LEFT, unused, LEFT, 0);
+    emit_rxy(out, width < 0 ? OP_SRAG : OP_SRLG, LEFT, unused, LEFT, 0);
 }
 
 static void move_registers(struct translator *self, enum s390_ril op, unsigned mask)
@@ -96,14 +85,14 @@ static void take(struct translator *self, const struct s390_condition_step *step
 /* Returns the register that has the result. */
 static unsigned operate(struct translator *self, const struct s390_condition_step *step)
 {
-    static const uint16_t opcodes[] = {OP_AGR, OP_SGR, OP_MSGR, OP_NGR, OP_OGR, OP_XGR};
+    static const enum s390_rre opcodes[] = {OP_AGR, OP_SGR, OP_MSGR, OP_NGR, OP_OGR, OP_XGR};
     struct s390_emitter *out = &self->out;
     emit_relative(out, OP_LGRL, LEFT, slot_of(self, step->slot));
     emit_relative(out, OP_LGRL, RIGHT, slot_of(self, step->slot + 1U));
     if (step->op <= S390_SLOT_XOR) {
         emit_rre(out, opcodes[step->op - S390_SLOT_ADD], LEFT, RIGHT);
     } else if (step->op <= S390_SLOT_REMAINDER) {
-        emit_rre(out, (enum s390_rre)OP_DSGR, 0, RIGHT);
+        emit_rre(out, OP_DSGR, 0, RIGHT);
     } else if (step->op <= S390_SLOT_SHIFT_RIGHT) {
         emit_rxy(out, step->op == S390_SLOT_SHIFT_LEFT ? OP_SLLG : OP_SRLG, LEFT, 0, LEFT, RIGHT);
     } else {
