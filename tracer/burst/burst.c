@@ -39,11 +39,11 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     struct cache *cache = lifecycle_prepare(tracer, thread);
     if (thread->state != THREAD_STOPPED || thread->must_trap)
         return true;
-    uint64_t entry = cache ? cache_entry(cache, regs, false) : 0;
+    uint64_t entry = cache ? cache_entry(cache, regs->pc, regs, false) : 0;
     if (!entry)
         return false;
-    if (burst->miss)
-        cache_publish(cache, regs->pc, burst->miss == MISS_UNLOGGED);
+    if (burst->question & QUESTION_COMPUTED)
+        cache_publish(cache, regs->pc, burst->question & QUESTION_FROM_UNLOGGED);
 
     assert(!cache->occupant && cache->rules_version == tracer->policy->rules_version);
     if (cache->must_change_log)
@@ -56,6 +56,7 @@ bool burst_begin(struct tracer *tracer, struct thread *thread)
     *area_word(&cache->area, AREA_LIMIT) =
         is_shown || thread->record != TRACE_UNANNOUNCED ? log + quantum_size(tracer, thread) : 0;
     *area_word(&cache->area, AREA_COUNT) = *area_word(&cache->area, AREA_ANSWER) = 0;
+    *area_word(&cache->area, AREA_QUESTION) = 0;
     assert(!cache->space->guard.is_up);
     cache->occupant = thread;
     cache_svc_frame(cache)->least = 0;
@@ -102,26 +103,36 @@ static bool may_go_on(const struct tracer *tracer, const struct thread *thread)
 }
 
 /*
- * Supplies a translation that is missing, within the burst. Under PTRACE_SYSEMU, which Linux has
- * had here since 5.12, the call does not even stop at its end. But the next call would be skipped,
- * which does not do for one of the program's.
+ * Supplies a translation that is missing, within the burst. Only an EX and code that can change
+ * need the registers for that, so it is tried without them first. Under PTRACE_SYSEMU, which Linux
+ * has had here since 5.12, the call does not even stop at its end. But the next call would be
+ * skipped, which does not do for one of the program's.
  */
-static bool answer(struct thread *thread, bool from_unlogged)
+static bool answer(const struct tracer *tracer, struct thread *thread, bool has_registers)
 {
     struct cache *cache = thread->process->space->cache;
     struct burst *burst = &thread->burst;
-    struct s390_regs regs = thread->tracee.regs;
-    for (unsigned reg = 1; reg <= 2; reg++)
-        regs.gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
-    regs.pc = s390_wrap(&regs, *area_word(&cache->area, AREA_TARGET));
-    uint64_t entry = cache_entry(cache, &regs, from_unlogged);
+    uint64_t *question = area_word(&cache->area, AREA_QUESTION);
+    if (burst->in_call || !*question || !may_go_on(tracer, thread))
+        return false;
+    log_complete_call(thread);
+    struct s390_regs regs;
+    uint64_t pc = s390_wrap(&thread->before, *area_word(&cache->area, AREA_TARGET));
+    if (has_registers) {
+        regs = thread->tracee.regs;
+        regs.pc = pc;
+        for (unsigned reg = 1; reg <= 2; reg++)
+            regs.gr[reg] = *area_word(&cache->area, AREA_SPILL + 8 * reg);
+    }
+    bool from_unlogged = *question & QUESTION_FROM_UNLOGGED;
+    uint64_t entry = cache_entry(cache, pc, has_registers ? &regs : NULL, from_unlogged);
     if (!entry)
         return false;
-    if (burst->miss)
-        cache_publish(cache, regs.pc, from_unlogged);
+    if (*question & QUESTION_COMPUTED)
+        cache_publish(cache, pc, from_unlogged);
     *area_word(&cache->area, AREA_ANSWER) = entry - S390_PREFIX_SIZE;
+    *question = burst->question = 0;
     burst->answers++;
-    burst->miss = MISS_NONE;
     thread->state = THREAD_STEPPING;
     uint64_t *would_skip = &cache_svc_frame(cache)->would_skip;
     *would_skip = !cache_block_around(cache, entry)->behind_svc;
@@ -139,16 +150,11 @@ static void call_stop(struct tracer *tracer, struct thread *thread)
     struct cache *cache = thread->process->space->cache;
     struct burst *burst = &thread->burst;
     uint64_t offset = thread->tracee.regs.pc - cache->area.address;
-    burst->in_call = !burst->in_call;
-    log_complete_call(thread);
-    burst->miss = offset == runtime_offset(runtime_missed_unlogged)
-                      ? MISS_UNLOGGED
-                      : (offset == runtime_offset(runtime_missed) ? MISS_LOGGED : MISS_NONE);
-    bool from_unlogged =
-        burst->miss == MISS_UNLOGGED || offset == runtime_offset(runtime_left_unlogged);
-    if (burst->in_call && offset != runtime_offset(runtime_refused) && may_go_on(tracer, thread) &&
-        answer(thread, from_unlogged))
+    if (answer(tracer, thread, true))
         return;
+    burst->in_call = !burst->in_call;
+    burst->question = (unsigned)*area_word(&cache->area, AREA_QUESTION);
+    log_complete_call(thread);
     if (burst->in_call || (burst->is_answered && !thread->tracee.was_interrupted)) {
         burst->is_answered = false;
         resume(thread);
@@ -253,7 +259,11 @@ void burst_hurry(struct tracer *tracer, bool is_tick)
 
 bool burst_pass(struct tracer *tracer, struct thread *thread, int status)
 {
-    if (status >> 8 != (SIGTRAP | 0x80) || !calls_pass(tracer, thread))
+    if (status >> 8 != (SIGTRAP | 0x80))
+        return false;
+    if (answer(tracer, thread, false))
+        return true;
+    if (!calls_pass(tracer, thread))
         return false;
     tracee_request(&thread->tracee, PTRACE_SYSCALL, 0, 0);
     return true;

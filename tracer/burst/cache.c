@@ -276,10 +276,11 @@ static void translate_from(struct cache *cache, uint64_t key, const struct s390_
     }
 }
 
-uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs, bool from_unlogged)
+uint64_t cache_entry(struct cache *cache, uint64_t pc, const struct s390_regs *regs,
+                     bool from_unlogged)
 {
-    uint64_t key = key_for(cache, regs->pc, false);
-    if (regs->pc % 2)
+    uint64_t key = key_for(cache, pc, false);
+    if (pc % 2)
         return 0;
     if (!destination_for(cache, key)->block)
         translate_from(cache, key, regs);

@@ -10,8 +10,10 @@ void cache_free(struct cache *cache);
 
 bool cache_is_full(const struct cache *cache);
 
-/* The address of the code for the thread's next instruction, or 0 if that has to be stepped. */
-uint64_t cache_entry(struct cache *cache, const struct s390_regs *regs, bool from_unlogged);
+/* The address of the code for a thread's next instruction, or 0 if that has to be stepped. With no
+ * `regs`, it is also 0 if they would be needed. */
+uint64_t cache_entry(struct cache *cache, uint64_t pc, const struct s390_regs *regs,
+                     bool from_unlogged);
 
 /* Lets computed branches in one kind of code reach `pc`, if it has a translation. */
 void cache_publish(struct cache *cache, uint64_t pc, bool from_unlogged);

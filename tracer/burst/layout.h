@@ -17,8 +17,14 @@
 #define AREA_SPILLED_CC 184
 #define AREA_NOTE_CURSOR 192
 #define AREA_EARLIER_NOTE_CURSOR 200
+#define AREA_QUESTION 208  /* not 0 while the thread asks for a translation */
 #define AREA_SVC_FRAME 256 /* see struct s390_svc_frame */
 #define AREA_SLOTS 1024
+
+/* The bits of AREA_QUESTION. */
+#define QUESTION_ASKED 1
+#define QUESTION_FROM_UNLOGGED 2
+#define QUESTION_COMPUTED 4 /* a computed branch has found no translation */
 
 /*
  * Where computed branches lead. A bucket, chosen by the low 16 bits of a program address, is a word

@@ -30,7 +30,14 @@
 runtime_\name:
 .endm
 
-.macro dispatcher name, buckets, recent
+.macro ask question
+	lghi %r1,\question
+	stgrl %r1,AREA(AREA_QUESTION)
+	svc SYS_getpid
+	j .Lanswered
+.endm
+
+.macro dispatcher name, buckets, recent, question
 	label dispatch\name
 	state 0
 	stgrl %r1,SPILL(1)
@@ -64,18 +71,14 @@ runtime_\name:
 3:	lgrl %r3,SPILL(3)
 	lgrl %r4,SPILL(4)
 	state 0x06
-	svc SYS_getpid
-	label missed\name
-	j .Lanswered
+	ask (\question | QUESTION_COMPUTED)
 
 	label leave\name
 	state 0x02, 1
 	stgrl %r1,AREA(AREA_TARGET)
 	stgrl %r2,SPILL(2)
 	state 0x06
-	svc SYS_getpid
-	label left\name
-	j .Lanswered
+	ask \question
 .endm
 
 	.machine z13
@@ -88,8 +91,8 @@ runtime_\name:
 	.balign 8
 .Lstart:
 	label start
-	dispatcher , (AREA_BUCKETS), (AREA_RECENT)
-	dispatcher _unlogged, (AREA_BUCKETS + BUCKETS_SIZE), (AREA_RECENT + RECENT_SIZE)
+	dispatcher , (AREA_BUCKETS), (AREA_RECENT), QUESTION_ASKED
+	dispatcher _unlogged, (AREA_BUCKETS + BUCKETS_SIZE), (AREA_RECENT + RECENT_SIZE), (QUESTION_ASKED | QUESTION_FROM_UNLOGGED)
 
 	label refuse
 	state 0x02, 1

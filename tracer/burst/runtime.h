@@ -10,9 +10,8 @@ extern const uint8_t runtime_start[], runtime_end[];
 extern const uint8_t runtime_dispatch[], runtime_dispatch_unlogged[], runtime_leave[],
     runtime_leave_unlogged[], runtime_refuse[], runtime_call[];
 
-/* Behind system calls. */
-extern const uint8_t runtime_missed[], runtime_missed_unlogged[], runtime_left[],
-    runtime_left_unlogged[], runtime_refused[];
+/* Behind its system call. */
+extern const uint8_t runtime_refused[];
 
 /* In the order of their offsets. */
 extern const struct runtime_state {

@@ -71,11 +71,7 @@ struct burst {
     bool in_call;        /* one with which the translated code calls the tracer */
     bool is_interrupted; /* by the scheduler, because it had blocked */
     bool must_step;      /* the next instruction */
-    enum {
-        MISS_NONE,
-        MISS_LOGGED,
-        MISS_UNLOGGED
-    } miss; /* in which code a computed branch found no translation */
+    unsigned question;   /* the last that was not answered within its burst: see burst/layout.h */
     unsigned ticks, answers;
     bool is_answered; /* so the end of that call is of no interest */
     uint64_t count;   /* of its instructions, at the last tick */
