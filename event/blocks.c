@@ -45,6 +45,7 @@ static void drop_plans(struct known_blocks *known, struct known_cache *cache)
         known->plan_count -= block->count;
         block->plans = NULL;
         block->count = 0;
+        block->is_regular = false;
     }
 }
 
@@ -103,6 +104,9 @@ void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
     known->plan_count += block->count;
     block->record_size = (uint16_t)made->record_size;
     block->plans = alloc_zeroed(block->count * sizeof *block->plans + 1);
-    for (unsigned i = 0; i < block->count; i++)
+    block->is_regular = block->count;
+    for (unsigned i = 0; i < block->count; i++) {
         planner_make(&known->planner, &made->insns[i], source.amode, &block->plans[i]);
+        block->is_regular &= block->plans[i].kind != PLAN_IRREGULAR;
+    }
 }

@@ -12,6 +12,7 @@ struct known_block {
     uint32_t source; /* where that lies among the cache's */
     uint32_t runs;   /* in the present log, if that only counts */
     bool is_gate, is_svc, has_tail;
+    bool is_regular; /* it has been planned, and all its plans are */
 };
 
 struct known_cache {
@@ -48,6 +49,34 @@ static inline struct known_block *blocks_next(struct known_blocks *known, struct
     if (!block->plans)
         blocks_plan(known, cache, block);
     return (block->count || block->is_gate) && block->record_size <= log.size ? block : NULL;
+}
+
+static inline void blocks_enter(struct plan_run *run, const struct known_block *block,
+                                const uint8_t *record)
+{
+    uint64_t count = block->count < run->left ? block->count : run->left;
+    run->left -= count;
+    run->block = block;
+    run->next = block->plans;
+    run->end = block->plans + count;
+    run->record = record;
+}
+
+/* At the end of a block, with the thread at `pc`: enters the next, if there is nothing special
+ * about either. */
+static inline bool blocks_go_on(struct plan_run *run, uint64_t pc)
+{
+    const uint8_t *record = run->record + run->block->record_size;
+    if (!run->left || !run->block->is_regular || run->log_end - record < S390_BLOCK_HEADER)
+        return false;
+    uint32_t number = s390_load4(record);
+    const struct known_block *block =
+        number < run->cache->blocks.count ? &run->cache->blocks.items[number] : NULL;
+    if (!block || !block->is_regular || block->address != pc ||
+        block->record_size > run->log_end - record)
+        return false;
+    blocks_enter(run, block, record);
+    return true;
 }
 
 #endif

@@ -73,34 +73,35 @@ static long read_irregular(struct expander *expander, const struct known_block *
                                   expander->spare);
 }
 
-/* Goes through the run's plans, and takes their record off the log. */
-static enum expansion expand_block(struct expander *expander, const struct known_block *block,
-                                   struct bytes *log, bool is_wanted)
+/* Goes through the run's plans, and takes their record off the log. A plan_sink may go further. */
+static enum expansion expand_block(struct expander *expander, struct bytes *log, bool is_wanted)
 {
     struct plan_run *run = &expander->run;
     struct plan_sink *plans = expander->options.plans;
-    size_t size = block->record_size;
+    size_t tails = 0;
     for (;;) {
-        const struct plan *first = run->next;
+        uint64_t before = run->left + (uint64_t)(run->end - run->next);
         if (!is_wanted)
             skip_regular(run);
         else if (!(plans ? plans->put(plans, run) : put_regular(run, expander->next)))
             return EXPANSION_REFUSED;
         if (!is_wanted || plans) {
-            run->builder.event.insn.seq += (uint64_t)(run->next - first);
-            *expander->options.unseen += (uint64_t)(run->next - first);
+            uint64_t passed = before - run->left - (uint64_t)(run->end - run->next);
+            run->builder.event.insn.seq += passed;
+            *expander->options.unseen += passed;
         }
         if (run->next == run->end)
             break;
-        long tail = read_irregular(expander, block, *log);
+        long tail = read_irregular(expander, run->block, *log);
         if (tail < 0)
             return EXPANSION_CONTRADICTED;
-        size += (size_t)tail;
+        tails += (size_t)tail;
         if (!is_wanted)
             ++*expander->options.unseen;
         else if (!expander->next->put(expander->next, &run->builder.event))
             return EXPANSION_REFUSED;
     }
+    size_t size = (size_t)(run->record - log->data) + run->block->record_size + tails;
     *log = (struct bytes){log->data + size, log->size - size};
     return EXPANSION_DONE;
 }
@@ -126,23 +127,21 @@ static enum expansion expand(struct expander *expander, struct known_cache *cach
     struct bytes log = event->burst.log;
     struct bytes stores = event->burst.stores;
     begin_run(run, event);
-    for (uint64_t left = event->burst.count; left;) {
+    run->cache = cache;
+    run->log_end = log.data + log.size;
+    for (run->left = event->burst.count; run->left;) {
         const struct known_block *block = blocks_next(&expander->known, cache, log);
         if (!block || (block->address != run->regs.pc && !block->is_gate))
             return EXPANSION_CONTRADICTED;
         if (block->is_gate && !pass_gate(expander, block, log.data, event->burst.tells_gaps))
             return EXPANSION_REFUSED;
-        uint64_t count = block->count < left ? block->count : left;
-        left -= count;
-        run->next = block->plans;
-        run->end = block->plans + count;
-        run->record = log.data;
-        run->builder.event.insn.is_far_from_end = left >= EVENT_HISTORY;
-        enum expansion result = expand_block(expander, block, &log, left < expander->options.kept);
+        blocks_enter(run, block, log.data);
+        run->builder.event.insn.is_far_from_end = run->left >= EVENT_HISTORY;
+        enum expansion result = expand_block(expander, &log, run->left < expander->options.kept);
         if (result != EXPANSION_DONE)
             return result;
-        if (block->is_svc &&
-            !expand_pass_call(&expander->call, &stores, event->burst.count - left, expander->next))
+        if (block->is_svc && !expand_pass_call(&expander->call, &stores,
+                                               event->burst.count - run->left, expander->next))
             return EXPANSION_REFUSED;
     }
     return !event->burst.has_check || event->burst.check == burst_check(&run->regs)

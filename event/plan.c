@@ -158,7 +158,7 @@ void plan_apply_results(const struct plan *plan, struct plan_run *run)
     for (const struct plan_reg *reg = plan_regs(plan); reg < plan_regs(plan) + plan->reg_count;
          reg++) {
         if (reg->size && reg->reg < S390_AR)
-            plan_apply_general(reg, run);
+            plan_apply_general(reg, run->record, run);
         else if (reg->size)
             s390_reg_set(&run->regs, reg->reg, run->record + reg->offset);
     }

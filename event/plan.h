@@ -67,10 +67,13 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
 void plan_free(struct plan *plan);
 void planner_free(struct planner *planner);
 
-/* A thread on its way through one record. */
+/* A thread on its way through a log. */
 struct plan_run {
-    struct plan *next, *end;
-    const uint8_t *record;
+    struct plan *next, *end; /* of the present block */
+    const uint8_t *record, *log_end;
+    uint64_t left; /* instructions behind that block */
+    const struct known_block *block;
+    const struct known_cache *cache;
     bool is_new; /* the registers have been set from outside; a plan_sink may clear this */
     struct s390_regs regs;
     uint64_t address_mask;
@@ -80,7 +83,8 @@ struct plan_run {
 
 /* The end of a stream, for which regular instructions need not be made into events. */
 struct plan_sink {
-    /* Moves the run on to its end or to an irregular plan. False as for a sink. */
+    /* Moves the run on to its block's end or to an irregular plan, and may use blocks_go_on. False
+     * as for a sink. */
     bool (*put)(struct plan_sink *sink, struct plan_run *run);
 };
 
@@ -89,42 +93,65 @@ static inline struct plan_reg *plan_regs(const struct plan *plan)
     return (struct plan_reg *)(plan->spans + plan->span_count);
 }
 
-/* Takes the next plan, which is regular: the one that holds for this execution. */
+/* The regular plan that holds for an execution with this condition code. */
+static inline struct plan *plan_for_cc(struct plan *plan, unsigned cc)
+{
+    return plan->kind == PLAN_CONDITIONAL && !(plan->condition & s390_cc_bit(cc)) ? plan->unmet
+                                                                                  : plan;
+}
+
+/* Takes the next plan, which is regular. */
 static inline struct plan *plan_take(struct plan_run *run)
 {
-    struct plan *plan = run->next++;
-    return plan->kind == PLAN_CONDITIONAL && !(plan->condition & s390_cc_bit(s390_cc(&run->regs)))
-               ? plan->unmet
-               : plan;
+    return plan_for_cc(run->next++, s390_cc(&run->regs));
 }
 
 /* The data of a store that is not in the record. */
 const uint8_t *plan_stored(const struct plan_span *span, struct plan_run *run);
 
+static inline const uint8_t *plan_data(const struct plan_span *span, struct plan_run *run)
+{
+    return span->source <= S390_DATA_SHARED ? run->record + span->offset : plan_stored(span, run);
+}
+
+static inline uint64_t plan_address(const struct plan_span *span, const struct plan_run *run)
+{
+    const uint64_t *gr = run->regs.gr;
+    return (span->displacement + (span->base ? gr[span->base] : 0) +
+            (span->index ? gr[span->index] : 0)) &
+           run->address_mask;
+}
+
 /* Gives the run's event its address and its storage. It comes before plan_apply. */
 static inline void plan_find_spans(const struct plan *plan, struct plan_run *run)
 {
-    const uint64_t *gr = run->regs.gr;
     run->builder.event.pc = run->regs.pc;
     run->builder.event.span_count = plan->span_count;
     for (unsigned i = 0; i < plan->span_count; i++) {
         const struct plan_span *span = &plan->spans[i];
-        uint64_t address = span->displacement + (span->base ? gr[span->base] : 0) +
-                           (span->index ? gr[span->index] : 0);
-        const uint8_t *data =
-            span->source <= S390_DATA_SHARED ? run->record + span->offset : plan_stored(span, run);
-        run->builder.spans[i] = (struct event_span){address & run->address_mask, span->length,
-                                                    span->access, .data = {data, span->length}};
+        run->builder.spans[i] =
+            (struct event_span){plan_address(span, run), span->length, span->access,
+                                .data = {plan_data(span, run), span->length}};
     }
 }
 
-static inline void plan_apply_general(const struct plan_reg *reg, struct plan_run *run)
+/* Returns the register's new value. */
+static inline uint64_t plan_apply_general(const struct plan_reg *reg, const uint8_t *record,
+                                          struct plan_run *run)
 {
     uint64_t *value = &run->regs.gr[reg->reg];
-    if (reg->size == 8)
-        *value = s390_load8(run->record + reg->offset);
-    else
-        *value = (*value & ~(uint64_t)UINT32_MAX) | s390_load4(run->record + reg->offset);
+    return *value = reg->size == 8
+                        ? s390_load8(record + reg->offset)
+                        : (*value & ~(uint64_t)UINT32_MAX) | s390_load4(record + reg->offset);
+}
+
+/* The condition code, once the results are applied. `first` is the formula's, from before that. */
+static inline __attribute__((always_inline)) unsigned
+plan_cc(const struct plan *plan, const struct plan_run *run, uint64_t first, unsigned old)
+{
+    if (plan->formula.rule)
+        return s390_cc_by_formula(&plan->formula, first, run->regs.gr[plan->formula.second]);
+    return plan->cc == PLAN_NOT_RECORDED ? old : s390_recorded_cc(run->record[plan->cc]);
 }
 
 void plan_apply_results(const struct plan *plan, struct plan_run *run);
@@ -148,14 +175,10 @@ static inline __attribute__((always_inline)) bool plan_apply(const struct plan *
     }
     uint64_t first = regs->gr[plan->formula.first];
     if (plan->result.size)
-        plan_apply_general(&plan->result, run);
+        plan_apply_general(&plan->result, run->record, run);
     else if (plan->has_results)
         plan_apply_results(plan, run);
-    if (plan->formula.rule)
-        s390_set_cc(regs,
-                    s390_cc_by_formula(&plan->formula, first, regs->gr[plan->formula.second]));
-    else if (plan->cc != PLAN_NOT_RECORDED)
-        s390_set_cc(regs, s390_recorded_cc(run->record[plan->cc]));
+    s390_set_cc(regs, plan_cc(plan, run, first, s390_cc(regs)));
     return false;
 }
 

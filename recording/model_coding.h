@@ -116,10 +116,15 @@ HOT uint64_t operate(const struct formula *formula, uint64_t a, uint64_t b)
     // clang-format on
 }
 
+HOT uint64_t merge(const struct formula *formula, uint64_t result, uint64_t old)
+{
+    return (result & formula->mask) | (old & ~formula->mask & -(uint64_t)formula->keeps);
+}
+
 HOT uint64_t combine(const struct formula *formula, uint64_t a, uint64_t b, uint64_t old)
 {
-    uint64_t result = operate(formula, a, rotate(b, formula->rotation) + formula->constant);
-    return (result & formula->mask) | (old & ~formula->mask & -(uint64_t)formula->keeps);
+    return merge(formula, operate(formula, a, rotate(b, formula->rotation) + formula->constant),
+                 old);
 }
 
 HOT uint64_t evaluate(const struct pass *pass, const struct formula *formula, uint64_t old,

@@ -92,9 +92,11 @@ struct shape_term {
 
 /* For the writer: see site_shape.h. */
 struct site_shape {
-    struct shape_term a, b; /* of the site's only formula but for the address */
+    struct formula *formula; /* the site's only one but for the address */
+    struct shape_term a, b;  /* its terms */
     uint8_t kind;
     uint8_t inputs_before, inputs_after; /* the result, among the registers */
+    uint8_t result;                      /* its offset in the register file */
     bool has_result;
 };
 

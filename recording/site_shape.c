@@ -36,8 +36,9 @@ static bool take_term(struct term term, unsigned size, struct shape_term *taken)
                    : term.source == TERM_FILE && term.offset < FILE_AR && start + term.size <= 8;
 }
 
-static enum shape_kind with_formula(struct site *site, const struct formula *formula, unsigned kind)
+static enum shape_kind with_formula(struct site *site, struct formula *formula, unsigned kind)
 {
+    site->shape.formula = formula;
     bool is_taken = take_term(formula->a, site->data_size, &site->shape.a) &&
                     take_term(formula->b, site->data_size, &site->shape.b);
     return is_taken ? (enum shape_kind)kind : SHAPE_OTHER;
@@ -79,8 +80,9 @@ static enum shape_kind shape_of_multiple(struct site *site, const struct plan *p
 static enum shape_kind shape_with_storage(struct site *site, const struct plan *plan,
                                           uint64_t address_mask, unsigned results)
 {
-    const struct site_span *span = site_spans(site);
-    if (site->span_count > 1 || site->computes_next || !span->size ||
+    struct site_span *span = site_spans(site);
+    if (site->span_count > 1 || plan->kind == PLAN_BRANCH ||
+        (span->access == S390_R && plan->spans->source > S390_DATA_SHARED) || !span->size ||
         !is_plain_sum(&span->address, plan->spans->displacement, address_mask) ||
         !is_address_part(span->address.a, plan->spans->index) ||
         !is_address_part(span->address.b, plan->spans->base))
@@ -97,6 +99,31 @@ static enum shape_kind shape_with_storage(struct site *site, const struct plan *
                    : (enum shape_kind)(SHAPE_FETCH + width);
 }
 
+static bool is_only_masked(const struct shape_term *term)
+{
+    return term->left == term->right && (!term->left || term->mask != UINT64_MAX);
+}
+
+static enum shape_kind shape_of_result(struct site *site)
+{
+    struct site_shape *shape = &site->shape;
+    struct formula *formula = &site->regs[shape->inputs_before].value;
+    enum shape_kind kind = with_formula(site, formula, SHAPE_RESULT);
+    bool is_sum = formula->operation == FORMULA_SUM && !formula->rotation &&
+                  is_only_masked(&shape->a) && is_only_masked(&shape->b);
+    return kind && is_sum ? SHAPE_SUM : kind;
+}
+
+static enum shape_kind shape_of_branch(struct site *site, unsigned results)
+{
+    if (site->sets_cc || results + site->computes_next > 1)
+        return SHAPE_OTHER;
+    if (site->computes_next)
+        return with_formula(site, site_next(site), SHAPE_BRANCH);
+    return results ? with_formula(site, &site->regs[site->shape.inputs_before].value, SHAPE_BRANCH)
+                   : SHAPE_BRANCH;
+}
+
 void site_find_shape(struct site *site, const struct plan *plan, uint64_t address_mask)
 {
     struct site_shape *shape = &site->shape;
@@ -105,20 +132,22 @@ void site_find_shape(struct site *site, const struct plan *plan, uint64_t addres
     for (uint8_t i = 0; i < site->reg_count; i++) {
         if (site->regs[i].reg >= S390_AR)
             return;
-        if (site->regs[i].written && !results++)
+        if (site->regs[i].written && !results++) {
             shape->inputs_before = i;
+            shape->result = (uint8_t)site->regs[i].offset;
+        }
     }
     shape->has_result = results;
     shape->inputs_after = (uint8_t)(site->reg_count - shape->inputs_before - results);
-    if (site_sets_program_mask(site))
+    bool is_branch = plan->kind == PLAN_JUMP || plan->kind == PLAN_BRANCH;
+    bool may_set_cc = plan->formula.rule || plan->cc != PLAN_NOT_RECORDED;
+    if (site_sets_program_mask(site) || (may_set_cc && !site->sets_cc) ||
+        (!is_branch && (site->computes_next || (results == 1 && !plan->result.size))))
         return;
     if (site->span_count)
         shape->kind = (uint8_t)shape_with_storage(site, plan, address_mask, results);
-    else if (site->computes_next && !results && site->flags & EVENT_TAKEN)
-        shape->kind = (uint8_t)with_formula(site, site_next(site), SHAPE_COMPUTED_BRANCH);
-    else if (!site->computes_next && results == 1)
-        shape->kind = (uint8_t)with_formula(site, &site->regs[shape->inputs_before].value,
-                                            site->is_call ? SHAPE_CALL : SHAPE_RESULT);
-    else if (!site->computes_next && !results)
-        shape->kind = SHAPE_INPUTS;
+    else if (is_branch)
+        shape->kind = (uint8_t)shape_of_branch(site, results);
+    else if (results <= 1)
+        shape->kind = (uint8_t)(results ? shape_of_result(site) : SHAPE_INPUTS);
 }

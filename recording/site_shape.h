@@ -10,10 +10,10 @@ enum shape_kind {
     SHAPE_OTHER,
     SHAPE_INPUTS,
     SHAPE_RESULT,
-    SHAPE_CALL, /* to a fixed address */
-    SHAPE_COMPUTED_BRANCH,
-    SHAPE_FETCH,                           /* of 1 byte; the next three are for 2, 4 and 8 */
-    SHAPE_STORE = SHAPE_FETCH + 4,         /* likewise */
+    SHAPE_SUM,                     /* a result whose terms are only masked, and then added */
+    SHAPE_BRANCH,                  /* it has a result, or its address is computed, or neither */
+    SHAPE_FETCH,                   /* of 1 byte; the next three are for 2, 4 and 8 */
+    SHAPE_STORE = SHAPE_FETCH + 4, /* likewise */
     SHAPE_LOAD_MULTIPLE = SHAPE_STORE + 4, /* the shape's `a` is the first register of these two */
     SHAPE_STORE_MULTIPLE,
 };

@@ -48,8 +48,8 @@ static inline unsigned s390_cc_of_comparison(const struct s390_cc_formula *formu
 }
 
 /* `first` is that register before the instruction, and `second` the other one after it. */
-static inline unsigned s390_cc_by_formula(const struct s390_cc_formula *formula, uint64_t first,
-                                          uint64_t second)
+static inline __attribute__((always_inline)) unsigned
+s390_cc_by_formula(const struct s390_cc_formula *formula, uint64_t first, uint64_t second)
 {
     uint64_t a = first << formula->shift;
     uint64_t result = second << formula->shift;
