@@ -1,6 +1,6 @@
 # The benchmarks: see docs/benchmarks.md.
 
-BENCH_PRODUCTS := $(addprefix build/bench/,bare_run bare_step calls churn contained hits sort stores straight waking)
+BENCH_PRODUCTS := $(addprefix build/bench/,bare_run bare_step calls churn contained hits mainframe sort stores straight waking)
 
 build/bench/%: bench/%.c
 	@mkdir -p $(@D)

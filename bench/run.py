@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import answers
 import bursting
+import mainframe
 import services
 import speed
 import trapping
@@ -88,7 +89,7 @@ def free_running(scratch: str) -> None:
 def main() -> None:
     emulators = {
         "QEMU 10": str(BUILD / "packages/qemu10/qemu-system-s390x"),
-        "QEMU 7.2": "qemu-system-s390x",
+        "QEMU 7.2": str(BUILD / "packages/qemu7/qemu-system-s390x"),
     }
     for machine, emulator in (emulators if HOSTED else {"this machine": ""}).items():
         os.environ["T390_QEMU"] = emulator
@@ -117,6 +118,7 @@ def main() -> None:
                 "contained": services.contained,
                 "calls": services.system_calls,
                 "skip": trapping.skipped,
+                "mainframe": mainframe.gains,
                 "tracepoint": trapping.tracepoint,
             }
         if machine != "QEMU 10":  # where PER never fires

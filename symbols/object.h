@@ -83,6 +83,10 @@ const struct symbol *object_find_symbol(struct object *object, const char *name,
  */
 const struct symbol *object_find_variant(struct object *object, const char *name, size_t *cursor);
 
+/* As object_find_symbol, and also the whole copies of a function that callers enter in its place.
+ */
+const struct symbol *object_find_entry(struct object *object, const char *name, size_t *cursor);
+
 /* Of an assembler label too, which reaches up to the next symbol. */
 uint64_t object_symbol_size(struct object *object, const struct symbol *symbol);
 

@@ -204,14 +204,45 @@ const char *object_symbol_name(struct symbol *symbol)
     return symbol->is_plt ? symbol->stub_name : object_callee_name(symbol);
 }
 
+/* A compiler's outlined part of a function demangles to the function's own name. */
+static bool is_named(const struct symbol *symbol, const char *name)
+{
+    return !symbol->is_plt && demangle_matches(symbol->name, name) &&
+           (!strstr(symbol->name, ".cold") || strstr(name, ".cold"));
+}
+
 const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
 {
     read_symbols(object);
     while (*cursor < object->symbols.count) {
         const struct symbol *symbol = &object->symbols.items[(*cursor)++];
-        /* A compiler's outlined part of a function demangles to the function's own name. */
-        if (!symbol->is_plt && demangle_matches(symbol->name, name) &&
-            (!strstr(symbol->name, ".cold") || strstr(name, ".cold")))
+        if (is_named(symbol, name))
+            return symbol;
+    }
+    return NULL;
+}
+
+/* Not f.part.0 or f.cold, which a call of f reaches only after its entry. */
+static bool is_whole_copy(const struct symbol *symbol, const char *name)
+{
+    static const char *const kinds[] = {".constprop.",   ".isra.", ".lto_priv.",
+                                        ".specialized.", ".llvm.", ".__uniq."};
+    size_t length = strlen(name);
+    if (!symbol->is_code || strncmp(symbol->name, name, length) != 0)
+        return false;
+    const char *suffix = symbol->name + length;
+    for (size_t i = 0; i < COUNT(kinds); i++)
+        if (strncmp(suffix, kinds[i], strlen(kinds[i])) == 0)
+            return !strstr(suffix, ".part.") && !strstr(suffix, ".cold");
+    return false;
+}
+
+const struct symbol *object_find_entry(struct object *object, const char *name, size_t *cursor)
+{
+    read_symbols(object);
+    while (*cursor < object->symbols.count) {
+        const struct symbol *symbol = &object->symbols.items[(*cursor)++];
+        if (is_named(symbol, name) || (!symbol->is_plt && is_whole_copy(symbol, name)))
             return symbol;
     }
     return NULL;

@@ -143,7 +143,9 @@ static enum location_result resolve_symbol(const struct location *location, stru
 {
     enum location_result result = LOCATION_ABSENT;
     const struct symbol *symbol;
-    for (size_t cursor = 0; (symbol = object_find_symbol(object, location->name, &cursor));) {
+    bool is_exact = location->is_exact || location->has_offset;
+    for (size_t cursor = 0; (symbol = (is_exact ? object_find_symbol : object_find_entry)(
+                                 object, location->name, &cursor));) {
         if (symbol->is_indirect && !location->has_offset) {
             found->count = 0;
             array_add(found, symbol->address);

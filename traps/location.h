@@ -18,6 +18,7 @@ struct location {
     char *name;      /* a symbol, or a source file */
     uint64_t number; /* the address, offset or line */
     bool has_offset;
+    bool is_exact; /* a name does not stand for the compiler's copies of that function too */
 };
 
 bool location_parse(const char *option, const char *text, struct location *location,

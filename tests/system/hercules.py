@@ -3,6 +3,8 @@
 A command takes with it the host's files that its arguments name, and brings back those that are in
 the temporary folder. They travel on a disk, because the console drops lines. Each job has a fresh
 part of that disk, because Hercules and Linux both cache what they have read.
+
+As a script, it runs its arguments as one command.
 """
 import atexit
 import io
@@ -13,6 +15,7 @@ import shlex
 import shutil
 import struct
 import subprocess
+import sys
 import tarfile
 import tempfile
 import threading
@@ -165,3 +168,10 @@ def run(command, settings, stdin, timeout):
 def end():
     for emulator in _emulators:
         emulator.end()
+
+
+if __name__ == "__main__":
+    result = run(sys.argv[1:], {}, b"", 900)
+    sys.stdout.buffer.write(result.stdout)
+    sys.stderr.buffer.write(result.stderr)
+    sys.exit(result.returncode)

@@ -42,6 +42,14 @@ def test_a_line_is_reached_once_each_time():
         equal([event["hits"] for event in of_type(events_of(path, *options[:2]), "hits")], [5, 10])
 
 
+def test_a_function_is_reached_in_the_compiler_s_copies():
+    path = program("traps/copies.c", "-O3")
+    assert "scale.constprop" in output_of(TOOL + "nm", path)
+    result = MACHINE.trace("-q", "--break=scale", "--break=scale+0", "--", path)
+    succeeded(result)
+    equal([event["hits"] for event in of_type(result.events, "hits")], [21, 1])
+
+
 def test_parts_of_a_variable_are_watched():
     parts = ["table[2].grid[1][1]", "table[1].inherited", "table[3].either", "table[3].bits"]
     found = of_type(hits(*(f"--watch={part}" for part in parts)), "trap")

@@ -157,6 +157,7 @@ static bool locate(struct file *file, bool is_offset)
         return scan_refail(in, place);
     free(trap->text);
     trap->text = alloc_printf("at %s", word);
+    trap->location.is_exact = true; /* a tracepoint counts on its opcode and its registers */
     if (!is_offset && !trap->location.module && trap->location.kind != LOCATION_ADDRESS &&
         !module_is_named(trap->location.name, file->module))
         trap->location.module = alloc_string(file->module);
