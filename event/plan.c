@@ -45,7 +45,7 @@ static struct s390_fetched_insn *branch_like(struct planner *planner,
     return planner->branches.items[table_get(&planner->branch_index, key) - 1];
 }
 
-/* For an execution with this condition code. */
+/* For an execution with this condition code. It changes the FPC if the plan is of that kind. */
 static void make_effects(const struct s390_block_insn *block_insn, unsigned amode, unsigned cc,
                          struct plan *plan)
 {
@@ -55,7 +55,9 @@ static void make_effects(const struct s390_block_insn *block_insn, unsigned amod
     s390_set_amode(&regs, amode);
     s390_set_cc(&regs, cc);
     s390_predict(&block_insn->fetched, &regs, NULL, &effects);
-    s390_settle(&effects, &regs, &regs);
+    struct s390_regs after = regs;
+    after.fpc = plan->kind == PLAN_IEEE;
+    s390_settle(&effects, &regs, &after);
     plan->spans = alloc_zeroed(effects.span_count * sizeof *plan->spans +
                                effects.reg_count * sizeof(struct plan_reg) + 1);
     for (unsigned i = 0; i < effects.span_count; i++)
@@ -97,12 +99,14 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
     const struct s390_capture *capture = &block_insn->capture;
     bool is_conditional = insn->row->conditional && !insn->row->rule && !insn->row->branch &&
                           capture->condition % S390_ANY_CC;
+    bool is_ieee = capture->is_ieee && !insn->row->rule && !insn->row->conditional &&
+                   capture->measure == S390_MEASURE_FIXED;
     *plan = (struct plan){.length = insn->length,
                           .offset = block_insn->offset,
                           .cc = capture->sets_cc ? block_insn->offset + capture->cc
                                                  : PLAN_NOT_RECORDED};
     memcpy(plan->bytes, insn->bytes, S390_MAX_LENGTH);
-    if (!capture->is_regular && !is_conditional) {
+    if (!capture->is_regular && !is_conditional && !is_ieee) {
         plan->kind = PLAN_IRREGULAR;
         plan->block_insn = alloc_copy(block_insn, sizeof *block_insn);
         return;
@@ -110,11 +114,14 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
     plan->formula = s390_cc_formula(insn);
     if (s390_kind(insn) == S390_KIND_BRANCH)
         make_branch(planner, &block_insn->fetched, amode, plan);
-    if (is_conditional) {
+    if (is_conditional || is_ieee) {
         struct plan *unmet = alloc_copy(plan, sizeof *plan);
-        make_effects(block_insn, amode, s390_cc_among(capture->condition ^ S390_ANY_CC), unmet);
-        plan->kind = PLAN_CONDITIONAL;
+        make_effects(block_insn, amode,
+                     is_ieee ? 0 : s390_cc_among(capture->condition ^ S390_ANY_CC), unmet);
+        plan->kind = is_ieee ? PLAN_IEEE : PLAN_CONDITIONAL;
         plan->condition = capture->condition;
+        plan->fpc_before = block_insn->offset + capture->fpc_before;
+        plan->fpc_after = make_reg(block_insn, &(struct s390_reg_use){.reg = S390_FPC}).offset;
         plan->unmet = unmet;
     }
     make_effects(block_insn, amode, s390_cc_among(capture->condition), plan);
@@ -122,7 +129,7 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
 
 void plan_free(struct plan *plan)
 {
-    if (plan->kind == PLAN_CONDITIONAL) {
+    if (plan->kind == PLAN_CONDITIONAL || plan->kind == PLAN_IEEE) {
         plan_free(plan->unmet);
         free(plan->unmet);
     }

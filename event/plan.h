@@ -16,6 +16,7 @@ enum { PLAN_NOT_RECORDED = 0xffff, PLAN_MOST_STORED = 16 * 8 };
 enum plan_kind {
     PLAN_PLAIN,
     PLAN_CONDITIONAL, /* it is plain, but has another plan for when its condition is not met */
+    PLAN_IEEE,        /* likewise, for when it leaves the FPC as it was */
     PLAN_JUMP,        /* on a condition, to a fixed address */
     PLAN_BRANCH,      /* any other */
     PLAN_IRREGULAR,
@@ -50,6 +51,7 @@ struct plan {
     uint8_t kind, length, condition, reg_count, span_count;
     bool has_results; /* several, or one that is no general register */
     uint16_t offset, cc;
+    uint16_t fpc_before, fpc_after; /* of an IEEE instruction */
 
     /* A plan_sink keeps here what it likes; for a branch, the second is for when it is taken. */
     uint32_t memo_version;
@@ -93,9 +95,13 @@ static inline struct plan_reg *plan_regs(const struct plan *plan)
     return (struct plan_reg *)(plan->spans + plan->span_count);
 }
 
-/* The regular plan that holds for an execution with this condition code. */
-static inline struct plan *plan_for_cc(struct plan *plan, unsigned cc)
+/* The regular plan that holds for an execution with this record, and this condition code before it.
+ */
+static inline struct plan *plan_choose(struct plan *plan, const uint8_t *record, unsigned cc)
 {
+    if (plan->kind == PLAN_IEEE)
+        return memcmp(record + plan->fpc_before, record + plan->fpc_after, 4) != 0 ? plan
+                                                                                   : plan->unmet;
     return plan->kind == PLAN_CONDITIONAL && !(plan->condition & s390_cc_bit(cc)) ? plan->unmet
                                                                                   : plan;
 }
@@ -103,7 +109,7 @@ static inline struct plan *plan_for_cc(struct plan *plan, unsigned cc)
 /* Takes the next plan, which is regular. */
 static inline struct plan *plan_take(struct plan_run *run)
 {
-    return plan_for_cc(run->next++, s390_cc(&run->regs));
+    return plan_choose(run->next++, run->record, s390_cc(&run->regs));
 }
 
 /* The data of a store that is not in the record. */

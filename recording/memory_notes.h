@@ -26,9 +26,10 @@ static inline __attribute__((always_inline)) bool memory_notes_agree(struct memo
 {
     const struct image_page *page =
         image_recent_page(&notes->image, span->address, span->data.size);
-    return page && page->is_whole &&
-           memcmp(page->image.bytes + span->address % S390_PAGE_SIZE, span->data.data,
-                  span->data.size) == 0;
+    size_t at = span->address % S390_PAGE_SIZE;
+    return page &&
+           (page->is_whole || byte_set_surely_has(&page->image.known, at, span->data.size)) &&
+           memcmp(page->image.bytes + at, span->data.data, span->data.size) == 0;
 }
 
 static inline __attribute__((always_inline)) bool memory_notes_take(struct memory_notes *notes,

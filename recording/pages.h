@@ -37,6 +37,12 @@ static inline void byte_set_put(struct byte_set *set, size_t at, size_t size, bo
     }
 }
 
+/* True only if it has all these bytes; but it may be false then too. */
+static inline bool byte_set_surely_has(const struct byte_set *set, size_t at, size_t size)
+{
+    return size < 64 && !(~(set->words[at / 64] >> at % 64) & ((UINT64_C(1) << size) - 1));
+}
+
 /* The first byte from `at` on that it has, or else that it lacks; the page's size if there is none.
  */
 size_t byte_set_next(const struct byte_set *set, size_t at, bool has);

@@ -111,7 +111,8 @@ HOT bool write_plan(struct writing *self, struct plan *plan, struct leftover *le
     } else {
         if (plan->kind == PLAN_IRREGULAR)
             return false;
-        plan = plan_for_cc(plan, self->cc);
+        if (plan->kind != PLAN_PLAIN)
+            plan = plan_choose(plan, self->record, self->cc);
         if (!(site = write_site(self, plan, false)))
             return false;
         write_plain(self, plan, site);

@@ -134,6 +134,35 @@ HOT uint64_t apply_result(const struct writing *self, const struct plan *plan)
     return plan_apply_general(&plan->result, self->record, self->run);
 }
 
+/*
+ * All registers of a site that has floating-point ones. The model may not know those, so inputs are
+ * compared too. The run is not given them: a record has each that its instruction uses.
+ */
+HOT void write_floats(struct writing *self, const struct plan *plan, const struct site *site,
+                      const uint64_t *data)
+{
+    const struct site_shape *shape = &site->shape;
+    uint8_t *file = self->thread->state.file;
+    uint64_t guess =
+        shape->has_result ? guess_of(self, shape, data, s390_load8(file + shape->result)) : 0;
+    const struct plan_reg *logged = plan_regs(plan);
+    for (const struct site_reg *reg = site->regs; reg < site->regs + site->reg_count;
+         reg++, logged++) {
+        uint64_t value = s390_load8(file + reg->offset);
+        if (reg->reg >= S390_FR)
+            value =
+                write_piece(self, self->record + logged->offset, 8, reg->written ? guess : value);
+        else if (reg->written)
+            write_number(self, value = plan_apply_general(logged, self->record, self->run), guess);
+        else
+            self->hits++;
+        if (reg->written)
+            learn(shape->formula, value);
+        s390_store8(file + reg->offset, value);
+    }
+    self->thread->state.knows |= site->reveals;
+}
+
 /* For a span that is not all in a page which was used lately, or that contradicts the image. */
 COLD void follow_span(struct recorder *recorder, struct plan_run *run, uint64_t pc,
                       const struct plan *plan)
@@ -151,9 +180,10 @@ HOT struct event_span take_span(const struct writing *self, const struct plan *p
     return (struct event_span){plan_address(plan->spans, self->run), .data = {data, size}};
 }
 
-HOT void write_fetch(struct writing *self, const struct plan *plan, const struct site_shape *shape,
+HOT void write_fetch(struct writing *self, const struct plan *plan, const struct site *site,
                      unsigned size)
 {
+    const struct site_shape *shape = &site->shape;
     struct event_span span = take_span(self, plan, size, self->record + plan->spans->offset);
     uint8_t *known = stored_at(&self->recorder->model, span.address);
     if (!memory_notes_agree(&self->recorder->memory, &span))
@@ -162,23 +192,53 @@ HOT void write_fetch(struct writing *self, const struct plan *plan, const struct
     uint64_t data = write_piece(self, span.data.data, size, load_exactly(known, size));
     memcpy(known, span.data.data, size);
     data <<= 64 - 8 * size;
+    if (size >= 4 && shape->has_floats) {
+        write_floats(self, plan, site, &data);
+        return;
+    }
     if (shape->has_result)
         write_result(self, shape, &data, apply_result(self, plan));
     self->hits += shape->inputs_after;
 }
 
-HOT void write_store(struct writing *self, const struct plan *plan, const struct site_shape *shape,
+HOT void write_store(struct writing *self, const struct plan *plan, const struct site *site,
                      unsigned size)
 {
+    const struct site_shape *shape = &site->shape;
     struct event_span span = take_span(self, plan, size, plan_data(plan->spans, self->run));
     uint8_t *known = stored_at(&self->recorder->model, span.address);
     uint64_t old = load_exactly(known, size);
     if (!memory_notes_take(&self->recorder->memory, &span))
         follow_span(self->recorder, self->run, self->pc, plan);
-    self->hits += 1U + shape->inputs_after;
     uint64_t guess = guess_of(self, shape, &(uint64_t){old << (64 - 8 * size)}, old);
+    self->hits++;
+    if (size >= 4 && shape->has_floats)
+        write_floats(self, plan, site, NULL);
+    else
+        self->hits += shape->inputs_after;
     learn(shape->formula, write_piece(self, span.data.data, size, guess));
     memcpy(known, span.data.data, size);
+}
+
+/* Returns the new number of hits. */
+static __attribute__((noinline, unused)) uint64_t write_storage(struct recorder *recorder,
+                                                                struct plan_run *run,
+                                                                const struct plan *plan,
+                                                                struct site *site, uint64_t hits)
+{
+    struct model *model = &recorder->model;
+    struct pass pass = {model, {NULL, model->thread->state.file, model->storage, model->storage}};
+    plan_find_spans(plan, run);
+    memory_notes_follow_insn(&recorder->memory, &run->builder.event);
+    recorder->operands += site->data_size;
+    model->run = hits;
+    for (unsigned i = 0; i < site->span_count; i++) {
+        model->run++;
+        code_fetch(&pass, true, i, &run->builder.spans[i]);
+    }
+    model->run += site->reg_count;
+    code_stores(&pass, true, site, run->builder.spans);
+    return model->run;
 }
 
 /* LMG's results are its data, and STMG's data are its inputs, so neither can be guessed wrongly. */
@@ -213,14 +273,16 @@ HOT void write_plain(struct writing *self, const struct plan *plan, struct site 
     case SHAPE_SUM:           write_sum(self, shape, apply_result(self, plan)); self->hits += shape->inputs_after; break;
     case SHAPE_RESULT:        write_result(self, shape, NULL, apply_result(self, plan)); __attribute__((fallthrough));
     case SHAPE_INPUTS:        self->hits += shape->inputs_after; break;
-    case SHAPE_FETCH:         write_fetch(self, plan, shape, 1); break;
-    case SHAPE_FETCH + 1:     write_fetch(self, plan, shape, 2); break;
-    case SHAPE_FETCH + 2:     write_fetch(self, plan, shape, 4); break;
-    case SHAPE_FETCH + 3:     write_fetch(self, plan, shape, 8); break;
-    case SHAPE_STORE:         write_store(self, plan, shape, 1); break;
-    case SHAPE_STORE + 1:     write_store(self, plan, shape, 2); break;
-    case SHAPE_STORE + 2:     write_store(self, plan, shape, 4); break;
-    case SHAPE_STORE + 3:     write_store(self, plan, shape, 8); break;
+    case SHAPE_FLOATS:        write_floats(self, plan, site, NULL); break;
+    case SHAPE_STORAGE:       self->run->regs.pc = self->pc; self->hits = write_storage(self->recorder, self->run, plan, site, self->hits); break;
+    case SHAPE_FETCH:         write_fetch(self, plan, site, 1); break;
+    case SHAPE_FETCH + 1:     write_fetch(self, plan, site, 2); break;
+    case SHAPE_FETCH + 2:     write_fetch(self, plan, site, 4); break;
+    case SHAPE_FETCH + 3:     write_fetch(self, plan, site, 8); break;
+    case SHAPE_STORE:         write_store(self, plan, site, 1); break;
+    case SHAPE_STORE + 1:     write_store(self, plan, site, 2); break;
+    case SHAPE_STORE + 2:     write_store(self, plan, site, 4); break;
+    case SHAPE_STORE + 3:     write_store(self, plan, site, 8); break;
     case SHAPE_LOAD_MULTIPLE: write_multiple(self, plan, site, true); break;
     default:                  write_multiple(self, plan, site, false); break;
     }

@@ -83,10 +83,11 @@ struct site_span {
     uint8_t access;
 };
 
-/* A term as shifts of a doubleword, which is a general register or the site's data. */
+/* A term as shifts of a doubleword, which is a register's first or the site's data. */
 struct shape_term {
     uint64_t mask;
-    uint8_t offset, left, right;
+    uint16_t offset;
+    uint8_t left, right;
     bool is_data;
 };
 
@@ -96,8 +97,8 @@ struct site_shape {
     struct shape_term a, b;  /* its terms */
     uint8_t kind;
     uint8_t inputs_before, inputs_after; /* the result, among the registers */
-    uint8_t result;                      /* its offset in the register file */
-    bool has_result;
+    bool has_result, has_floats;
+    uint16_t result; /* its offset in the register file */
 };
 
 struct site {

@@ -31,9 +31,9 @@ static bool take_term(struct term term, unsigned size, struct shape_term *taken)
     uint8_t unused = (uint8_t)(64 - 8 * term.size);
     *taken =
         (struct shape_term){term.is_signed ? UINT64_MAX : UINT64_MAX >> unused,
-                            (uint8_t)(term.offset - start), (uint8_t)(8 * start), unused, is_data};
+                            (uint16_t)(term.offset - start), (uint8_t)(8 * start), unused, is_data};
     return is_data ? term.offset + term.size <= (int)size
-                   : term.source == TERM_FILE && term.offset < FILE_AR && start + term.size <= 8;
+                   : term.source == TERM_FILE && term.offset < FILE_FPC && start + term.size <= 8;
 }
 
 static enum shape_kind with_formula(struct site *site, struct formula *formula, unsigned kind)
@@ -65,7 +65,7 @@ static enum shape_kind shape_of_multiple(struct site *site, const struct plan *p
 {
     const struct site_span *span = site_spans(site);
     unsigned first = site->bytes[1] >> 4;
-    site->shape.a.offset = (uint8_t)file_offset(first);
+    site->shape.a.offset = (uint16_t)file_offset(first);
     if (file_offset(first) + span->size > FILE_AR)
         return SHAPE_OTHER;
     if (span->access == S390_R)
@@ -77,26 +77,38 @@ static enum shape_kind shape_of_multiple(struct site *site, const struct plan *p
                : SHAPE_OTHER;
 }
 
-static enum shape_kind shape_with_storage(struct site *site, const struct plan *plan,
-                                          uint64_t address_mask, unsigned results)
+static enum shape_kind shape_with_operand(struct site *site, const struct plan *plan,
+                                          unsigned results)
 {
     struct site_span *span = site_spans(site);
-    if (site->span_count > 1 || plan->kind == PLAN_BRANCH ||
-        (span->access == S390_R && plan->spans->source > S390_DATA_SHARED) || !span->size ||
-        !is_plain_sum(&span->address, plan->spans->displacement, address_mask) ||
-        !is_address_part(span->address.a, plan->spans->index) ||
-        !is_address_part(span->address.b, plan->spans->base))
-        return SHAPE_OTHER;
     if (span->size > 8)
-        return shape_of_multiple(site, plan);
+        return site->shape.has_floats ? SHAPE_OTHER : shape_of_multiple(site, plan);
     unsigned width = (unsigned)__builtin_ctz(span->size);
-    if (span->size != 1U << width || results > (span->access == S390_R))
+    if (span->size != 1U << width || results > (span->access == S390_R) ||
+        (site->shape.has_floats && span->size < 4) ||
+        (span->access == S390_R && plan->spans->source > S390_DATA_SHARED))
         return SHAPE_OTHER;
     if (span->access != S390_R)
         return with_formula(site, &span->data, SHAPE_STORE + width);
     return results ? with_formula(site, &site->regs[site->shape.inputs_before].value,
                                   SHAPE_FETCH + width)
                    : (enum shape_kind)(SHAPE_FETCH + width);
+}
+
+static enum shape_kind shape_with_storage(struct site *site, const struct plan *plan,
+                                          uint64_t address_mask, unsigned results)
+{
+    for (unsigned i = 0; i < site->span_count; i++) {
+        const struct site_span *span = &site_spans(site)[i];
+        if (!span->size ||
+            !is_plain_sum(&span->address, plan->spans[i].displacement, address_mask) ||
+            !is_address_part(span->address.a, plan->spans[i].index) ||
+            !is_address_part(span->address.b, plan->spans[i].base))
+            return SHAPE_OTHER;
+    }
+    enum shape_kind kind =
+        site->span_count == 1 ? shape_with_operand(site, plan, results) : SHAPE_OTHER;
+    return !kind && !results && !site->shape.has_floats ? SHAPE_STORAGE : kind;
 }
 
 static bool is_only_masked(const struct shape_term *term)
@@ -130,24 +142,29 @@ void site_find_shape(struct site *site, const struct plan *plan, uint64_t addres
     unsigned results = 0;
     *shape = (struct site_shape){.kind = SHAPE_OTHER};
     for (uint8_t i = 0; i < site->reg_count; i++) {
-        if (site->regs[i].reg >= S390_AR)
+        bool is_float = site->regs[i].reg >= S390_FR && site->regs[i].reg < S390_VR;
+        if (site->regs[i].reg >= S390_AR && !(is_float && plan_regs(plan)[i].size == 8))
             return;
+        shape->has_floats |= is_float;
         if (site->regs[i].written && !results++) {
             shape->inputs_before = i;
-            shape->result = (uint8_t)site->regs[i].offset;
+            shape->result = site->regs[i].offset;
         }
     }
     shape->has_result = results;
     shape->inputs_after = (uint8_t)(site->reg_count - shape->inputs_before - results);
     bool is_branch = plan->kind == PLAN_JUMP || plan->kind == PLAN_BRANCH;
     bool may_set_cc = plan->formula.rule || plan->cc != PLAN_NOT_RECORDED;
+    bool lacks_result = results == 1 && !plan_regs(plan)[shape->inputs_before].size;
     if (site_sets_program_mask(site) || (may_set_cc && !site->sets_cc) ||
-        (!is_branch && (site->computes_next || (results == 1 && !plan->result.size))))
+        (is_branch ? site->span_count || shape->has_floats : site->computes_next || lacks_result))
         return;
-    if (site->span_count)
-        shape->kind = (uint8_t)shape_with_storage(site, plan, address_mask, results);
-    else if (is_branch)
+    if (is_branch)
         shape->kind = (uint8_t)shape_of_branch(site, results);
+    else if (site->span_count)
+        shape->kind = (uint8_t)shape_with_storage(site, plan, address_mask, results);
     else if (results <= 1)
         shape->kind = (uint8_t)(results ? shape_of_result(site) : SHAPE_INPUTS);
+    if (shape->has_floats && shape->kind && !site->span_count)
+        shape->kind = SHAPE_FLOATS;
 }

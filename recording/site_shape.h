@@ -5,17 +5,22 @@
 #include "event/plan.h"
 #include "recording/site.h"
 
-/* All but the first have only general registers, and at most one value that needs a formula. */
+/*
+ * All but the first have only general and floating-point registers. All but the first and the last
+ * have at most one value that needs a formula.
+ */
 enum shape_kind {
     SHAPE_OTHER,
     SHAPE_INPUTS,
     SHAPE_RESULT,
     SHAPE_SUM,                     /* a result whose terms are only masked, and then added */
+    SHAPE_FLOATS,                  /* no storage, but a floating-point register */
     SHAPE_BRANCH,                  /* it has a result, or its address is computed, or neither */
     SHAPE_FETCH,                   /* of 1 byte; the next three are for 2, 4 and 8 */
     SHAPE_STORE = SHAPE_FETCH + 4, /* likewise */
     SHAPE_LOAD_MULTIPLE = SHAPE_STORE + 4, /* the shape's `a` is the first register of these two */
     SHAPE_STORE_MULTIPLE,
+    SHAPE_STORAGE, /* any operands in storage, and only general inputs */
 };
 
 /* Fills in the site's `shape`. The plan is that of its instruction. */

@@ -145,12 +145,13 @@ void s390_rule_translate_to_two(struct s390_rule *rule)
 void s390_rule_edit(struct s390_rule *rule)
 {
     enum { DIGIT_SELECTOR = 0x20, SIGNIFICANCE_STARTER = 0x21 };
+    uint64_t pattern = rule_address(rule, 0);
     uint64_t source = rule_address(rule, 1);
     uint64_t length = 0;
     bool right_digit_waits = false;
     for (unsigned i = 0; i < rule->insn->operands[0].length; i++) {
         uint64_t byte;
-        if (!rule_fetch(rule, rule_address(rule, 0) + i, 1, &byte))
+        if (!rule_fetch(rule, pattern + i, 1, &byte))
             break;
         if (byte != DIGIT_SELECTOR && byte != SIGNIFICANCE_STARTER)
             continue;
