@@ -23,30 +23,13 @@ uint64_t rule_pair_length(const struct s390_rule *rule, unsigned n)
     return rule_length(rule, rule_field(rule, n) | 1);
 }
 
-static const struct rule_chunk *chunk_at(struct s390_rule *rule, uint64_t address)
+const struct rule_chunk *rule_read_chunk(struct s390_rule *rule, uint64_t address)
 {
-    for (unsigned i = 0; i < rule_min(rule->chunk_count, RULE_CHUNKS); i++)
-        if (rule->chunks[i].address == address)
-            return &rule->chunks[i];
     struct rule_chunk *chunk = &rule->chunks[rule->chunk_count++ % RULE_CHUNKS];
     chunk->address = address;
     chunk->size =
         rule->storage->read(rule->storage->context, address, chunk->bytes, RULE_CHUNK_SIZE);
     return chunk;
-}
-
-bool rule_fetch(struct s390_rule *rule, uint64_t address, unsigned size, uint64_t *value)
-{
-    *value = 0;
-    for (unsigned i = 0; i < size; i++) {
-        uint64_t at = s390_wrap(rule->regs, address + i);
-        size_t offset = at % RULE_CHUNK_SIZE;
-        const struct rule_chunk *chunk = chunk_at(rule, at - offset);
-        if (offset >= chunk->size)
-            return false;
-        *value = *value << 8 | chunk->bytes[offset];
-    }
-    return true;
 }
 
 static struct s390_reg_use *find_or_add(struct s390_effects *effects, unsigned reg)

@@ -62,8 +62,31 @@ uint64_t rule_length(const struct s390_rule *rule, unsigned reg);
 /* The length in the odd register of the pair that operand `n` names. */
 uint64_t rule_pair_length(const struct s390_rule *rule, unsigned n);
 
+const struct rule_chunk *rule_read_chunk(struct s390_rule *rule, uint64_t address);
+
+static inline const struct rule_chunk *rule_chunk_at(struct s390_rule *rule, uint64_t address)
+{
+    for (unsigned i = 0; i < RULE_CHUNKS && i < rule->chunk_count; i++)
+        if (rule->chunks[i].address == address)
+            return &rule->chunks[i];
+    return rule_read_chunk(rule, address);
+}
+
 /* Reads an integer from storage; false if the instruction would fault there. */
-bool rule_fetch(struct s390_rule *rule, uint64_t address, unsigned size, uint64_t *value);
+static inline __attribute__((always_inline)) bool
+rule_fetch(struct s390_rule *rule, uint64_t address, unsigned size, uint64_t *value)
+{
+    *value = 0;
+    for (unsigned i = 0; i < size; i++) {
+        uint64_t at = s390_wrap(rule->regs, address + i);
+        size_t offset = at % RULE_CHUNK_SIZE;
+        const struct rule_chunk *chunk = rule_chunk_at(rule, at - offset);
+        if (offset >= chunk->size)
+            return false;
+        *value = *value << 8 | chunk->bytes[offset];
+    }
+    return true;
+}
 
 /* Adds to the use of a register. With no access, only finds it. */
 struct s390_reg_use *rule_use(struct s390_rule *rule, unsigned reg, unsigned access, unsigned part);
