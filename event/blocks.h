@@ -12,7 +12,7 @@ struct known_block {
     uint32_t source; /* where that lies among the cache's */
     uint32_t runs;   /* in the present log, if that only counts */
     bool is_gate, is_svc, has_tail;
-    bool is_regular; /* it has been planned, and all its plans are */
+    bool is_regular; /* it has been planned, and none of its plans is irregular */
 };
 
 struct known_cache {

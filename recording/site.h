@@ -83,7 +83,7 @@ struct site_span {
     uint8_t access;
 };
 
-/* A term as shifts of a doubleword, which is a register's first or the site's data. */
+/* A term as shifts of a doubleword, which is in the register file or is the site's data. */
 struct shape_term {
     uint64_t mask;
     uint16_t offset;

@@ -6,8 +6,8 @@
 #include "recording/site.h"
 
 /*
- * All but the first have only general and floating-point registers. All but the first and the last
- * have at most one value that needs a formula.
+ * SHAPE_OTHER is for all that fits no other. The rest have only general and floating-point
+ * registers and, except for SHAPE_STORAGE, at most one value that needs a formula.
  */
 enum shape_kind {
     SHAPE_OTHER,

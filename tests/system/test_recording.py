@@ -21,7 +21,7 @@ from harness import (
     symbols,
 )
 from test_attach import attach
-from test_engines import fixed, is_map, merge
+from test_engines import fixed, is_map, merge, random_program
 from test_errors import refused
 from test_hazards import build
 from test_terminal import terminal
@@ -80,6 +80,21 @@ def test_replay_is_the_live_trace(options):
     for replayed, one, two in zip(*runs):
         if replayed != one:
             equal(merge(one, two, replayed), merge(one, two, one))
+
+
+@cases([(41, "-m64"), (42, "-m31")])
+def test_random_instructions_are_recorded_as_they_are_listed(case):
+    """From its second round on, most of the loop takes the recorder's short cuts."""
+    command = ("--from", "run", "-f", "--", fixed(), random_program(case[1]), case[0], 700, 4)
+    with recording(*command) as path:
+        replayed = events_of(path)
+    own = [
+        [unnumbered(insn) for insn in of_type(events, "insn") if insn["pc"].startswith("0x2000")]
+        for events in (replayed, MACHINE.trace(*command).events)
+    ]
+    assert len(own[0]) > 5000, len(own[0])
+    for found, expected in zip(*own, strict=True):
+        equal(found, expected)
 
 
 @cases(MACHINES, ["step", "burst"])
