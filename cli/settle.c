@@ -79,6 +79,7 @@ bool options_settle(struct options *options, struct error *error)
                                   !printer->calls && printer->format < FORMAT_CALLGRIND;
     options->session.kept = kept_of(options);
     options->tracer.alternates_logs = options->session.kept && !options->has_console;
+    options->tracer.drops_calls = options->last;
     if (options->has_console && options->output && strchr(options->output, '/'))
         strings_take(&options->writable,
                      alloc_printf("%.*s", (int)(io_base_name(options->output) - options->output),

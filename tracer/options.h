@@ -29,6 +29,7 @@ struct tracer_options {
     bool omits_snapshots; /* a recording gets only the memory that the program goes on to use */
     bool only_counts;     /* bursts tell how often each instruction has run, and no more */
     bool alternates_logs; /* so that each stays until the next is reported */
+    bool drops_calls;     /* not even the system calls in a log that is skipped are wanted */
     struct store *store;
     void (*notice)(const char *message); /* tells the user something that is no failure */
 };

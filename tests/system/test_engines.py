@@ -258,3 +258,22 @@ def test_the_end_of_a_long_run_is_whole(machine, ending):
     live = machine.trace("--last", 20_000, *run).insns
     assert len(live) == 20_000 and live[0]["seq"] > 5_000_000, live[0]
     equal(*([(insn["seq"], insn["pc"]) for insn in insns] for insns in (live, of_type(recorded, "insn"))))
+
+
+def test_the_end_of_a_run_with_many_calls_is_whole():
+    """Each of its logs has some reads. --last skips those with the logs, and -q must list them all."""
+    machine = MACHINES[0]
+    with tempfile.NamedTemporaryFile(dir=ROOT / "build") as data, tempfile.NamedTemporaryFile() as file:
+        data.truncate(100 * 32768)
+        run = ("--sysroot", REAL, "--no-aslr", "--", REAL / "usr/bin/md5sum", data.name)
+        succeeded(machine.run("record", "-o", file.name, *run))
+        recorded = parse(output_of(T390, "replay", "--last", 30_000, "--format", "jsonl", file.name))
+        live = machine.trace("--last", 30_000, *run).events
+        calls = of_type(machine.trace("-q", *run).events, "syscall")
+    ends = [
+        [(event["pc"], event.get("name")) for event in events if event["type"] in ("insn", "syscall")]
+        for events in (live, recorded)
+    ]
+    assert any(name == "read" for _, name in ends[0])
+    equal(*ends)
+    equal(sum(call["name"] == "read" and int(str(call["result"]), 0) == 32768 for call in calls), 100)

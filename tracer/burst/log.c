@@ -47,7 +47,8 @@ static void report_burst(struct tracer *tracer, struct thread *thread, uint64_t 
         .only_counts = cache->only_counts,
         .tells_gaps = tracer->options.is_recording,
         .stores = stores,
-        .may_be_held = tracer->options.alternates_logs && !thread->burst.has_calls &&
+        .may_be_held = tracer->options.alternates_logs &&
+                       (!thread->burst.has_calls || tracer->options.drops_calls) &&
                        !cache->has_unlogged && after,
     };
     cache->sources_sent = cache->sources.size;
