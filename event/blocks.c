@@ -39,14 +39,12 @@ static struct known_cache *cache_for(struct known_blocks *known, uint32_t id)
 static void drop_plans(struct known_blocks *known, struct known_cache *cache)
 {
     array_each(block, &cache->blocks) {
-        for (unsigned i = 0; i < block->count; i++)
-            plan_free(&block->plans[i]);
-        free(block->plans);
         known->plan_count -= block->count;
         block->plans = NULL;
         block->count = 0;
         block->is_regular = false;
     }
+    arena_free(&cache->plans);
 }
 
 struct known_cache *blocks_learn(struct known_blocks *known, const struct event_burst *burst)
@@ -90,8 +88,7 @@ void blocks_free(struct known_blocks *known)
     planner_free(&known->planner);
 }
 
-void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
-                 struct known_block *block)
+void blocks_plan(struct known_blocks *known, struct known_cache *cache, struct known_block *block)
 {
     struct codec codec = source_at(cache, block->source);
     struct s390_source source = {0};
@@ -103,10 +100,11 @@ void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
     block->count = source.purpose == S390_RECORDS ? (uint16_t)made->count : 0;
     known->plan_count += block->count;
     block->record_size = (uint16_t)made->record_size;
-    block->plans = alloc_zeroed(block->count * sizeof *block->plans + 1);
+    block->plans = arena_take(&cache->plans, block->count * sizeof *block->plans);
     block->is_regular = block->count;
     for (unsigned i = 0; i < block->count; i++) {
-        planner_make(&known->planner, &made->insns[i], source.amode, &block->plans[i]);
+        planner_make(&known->planner, &cache->plans, &made->insns[i], source.amode,
+                     &block->plans[i]);
         block->is_regular &= block->plans[i].kind != PLAN_IRREGULAR;
     }
 }

@@ -18,6 +18,7 @@ struct known_block {
 struct known_cache {
     uint32_t id;
     struct buffer sources;
+    struct arena plans;
     ARRAY(struct known_block) blocks;
 };
 
@@ -35,8 +36,7 @@ struct known_cache *blocks_learn(struct known_blocks *known, const struct event_
 void blocks_forget(struct known_blocks *known, struct known_cache *cache);
 void blocks_free(struct known_blocks *known);
 
-void blocks_plan(struct known_blocks *known, const struct known_cache *cache,
-                 struct known_block *block);
+void blocks_plan(struct known_blocks *known, struct known_cache *cache, struct known_block *block);
 
 /* The block whose record the log begins with; or NULL if it is none that can be there. */
 static inline struct known_block *blocks_next(struct known_blocks *known, struct known_cache *cache,

@@ -46,8 +46,8 @@ static struct s390_fetched_insn *branch_like(struct planner *planner,
 }
 
 /* For an execution with this condition code. It changes the FPC if the plan is of that kind. */
-static void make_effects(const struct s390_block_insn *block_insn, unsigned amode, unsigned cc,
-                         struct plan *plan)
+static void make_effects(struct arena *arena, const struct s390_block_insn *block_insn,
+                         unsigned amode, unsigned cc, struct plan *plan)
 {
     const struct s390_capture *capture = &block_insn->capture;
     struct s390_regs regs = {0};
@@ -58,8 +58,8 @@ static void make_effects(const struct s390_block_insn *block_insn, unsigned amod
     struct s390_regs after = regs;
     after.fpc = plan->kind == PLAN_IEEE;
     s390_settle(&effects, &regs, &after);
-    plan->spans = alloc_zeroed(effects.span_count * sizeof *plan->spans +
-                               effects.reg_count * sizeof(struct plan_reg) + 1);
+    plan->spans = arena_take(arena, effects.span_count * sizeof *plan->spans +
+                                        effects.reg_count * sizeof(struct plan_reg));
     for (unsigned i = 0; i < effects.span_count; i++)
         if (effects.spans[i].length)
             plan->spans[plan->span_count++] = make_span(block_insn, &capture->spans[i]);
@@ -92,8 +92,8 @@ static void make_branch(struct planner *planner, const struct s390_fetched_insn 
     }
 }
 
-void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
-                  struct plan *plan)
+void planner_make(struct planner *planner, struct arena *arena,
+                  const struct s390_block_insn *block_insn, unsigned amode, struct plan *plan)
 {
     const struct s390_insn *insn = &block_insn->fetched.insn;
     const struct s390_capture *capture = &block_insn->capture;
@@ -108,15 +108,17 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
     memcpy(plan->bytes, insn->bytes, S390_MAX_LENGTH);
     if (!capture->is_regular && !is_conditional && !is_ieee) {
         plan->kind = PLAN_IRREGULAR;
-        plan->block_insn = alloc_copy(block_insn, sizeof *block_insn);
+        plan->block_insn = arena_take(arena, sizeof *block_insn);
+        *plan->block_insn = *block_insn;
         return;
     }
     plan->formula = s390_cc_formula(insn);
     if (s390_kind(insn) == S390_KIND_BRANCH)
         make_branch(planner, &block_insn->fetched, amode, plan);
     if (is_conditional || is_ieee) {
-        struct plan *unmet = alloc_copy(plan, sizeof *plan);
-        make_effects(block_insn, amode,
+        struct plan *unmet = arena_take(arena, sizeof *plan);
+        *unmet = *plan;
+        make_effects(arena, block_insn, amode,
                      is_ieee ? 0 : s390_cc_among(capture->condition ^ S390_ANY_CC), unmet);
         plan->kind = is_ieee ? PLAN_IEEE : PLAN_CONDITIONAL;
         plan->condition = capture->condition;
@@ -124,18 +126,7 @@ void planner_make(struct planner *planner, const struct s390_block_insn *block_i
         plan->fpc_after = make_reg(block_insn, &(struct s390_reg_use){.reg = S390_FPC}).offset;
         plan->unmet = unmet;
     }
-    make_effects(block_insn, amode, s390_cc_among(capture->condition), plan);
-}
-
-void plan_free(struct plan *plan)
-{
-    if (plan->kind == PLAN_CONDITIONAL || plan->kind == PLAN_IEEE) {
-        plan_free(plan->unmet);
-        free(plan->unmet);
-    }
-    if (plan->kind == PLAN_IRREGULAR)
-        free(plan->block_insn);
-    free(plan->spans);
+    make_effects(arena, block_insn, amode, s390_cc_among(capture->condition), plan);
 }
 
 void planner_free(struct planner *planner)

@@ -8,6 +8,7 @@
 #include "arch/s390x/block.h"
 #include "arch/s390x/branch.h"
 #include "arch/s390x/cc.h"
+#include "base/arena.h"
 #include "base/table.h"
 #include "event/event_builder.h"
 
@@ -64,9 +65,9 @@ struct planner {
     ARRAY(struct s390_fetched_insn *) branches;
 };
 
-void planner_make(struct planner *planner, const struct s390_block_insn *block_insn, unsigned amode,
-                  struct plan *plan);
-void plan_free(struct plan *plan);
+/* What the plan points to is taken from the arena. */
+void planner_make(struct planner *planner, struct arena *arena,
+                  const struct s390_block_insn *block_insn, unsigned amode, struct plan *plan);
 void planner_free(struct planner *planner);
 
 /* A thread on its way through a log. */

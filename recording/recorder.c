@@ -60,8 +60,8 @@ static void begin_chunk(struct recorder *recorder)
     array_each(site, &recorder->model.sites)
         (*site)->count = 0;
     recorder->model.sites.count = 0;
-    if (recorder->sites.count >= MOST_SITES) {
-        sites_free(&recorder->sites);
+    if (recorder->site_index.count >= MOST_SITES) {
+        arena_free(&recorder->sites);
         table_free(&recorder->site_index);
         recorder->sites_version++;
     }
@@ -190,7 +190,8 @@ static struct site *find_site(struct recorder *recorder, const struct event *eve
     while ((site = table_get_pointer(&recorder->site_index, hash)) && !site_matches(site, event))
         hash++;
     if (!site) {
-        array_add(&recorder->sites, site = predict_site(event));
+        SCOPED struct site *made = predict_site(event);
+        site = memcpy(arena_take(&recorder->sites, site_size(made)), made, site_size(made));
         table_set_pointer(&recorder->site_index, hash, site);
     }
     if (!site->count) {
@@ -286,7 +287,7 @@ void recorder_finish(struct recorder *recorder, bool is_whole)
         recorder_end_chunk(recorder);
     tail_finish(&recorder->tail, &recorder->output);
     sections_free(recorder->sections);
-    sites_free(&recorder->sites);
+    arena_free(&recorder->sites);
     table_free(&recorder->site_index);
     model_free(&recorder->model);
     image_free(&recorder->memory.image);

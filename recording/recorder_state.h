@@ -2,6 +2,7 @@
 #ifndef T390_RECORDING_RECORDER_STATE_H
 #define T390_RECORDING_RECORDER_STATE_H
 
+#include "base/arena.h"
 #include "event/plan.h"
 #include "recording/memory_notes.h"
 #include "recording/model.h"
@@ -23,7 +24,7 @@ struct recorder {
     int crash_signal;
 
     struct model model;
-    struct sites sites; /* also those of earlier chunks, whose formulas need not be found again */
+    struct arena sites; /* also those of earlier chunks, whose formulas need not be found again */
     struct table site_index; /* by hash */
     uint32_t sites_version;  /* changes when they are freed */
     struct site *last_site;  /* of the last instruction event */

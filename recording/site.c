@@ -7,9 +7,7 @@
 /* With room for what `shape` says. */
 static struct site *site_new(const struct site *shape)
 {
-    struct site *site = alloc_zeroed(sizeof *site + shape->reg_count * sizeof(struct site_reg) +
-                                     shape->span_count * sizeof(struct site_span) +
-                                     shape->computes_next * sizeof(struct formula));
+    struct site *site = alloc_zeroed(site_size(shape));
     *site = *shape;
     return site;
 }

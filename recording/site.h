@@ -134,6 +134,13 @@ static inline struct formula *site_next(const struct site *site)
     return (struct formula *)(site_spans(site) + site->span_count);
 }
 
+static inline size_t site_size(const struct site *site)
+{
+    return sizeof *site + site->reg_count * sizeof(struct site_reg) +
+           site->span_count * sizeof(struct site_span) +
+           site->computes_next * sizeof(struct formula);
+}
+
 static inline bool site_sets_program_mask(const struct site *site)
 {
     enum { SPM = 0x04 };
