@@ -15,6 +15,11 @@ void *arena_take(struct arena *arena, size_t size)
     return arena->next - size;
 }
 
+void *arena_copy(struct arena *arena, const void *data, size_t size)
+{
+    return memcpy(arena_take(arena, size), data, size);
+}
+
 void arena_free(struct arena *arena)
 {
     array_each(slab, &arena->slabs)

@@ -13,6 +13,7 @@ struct arena {
 
 /* Zeros, aligned for a doubleword. */
 void *arena_take(struct arena *arena, size_t size);
+void *arena_copy(struct arena *arena, const void *data, size_t size);
 
 /* Leaves it empty. */
 void arena_free(struct arena *arena);

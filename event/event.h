@@ -227,7 +227,8 @@ struct event_burst {
     /* What its system calls have stored: for each, the count of instructions up to the SVC in 4
      * bytes, and a frame with a memory event. */
     struct bytes stores;
-    /* Not on the wire: it has only instructions, and its log stays until the next has been put. */
+    /* Not on the wire: nothing in it is wanted if it is skipped, and its log stays until the next
+     * has been put. */
     bool may_be_held;
     bool is_skipped;              /* see skipper.h; there is no log */
     uint64_t disk_end, disk_size; /* only on the wire, for a log that goes by disk.h */

@@ -108,16 +108,14 @@ void planner_make(struct planner *planner, struct arena *arena,
     memcpy(plan->bytes, insn->bytes, S390_MAX_LENGTH);
     if (!capture->is_regular && !is_conditional && !is_ieee) {
         plan->kind = PLAN_IRREGULAR;
-        plan->block_insn = arena_take(arena, sizeof *block_insn);
-        *plan->block_insn = *block_insn;
+        plan->block_insn = arena_copy(arena, block_insn, sizeof *block_insn);
         return;
     }
     plan->formula = s390_cc_formula(insn);
     if (s390_kind(insn) == S390_KIND_BRANCH)
         make_branch(planner, &block_insn->fetched, amode, plan);
     if (is_conditional || is_ieee) {
-        struct plan *unmet = arena_take(arena, sizeof *plan);
-        *unmet = *plan;
+        struct plan *unmet = arena_copy(arena, plan, sizeof *plan);
         make_effects(arena, block_insn, amode,
                      is_ieee ? 0 : s390_cc_among(capture->condition ^ S390_ANY_CC), unmet);
         plan->kind = is_ieee ? PLAN_IEEE : PLAN_CONDITIONAL;

@@ -191,7 +191,7 @@ static struct site *find_site(struct recorder *recorder, const struct event *eve
         hash++;
     if (!site) {
         SCOPED struct site *made = predict_site(event);
-        site = memcpy(arena_take(&recorder->sites, site_size(made)), made, site_size(made));
+        site = arena_copy(&recorder->sites, made, site_size(made));
         table_set_pointer(&recorder->site_index, hash, site);
     }
     if (!site->count) {

@@ -211,15 +211,21 @@ static bool is_named(const struct symbol *symbol, const char *name)
            (!strstr(symbol->name, ".cold") || strstr(name, ".cold"));
 }
 
-const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
+static const struct symbol *find_next(struct object *object, const char *name, size_t *cursor,
+                                      bool (*is_meant)(const struct symbol *, const char *))
 {
     read_symbols(object);
     while (*cursor < object->symbols.count) {
         const struct symbol *symbol = &object->symbols.items[(*cursor)++];
-        if (is_named(symbol, name))
+        if (is_meant(symbol, name))
             return symbol;
     }
     return NULL;
+}
+
+const struct symbol *object_find_symbol(struct object *object, const char *name, size_t *cursor)
+{
+    return find_next(object, name, cursor, is_named);
 }
 
 /* Not f.part.0 or f.cold, which a call of f reaches only after its entry. */
@@ -237,15 +243,14 @@ static bool is_whole_copy(const struct symbol *symbol, const char *name)
     return false;
 }
 
+static bool is_entry(const struct symbol *symbol, const char *name)
+{
+    return is_named(symbol, name) || (!symbol->is_plt && is_whole_copy(symbol, name));
+}
+
 const struct symbol *object_find_entry(struct object *object, const char *name, size_t *cursor)
 {
-    read_symbols(object);
-    while (*cursor < object->symbols.count) {
-        const struct symbol *symbol = &object->symbols.items[(*cursor)++];
-        if (is_named(symbol, name) || (!symbol->is_plt && is_whole_copy(symbol, name)))
-            return symbol;
-    }
-    return NULL;
+    return find_next(object, name, cursor, is_entry);
 }
 
 /* gcc has f.cold, f.isra.0 and counter.1; clang has f.counter; glibc has __strlen_vx. */

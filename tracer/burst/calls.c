@@ -81,7 +81,7 @@ static bool enter(struct tracer *tracer, struct thread *thread)
     struct s390_svc_frame *frame = cache_svc_frame(cache);
     if (frame->least != S390_SVC_UNANSWERED || !may_stay(tracer, thread))
         return false;
-    uint8_t *record = cache->area.here + cache->log + log_contents(cache).size;
+    uint8_t *record = log_open_record(cache);
     uint32_t number = s390_load4(record);
     if (number >= cache->blocks.count || !cache->blocks.items[number].behind_svc)
         return false;

@@ -92,9 +92,8 @@ static size_t complete_record(struct cache *cache, struct thread *thread, unsign
     const struct s390_block_insn *block_insn = &cache->block.insns[insns - 1];
     struct s390_storage storage = {read_stored, cache->space};
     tracee_fetch_fp_regs(&thread->tracee, TRACEE_VECTOR);
-    s390_complete_capture(
-        &block_insn->fetched, &block_insn->capture, &thread->tracee.regs, &storage,
-        cache->area.here + cache->log + log_contents(cache).size + block_insn->offset);
+    s390_complete_capture(&block_insn->fetched, &block_insn->capture, &thread->tracee.regs,
+                          &storage, log_open_record(cache) + block_insn->offset);
     return s390_has_tail(&block_insn->capture) ? S390_BLOCK_RECORD : cache->block.record_size;
 }
 
@@ -111,8 +110,7 @@ static void undo_block_insn(struct cache *cache, struct thread *thread, unsigned
     if (block_insn->capture.has_fpc_before)
         tracee_fetch_fp_regs(&thread->tracee, TRACEE_FLOAT);
     s390_undo_capture(&block_insn->fetched, &block_insn->capture,
-                      cache->area.here + cache->log + log_contents(cache).size + block_insn->offset,
-                      &thread->tracee.regs, &undo);
+                      log_open_record(cache) + block_insn->offset, &thread->tracee.regs, &undo);
     for (const struct s390_copy *copy = undo.copies; copy < undo.copies + undo.count; copy++)
         space_restore(cache->space, copy->address, (struct bytes){copy->before, copy->length});
     if (block_insn->capture.has_fpc_before)

@@ -12,6 +12,12 @@ static inline struct bytes log_contents(const struct cache *cache)
                           size <= LOG_LONGEST + LOG_OVERSHOOT ? size : 0};
 }
 
+/* The record behind those, which the thread may have begun. */
+static inline uint8_t *log_open_record(const struct cache *cache)
+{
+    return cache->area.here + cache->log + log_contents(cache).size;
+}
+
 static inline bool log_is_full(const struct cache *cache)
 {
     return *area_word(&cache->area, AREA_CURSOR) > *area_word(&cache->area, AREA_LIMIT);

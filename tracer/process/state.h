@@ -314,7 +314,6 @@ static inline void thread_note_unseen_code(struct thread *thread, bool has_run)
         thread->process->space->captured.has_gap = true;
 }
 
-/* Whether the thread's instructions go through an engine now. */
 /* Whether no other thread has its address space. */
 static inline bool thread_is_alone(const struct thread *thread)
 {
@@ -322,6 +321,7 @@ static inline bool thread_is_alone(const struct thread *thread)
     return process->threads == 1 && process->space && process->space->users == 1;
 }
 
+/* Whether the thread's instructions go through an engine now. */
 static inline bool thread_is_traced(const struct tracer *tracer, const struct thread *thread)
 {
     return tracer->mode == MODE_TRACE && thread->is_selected;
